@@ -1,0 +1,45 @@
+namespace StochDsl.Parser.Problems;
+
+/// <summary>A param's values stand row by row from <paramref name="Offset"/>, and for <c>per step</c> N + 1 times over.</summary>
+/// <param name="Size">Values at one step.</param>
+/// <param name="IsScalar">Declared without a size and with one value.</param>
+public sealed record Param(string Name, int Offset, int Size, bool IsScalar, bool PerStep, Position Position);
+
+/// <summary>
+/// What params must satisfy at the given steps: <c>Value > 0</c> if strict, else <c>Value >= 0</c>. It covers distribution
+/// arguments, probabilities and prices. Finite values, ordered bounds and a convex cost need no entry: the runtime checks them.
+/// </summary>
+/// <param name="Message">What is required, such as "the deviation of w must not be negative".</param>
+public sealed record Requirement(Scalar Value, bool Strict, int FirstStep, int LastStep, string Message);
+
+/// <summary>
+/// A checked problem, reduced to scalars. Costs and constraints may hold any signal at shift 0 or earlier,
+/// and <c>next</c> of those that have a <c>next</c> equation (the outputs of a data problem without feedthrough).
+/// </summary>
+/// <param name="Truncate">How many steps have a random disturbance: N unless the file says otherwise.</param>
+/// <param name="Signals">In declaration order; plant states come last.</param>
+/// <param name="ParamValues">The declared values of all params.</param>
+/// <param name="Disturbances">One for each disturbance signal, in their order.</param>
+/// <param name="Model">Null in a data problem.</param>
+/// <param name="Initial">
+/// Targets are signals with a <c>next</c> equation or a data problem's outputs at shift 0, or any signal at a negative shift.
+/// </param>
+/// <param name="TerminalCost">Needs no input or disturbance of step N. Empty where the file has none.</param>
+public sealed record Problem(
+    string Name,
+    Position Position,
+    int Horizon,
+    int Truncate,
+    IReadOnlyList<Signal> Signals,
+    IReadOnlyList<Param> Params,
+    IReadOnlyList<double> ParamValues,
+    IReadOnlyList<Requirement> Requirements,
+    IReadOnlyList<Source> Sources,
+    IReadOnlyList<Disturbance> Disturbances,
+    IReadOnlyList<Equation>? Model,
+    Data? Data,
+    Plant? Plant,
+    IReadOnlyList<InitialValue> Initial,
+    Quadratic StageCost,
+    Quadratic TerminalCost,
+    IReadOnlyList<Constraint> Constraints);

@@ -1,0 +1,41 @@
+namespace StochDsl.Runtime.Generated;
+
+/// <summary>Where a signal stands in a recording.</summary>
+/// <param name="Signal">The signal's name, for messages.</param>
+/// <param name="Header">The column's header, or null to go by position.</param>
+/// <param name="Number">The column's position, counted from 1.</param>
+public readonly record struct ColumnChoice(string Signal, string? Header, int Number = 0);
+
+/// <summary>The <c>data</c> block of a problem file, as generated code states it.</summary>
+public sealed record DataSettings
+{
+    /// <summary>Past steps that fix the state.</summary>
+    public required int Lag { get; init; }
+
+    /// <summary>The columns of the inputs.</summary>
+    public required IReadOnlyList<ColumnChoice> Inputs { get; init; }
+
+    /// <summary>The columns of the outputs.</summary>
+    public required IReadOnlyList<ColumnChoice> Outputs { get; init; }
+
+    /// <summary>The columns of the measured disturbances; empty where they are estimated.</summary>
+    public IReadOnlyList<ColumnChoice> Disturbances { get; init; } = [];
+
+    /// <summary>The first data row to use, counted from 1.</summary>
+    public int FirstRow { get; init; } = 1;
+
+    /// <summary>The last data row to use, or null for all.</summary>
+    public int? LastRow { get; init; }
+
+    /// <summary>Whether the plant has a constant term.</summary>
+    public bool Offset { get; init; }
+
+    /// <summary>Whether a row's output depends on that row's input.</summary>
+    public bool Feedthrough { get; init; }
+
+    /// <summary>Whether disturbances are estimated by maximum likelihood.</summary>
+    public bool Likelihood { get; init; }
+
+    /// <summary>The fraction by which the disturbance's mean follows its newest estimate.</summary>
+    public double Integral { get; init; }
+}

@@ -1,0 +1,25 @@
+namespace StochDsl.Runtime.Recordings;
+
+/// <summary>One unbroken run of a plant: a file, a worksheet or a set of arrays.</summary>
+internal sealed record Experiment(string Name, int Rows, IReadOnlyList<Column> Columns)
+{
+    public Header Header { get; init; } = new([]);
+
+    /// <summary>The rows, in order, whose line is not the one after the previous row's.</summary>
+    public IReadOnlyList<(int Row, int Line)> Jumps { get; init; } = [];
+
+    /// <summary>What the reader passed over without leaving a gap.</summary>
+    public IReadOnlyList<RecordingWarning> Warnings { get; init; } = [];
+
+    public IEnumerable<string> Names => Enumerable.Range(0, Columns.Count).Select(NameOf);
+
+    public string NameOf(int column) =>
+        column < Header.Names.Count && Header.Names[column].Length > 0 ? Header.Names[column] : $"{column + 1}";
+
+    /// <summary>Where a cell stands in the file; row and column are counted from 0.</summary>
+    public Place PlaceOf(int row, int column)
+    {
+        var (start, line) = Jumps.LastOrDefault(jump => jump.Row <= row, (Row: 0, Line: 1));
+        return new Place(Name, line + row - start, column + 1);
+    }
+}

@@ -1,0 +1,51 @@
+namespace StochDsl.Runtime.Recordings;
+
+/// <summary>What can be wrong with a recording. The values are the diagnostics' numbers, and never change.</summary>
+internal enum Fault
+{
+    Unreadable = 200,
+    Empty = 201,
+    NotText = 202,
+    NoNumbers = 203,
+    TooLarge = 204,
+    UnclosedQuote = 205,
+    HeaderMismatch = 206,
+    AmbiguousNumber = 207,
+    BadWorkbook = 208,
+
+    MissingColumn = 210,
+    AmbiguousColumn = 211,
+    EmptyColumn = 212,
+    SharedColumn = 213,
+    RowsOutside = 214,
+
+    TooFewRows = 220,
+    StillInput = 221,
+    InputsTogether = 222,
+    FedBack = 223,
+    PoorInput = 224,
+    NoDensity = 225,
+    OutsideSupport = 226,
+
+    Gap = 240,
+    SkippedRow = 241,
+    WeakExcitation = 242,
+    StillOutput = 243,
+    FewRows = 244,
+    OtherSheets = 245,
+
+    CorrelatedResiduals = 250,
+    WrongDistribution = 251,
+    UnevenTime = 252,
+    MissingOffset = 253,
+    BetterLag = 254,
+    LowExcitation = 255,
+    LowCoverage = 256,
+    NotValidated = 257,
+    Outlier = 258,
+}
+
+internal static class FaultNumbers
+{
+    public static string Id(this Fault fault) => $"SDPC0{(int)fault}";
+}

@@ -1,0 +1,30 @@
+using StochDsl.Runtime.Recordings;
+
+namespace StochDsl.Runtime;
+
+/// <summary>A recording cannot be read, or cannot identify the plant. The message gives place, cause and remedy.</summary>
+public sealed class RecordingException : Exception
+{
+    internal RecordingException(Fault fault, Place place, string description, Exception? inner = null)
+        : base($"{place}: {description}", inner)
+    {
+        Id = fault.Id();
+        (File, Line, Column) = place;
+        Description = description;
+    }
+
+    /// <summary>The diagnostic's number, such as <c>SDPC0201</c>.</summary>
+    public string Id { get; }
+
+    /// <summary>The recording's path or name.</summary>
+    public string File { get; }
+
+    /// <summary>The line of the file, counted from 1, or 0 where the fault has none.</summary>
+    public int Line { get; }
+
+    /// <summary>The column of the table, counted from 1, or 0 where the fault has none.</summary>
+    public int Column { get; }
+
+    /// <summary>The cause and the remedy, without the place.</summary>
+    public string Description { get; }
+}

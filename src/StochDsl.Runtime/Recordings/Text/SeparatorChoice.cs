@@ -1,0 +1,44 @@
+using StochDsl.Runtime.Recordings.Tables;
+
+namespace StochDsl.Runtime.Recordings.Text;
+
+/// <summary>Picks the separator under which most of the text reads as numbers.</summary>
+internal static class SeparatorChoice
+{
+    public static Separator Detect(List<string> head)
+    {
+        var lines = TableShape.Typical(head.FindAll(line => !RawRow.IsComment(line) && line.AsSpan().ContainsAnyInRange('0', '9')));
+        var (best, most) = (Separator.None, 0);
+
+        // On a tie the earlier wins: commas also occur within numbers.
+        foreach (var separator in (Separator[])[Separator.Tab, Separator.Semicolon, Separator.Bar, Separator.Comma])
+        {
+            int score = Score(lines, separator);
+            (best, most) = score > most ? (separator, score) : (best, most);
+        }
+
+        // Spaces also occur within dates and remarks, so they must do clearly better than a mark that is rarely anything else.
+        int spaces = Score(lines.FindAll(line => !line.Contains(';') && CommasCouldBeDecimal(line)), Separator.Spaces);
+        return spaces > (best == Separator.Comma ? most : 2 * most) ? Separator.Spaces : best;
+    }
+
+    private static int Score(List<string> lines, Separator separator)
+    {
+        int score = 0;
+        foreach (string line in lines)
+        {
+            string[] cells = line.Contains((char)separator) ? CellSplitter.Split(line, separator) : [];
+            for (int i = 0; cells.Length > 1 && i < cells.Length; i++)
+            {
+                score += Numeral.IsNumber(cells[i]) ? cells[i].Length : 0;
+            }
+        }
+
+        return score;
+    }
+
+    private static bool CommasCouldBeDecimal(string line) =>
+        !line.Contains(',') || Array.TrueForAll(
+            CellSplitter.Split(line, Separator.Spaces),
+            cell => !cell.Contains(',') || Numeral.IsNumber(cell) || cell.Contains(' ') || (cell.Contains(':') && cell.AsSpan().Count(',') == 1 && cell[^1] != ','));
+}

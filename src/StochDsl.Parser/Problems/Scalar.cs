@@ -123,7 +123,7 @@ public sealed class Scalar
         return value;
     }
 
-    private static double Compute(Operation operation, Func<int, double> at, int count) => operation switch
+    internal static double Compute(Operation operation, Func<int, double> at, int count) => operation switch
     {
         Operation.Negate => -at(0),
         Operation.Sqrt => Math.Sqrt(at(0)),

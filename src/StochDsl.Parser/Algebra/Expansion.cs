@@ -1,0 +1,44 @@
+namespace StochDsl.Parser.Algebra;
+
+/// <param name="Factors">At least one <see cref="Variable"/>, ascending, repeated for powers.</param>
+/// <param name="Origin">Where the factors came together, for the diagnostic that rejects the term.</param>
+internal sealed record Term(int[] Factors, Scalar Coefficient, Position Origin);
+
+/// <summary>A scalar expression multiplied out: a polynomial in signals and sources, with distinct terms in ascending order.</summary>
+internal sealed class Expansion(Scalar constant, Term[] terms)
+{
+    public static Expansion Zero { get; } = Of(Scalar.Zero);
+
+    public static Expansion One { get; } = Of(Scalar.One);
+
+    public Scalar Constant => constant;
+
+    public Term[] Terms => terms;
+
+    /// <summary>Known before a solve: it holds no signal and no source.</summary>
+    public bool IsKnown => terms.Length == 0;
+
+    public bool IsNumber => IsKnown && constant.IsNumber;
+
+    public static Expansion Of(Scalar value) => new(value, []);
+
+    public static Expansion Of(double value) => Of(Scalar.Number(value));
+
+    public static Expansion OfVariable(int variable, Position origin) => new(Scalar.Zero, [new Term([variable], Scalar.One, origin)]);
+
+    /// <summary>Puts other variables in the place of its own.</summary>
+    /// <param name="origin">Where the new terms stand, or null to leave that as it is.</param>
+    public Expansion Replace(Budget budget, Position? origin, Func<int, int> replace)
+    {
+        var sum = new ExpansionSum(budget);
+        sum.Add(Of(constant), Scalar.One);
+        foreach (Term term in terms)
+        {
+            int[] factors = [.. term.Factors.Select(replace)];
+            Array.Sort(factors);
+            sum.Add(factors, term.Coefficient, Scalar.One, origin ?? term.Origin);
+        }
+
+        return sum.Total();
+    }
+}

@@ -1,0 +1,5 @@
+namespace StochDsl.Parser;
+
+/// <param name="Problem">Null if, and only if, one of the diagnostics is an error.</param>
+/// <param name="Diagnostics">In the order of the file.</param>
+public sealed record ParseResult(Problem? Problem, IReadOnlyList<Diagnostic> Diagnostics);

@@ -1,0 +1,76 @@
+using StochDsl.Parser.Algebra;
+
+namespace StochDsl.Parser.Reduction;
+
+/// <summary>The operators on single entries.</summary>
+internal static class Arithmetic
+{
+    public static Expansion Scale(this Evaluator evaluator, Expansion value, Scalar factor) => evaluator.Multiply(value, Expansion.Of(factor), default);
+
+    public static Expansion Subtract(this Evaluator evaluator, Expansion a, Expansion b)
+    {
+        var sum = new ExpansionSum(evaluator.Budget);
+        sum.Add(a, Scalar.One);
+        sum.Add(b, Scalar.Number(-1));
+        return sum.Total();
+    }
+
+    public static Expansion Multiply(this Evaluator evaluator, Expansion a, Expansion b, Position position)
+    {
+        var sum = new ExpansionSum(evaluator.Budget);
+        sum.AddProduct(a, b, position);
+        return sum.Total();
+    }
+
+    public static Expansion Divide(this Evaluator evaluator, Expansion a, Expansion b, Position position)
+    {
+        Scalar divisor = evaluator.Known(b, position, "divides by");
+        Scalar Over(Scalar value) => evaluator.Draft.Values.Apply(Operation.Divide, position, value, divisor);
+
+        evaluator.Budget.Spend(1 + (2 * a.Terms.Length));
+        return new Expansion(Over(a.Constant), [.. a.Terms.Select(term => term with { Coefficient = Over(term.Coefficient) }).Where(term => !term.Coefficient.Is(0))]);
+    }
+
+    public static Expansion Power(this Evaluator evaluator, Expansion value, Expansion power, Position position)
+    {
+        Scalar exponent = evaluator.Known(power, position, "has in its exponent");
+        if (value.IsKnown)
+        {
+            evaluator.Budget.Spend(1);
+            return Expansion.Of(evaluator.Draft.Values.Apply(Operation.Power, position, value.Constant, exponent));
+        }
+
+        if (!exponent.IsNumber || exponent.Value < 0 || exponent.Value % 1 != 0)
+        {
+            throw new MistakeException(Code.NotPolynomial, position, "A signal or a source can only be raised to a constant whole power. Use an exponent such as 2.");
+        }
+
+        if (exponent.Value > Limits.MaxDegree)
+        {
+            throw ExpansionSum.DegreeTooHigh(position);
+        }
+
+        Expansion result = Expansion.One;
+        for (int i = 0; i < exponent.Value; i++)
+        {
+            result = evaluator.Multiply(result, value, position);
+        }
+
+        return result;
+    }
+
+    /// <summary>The value of an operand that must hold no signal and no source.</summary>
+    /// <param name="use">What the expression does with it: "divides by".</param>
+    public static Scalar Known(this Evaluator evaluator, Expansion value, Position position, string use)
+    {
+        if (value.IsKnown)
+        {
+            return value.Constant;
+        }
+
+        int variable = value.Terms[0].Factors[0];
+        throw new MistakeException(Code.NotPolynomial, position, Variable.IsSource(variable)
+            ? $"This {use} a random value, but only polynomials of sources have exact moments. Use sums, products and whole powers."
+            : $"This {use} the signal {evaluator.Draft.Show(Variable.Atom(variable))}, which is neither affine nor quadratic. Linearise it about the operating point.");
+    }
+}

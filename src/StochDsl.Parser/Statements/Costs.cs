@@ -1,0 +1,46 @@
+using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Reduction;
+using StochDsl.Parser.Syntax;
+
+namespace StochDsl.Parser.Statements;
+
+/// <summary>Reduces <c>minimize</c> and <c>terminal</c> to convex quadratics.</summary>
+internal static class Costs
+{
+    public static Quadratic Read(Draft draft, Timing timing, Statement? statement, Steps steps)
+    {
+        var cost = new Quadratic([], new Affine([], Scalar.Zero));
+        if (statement is not null)
+        {
+            draft.Report.Try(statement.Position, () => cost = Reduce(draft, timing, statement.Value, steps));
+        }
+
+        return cost;
+    }
+
+    private static Quadratic Reduce(Draft draft, Timing timing, Expression expression, Steps steps)
+    {
+        Matrix matrix = new Evaluator(draft, new Scope("the cost", Allowed.Varying | Allowed.Signals)).Evaluate(expression);
+        if (!matrix.IsScalar)
+        {
+            throw new MistakeException(Code.SizeMismatch, expression.Position, $"This is {matrix.Size}, but a cost is 1x1. Add up the entries of each vector, as in sum(z.^2) or z'*z.");
+        }
+
+        Expansion value = matrix[0, 0];
+        if (Array.Find(value.Terms, term => term.Factors.Length > 2) is Term high)
+        {
+            throw new MistakeException(Code.NotQuadratic, high.Origin, $"A cost must be quadratic, but this gives {draft.Show(high)}, of degree {high.Factors.Length}. Use squares, and products of two signals.");
+        }
+
+        timing.Check(value, steps, "Move the term to 'minimize', or use prev.");
+        Term[] terms = Array.FindAll(value.Terms, term => term.Factors.Length == 2);
+        var products = new List<ProductTerm>();
+        foreach (Term term in terms)
+        {
+            products.Add(new ProductTerm(Variable.Atom(term.Factors[0]), Variable.Atom(term.Factors[1]), draft.Values.Finite(term.Coefficient, steps, term.Origin)));
+        }
+
+        Convexity.Check(draft, terms, steps);
+        return new Quadratic(products, draft.AffinePart(value, steps, expression.Position));
+    }
+}

@@ -1,0 +1,110 @@
+using StochDsl.Parser.Reduction;
+using StochDsl.Parser.Syntax;
+
+namespace StochDsl.Parser.Statements;
+
+/// <summary>Reads the <c>data</c> block, and checks that the signals suit a recording.</summary>
+internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> disturbances)
+{
+    private readonly Statement block = outline.Data!;
+    private readonly Evaluator evaluator = new(draft, new Scope("a setting of data"));
+
+    public Data Read()
+    {
+        var settings = new Settings(draft, block.Body);
+        int lag = 1;
+        double integral = 0;
+        (int, int)? rows = null;
+        if (!settings.Read("lag", setting => lag = evaluator.Whole(setting.Value, "the lag", 1, Limits.MaxLag)) && block.Body.Unread.Count == 0)
+        {
+            draft.Report.Error(Code.MissingStatement, block.Line.First.Position, "The data block has no lag. Add the number of past steps that fix the state, such as 'lag 2'.");
+        }
+
+        settings.Read("rows", setting => rows = Rows(setting.Value));
+        settings.Read("integral", setting => integral = Integral(setting));
+        bool measured = settings.Read("measured", CheckMeasured), likelihood = false;
+        settings.Read("estimate", setting =>
+        {
+            likelihood = setting.Option!.Text == "likelihood";
+            Estimation.Check(draft, outline.File, setting, measured, disturbances);
+        });
+        CheckSignals(measured || block.Body.Unread.Count > 0);
+        return new Data(
+            Paths(), lag, new Columns(draft, measured).Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
+            settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, lag), block.Position);
+    }
+
+    private List<string> Paths()
+    {
+        foreach (Leaf empty in block.Values.Cast<Leaf>().Where(path => string.IsNullOrWhiteSpace(path.Unquoted) || path.Unquoted.Any(char.IsControl)))
+        {
+            draft.Report.Error(Code.Syntax, empty.Position, "This is no file name. Name the recording, or leave out the quotes.");
+        }
+
+        return [.. block.Values.Cast<Leaf>().Select(path => path.Unquoted)];
+    }
+
+    private (int, int) Rows(Expression value)
+    {
+        if (value is not Chain { Precedence: Precedence.Range } range)
+        {
+            throw new MistakeException(Code.BadNumber, value.Position, "Rows are given as a range. Write it as in 'rows 100..900'.");
+        }
+
+        (double from, double to) = evaluator.Ends(range);
+        int first = Numbers.Whole(from, range.First.Position, "the first row", 1);
+        return (first, Numbers.Whole(to, range.Links[0].End, "the last row", first));
+    }
+
+    private double Integral(Statement setting)
+    {
+        double fraction = evaluator.Number(setting.Value, "the fraction of integral");
+        if (fraction is < 0 or > 1)
+        {
+            throw new MistakeException(Code.BadNumber, setting.Value.Position, $"This is {Wording.Number(fraction)}, but integral takes a fraction from 0 to 1. Use a value such as 0.1.");
+        }
+
+        return outline.File.Mentions("disturbance")
+            ? fraction
+            : throw new MistakeException(Code.SettingConflict, setting.Position, "integral moves the mean of the disturbance, and the problem has none. Add 'disturbance w ~ residuals', with one component for each output.");
+    }
+
+    private void CheckMeasured(Statement setting)
+    {
+        var named = new HashSet<int>();
+        foreach (Expression value in setting.Values)
+        {
+            foreach (Atom atom in new Evaluator(draft, new Scope("'measured'", Allowed.Signals)).Targets(value, "measured w"))
+            {
+                named.Add(atom.Shift == 0 && draft.KindOf(atom) == SignalKind.Disturbance
+                    ? atom.Signal
+                    : throw new MistakeException(Code.BadTarget, value.Position, $"{draft.Show(atom)} is no disturbance. Name only those; inputs and outputs are always recorded."));
+            }
+        }
+
+        if (draft.SignalsOf(SignalKind.Disturbance).FindAll(signal => !named.Contains(signal)) is { Count: > 0 } others)
+        {
+            throw new MistakeException(Code.DataSignals, setting.Position, $"Either all disturbances are measured or none, but this leaves out {Wording.List(others.Select(signal => draft.Signals[signal].Name))}. List them all.");
+        }
+    }
+
+    private void CheckSignals(bool anySize)
+    {
+        if (draft.Signals.Find(signal => signal.Kind == SignalKind.State) is Signal state)
+        {
+            draft.Report.Error(Code.DataSignals, state.Position, $"A data problem has no state. Declare {state.BaseName} as an output if it is recorded, or inside plant {{ }} if it is for simulation.");
+            return;
+        }
+
+        List<int> outputs = draft.SignalsOf(SignalKind.Output), noises = draft.SignalsOf(SignalKind.Disturbance);
+        if (!outline.File.Mentions("output"))
+        {
+            draft.Report.Error(Code.MissingStatement, block.Line.First.Position, "A data problem needs a recorded output. Add 'output y'.");
+        }
+        else if (!anySize && draft.Names.SignalsComplete && outline.File.Unread.Count == 0 && noises.Count > 0 && noises.Count != outputs.Count)
+        {
+            draft.Report.Error(Code.DataSignals, draft.Signals[noises[0]].Position,
+                $"An estimated disturbance has one component for each output, but there {(outputs.Count == 1 ? "is" : "are")} {Wording.Count(outputs.Count, "output")} and {Wording.Count(noises.Count, "component")}. Change its size, or add 'measured' if it is recorded.");
+        }
+    }
+}

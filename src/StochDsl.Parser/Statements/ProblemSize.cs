@@ -1,0 +1,69 @@
+namespace StochDsl.Parser.Statements;
+
+/// <summary>Refuses a problem whose solve would not fit in memory.</summary>
+internal static class ProblemSize
+{
+    /// <summary>The solver holds about this many dense matrices over its decisions and bounds.</summary>
+    private const int DenseCopies = 30;
+
+    /// <summary>It holds about this many copies of the plan, or of the Hankel matrices for each term.</summary>
+    private const int PlanCopies = 3;
+
+    public static void Check(Problem problem, Position position)
+    {
+        int Count(SignalKind kind) => problem.Signals.Count(signal => signal.Kind == kind);
+        int signals = problem.Signals.Count - Count(SignalKind.PlantState), remembered = Remembered(problem);
+        if (remembered > Limits.MaxMemory)
+        {
+            throw new MistakeException(Code.ProblemTooLarge, problem.Data?.Position ?? problem.Position,
+                $"The controller would remember {remembered} values of its signals, and the limit is {Limits.MaxMemory}. Shorten the lag or the reach of prev.");
+        }
+
+        double decisions = (double)problem.Horizon * Count(SignalKind.Input);
+        double bounds = problem.Constraints.Sum(constraint => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1));
+        double terms = 1 + ((double)problem.Truncate * problem.Disturbances.Count) + problem.Initial.Count(value => value.Value.Monomials.Any(monomial => monomial.Sources.Count > 0));
+        double plan = (problem.Horizon + 1.0) * signals * (decisions + terms);
+        double hankel = problem.Data is { Hankel: Hankel kept } data ? (double)kept.Rows * (data.Lag + problem.Horizon) * signals * terms : 0;
+        double bytes = sizeof(double) * ((DenseCopies * (decisions + bounds) * (decisions + bounds + terms)) + (PlanCopies * (plan + hankel)));
+        if (bytes > Limits.MaxSolverBytes)
+        {
+            throw new MistakeException(Code.ProblemTooLarge, position,
+                $"A solve would need about {Wording.Rounded(bytes / 1e9)} GB for {Wording.Number(decisions)} inputs, {Wording.Number(bounds)} bounds and {Wording.Number(terms - 1)} random terms over the horizon, "
+                + $"and the limit is {Wording.Number(Limits.MaxSolverBytes / 1e9)} GB. Shorten the horizon, bound fewer signals or steps, or use {(hankel > plan ? "fewer 'hankel' rows" : "'truncate'")}.");
+        }
+    }
+
+    private static int Remembered(Problem problem)
+    {
+        int[] reach = new int[problem.Signals.Count];
+        void Note(Atom atom) => reach[atom.Signal] = Math.Max(reach[atom.Signal], -atom.Shift);
+
+        Quadratic[] costs = [problem.StageCost, problem.TerminalCost];
+        IEnumerable<IReadOnlyList<LinearTerm>> sums = costs.Select(cost => cost.Rest.Terms)
+            .Concat((problem.Model ?? []).Concat(problem.Plant?.Equations ?? []).Select(equation => equation.Value.Terms))
+            .Concat(problem.Constraints.SelectMany(constraint => constraint.Bounds).Select(bound => bound.Terms));
+        foreach (IReadOnlyList<LinearTerm> sum in sums)
+        {
+            foreach (LinearTerm term in sum)
+            {
+                Note(term.Atom);
+            }
+        }
+
+        foreach (Quadratic cost in costs)
+        {
+            foreach (ProductTerm product in cost.Products)
+            {
+                Note(product.Left);
+                Note(product.Right);
+            }
+        }
+
+        foreach (Column column in problem.Data?.Columns ?? [])
+        {
+            Note(new Atom(column.Signal, 1 - problem.Data!.Lag));
+        }
+
+        return reach.Length + reach.Sum();
+    }
+}

@@ -1,0 +1,68 @@
+using Sprache;
+using StochDsl.Parser.Text;
+using static StochDsl.Parser.Syntax.ExpressionGrammar;
+using static StochDsl.Parser.Syntax.Tokens;
+
+namespace StochDsl.Parser.Syntax;
+
+/// <summary>What follows each keyword. Parsers are built on demand, since a file uses few of them.</summary>
+internal static class StatementGrammar
+{
+    private static readonly Parser<Token> Name = Of(TokenKind.Name).Expect("a name");
+    private static readonly Parser<Declarator> Declarator = Name.Then(name => Size.Select(size => new Declarator(name, size)));
+    private static readonly Parser<Token> Assign = Of(TokenKind.Assign).Expect("'=' and a value");
+    private static readonly Parser<Token> AssignOrTilde = Where(token => token.Kind is TokenKind.Assign or TokenKind.Tilde);
+    private static readonly Parser<Token> Distributed = AssignOrTilde.Expect("'~' and a distribution such as normal(0, 1)");
+
+    public static Parser<Statement> Equation => Assignment(Assign);
+
+    public static Parser<Statement> Constraint => Relation.Then(relation => Clauses(new Statement { Values = [relation] }));
+
+    public static Parser<Statement> After(string keyword) => keyword switch
+    {
+        "problem" => Name.Select(name => new Statement { Names = [new Declarator(name, [])] }),
+        "input" or "output" or "state" => Declarator.List("a name").Select(names => new Statement { Names = names }),
+        "const" => Definition(Declarator.Select(name => new[] { name }), Assign),
+        "param" => Definition(Declarator.Select(name => new[] { name }), Assign).WithOption(Word("per").Then(Word("step").Expect("'step'").Return).OrNull()),
+        "random" => Definition(Declarator.Select(name => new[] { name }), Distributed).WithOption(Word("once").OrNull()),
+        "disturbance" => Definition(Declarator.List("a name"), Distributed),
+        "initial" or "excite" => Assignment(AssignOrTilde.Expect("'=' and a value, or '~' and a distribution")),
+        "column" => Assignment(Assign),
+        "data" => Of(TokenKind.Quoted).Select(Expression (path) => new Leaf(path)).List("a file name in quotes")
+            .Or(input => input.AtEnd ? Result.Success<Expression[]>([], input) : Result.Failure<Expression[]>(input, "", []))
+            .Expect("a file name in quotes, or '{'").Select(paths => new Statement { Values = paths }),
+        "subject" => Word("to").Expect("'to'").Return(new Statement()),
+        "model" or "plant" or "offset" or "feedthrough" => Parse.Return(new Statement()),
+        "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
+        "estimate" => Word("likelihood", "least_squares").Expect("'likelihood' or 'least_squares'").Select(method => new Statement { Option = method }),
+        "slack" or "regularize" =>
+            from norm in Word("l1", "l2").Expect("the norm 'l1' or 'l2'")
+            from weight in Value
+            select new Statement { Option = norm, Values = [weight] },
+        _ => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }),
+    };
+
+    private static Parser<Statement> Definition(Parser<Declarator[]> names, Parser<Token> sign) =>
+        names.Then(declared => sign.Then(_ => Value).Select(value => new Statement { Names = declared, Values = [value] }));
+
+    private static Parser<Statement> Assignment(Parser<Token> sign) =>
+        Value.Then(target => sign.Then(_ => Value).Select(value => new Statement { Target = target, Values = [value] }));
+
+    private static Parser<Statement> WithOption(this Parser<Statement> parser, Parser<Token?> option) =>
+        parser.Then(statement => option.Select(word => statement with { Option = word }));
+
+    /// <summary>The clauses after a constraint, in any order.</summary>
+    private static Parser<Statement> Clauses(Statement constraint) =>
+        Where(token => (token.Text == "for" && constraint.Loops.Length == 0) || (token.Text == "using" && constraint.Option is null) || (token.Text == "soft" && constraint.Price is null))
+            .Then(word => Clause(word.Text, constraint))
+            .Then(Clauses)
+            .Or(Parse.Return(constraint));
+
+    private static Parser<Statement> Clause(string word, Statement constraint) => word switch
+    {
+        "soft" => Value.Select(price => constraint with { Price = price }),
+        "using" => Word("gaussian", "cantelli", "unimodal").Expect("'gaussian', 'cantelli' or 'unimodal'").Select(margin => constraint with { Option = margin }),
+        _ => Name.Then(variable => Word("in", "=").Expect("'in' and a range such as 1..4").Then(_ => Value).Select(values => new Loop(variable, values)))
+            .List("a loop").Select(loops => constraint with { Loops = loops }),
+    };
+}

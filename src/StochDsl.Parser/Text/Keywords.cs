@@ -1,0 +1,33 @@
+namespace StochDsl.Parser.Text;
+
+/// <summary>The words that start statements. They are contextual, so each is also a valid name.</summary>
+internal static class Keywords
+{
+    public static readonly string[] File =
+    [
+        "problem", "input", "output", "state", "const", "param", "horizon", "truncate", "disturbance", "random",
+        "model", "data", "plant", "initial", "minimize", "terminal", "subject",
+    ];
+
+    public static readonly string[] Data =
+    [
+        "lag", "column", "rows", "offset", "measured", "estimate", "feedthrough", "integral", "hankel", "segment", "rank", "slack", "regularize",
+    ];
+
+    public static readonly string[] Plant = ["state", "const", "random", "initial", "excite"];
+
+    /// <summary>Whether the tokens from <paramref name="at"/> on start a statement, and cannot be the rest of an expression.</summary>
+    public static bool StartStatement(List<Token> tokens, int at)
+    {
+        if (at + 1 >= tokens.Count || !(File.Contains(tokens[at].Text) || Data.Contains(tokens[at].Text) || Plant.Contains(tokens[at].Text)))
+        {
+            return false;
+        }
+
+        Token next = tokens[at + 1];
+        return next.Kind == TokenKind.OpenBrace || (next.IsWord && next.Text is not ("for" or "using" or "soft" or "once" or "per"));
+    }
+
+    /// <summary>Whether a bracket after this first word of a statement opens a matrix.</summary>
+    public static bool TakesExpression(string word) => word is "initial" or "minimize" or "terminal" or "excite" or "column" or "measured";
+}

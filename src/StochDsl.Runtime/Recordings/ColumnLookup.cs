@@ -1,5 +1,6 @@
 using System.Text;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Recordings.Tables;
 using StochDsl.Runtime.Recordings.Text;
 using static StochDsl.Runtime.Recordings.Wording;
 
@@ -68,19 +69,20 @@ internal static class ColumnLookup
     private static int[] Matches(IReadOnlyList<string> names, Func<string, bool> test) =>
         [.. Enumerable.Range(0, names.Count).Where(i => test(names[i]))];
 
-    // Case, spacing, composed accents and the micro sign against Greek mu are all invisible to whoever copies a header.
+    // Case, spacing, composed accents, width and the micro sign against Greek mu are all invisible to whoever copies a header.
     private static string Fold(string name)
     {
-        string plain = string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('\u200B' or '\uFEFF')));
+        string plain = string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('\u200B' or '\uFEFF')).Select(c => c == 'µ' ? 'μ' : Numeral.Narrow(c)));
         bool normalisable = !plain.Any(c => char.IsSurrogate(c) || c >= '\uFDD0');
-        return (normalisable ? plain.Normalize(NormalizationForm.FormKC) : plain).ToUpperInvariant();
+        return (normalisable ? plain.Normalize(NormalizationForm.FormC) : plain).ToUpperInvariant();
     }
 
     private static RecordingException Missing(Experiment experiment, ColumnChoice choice)
     {
         var (header, count) = (experiment.Header, experiment.Columns.Count);
         var place = new Place(experiment.Name, header.Line);
-        string wanted = $"There is no column {(choice.Header is null ? Figure(choice.Number) : Quote(choice.Header))} for {Quote(choice.Signal)}";
+        string wanted = $"There is no column {(choice.Header is null ? Figure(choice.Number) : Quote(choice.Header))}"
+            + (choice.Header == choice.Signal ? "" : $" for {Quote(choice.Signal)}");
         string setting = $"column {choice.Signal.Split('[')[0]} = ...";
         if (choice.Header is not null && header.Mismatch is not null)
         {

@@ -95,4 +95,7 @@ public sealed class Recording
     /// <summary>Reads a table whose cells are already apart, as a worksheet's are.</summary>
     internal static Recording FromCells(string name, IEnumerable<(int Line, string[] Cells)> rows) =>
         new([TableReader.Read(name, rows.Select(row => RawRow.FromCells(row.Line, row.Cells)), Separator.None)]);
+
+    internal Recording With(RecordingWarning warning) =>
+        new([Experiments[0] with { Warnings = [.. Experiments[0].Warnings, warning] }, .. Experiments.Skip(1)]);
 }

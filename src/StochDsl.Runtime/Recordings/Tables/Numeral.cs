@@ -20,6 +20,9 @@ internal static class Numeral
         return word is "#N/A" or "#NV" or "#N/D" or "#N/B" || (word is ['#', _, _, .., '!' or '?'] && char.IsUpper(word[1]) && char.IsUpper(word[2]));
     }
 
+    /// <summary>The plain form of a full-width character, as East Asian keyboards type them.</summary>
+    public static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c;
+
     public static Notation Parse(string cell, out double value)
     {
         var notation = Plain(cell, out value);
@@ -64,8 +67,7 @@ internal static class Numeral
         {
             '\u2212' or '\u2013' => '-',
             '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' => ' ',
-            >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
-            _ => c,
+            _ => Narrow(c),
         }));
         text = text switch
         {

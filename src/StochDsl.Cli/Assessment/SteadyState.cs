@@ -1,0 +1,67 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Learning;
+
+namespace StochDsl.Cli.Assessment;
+
+/// <summary>Whether a model settles, and where. An engineer can tell a wrong gain at a glance.</summary>
+internal sealed record SteadyState(double SpectralRadius, IReadOnlyList<SteadyGain> Gains)
+{
+    public static SteadyState Of(Regressors regressors, double[][] weights, DataSettings settings)
+    {
+        var samples = regressors.Samples;
+        int outputs = samples.Outputs, states = regressors.Lag * outputs;
+
+        // Outputs in very different units would otherwise cost the result its accuracy.
+        double[] units = [.. Enumerable.Range(0, outputs).Select(i =>
+            samples.Signal(samples.Inputs + i).Take(samples.Rows).Where(double.IsFinite).MaximumAbsolute() is > 0 and var size ? size : 1)];
+        var companion = Matrix<double>.Build.Dense(states, states, (i, j) => i < outputs ? weights[i][j] * units[j % outputs] / units[i] : i - outputs == j ? 1 : 0);
+        double radius = Radius(companion);
+
+        // A pole slower than the recording cannot be told from an integrator.
+        if (radius >= 1 - (1.0 / samples.Rows))
+        {
+            return new(radius, []);
+        }
+
+        var feedback = Matrix<double>.Build.DenseIdentity(outputs);
+        var drive = Matrix<double>.Build.Dense(outputs, Math.Max(1, samples.Inputs));
+        foreach (var (j, (signal, _)) in regressors.Terms.Index())
+        {
+            for (int i = 0; i < outputs; i++)
+            {
+                if (regressors.IsOutput(j))
+                {
+                    feedback[i, j % outputs] -= companion[i, j];
+                }
+                else if (signal < samples.Inputs)
+                {
+                    drive[i, signal] += weights[i][j] / units[i];
+                }
+            }
+        }
+
+        var gains = feedback.Solve(drive);
+        return new(radius, [.. settings.Outputs.SelectMany((output, i) => settings.Inputs.Select((input, j) => new SteadyGain(input.Signal, output.Signal, units[i] * gains[i, j])))]);
+    }
+
+    /// <summary>Gelfand's formula by repeated squaring, which unlike an eigenvalue iteration cannot fail to converge.</summary>
+    private static double Radius(Matrix<double> power)
+    {
+        double logarithm = 0;
+        for (double weight = 1; weight > 1e-10; weight /= 2)
+        {
+            double norm = power.FrobeniusNorm();
+            if (norm == 0)
+            {
+                return 0;
+            }
+
+            logarithm += weight * Math.Log(norm);
+            power = power.Divide(norm).Power(2);
+        }
+
+        return Math.Exp(logarithm);
+    }
+}

@@ -33,6 +33,7 @@ internal enum Fault
     StillOutput = 243,
     FewRows = 244,
     OtherSheets = 245,
+    NoisyHankel = 249,
 
     CorrelatedResiduals = 250,
     WrongDistribution = 251,

@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Control;
+
+/// <summary>The last guard before the plant: moves an input inside the hard limits of step 0, whatever the solver did.</summary>
+internal sealed class ActuatorLimits(Instance instance)
+{
+    private const int MostSweeps = 1000;
+
+    /// <summary>Limits on one input come last, so they hold even where a rate limit contradicts them.</summary>
+    private readonly BoundRow[] rows = [.. instance.Layout.Rows.Where(row => row.LimitsActuator).OrderBy(row => row.Firmness)];
+
+    /// <summary>Projects onto one limit after the other, until all hold.</summary>
+    [MethodImpl(Hot)]
+    public void Enforce(Span<double> input)
+    {
+        bool moved = true;
+        for (int sweep = 0; moved && sweep < MostSweeps; sweep++)
+        {
+            moved = false;
+            foreach (ref readonly BoundRow row in rows.AsSpan())
+            {
+                moved |= Project(row, input);
+            }
+
+            moved &= input.Length > 1;
+        }
+    }
+
+    /// <returns>Whether the input moved by more than rounding.</returns>
+    [MethodImpl(Hot)]
+    private bool Project(in BoundRow row, Span<double> input)
+    {
+        int states = instance.Layout.States;
+        ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
+        double past = 0, now = 0, norm = 0, size = 0;
+        for (int p = 0; p < slots.Length; p++)
+        {
+            double reach = slots[p] < states ? 0 : coefficients[p] * instance.Scales[slots[p]];
+            double part = coefficients[p] * (slots[p] < states ? instance.Origin[slots[p]] : input[slots[p] - states]);
+            (past, now, norm, size) = slots[p] < states ? (past + part, now, norm, size) : (past, now + part, norm + (reach * reach), size);
+            size += Math.Abs(part);
+        }
+
+        BoundValues bound = instance.Values.Of(row);
+        double target = Math.Clamp(now, bound.Lower - past, bound.Upper - past);
+        for (int p = 0; p < slots.Length && target != now && norm > 0; p++)
+        {
+            if (slots[p] >= states && coefficients[p] != 0)
+            {
+                // A lone input is set outright, so that it lands on its limit however far away it was.
+                ref double value = ref input[slots[p] - states];
+                double reach = coefficients[p] * instance.Scales[slots[p]], share = reach * reach / norm;
+                value = share == 1 && now == coefficients[p] * value ? target / coefficients[p] : value + (share * (target - now) / coefficients[p]);
+            }
+        }
+
+        return norm > 0 && Math.Abs(target - now) > 1e-15 * size;
+    }
+}

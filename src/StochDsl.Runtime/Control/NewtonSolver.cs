@@ -1,0 +1,11 @@
+namespace StochDsl.Runtime;
+
+/// <summary>How the interior-point method solves its Newton system.</summary>
+public enum NewtonSolver
+{
+    /// <summary>One factorisation for all polynomial-chaos terms, on a working set of bounds. The default, and by far the faster.</summary>
+    Structured,
+
+    /// <summary>A sparse LDL' of the whole cone program. It serves <c>hankel</c> problems and cross-checks the other.</summary>
+    Sparse,
+}

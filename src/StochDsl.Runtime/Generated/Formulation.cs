@@ -1,0 +1,50 @@
+using System.Runtime.Intrinsics;
+
+namespace StochDsl.Runtime.Generated;
+
+/// <summary>
+/// What generated code supplies: the values of the fixed patterns, and kernels for the problem's sizes. Apps do not use it.
+/// In every method <c>p</c> holds the param values and <c>k</c> is the step; spans to fill arrive cleared.
+/// </summary>
+/// <param name="structure">All that the problem file fixes.</param>
+public abstract class Formulation(ProblemStructure structure)
+{
+    /// <summary>All that the problem file fixes.</summary>
+    public ProblemStructure Structure { get; } = structure;
+
+    /// <summary>Fills the entries of <see cref="ProblemStructure.Equalities"/>, from the model or from the learned coefficients.</summary>
+    public abstract void FillEqualities(ReadOnlySpan<double> learned, Span<double> a);
+
+    /// <summary>Fills the constant term of each equality, from the model or from the learned offsets.</summary>
+    public abstract void FillConstants(ReadOnlySpan<double> learned, ReadOnlySpan<double> p, int k, Span<double> c);
+
+    /// <summary>Fills the entries of <see cref="ProblemStructure.Cost"/> and each slot's linear weight, and returns the constant.</summary>
+    public abstract double FillCost(ReadOnlySpan<double> p, int k, Span<double> quadratic, Span<double> linear);
+
+    /// <summary>Fills the entries of <see cref="ProblemStructure.Cones"/> and the limits of each bound that holds at this step.</summary>
+    public abstract void FillCones(ReadOnlySpan<double> p, int k, Span<double> g, Span<BoundValues> bounds);
+
+    /// <summary>Fills each monomial's coefficient and each source's two shapes.</summary>
+    public abstract void FillRandomness(ReadOnlySpan<double> p, int k, Span<double> coefficients, Span<double> shapes);
+
+    /// <summary>Says which requirement the params break at this step, or returns null.</summary>
+    public abstract string? Check(ReadOnlySpan<double> p, int k);
+
+    /// <summary>Evaluates the equalities on one stage vector.</summary>
+    public abstract void Predict(ReadOnlySpan<double> a, ReadOnlySpan<double> c, Span<double> s);
+
+    /// <summary>Evaluates the equalities on four terms at once. <paramref name="one"/> is 1 in the lane of the mean, else 0.</summary>
+    public abstract void Predict(ReadOnlySpan<double> a, ReadOnlySpan<double> c, Vector256<double> one, Span<Vector256<double>> s);
+
+    /// <summary>The adjoint of the prediction: passes the gradient on each defined slot to the slots that define it.</summary>
+    public abstract void PullBack(ReadOnlySpan<double> a, Span<Vector256<double>> s);
+
+    /// <summary>Maps the origin of a plan to its first input and the mean of every bound, four rows at a time.</summary>
+    public abstract void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows);
+
+    /// <summary>The remainder with the sign of the divisor.</summary>
+    protected static double Mod(double a, double b) => b == 0 ? a : a - (b * Math.Floor(a / b));
+
+    /// <summary>A quotient that is 0 for a zero divisor, as the factor of a singular covariance needs.</summary>
+    protected static double DivideOrZero(double a, double b) => b == 0 ? 0 : a / b;
+}

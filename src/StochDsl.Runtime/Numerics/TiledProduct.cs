@@ -1,0 +1,102 @@
+using System.Runtime.CompilerServices;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Numerics;
+
+/// <summary>
+/// A matrix product on tiles of four rows and four or eight columns, each with its own inner range.
+/// The tiles are listed once for a working set, so that the iterations skip what causality makes zero.
+/// </summary>
+internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostColumns)
+{
+    private readonly Tile* tiles = arena.Take<Tile>((long)Pad(mostRows) / Width * ((Pad(mostColumns) / (2 * Width)) + 1));
+    private int count;
+
+    public void Reset() => count = 0;
+
+    /// <summary>
+    /// Lists the tiles of four rows. A table, where given, narrows the inner range by column; it must not rise along the columns.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public void AddRows(int row, int firstColumn, int endColumn, int from, int to, int* fromByColumn = null, int* toByColumn = null)
+    {
+        for (int column = firstColumn; column < endColumn; column += 2 * Width)
+        {
+            tiles[count++] = new Tile(
+                row,
+                column,
+                fromByColumn is null ? from : Math.Max(from, fromByColumn[Math.Min(column + (2 * Width), endColumn) - 1]),
+                toByColumn is null ? to : Math.Min(to, toByColumn[column]),
+                column + Width < endColumn);
+        }
+    }
+
+    /// <summary>
+    /// c = start + a b on the listed tiles, where a(i, k) stands at <c>i * aRow + k * aInner</c>.
+    /// <paramref name="start"/> is laid out like c, and may be c itself or null.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public void Multiply(double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
+    {
+        nint aRow2 = 2 * aRow, aRow3 = 3 * aRow;
+        for (Tile* tile = tiles, end = tiles + count; tile < end; tile++)
+        {
+            nint offset = (tile->Row * cRow) + tile->Column;
+            double* left = a + (tile->Row * aRow) + (tile->From * aInner), right = b + (tile->From * bRow) + tile->Column;
+            double* target = c + offset, source = start + offset;
+            Lanes c0 = default, c1 = default, c2 = default, c3 = default;
+            if (start is not null)
+            {
+                (c0, c1, c2, c3) = (At(source), At(source + cRow), At(source + (2 * cRow)), At(source + (3 * cRow)));
+            }
+
+            if (tile->Wide)
+            {
+                Lanes d0 = default, d1 = default, d2 = default, d3 = default;
+                if (start is not null)
+                {
+                    source += Width;
+                    (d0, d1, d2, d3) = (At(source), At(source + cRow), At(source + (2 * cRow)), At(source + (3 * cRow)));
+                }
+
+                for (int k = tile->To - tile->From; k > 0; k--, left += aInner, right += bRow)
+                {
+                    Lanes p = At(right), q = At(right + Width), f = All(*left);
+                    (c0, d0) = (MulAdd(f, p, c0), MulAdd(f, q, d0));
+                    f = All(left[aRow]);
+                    (c1, d1) = (MulAdd(f, p, c1), MulAdd(f, q, d1));
+                    f = All(left[aRow2]);
+                    (c2, d2) = (MulAdd(f, p, c2), MulAdd(f, q, d2));
+                    f = All(left[aRow3]);
+                    (c3, d3) = (MulAdd(f, p, c3), MulAdd(f, q, d3));
+                }
+
+                Store(target + Width, cRow, d0, d1, d2, d3);
+            }
+            else
+            {
+                for (int k = tile->To - tile->From; k > 0; k--, left += aInner, right += bRow)
+                {
+                    Lanes p = At(right);
+                    c0 = MulAdd(All(*left), p, c0);
+                    c1 = MulAdd(All(left[aRow]), p, c1);
+                    c2 = MulAdd(All(left[aRow2]), p, c2);
+                    c3 = MulAdd(All(left[aRow3]), p, c3);
+                }
+            }
+
+            Store(target, cRow, c0, c1, c2, c3);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void Store(double* target, nint step, Lanes a, Lanes b, Lanes c, Lanes d)
+    {
+        At(target) = a;
+        At(target + step) = b;
+        At(target + (2 * step)) = c;
+        At(target + (3 * step)) = d;
+    }
+
+    private readonly record struct Tile(int Row, int Column, int From, int To, bool Wide);
+}

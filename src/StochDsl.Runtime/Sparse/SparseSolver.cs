@@ -1,0 +1,118 @@
+using System.Runtime.Intrinsics;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Hankel;
+using StochDsl.Runtime.InteriorPoint;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Sparse;
+
+/// <summary>Solves the whole cone program, with no shortcut.</summary>
+internal sealed unsafe class SparseSolver : IPlanSolver
+{
+    // The pointers of the system and the solver live only as long as this does.
+    private readonly Arena arena = new();
+    private readonly Instance instance;
+    private readonly Trajectory trajectory;
+    private readonly ProgramBuilder builder;
+    private readonly ProgramWriter program;
+    private readonly SparseSystem system;
+    private readonly PrimalDualSolver solver;
+    private Units units;
+
+    public SparseSolver(Instance instance, Trajectory trajectory, HankelMatrices? hankel)
+    {
+        (this.instance, this.trajectory) = (instance, trajectory);
+        builder = new ProgramBuilder(instance, hankel);
+        program = builder.Writer;
+        system = new SparseSystem(arena, program);
+        solver = new PrimalDualSolver(arena, system, system.Unknowns);
+    }
+
+    public double Penalties
+    {
+        get
+        {
+            double sum = program.PenaltyConstant;
+            for (int i = builder.Variables.Each.Count; i < program.Penalties.Count; i++)
+            {
+                double value = ValueOf(new Operand(i));
+                sum += ((program.Penalties[i].Square * value) + program.Penalties[i].Linear) * value;
+            }
+
+            return sum;
+        }
+    }
+
+    public SolveStatus Solve(Budget budget, Relaxation relaxation)
+    {
+        builder.Fill();
+        units = system.Equilibrate(builder.Variables.Each.Count);
+        for (int side = 0; side < program.Sides.Count; side++)
+        {
+            if (HardRow(side) is BoundRow row)
+            {
+                system.Cones.Linear.SetPrice(side, relaxation.PriceOf(row) / (system.RowScale(side) * instance.BoundScales[row.Bound]));
+                BoundValues bound = instance.Values.Of(row);
+                double range = row.LimitsActuator && bound.Upper > bound.Lower ? (bound.Upper - bound.Lower) * system.RowScale(side) : double.PositiveInfinity;
+                units = units with { Narrowest = Math.Min(units.Narrowest, range / units.Length) };
+            }
+        }
+
+        Clear(solver.X, system.Unknowns);
+        if (!units.AreUsable)
+        {
+            return SolveStatus.NotConverged;
+        }
+
+        solver.Start(1, 1);
+        return solver.Run(budget, units.Tolerance);
+    }
+
+    public bool BreaksHardBound()
+    {
+        for (int side = 0; side < program.Sides.Count; side++)
+        {
+            if (HardRow(side) is not null && !(system.ExcessAt(side, solver.X) <= 10 * units.Tolerance))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public void ReadFirstInput(Span<double> input)
+    {
+        for (int i = 0; i < input.Length; i++)
+        {
+            input[i] = ValueOf(new Operand(builder.FirstInput[i]));
+        }
+    }
+
+    public void TraceMean() => Trace(StageVariables.Mean, 1, Unit(0));
+
+    public void TraceTerms(int first) => Trace(first, Math.Min(Width, instance.Layout.Terms - first), default);
+
+    private BoundRow? HardRow(int side) =>
+        program.Sides[side] is >= 0 and int r && !instance.LeftOut[r] && !instance.Layout.Rows[r].Info.Soft ? instance.Layout.Rows[r] : null;
+
+    private double ValueOf(Operand operand) =>
+        operand.IsVariable ? solver.X[operand.Variable] * program.Scales[operand.Variable] * units.Length : operand.Constant;
+
+    private void Trace(int firstTerm, int terms, Lanes one)
+    {
+        trajectory.Begin(builder.Variables.BirthOf(firstTerm), one);
+        for (int k = trajectory.First; k <= instance.Layout.Horizon; k++)
+        {
+            for (int slot = 0; slot < instance.Layout.Width; slot++)
+            {
+                for (int lane = 0; lane < terms; lane++)
+                {
+                    trajectory.Stages[k, slot] = trajectory.Stages[k, slot].WithElement(lane, ValueOf(builder.Variables[firstTerm + lane, k, slot]));
+                }
+            }
+        }
+    }
+}

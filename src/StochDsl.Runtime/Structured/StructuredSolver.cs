@@ -1,0 +1,177 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using StochDsl.Runtime.Condensing;
+using StochDsl.Runtime.InteriorPoint;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Structured;
+
+/// <summary>
+/// Solves on a working set of rows, and widens it until the plan keeps all the others. Those then have zero multipliers,
+/// so the optimality conditions hold for the whole problem.
+/// </summary>
+internal sealed unsafe class StructuredSolver : IPlanSolver
+{
+    private readonly Instance instance;
+    private readonly Layout layout;
+    private readonly CondensedProblem problem;
+    private readonly WorkingSet set;
+    private readonly StructuredSystem system;
+    private readonly PrimalDualSolver solver;
+    private readonly RowSelection selection;
+    private Units units;
+
+    /// <summary>False while the plan is the base plan itself.</summary>
+    private bool moved;
+
+    public StructuredSolver(Arena arena, Instance instance, CondensedProblem problem)
+    {
+        (this.instance, this.problem, layout) = (instance, problem, instance.Layout);
+        set = new WorkingSet(arena, instance, problem);
+        system = new StructuredSystem(arena, set);
+        solver = new PrimalDualSolver(arena, system, set.Most.Unknowns);
+        selection = new RowSelection(arena, instance, problem, set);
+    }
+
+    public double Penalties => 0;
+
+    public void Forget() => selection.Forget();
+
+    [MethodImpl(Hot)]
+    public SolveStatus Solve(Budget budget, Relaxation relaxation)
+    {
+        moved = false;
+        if (problem.BaseIsFeasible && problem.Response.HasFreePlan)
+        {
+            selection.Forget();
+            return SolveStatus.Optimal;
+        }
+
+        return Iterate(budget, relaxation);
+    }
+
+    /// <summary>Runs each part of the interior-point method on one row, with a price so that the elastic parts run too.</summary>
+    public void Rehearse(Budget budget)
+    {
+        units = selection.Begin(widen: false);
+        selection.KeepOne();
+        set.Load(selection.Chosen, units, new Relaxation(Firmness.Box, 1));
+        system.Plan(0);
+        Start();
+        solver.Run(budget, 0);
+        selection.Widen(solver.X, units, 0);
+        selection.BreaksHardBound(solver.X, units);
+        selection.Remember(solver.S, solver.Z);
+        selection.Forget();
+        budget.MaxIterations = 0;
+        Iterate(budget, default);
+    }
+
+    [MethodImpl(Hot)]
+    private SolveStatus Iterate(Budget budget, Relaxation relaxation)
+    {
+        units = selection.Begin(widen: relaxation != default);
+        if (!units.AreUsable)
+        {
+            return SolveStatus.NotConverged;
+        }
+
+        double constant = problem.Response.HasFreePlan ? 0 : BaseCost() / units.Cost;
+        while (true)
+        {
+            set.Load(selection.Chosen, units, relaxation);
+            system.Plan(constant);
+            Start();
+
+            // A row that is missing mostly shows long before the end, and restarting then wastes less.
+            SolveStatus status = selection.IsComplete ? SolveStatus.Optimal : solver.Run(budget, Tuning.Get(2, 1e-2));
+            if (status == SolveStatus.Optimal && selection.Widen(solver.X, units, Tuning.Get(3, 1e-2)))
+            {
+                continue;
+            }
+
+            status = status == SolveStatus.Optimal ? solver.Run(budget, units.Tolerance) : status;
+            if (status != SolveStatus.Optimal || !selection.Widen(solver.X, units, units.Tolerance))
+            {
+                selection.Remember(solver.S, solver.Z);
+                moved = double.IsFinite(Dot(solver.X, solver.X, set.Size.Unknowns));
+                return status;
+            }
+        }
+    }
+
+    public bool BreaksHardBound() => selection.BreaksHardBound(solver.X, units);
+
+    [MethodImpl(Hot)]
+    public void ReadFirstInput(Span<double> input)
+    {
+        problem.Base.FirstInput.CopyTo(input);
+        for (int i = 0, first = layout.FirstVariable(0); moved && i < input.Length; i++)
+        {
+            for (int j = 0; j < input.Length; j++)
+            {
+                input[i] += problem.Feedback.Mixing[first + i, j] * MeanMove(first + j);
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public void TraceMean()
+    {
+        problem.Rollout.LoadMean();
+        for (int i = 0; i < layout.Variables; i++)
+        {
+            double free = problem.Response.HasFreePlan ? Dot(instance.Origin, problem.Base.MeanPart[i]) : 0;
+            problem.Rollout.Free[i] = Vector256.CreateScalar(free + MeanMove(i));
+        }
+
+        problem.Rollout.Forward();
+    }
+
+    [MethodImpl(Hot)]
+    public void TraceTerms(int first)
+    {
+        problem.Rollout.LoadTerms(first);
+        Span<Lanes> free = problem.Rollout.Free.AsSpan(0, layout.FirstVariable(problem.Trajectory.First - 1));
+        for (int i = 0; problem.Response.HasFreePlan && i < free.Length; i++)
+        {
+            free[i] = At(problem.Base.TermPart + ((long)i * problem.Base.Stride) + first);
+        }
+
+        for (int i = 0; moved && i < set.VariableCount && first < set.Widths[i]; i++)
+        {
+            free[set.Skipped + i] += At(solver.X + set.Size.FirstTerm + (i * set.Size.Stride) + first) * units.Length;
+        }
+
+        problem.Rollout.Forward();
+    }
+
+    [MethodImpl(Inline)]
+    private double MeanMove(int variable) => moved && variable >= set.Skipped ? units.Length * solver.X[variable - set.Skipped] : 0;
+
+    private double BaseCost()
+    {
+        problem.Rollout.LoadMean();
+        problem.Rollout.Forward();
+        return problem.Trajectory.Cost() + problem.Base.TermCost + instance.Values.CostConstant;
+    }
+
+    /// <summary>Starts from the base plan, with each head halfway between its cone and its nearer side.</summary>
+    [MethodImpl(Hot)]
+    private void Start()
+    {
+        double depth = Tuning.Get(4, 1);
+        Clear(solver.X, set.Size.Unknowns);
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            double* tail = set.Limits + set.Cones.Quadratic.Each[r].Offset;
+            double norm = Math.Sqrt(Dot(tail, tail, set.Cones.Quadratic.Each[r].Length));
+            double room = Math.Min(set.Limits[set.FirstSides[r]], set.Limits[set.FirstSides[r + 1] - 1]) / set.Sigma[r];
+            solver.X[set.Size.Variables + r] = norm + Max(Tuning.Get(6, 1) * depth / set.Sigma[r], (room - norm) / 2);
+        }
+
+        solver.Start(depth, Tuning.Get(5, 1));
+    }
+}

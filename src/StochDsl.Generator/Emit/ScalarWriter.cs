@@ -1,0 +1,93 @@
+using StochDsl.Parser.Problems;
+using static StochDsl.Generator.Emit.CodeWriter;
+
+namespace StochDsl.Generator.Emit;
+
+/// <summary>Writes functions of the params <c>p</c> and the step <c>k</c> within one block. What is used twice gets a local.</summary>
+internal sealed class ScalarWriter
+{
+    /// <summary>Deeper expressions are broken up, for the reader and for the compiler's stack.</summary>
+    private const int MostDepth = 12;
+
+    private readonly CodeWriter code;
+    private readonly Dictionary<Scalar, int> uses = [];
+    private readonly Dictionary<Scalar, string> locals = [];
+
+    public ScalarWriter(CodeWriter code, IEnumerable<Scalar?> all)
+    {
+        this.code = code;
+        foreach (Scalar scalar in all.OfType<Scalar>())
+        {
+            Count(scalar);
+        }
+    }
+
+    private enum Binding { Sum, Product, Unary, Primary }
+
+    /// <summary>Writes the locals that an expression needs, and gives its text.</summary>
+    public string this[Scalar scalar] => Operand(scalar, Binding.Sum);
+
+    private static Binding BindingOf(Scalar scalar) => scalar.Operation switch
+    {
+        Operation.Add or Operation.Subtract => Binding.Sum,
+        Operation.Multiply or Operation.Divide => Binding.Product,
+        Operation.Negate or Operation.Step => Binding.Unary,
+        Operation.Number when scalar.Value < 0 => Binding.Unary,
+        _ => Binding.Primary,
+    };
+
+    private void Count(Scalar scalar)
+    {
+        uses[scalar] = uses.TryGetValue(scalar, out int count) ? count + 1 : 1;
+        for (int i = 0; count == 0 && i < scalar.Operands.Count; i++)
+        {
+            Count(scalar.Operands[i]);
+        }
+    }
+
+    private string Operand(Scalar scalar, Binding least)
+    {
+        if (locals.TryGetValue(scalar, out string? name))
+        {
+            return name;
+        }
+
+        if (scalar.Operands.Count == 0 || (uses[scalar] == 1 && scalar.Depth % MostDepth != 0 && scalar.Operation != Operation.Pick))
+        {
+            return BindingOf(scalar) < least ? $"({Text(scalar)})" : Text(scalar);
+        }
+
+        string[] operands = scalar.Operation == Operation.Pick ? [.. scalar.Operands.Select(operand => Operand(operand, Binding.Primary))] : [Text(scalar)];
+        locals[scalar] = name = "t" + Number(locals.Count);
+        if (scalar.Operation == Operation.Pick)
+        {
+            code.Wrapped($"double {name} = {operands[0]} switch {{ ", operands.Skip(1).Select((value, i) => $"{Number(i + 1)} => {value}"), ", ", ", _ => double.NaN };");
+        }
+        else
+        {
+            code.Line($"double {name} = {operands[0]};");
+        }
+
+        return name;
+    }
+
+    private string Text(Scalar scalar)
+    {
+        string Infix(string sign) => $"{Operand(scalar.Operands[0], BindingOf(scalar))} {sign} {Operand(scalar.Operands[1], BindingOf(scalar) + 1)}";
+        string Call(string function) => $"{function}({string.Join(", ", scalar.Operands.Select(operand => this[operand]))})";
+        return scalar.Operation switch
+        {
+            Operation.Number => Number(scalar.Value),
+            Operation.Param => $"p[{Number(scalar.Index)}{(scalar.Stride == 0 ? "" : scalar.Stride == 1 ? " + k" : $" + {Number(scalar.Stride)} * k")}]",
+            Operation.Step => "(double)k",
+            Operation.Negate => "-" + Operand(scalar.Operands[0], Binding.Primary),
+            Operation.Add => Infix("+"),
+            Operation.Subtract => Infix("-"),
+            Operation.Multiply => Infix("*"),
+            Operation.Divide => Infix("/"),
+            Operation.Power => Call("Math.Pow"),
+            Operation.Mod or Operation.DivideOrZero => Call(scalar.Operation.ToString()),
+            _ => Call("Math." + scalar.Operation),
+        };
+    }
+}

@@ -1,0 +1,39 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Text;
+using StochDsl.Parser;
+using StochDsl.Parser.Problems;
+using Diagnostic = StochDsl.Parser.Diagnostic;
+
+namespace StochDsl.Generator.Pipeline;
+
+/// <summary>What one problem file gives. It compares by value, so the compiler skips files whose result has not changed.</summary>
+/// <param name="Source">Null where the file has an error.</param>
+internal sealed record CompiledFile(string Path, string ClassName, Position Position, string? Source, IReadOnlyList<Diagnostic> Diagnostics)
+{
+    private static readonly Position Start = new(0, 0, 1, 1);
+
+    public static CompiledFile From(AdditionalText file, string rootNamespace, CancellationToken cancellation)
+    {
+        if (file.GetText(cancellation) is not SourceText text)
+        {
+            return new CompiledFile(file.Path, "", Start, null, [new Diagnostic("SDPC0100", Severity.Error, "The problem file cannot be read. Check that it exists and is text.", Start)]);
+        }
+
+        (Problem? problem, IReadOnlyList<Diagnostic> diagnostics) = ProblemParser.Parse(text.ToString(), cancellation);
+        return problem is null
+            ? new CompiledFile(file.Path, "", Start, null, diagnostics)
+            : new CompiledFile(file.Path, ControllerSource.ClassName(problem), problem.Position, ControllerSource.Write(problem, rootNamespace), diagnostics);
+    }
+
+    /// <summary>Gives way to an earlier file whose class has the same name. Generated files may not differ by case alone.</summary>
+    public CompiledFile Among(IEnumerable<CompiledFile> all)
+    {
+        CompiledFile first = all.First(other => other.ClassName.Equals(ClassName, StringComparison.OrdinalIgnoreCase));
+        string message = $"{System.IO.Path.GetFileName(first.Path)} already gives a class {first.ClassName}. Give this problem another name.";
+        return Source is null || first.Path == Path ? this : this with { Source = null, Diagnostics = [.. Diagnostics, new Diagnostic("SDPC0101", Severity.Error, message, Position)] };
+    }
+
+    public bool Equals(CompiledFile? other) => other is not null && (Path, Position, Source) == (other.Path, other.Position, other.Source) && Diagnostics.SequenceEqual(other.Diagnostics);
+
+    public override int GetHashCode() => (Path, Source).GetHashCode();
+}

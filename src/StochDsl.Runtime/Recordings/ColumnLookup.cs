@@ -15,8 +15,8 @@ internal static class ColumnLookup
     /// <param name="alone">Whether the signal has one component, so that <c>w</c> may stand for <c>w[1]</c>.</param>
     public static int Find(Experiment experiment, ColumnChoice choice, bool alone)
     {
-        int index = choice.Header is null ? choice.Number - 1 : ByName(experiment, choice, alone);
-        if (index < 0 || index >= experiment.Columns.Count)
+        int index = choice.Header is null ? choice.Number - 1 + experiment.Margin : ByName(experiment, choice, alone);
+        if (index < experiment.Margin || index >= experiment.Columns.Count)
         {
             throw Missing(experiment, choice);
         }
@@ -31,7 +31,7 @@ internal static class ColumnLookup
         }
 
         return column.Values is not null ? index : throw new RecordingException(Fault.EmptyColumn, experiment.PlaceOf(0, index),
-            $"Column {name}, chosen for {Quote(choice.Signal)}, holds no numbers: its first cell {column.WhyGap(0)}. Choose another column, or write plain numbers without units.");
+            $"Column {name} holds no numbers: its first cell {column.WhyGap(0)}. Choose another column, or write plain numbers without units.");
     }
 
     private static int ByName(Experiment experiment, ColumnChoice choice, bool alone)
@@ -79,7 +79,7 @@ internal static class ColumnLookup
 
     private static RecordingException Missing(Experiment experiment, ColumnChoice choice)
     {
-        var (header, count) = (experiment.Header, experiment.Columns.Count);
+        var (header, count) = (experiment.Header, experiment.Columns.Count - experiment.Margin);
         var place = new Place(experiment.Name, header.Line);
         string wanted = $"There is no column {(choice.Header is null ? Figure(choice.Number) : Quote(choice.Header))}"
             + (choice.Header == choice.Signal ? "" : $" for {Quote(choice.Signal)}");

@@ -11,10 +11,13 @@ internal sealed record Experiment(string Name, int Rows, IReadOnlyList<Column> C
     /// <summary>What the reader passed over without leaving a gap.</summary>
     public IReadOnlyList<RecordingWarning> Warnings { get; init; } = [];
 
-    public IEnumerable<string> Names => Enumerable.Range(0, Columns.Count).Select(NameOf);
+    /// <summary>The empty columns to the left of a worksheet's table, which positions do not count.</summary>
+    public int Margin { get; init; }
+
+    public IEnumerable<string> Names => Enumerable.Range(Margin, Columns.Count - Margin).Select(NameOf);
 
     public string NameOf(int column) =>
-        column < Header.Names.Count && Header.Names[column].Length > 0 ? Header.Names[column] : $"{column + 1}";
+        column < Header.Names.Count && Header.Names[column].Length > 0 ? Header.Names[column] : $"{column + 1 - Margin}";
 
     /// <summary>Where a cell stands in the file; row and column are counted from 0.</summary>
     public Place PlaceOf(int row, int column)

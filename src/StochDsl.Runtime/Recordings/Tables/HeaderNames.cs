@@ -42,6 +42,12 @@ internal static class HeaderNames
             }
         }
 
+        // A tab after a comment's mark pads the first name; it does not end an empty one.
+        if (shape.Separator == Separator.Tab && row.Commented && row[0].Length == 0 && row.Width - 1 == shape.Example.Width)
+        {
+            yield return row.Cells[1..];
+        }
+
         string[] words = spaces ? JoinUnits(row.Cells) : row.Cells;
         yield return words;
         if (spaces)

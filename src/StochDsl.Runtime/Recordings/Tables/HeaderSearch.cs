@@ -26,7 +26,7 @@ internal static class HeaderSearch
 
         if (candidates.Count == 0)
         {
-            int first = head.FindLastIndex(ordinary, row => !shape.IsOrdinary(row) && (row.Commented || shape.Numbers(row) <= shape.Words(row))) + 1;
+            int first = head.FindLastIndex(ordinary, row => IsTitle(row, shape)) + 1;
             first = Math.Min(first, ordinary);
             return (Unmatched(file, head.Take(first).LastOrDefault(row => row.Width > 0), shape), first);
         }
@@ -55,6 +55,9 @@ internal static class HeaderSearch
 
         return candidates;
     }
+
+    private static bool IsTitle(RawRow row, TableShape shape) =>
+        row.Commented || row.Width == 0 || (!shape.IsOrdinary(row) && row.Cells.Any(Numeral.IsWord) && shape.Numbers(row) <= shape.Words(row));
 
     private static bool IsDamagedData(RawRow row, TableShape shape, int earlierHeaders) =>
         earlierHeaders > 0 && !row.Commented && shape.Numbers(row) >= shape.Words(row);

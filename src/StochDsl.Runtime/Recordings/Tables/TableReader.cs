@@ -42,7 +42,9 @@ internal sealed class TableReader
             reader.Add(source.Current);
         }
 
-        return reader.rows > 0 ? reader.Build() : throw NoTable(file, head);
+        bool IsMargin(int column) => shape.Example.Text is null && header.Names.ElementAtOrDefault(column) is null or ""
+            && head.Skip(first).All(row => row[column].Length == 0);
+        return reader.rows == 0 ? throw NoTable(file, head) : reader.Build() with { Margin = Enumerable.Range(0, shape.Needed - 1).TakeWhile(IsMargin).Count() };
     }
 
     private static RecordingException NoTable(string file, List<RawRow> head) => head.Count == 0

@@ -37,8 +37,12 @@ internal static class SeparatorChoice
         return score;
     }
 
-    private static bool CommasCouldBeDecimal(string line) =>
-        !line.Contains(',') || Array.TrueForAll(
-            CellSplitter.Split(line, Separator.Spaces),
-            cell => !cell.Contains(',') || Numeral.IsNumber(cell) || cell.Contains(' ') || (cell.Contains(':') && cell.AsSpan().Count(',') == 1 && cell[^1] != ','));
+    private static bool CommasCouldBeDecimal(string line)
+    {
+        static bool IsClockTime(string cell) => cell.Contains(':') && cell.AsSpan().Count(',') == 1 && cell[^1] != ',';
+
+        // A cell that holds a space was quoted.
+        return !line.Contains(',') || (CellSplitter.Split(line, Separator.Spaces) is var cells && cells.Count(Numeral.IsNumber) >= 2
+            && cells.All(cell => !cell.Contains(',') || Numeral.IsNumber(cell) || cell.Contains(' ') || IsClockTime(cell)));
+    }
 }

@@ -29,7 +29,7 @@ internal static class TextTable
             var row = RawRow.FromText(line, text, separator);
 
             // Two stray quotes pair up and would hide the rows between them in one cell.
-            if (text.Contains('\n') && row.Cells.Any(cell => cell.Contains('\n') && HoldsRow(cell, row.Cells.Length, separator)))
+            if (text.Contains('\n') && row.Cells.Any(cell => HoldsRow(cell, row.Cells.Length, separator)))
             {
                 throw Unclosed(file, line);
             }

@@ -42,7 +42,7 @@ internal sealed class ExpansionSum(Budget budget)
         constant.AddProduct(a.Constant, b.Constant);
         AddTerms(a, b.Constant);
         AddTerms(b, a.Constant);
-        foreach (Term left in a.Terms)
+        foreach (Term left in b.IsKnown ? [] : a.Terms)
         {
             foreach (Term right in b.Terms)
             {

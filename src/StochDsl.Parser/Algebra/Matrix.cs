@@ -32,7 +32,11 @@ internal sealed class Matrix
 
     public static Matrix Of(Expansion value) => new(1, 1, [value]);
 
-    public static Matrix Column(Expansion[] entries) => new(entries.Length, 1, entries);
+    public static Matrix Column(Expansion[] entries, Budget budget)
+    {
+        budget.Spend(entries.Length);
+        return new Matrix(entries.Length, 1, entries);
+    }
 
     public static void CheckSize(double rows, double columns, Position position)
     {

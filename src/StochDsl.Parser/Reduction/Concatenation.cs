@@ -23,7 +23,7 @@ internal static class Concatenation
 
             if (columns > 0 && width != columns)
             {
-                throw new MistakeException(Code.SizeMismatch, row[0].Position.Through(row[^1].Position), $"This row has {Wording.Number(width)} columns, but the first has {columns}. Make them equally long; note that [1 -2] has two entries and [1 - 2] one.");
+                throw new MistakeException(Code.SizeMismatch, row[0].Position.Through(row[^1].Position), $"This row has a length of {Wording.Number(width)}, but the first has {columns}. Make them equally long; note that [1 -2] has two entries and [1 - 2] one.");
             }
 
             Matrix.CheckSize((entries.Count / width) + blocks[0].Rows, width, literal.Position);

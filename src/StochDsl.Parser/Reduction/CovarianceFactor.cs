@@ -61,9 +61,9 @@ internal sealed class CovarianceFactor(Draft draft, Matrix covariance, Steps ste
         }
 
         Scalar lower = draft.Values.Finite(covariance[row, column].Constant, steps, position), upper = draft.Values.Finite(covariance[column, row].Constant, steps, position);
-        if (!ReferenceEquals(lower, upper))
+        Scalar gap = ReferenceEquals(lower, upper) ? Scalar.Zero : lower - upper;
+        if (!gap.Is(0))
         {
-            Scalar gap = lower - upper;
             Scalar scale = Scalar.Apply(Operation.Max, covariance[row, row].Constant * covariance[column, column].Constant, lower * lower);
             draft.Values.Require((Slack * Slack * scale) - (gap * gap), strict: false, steps, position, $"the covariance of {owner} must be symmetric", step => new MistakeException(
                 Code.BadCovariance, position, $"The covariance is not symmetric{StepValues.When(gap, step)}: entry [{row + 1}, {column + 1}] is {Wording.Number(draft.Values.At(lower, step))} and its mirror {Wording.Number(draft.Values.At(upper, step))}. Make them equal."));

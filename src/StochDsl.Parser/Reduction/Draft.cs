@@ -12,6 +12,7 @@ internal sealed class Draft
         Names = new Names();
         Values = new StepValues(this);
         Sources = new SourceTable(this);
+        Outputs = new ComputedOutputs(budget);
     }
 
     public Report Report { get; }
@@ -23,6 +24,8 @@ internal sealed class Draft
     public StepValues Values { get; }
 
     public SourceTable Sources { get; }
+
+    public ComputedOutputs Outputs { get; }
 
     /// <summary>Null where it is missing or faulty. The other statements are then checked at step 0.</summary>
     public int? Horizon { get; set; }

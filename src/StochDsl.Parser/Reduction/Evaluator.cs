@@ -32,7 +32,8 @@ internal sealed class Evaluator(Draft draft, Scope scope)
             MatrixLiteral literal => Concatenation.Build(this, literal),
             Chain { Precedence: Precedence.Sum } sum => this.Sum(sum),
             Chain { Precedence: Precedence.Range } range => this.Range(range),
-            Chain { Precedence: Precedence.Product or Precedence.Postfix } chain => Fold(chain),
+            Chain { Precedence: Precedence.Product } product => Product(product),
+            Chain { Precedence: Precedence.Postfix } chain => Postfix(chain),
             _ => throw new MistakeException(Code.ConstraintForm, expression.Position, "A comparison has no value. Write it as a constraint of its own: lo <= z <= hi, or P(lo <= z <= hi) >= 0.9."),
         };
     }
@@ -62,7 +63,27 @@ internal sealed class Evaluator(Draft draft, Scope scope)
         });
     }
 
-    private Matrix Fold(Chain chain)
+    private Matrix Product(Chain product)
+    {
+        Matrix[] factors = EvaluateEach(product.Children);
+        Matrix value = factors[0];
+        for (int i = 1; i < factors.Length; i++)
+        {
+            Link link = product.Links[i - 1];
+            Position position = product.First.Position.Through(link.End);
+            value = link.Operator.Kind switch
+            {
+                TokenKind.Times => this.Multiply(value, factors[i], position),
+                TokenKind.Divide => this.Divide(value, factors[i], position),
+                TokenKind.DotTimes => this.Pairwise(value, factors[i], position, (a, b) => this.Multiply(a, b, position)),
+                _ => this.Pairwise(value, factors[i], position, (a, b) => this.Divide(a, b, position)),
+            };
+        }
+
+        return value;
+    }
+
+    private Matrix Postfix(Chain chain)
     {
         Matrix value = Evaluate(chain.First);
         foreach (Link link in chain.Links)
@@ -72,11 +93,7 @@ internal sealed class Evaluator(Draft draft, Scope scope)
             {
                 TokenKind.Transpose => value.Transpose(Budget),
                 TokenKind.OpenIndex => Indexing.Select(this, value, link.Operands, position),
-                TokenKind.Times => this.Multiply(value, Evaluate(link.Operands[0]), position),
-                TokenKind.Divide => this.Divide(value, Evaluate(link.Operands[0]), position),
                 TokenKind.Power => this.Power(value, Evaluate(link.Operands[0]), position),
-                TokenKind.DotTimes => this.Pairwise(value, Evaluate(link.Operands[0]), position, (a, b) => this.Multiply(a, b, position)),
-                TokenKind.DotDivide => this.Pairwise(value, Evaluate(link.Operands[0]), position, (a, b) => this.Divide(a, b, position)),
                 _ => this.Pairwise(value, Evaluate(link.Operands[0]), position, (a, b) => this.Power(a, b, position)),
             };
         }

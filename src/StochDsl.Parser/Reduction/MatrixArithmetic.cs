@@ -43,9 +43,10 @@ internal static class MatrixArithmetic
             throw new MistakeException(Code.SizeMismatch, position, $"A {a.Size} matrix cannot be multiplied by a {b.Size} one. {remedy}");
         }
 
+        Matrix.CheckSize(a.Rows, b.Columns, position);
+        evaluator.Budget.SpendFlops(2.0 * a.Count * b.Columns);
         return Matrix.Build(a.Rows, b.Columns, evaluator.Budget, position, (row, column) =>
         {
-            evaluator.Budget.SpendFlops(2 * a.Columns);
             var sum = new ExpansionSum(evaluator.Budget);
             for (int i = 0; i < a.Columns; i++)
             {

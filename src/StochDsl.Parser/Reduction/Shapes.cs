@@ -16,7 +16,7 @@ internal static class Shapes
             {
                 _ when value.Rows == shape.Rows && value.Columns == shape.Columns => value,
                 { IsScalar: true } => evaluator.Spread(value, shape.Rows, shape.Columns, position(i)),
-                { IsKnown: true, Rows: 1 } when !shape.IsKnown && shape.Columns == 1 && shape.Rows == value.Columns => Matrix.Column(value.Entries),
+                { IsKnown: true, Rows: 1 } when !shape.IsKnown && shape.Columns == 1 && shape.Rows == value.Columns => Matrix.Column(value.Entries, evaluator.Budget),
                 _ => throw Mismatch(value, shape, position(i)),
             };
         }

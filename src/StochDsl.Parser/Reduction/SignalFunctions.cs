@@ -17,7 +17,7 @@ internal static class SignalFunctions
             throw new MistakeException(Code.BadShift, call.Position, $"{call.Name.Text} moves signals in time, not constants, params, sources or k. Apply it to the signal alone.");
         }
 
-        return Replace(evaluator, value, call.Position, variable =>
+        Matrix moved = Replace(evaluator, value, call.Position, variable =>
         {
             Atom atom = Variable.Atom(variable);
             return (atom.Shift + by) switch
@@ -27,6 +27,7 @@ internal static class SignalFunctions
                 int shift => Variable.Of(atom with { Shift = shift }, Variable.IsMean(variable)),
             };
         });
+        return back || evaluator.Scope.InPlant ? moved : moved.Map(evaluator.Budget, entry => evaluator.Draft.Outputs.Eliminate(entry, call.Position));
     }
 
     public static Matrix Mean(Evaluator evaluator, Call call)

@@ -34,17 +34,24 @@ internal static class ExpressionGrammar
         from close in CloseParen
         select (Expression)new Group(open.Position.Through(close.Position), inner);
 
-    private static readonly Parser<Token?> Comma = Of(TokenKind.Comma).OrNull();
-    private static readonly Parser<IEnumerable<Token>> RowBreaks = Of(TokenKind.Semicolon).Many();
-    private static readonly Parser<Expression[]> Row = Nested.Then(Comma.Return).AtLeastOnce().Then(entries => RowBreaks.Return(entries.ToArray()));
+    private static readonly Parser<IEnumerable<Token>> RowBreak = Of(TokenKind.Semicolon).AtLeastOnce();
+    private static readonly Parser<Expression[][]> Rows = Nested.Separated(Of(TokenKind.Comma)).Separated(RowBreak).Expect("an entry of the matrix");
 
     private static readonly Parser<Expression> Matrix =
-        from open in Of(TokenKind.OpenBracket).Then(RowBreaks.Return)
-        from rows in Row.AtLeastOnce().Expect("an entry of the matrix")
+        from open in Of(TokenKind.OpenBracket).Then(RowBreak.OrNull().Return)
+        from rows in Rows
         from close in CloseBracket
-        select (Expression)new MatrixLiteral(open.Position.Through(close.Position), [.. rows]);
+        select (Expression)new MatrixLiteral(open.Position.Through(close.Position), rows);
 
-    private static readonly Parser<Expression> Primary = Call.Or(Where(token => token.IsWord).Select(Expression (token) => new Leaf(token))).Or(Group).Or(Matrix);
+    private static readonly Parser<Expression> Leaf = Where(token => token.IsWord).Select(Expression (token) => new Leaf(token));
+
+    private static readonly Parser<Expression> Primary = input => (input.Peek()?.Kind switch
+    {
+        TokenKind.Name when input.Advance().Peek()?.Kind == TokenKind.OpenParen => Call,
+        TokenKind.OpenParen => Group,
+        TokenKind.OpenBracket => Matrix,
+        _ => Leaf,
+    })(input);
 
     private static readonly Parser<Link> Indices =
         from open in Of(TokenKind.OpenIndex)
@@ -55,10 +62,11 @@ internal static class ExpressionGrammar
     private static readonly Parser<Link> Transpose = Of(TokenKind.Transpose).Select(mark => new Link(mark, [], mark.Position));
 
     // An exponent takes its own signs and indices, but a transpose after it applies to the whole power.
-    private static readonly Parser<Expression> Exponent = Signed(Chained(Precedence.Postfix, Primary, Indices));
+    private static readonly Parser<Expression> Exponent = Signed(Chained(Precedence.Postfix, Primary, Indices, TokenKind.OpenIndex));
 
-    private static readonly Parser<Expression> Factor =
-        Signed(Chained(Precedence.Postfix, Primary, Operator(Exponent, TokenKind.Power, TokenKind.DotPower).Or(Indices).Or(Transpose)));
+    private static readonly Parser<Expression> Factor = Signed(Chained(
+        Precedence.Postfix, Primary, Operator(Exponent, TokenKind.Power, TokenKind.DotPower).Or(Indices).Or(Transpose),
+        TokenKind.Power, TokenKind.DotPower, TokenKind.OpenIndex, TokenKind.Transpose));
 
     private static readonly Parser<Expression> Product = Infix(Precedence.Product, Factor, TokenKind.Times, TokenKind.Divide, TokenKind.DotTimes, TokenKind.DotDivide);
     private static readonly Parser<Expression> Sum = Infix(Precedence.Sum, Product, TokenKind.Plus, TokenKind.Minus);
@@ -74,26 +82,37 @@ internal static class ExpressionGrammar
     private static Parser<Expression> Signed(Parser<Expression> operand)
     {
         Parser<Expression> required = operand.Expect(AValue);
-        return operand.Or(
-            from signs in Where(token => token.Kind is TokenKind.Plus or TokenKind.Minus).AtLeastOnce()
+        Parser<Expression> signed =
+            from signs in Where(token => token.IsSign).AtLeastOnce()
             from value in required
-            select signs.Count(sign => sign.Kind == TokenKind.Minus) % 2 == 0 ? value : new Negation(signs.First().Position.Through(value.Position), value));
+            select signs.Count(sign => sign.Kind == TokenKind.Minus) % 2 == 0 ? value : new Negation(signs.First().Position.Through(value.Position), value);
+        return input => input.Peek()?.IsSign == true ? signed(input) : operand(input);
     }
 
     private static Parser<Link> Operator(Parser<Expression> operand, params TokenKind[] kinds)
     {
         Parser<Expression> required = operand.Expect(AValue);
-        return Where(token => token.IsOneOf(kinds))
-            .Then(mark => required.Select(value => new Link(mark, [value], value.Position)));
+        return Where(token => token.IsOneOf(kinds)).Then(mark => required.Select(value => new Link(mark, [value], value.Position)));
     }
 
     private static Parser<Expression> Infix(Precedence precedence, Parser<Expression> operand, params TokenKind[] kinds) =>
-        Chained(precedence, operand, Operator(operand, kinds));
+        Chained(precedence, operand, Operator(operand, kinds), kinds);
 
-    // Parse.ChainOperator recurses once for each operator, so a long sum would overflow the stack.
-    private static Parser<Expression> Chained(Precedence precedence, Parser<Expression> operand, Parser<Link> link)
+    /// <summary>Stands in for Parse.ChainOperator, which recurses once for each operator and so overflows the stack on a long sum.</summary>
+    /// <param name="starts">The first tokens of a link. Most operands are followed by none, and looking ahead spares them a failed parse.</param>
+    private static Parser<Expression> Chained(Precedence precedence, Parser<Expression> operand, Parser<Link> link, params TokenKind[] starts)
     {
         Parser<IEnumerable<Link>> links = link.Many();
-        return operand.Then(first => links.Select(rest => rest.Any() ? new Chain(precedence, first, [.. rest]) : first));
+        return input =>
+        {
+            IResult<Expression> first = operand(input);
+            if (!first.WasSuccessful || first.Remainder.Peek()?.IsOneOf(starts) != true)
+            {
+                return first;
+            }
+
+            IResult<IEnumerable<Link>> rest = links(first.Remainder);
+            return Result.Success<Expression>(new Chain(precedence, first.Value, [.. rest.Value]), rest.Remainder);
+        };
     }
 }

@@ -6,7 +6,6 @@ namespace StochDsl.Parser.Syntax;
 /// <summary>Lets Sprache's combinators run over the tokens of one statement, one token for each of its characters.</summary>
 internal sealed class TokenInput(List<Token> tokens, int index) : IInput
 {
-    private TokenInput? next;
     private Dictionary<object, object>? memos;
 
     public Token? Token => AtEnd ? null : tokens[index];
@@ -27,7 +26,7 @@ internal sealed class TokenInput(List<Token> tokens, int index) : IInput
 
     IDictionary<object, object> IInput.Memos => memos ??= [];
 
-    public IInput Advance() => next ??= new TokenInput(tokens, index + 1);
+    public IInput Advance() => new TokenInput(tokens, index + 1);
 
     bool IEquatable<IInput>.Equals(IInput other) => other.Position == index;
 }

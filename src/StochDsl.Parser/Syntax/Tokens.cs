@@ -6,8 +6,10 @@ namespace StochDsl.Parser.Syntax;
 /// <summary>The parsers from which the grammars are built.</summary>
 internal static class Tokens
 {
+    public static Token? Peek(this IInput input) => ((TokenInput)input).Token;
+
     public static Parser<Token> Where(Func<Token, bool> matches) => input =>
-        ((TokenInput)input).Token is Token token && matches(token) ? Result.Success(token, input.Advance()) : Result.Failure<Token>(input, "", []);
+        input.Peek() is Token token && matches(token) ? Result.Success(token, input.Advance()) : Result.Failure<Token>(input, "", []);
 
     public static Parser<Token> Of(TokenKind kind) => Where(token => token.Kind == kind);
 
@@ -25,6 +27,13 @@ internal static class Tokens
         Parser<T> required = item.Expect(what);
         Parser<IEnumerable<T>> others = Of(TokenKind.Comma).Then(_ => required).Many();
         return item.Then(first => others.Select(rest => rest.Prepend(first).ToArray()));
+    }
+
+    /// <summary>One item or more, where a separator may also follow the last.</summary>
+    public static Parser<T[]> Separated<T, TSeparator>(this Parser<T> item, Parser<TSeparator> separator)
+    {
+        Parser<IOption<TSeparator>> trailing = separator.Optional();
+        return item.DelimitedBy(separator).Then(items => trailing.Return(items.ToArray()));
     }
 
     public static T ReadAll<T>(this Parser<T> parser, Line line, int start)

@@ -13,7 +13,7 @@ internal static class Characters
 
     public static bool IsMinus(char c) => c is '-' or '−' or '–' or '‐' or '‑';
 
-    public static bool StartsName(char c) => char.IsLetter(c) || c == '_';
+    public static bool StartsName(char c) => (char.IsLetter(c) && c != 'ᵀ') || c == '_';
 
     public static bool ContinuesName(char c) =>
         StartsName(c) || char.IsDigit(c) || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
@@ -38,7 +38,7 @@ internal static class Characters
         '*' or '·' or '⋅' or '×' or '∗' => TokenKind.Times,
         '/' => TokenKind.Divide,
         '^' => TokenKind.Power,
-        '\'' or '’' or '′' or '⊤' => TokenKind.Transpose,
+        '\'' or '’' or '′' or '⊤' or 'ᵀ' => TokenKind.Transpose,
         ':' => TokenKind.Colon,
         ',' => TokenKind.Comma,
         ';' => TokenKind.Semicolon,

@@ -97,7 +97,7 @@ internal sealed class LineSplitter
     {
         Token token = tokens[at];
         bool afterValue = line.Tokens.Count > 0 && line.Tokens[^1].EndsValue;
-        bool isSign = token.Kind is TokenKind.Plus or TokenKind.Minus && !tokens[at + 1].Spaced && tokens[at + 1].Kind != TokenKind.LineEnd;
+        bool isSign = token.IsSign && !tokens[at + 1].Spaced && tokens[at + 1].Kind != TokenKind.LineEnd;
         if (afterValue && InMatrix && token.Spaced && (token.StartsValue || isSign))
         {
             line.Tokens.Add(new Token(TokenKind.Comma, "", token.Position with { Length = 0 }, Spaced: false));

@@ -22,6 +22,8 @@ internal sealed record Token(TokenKind Kind, string Text, Position Position, boo
 {
     public bool IsOperator => Kind is >= TokenKind.Plus and <= TokenKind.AtLeast;
 
+    public bool IsSign => Kind is TokenKind.Plus or TokenKind.Minus;
+
     public bool IsRelation => Kind is >= TokenKind.Assign and <= TokenKind.AtLeast;
 
     public bool Opens => Kind is TokenKind.OpenParen or TokenKind.OpenBracket or TokenKind.OpenIndex;

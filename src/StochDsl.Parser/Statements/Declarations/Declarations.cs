@@ -35,7 +35,7 @@ internal static class Declarations
         (int rows, int columns) = Size(evaluator, symbol, Limits.MaxEntries, matrixAllowed: true);
         return value switch
         {
-            _ when columns == 1 => Matrix.Column(evaluator.AsVector(value, rows, position, symbol.Name)),
+            _ when columns == 1 => Matrix.Column(evaluator.AsVector(value, rows, position, symbol.Name), evaluator.Budget),
             { IsScalar: true } => evaluator.Spread(value, rows, columns, position),
             _ when value.Rows == rows && value.Columns == columns => value,
             _ => throw new MistakeException(Code.SizeMismatch, position, $"This is {value.Size}, but {symbol.Name} is {rows}x{columns}. Change one of the two."),
@@ -128,6 +128,7 @@ internal static class Declarations
         var evaluator = new Evaluator(draft, new Scope("a random source", Allowed.Varying | Allowed.Sources) { InPlant = symbol.InPlant, Once = once });
         Matrix value = Fit(evaluator, symbol, evaluator.Evaluate(symbol.Statement.Value));
         draft.Sources.CloseNames();
+        draft.Budget.Spend(value.Count);
         foreach (Expansion entry in once ? value.Entries : [])
         {
             draft.Sources.CheckOnce(entry, symbol.Statement.Value.Position, $"'{symbol.Name}' is drawn once");

@@ -12,10 +12,10 @@ internal sealed class Columns(Draft draft, bool measured)
 
     public List<Column> Read(Block body)
     {
-        bool sound = body.Unread.Count == 0;
+        bool sound = body.Unread.Count == 0, withDisturbances = body.Mentions("measured");
         foreach (Statement statement in body.All("column"))
         {
-            sound &= draft.Report.Try(statement.Position, () => Read(statement, measured || body.Mentions("measured")));
+            sound &= draft.Report.Try(statement.Position, () => Read(statement, withDisturbances));
         }
 
         var columns = new List<Column>();

@@ -28,10 +28,15 @@ internal sealed class EquationSystem
     public static EquationSystem? Read(Draft draft, Statement block)
     {
         var system = new EquationSystem(draft, block.Keyword == "plant");
-        bool sound = system.reader.Read(block.Body.All(""), "next(x) = ... or [a; b] = ...", system.Refuse) && block.Body.Unread.Count == 0;
+        bool sound = system.reader.Read(block.Body.All(""), "next(x) = A*x or [a; b] = C*x", system.Refuse) && block.Body.Unread.Count == 0;
         if (!sound || !system.IsComplete(block) || !system.Sort())
         {
             return null;
+        }
+
+        if (!system.inPlant)
+        {
+            system.ShareOutputs();
         }
 
         if (!system.inPlant && !system.Equations.Exists(equation => equation.Target.Shift == 1))
@@ -48,6 +53,18 @@ internal sealed class EquationSystem
     public bool FollowsInput(Atom atom) => Follows(atom, SignalKind.Input, followsInput);
 
     public bool FollowsDisturbance(Atom atom) => Follows(atom, SignalKind.Disturbance, followsDisturbance);
+
+    /// <summary>Lets costs and constraints take next of an output that the states alone define.</summary>
+    private void ShareOutputs()
+    {
+        foreach (Equation equation in Equations)
+        {
+            if (equation.Target.Shift == 0 && !FollowsInput(equation.Target) && !FollowsDisturbance(equation.Target) && !equation.Value.Constant.UsesStep)
+            {
+                draft.Outputs.Add(equation);
+            }
+        }
+    }
 
     private bool Follows(Atom atom, SignalKind kind, bool[] targets) =>
         (atom.Shift == 0 && draft.KindOf(atom) == kind) || (Defining(atom) is not null && targets[atom.Signal]);

@@ -17,7 +17,7 @@ internal static class InitialValues
         void Read(Statement statement)
         {
             Position left = statement.Target!.Position, right = statement.Value.Position;
-            Atom[] targets = new Evaluator(draft, scope with { Allowed = Allowed.Varying | Allowed.Signals }).Targets(statement.Target, "initial x = ... or initial prev(u) = ...");
+            Atom[] targets = new Evaluator(draft, scope with { Allowed = Allowed.Varying | Allowed.Signals }).Targets(statement.Target, "initial x = [1; 0] or initial prev(u) = 0");
             Expansion[] given = evaluator.AsVector(evaluator.Evaluate(statement.Value), targets.Length, right, "the left side");
             for (int i = 0; i < targets.Length; i++)
             {
@@ -48,7 +48,7 @@ internal static class InitialValues
         {
             < 0 => null,
             > 0 => $"next({name}) follows from the dynamics. Give {name} or prev({name}).",
-            _ when draft.KindOf(target) is SignalKind.Input or SignalKind.Disturbance => $"{name} at step 0 is part of the plan. For the value before it, write initial prev({name}) = ....",
+            _ when draft.KindOf(target) is SignalKind.Input or SignalKind.Disturbance => $"{name} at step 0 is part of the plan. For the value before it, use 'initial prev({name})'.",
             _ => isFree(target.Signal) ? null : $"{name} at step 0 follows from its equation. Give the initial value of the signals in that equation.",
         };
         if (fault is not null)

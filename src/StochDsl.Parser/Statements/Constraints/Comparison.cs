@@ -25,7 +25,7 @@ internal sealed record Comparison(Expression[] Sides, bool IsEquality, Expressio
         Expression inner = Event(outer.Sides[1])!;
         return Plain(inner) is { IsEquality: false } inequality
             ? inequality with { Probability = outer.Sides[0] }
-            : throw new MistakeException(Code.ConstraintForm, inner.Position, "A random value meets an equality with probability 0. Give it a band, or write mean(z) == ....");
+            : throw new MistakeException(Code.ConstraintForm, inner.Position, "A random value meets an equality with probability 0. Give it a band, or fix its mean, as in mean(z) == 0.");
     }
 
     private static Expression? Event(Expression side) =>

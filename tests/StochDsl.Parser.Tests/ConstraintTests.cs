@@ -4,6 +4,7 @@ public class ConstraintTests
 {
     [Theory]
     [InlineData("P(y + 1 <= 3) >= 0.9", "none <= 1 y <= 2 at 0.1")]
+    [InlineData("P[y <= 3] >= 0.9", "none <= 1 y <= 3 at 0.1")]
     [InlineData("0.9 <= P(y >= 3)", "3 <= 1 y <= none at 0.1")]
     [InlineData("P(2 >= 2*y >= -4) >= 0.8", "-4 <= 2 y <= 2 at 0.1")]
     [InlineData("P(-1 <= x <= [1, 2]) >= 0.8", "-1 <= 1 x[1] <= 1 at 0.05", "-1 <= 1 x[2] <= 2 at 0.05")]

@@ -86,9 +86,11 @@ internal static class Functions
     private static Matrix Other(Evaluator evaluator, Call call)
     {
         string name = call.Name.Text;
-        if (name == "P" && call.Arguments is [{ Value: Chain { Precedence: Precedence.Comparison } }])
+        if (call.Arguments is [{ Value: Chain { Precedence: Precedence.Comparison } }])
         {
-            throw new MistakeException(Code.ConstraintForm, call.Position, "A probability cannot be computed with. Write it as a constraint of its own: P(lo <= z <= hi) >= 0.9.");
+            throw new MistakeException(Code.ConstraintForm, call.Position, name == "P"
+                ? "A probability cannot be computed with. Write it as a constraint of its own: P(lo <= z <= hi) >= 0.9."
+                : $"'{name}' takes no comparison. A chance constraint is written P(lo <= z <= hi) >= 0.9.");
         }
 
         if (evaluator.Draft.Names.Find(name) is not null)

@@ -17,6 +17,7 @@ internal static class Hints
         string hint = (input.Previous, found) switch
         {
             (_, { Text: "once" }) => " Only a source is drawn once: random bias ~ normal(0, 1) once.",
+            (_, { Text: "in" }) => " An interval is written lo <= z <= hi.",
             (_, { Text: "per" }) => " Only a param has a value per step.",
             (_, { Text: "for" or "using" or "soft" }) => $" '{found.Text}' belongs after a constraint, and 'using' and 'soft' stand there once.",
             ({ Kind: TokenKind.Number }, { Kind: TokenKind.Comma }) => " Decimals take a point, and a vector takes square brackets.",

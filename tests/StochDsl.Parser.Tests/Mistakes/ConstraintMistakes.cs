@@ -27,6 +27,8 @@ internal static class ConstraintMistakes
         new("risk instead of probability", Model.Subject("‸P(y >= 1) <= 0.1"), 63),
         new("probability of an equality", Model.Subject("P(‸y == 1) >= 0.9"), 63),
         new("sum of probabilities", Model.Subject("‸P(y <= 1) + 0.1 >= 0.9"), 63),
+        new("another name for P", Model.Subject("‸Pr(y <= 1) >= 0.9"), 63),
+        new("interval", Model.Subject("u ‸in [-1, 1]"), 3),
         new("two directions", Model.Subject("0 <= u ‸>= 1"), 63),
         new("single equals sign", Model.Subject("mean(y) ‸= 0"), 3),
         new("margin on a plain bound", Model.Subject("u <= 1 using ‸gaussian"), 63),

@@ -28,8 +28,17 @@ internal sealed record Comparison(Expression[] Sides, bool IsEquality, Expressio
             : throw new MistakeException(Code.ConstraintForm, inner.Position, "A random value meets an equality with probability 0. Give it a band, or fix its mean, as in mean(z) == 0.");
     }
 
-    private static Expression? Event(Expression side) =>
-        side is Call { Name.Text: "P", Arguments: [{ Label: null, Value: Expression inner }] } && Ungrouped(inner) is Chain { Precedence: Precedence.Comparison } ? inner : null;
+    /// <summary>The comparison in P(...), or in P[...] as papers write it.</summary>
+    private static Expression? Event(Expression side)
+    {
+        Expression? inner = side switch
+        {
+            Call { Name.Text: "P", Arguments: [{ Label: null } only] } => only.Value,
+            Chain { First: Leaf { Token.Text: "P" }, Links: [{ Operator.Kind: TokenKind.OpenIndex, Operands: [Expression only] }] } => only,
+            _ => null,
+        };
+        return inner is not null && Ungrouped(inner) is Chain { Precedence: Precedence.Comparison } ? inner : null;
+    }
 
     private static Expression Ungrouped(Expression expression) => expression is Group group ? Ungrouped(group.Inner) : expression;
 

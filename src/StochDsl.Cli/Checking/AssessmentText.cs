@@ -1,0 +1,42 @@
+using StochDsl.Cli.Assessment;
+using StochDsl.Cli.Output;
+using static StochDsl.Cli.Output.Words;
+
+namespace StochDsl.Cli.Checking;
+
+/// <summary>The assessment of a recording in lines and tables, for the terminal and the report alike.</summary>
+internal static class AssessmentText
+{
+    public static IEnumerable<(string Name, string Value)> Facts(DataAssessment data) =>
+    [
+        ("Recording", $"{Count(data.Rows, "row")}, {Count(data.Windows, "whole window")}"),
+        ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
+        ("Conditioning", $"rank {data.Rank} of {Count(data.Regressors, "regressor")}, condition number {Figure(data.Condition, 3)}"),
+        ("Slowest pole", $"{Figure(data.SpectralRadius, 4)} in size"),
+    ];
+
+    /// <summary>The first step, the last, and a few between.</summary>
+    public static Grid Forecasts(DataAssessment data) => new(
+        ["rows left out", "steps ahead", "rms error", "fit", $"inside the {Percent(DataAssessment.BandLevel)} band"],
+        [
+            .. from output in data.Outputs
+               from score in output.Steps
+               where score.Step is 1 or 2 or 5 or 10 or 20 or 50 or 100 || score.Step == output.Steps.Count
+               select (string[])[score.Step == 1 ? output.Name : "", $"{score.Step}", Figure(score.Error, 3), Percent(score.Fit), Percent(score.Coverage)],
+        ]);
+
+    public static Grid Disturbances(DataAssessment data) => new(
+        ["disturbance", "mean", "deviation", "declared", "autocorrelation"],
+        [
+            .. data.Disturbances.Select(w =>
+                (string[])[w.Name, Figure(w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
+        ]);
+
+    public static Grid Gains(DataAssessment data) => new(
+        ["steady gain", .. data.Gains.Select(gain => gain.Input).Distinct()],
+        [.. data.Gains.GroupBy(gain => gain.Output).Select(row => (string[])[row.Key, .. row.Select(gain => Figure(gain.Gain, 4))])]);
+
+    public static Grid Lags(DataAssessment data) => new(
+        ["relative error at lag", .. data.Lags.Select(lag => $"{lag.Lag}")],
+        [["one step ahead", .. data.Lags.Select(lag => Figure(lag.OneStep, 3))], ["over the horizon", .. data.Lags.Select(lag => Figure(lag.Horizon, 3))]]);
+}

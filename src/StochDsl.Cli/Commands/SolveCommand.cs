@@ -1,0 +1,32 @@
+using System.CommandLine;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Output;
+using StochDsl.Cli.Solving;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Commands;
+
+internal sealed class SolveCommand : ProblemCommand
+{
+    private readonly Option<long> repeat = CountOption("--repeat", "Solves n times from cold once the JIT compiler has settled, and reports the median time.", 1, 10_000_000);
+    private readonly Option<string> solver = SolverOption();
+    private readonly Option<string> csv = PathOption("--csv", "Writes each signal's mean and deviation by step.");
+
+    public SolveCommand()
+        : base("solve", "Finds one plan from the initial values.")
+    {
+        Add(repeat);
+        Add(solver);
+        Add(csv);
+    }
+
+    protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
+    {
+        Destination? table = destinations.Claim(call.GetValue(csv));
+        Controller controller = setup.CreateController(call.GetValue(solver));
+        Solution solution = new(setup.File, controller, SolveTimer.Median(controller, (int)call.GetValue(repeat), host.WarmUpLimit));
+        setup.Log.Add(solution.Findings());
+        table?.Write(writer => PlanCsv.Write(controller.Plan, writer));
+        return solution;
+    }
+}

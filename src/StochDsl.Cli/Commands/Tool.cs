@@ -1,0 +1,84 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Output;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Commands;
+
+/// <summary>Runs one call, and turns every way in which it can end into output and an exit code.</summary>
+internal static class Tool
+{
+    public const string Name = "stochdsl";
+
+    public static ExitCode Run(string[] arguments, Host host)
+    {
+        CultureInfo.CurrentCulture = CultureInfo.CurrentUICulture = CultureInfo.InvariantCulture;
+        ParseResult call = Describe().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (call.Errors.Count == 0 && call.Action is not null)
+        {
+            return (ExitCode)call.Invoke(new InvocationConfiguration { Output = host.Out, Error = host.Error });
+        }
+
+        // A call that does not parse must still answer in JSON, so the flag is looked for by hand.
+        bool json = arguments.TakeWhile(argument => argument != "--").Contains(ProblemCommand.JsonFlag);
+        FindingLog log = new(host.Error);
+        try
+        {
+            IOutcome outcome = call is { Errors.Count: 0, CommandResult.Command: ProblemCommand command } ? command.Run(call, host, log) : throw WrongCall(call);
+            if (json)
+            {
+                WriteObject(host, log, outcome.WriteMembers);
+            }
+            else
+            {
+                outcome.Print(new Screen(host.Out, host.OutIsTerminal));
+            }
+
+            return outcome.Code;
+        }
+        catch (Exception failure)
+        {
+            ToolException refusal = Explain(failure);
+            log.Add(refusal.Findings);
+            if (json)
+            {
+                WriteObject(host, log, writer => writer.WriteString("status", "error"));
+            }
+
+            return refusal.Code;
+        }
+    }
+
+    /// <summary>A plain command as the root, since a <see cref="RootCommand"/> would take the assembly's name in the help.</summary>
+    private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
+    {
+        new CheckCommand(), new SolveCommand(), new EmitCommand(), new ExportCommand(),
+        new System.CommandLine.Help.HelpOption(), new VersionOption(),
+    };
+
+    private static ToolException WrongCall(ParseResult call)
+    {
+        string advice = call.CommandResult.Command is ProblemCommand command
+            ? $"See '{Name} {command.Name} --help'."
+            : $"The commands are {string.Join(", ", call.RootCommandResult.Command.Subcommands.Select(known => known.Name))}. See '{Name} --help'.";
+        string cause = call.Errors.Count == 0 ? "Name a command." : call.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal).TrimEnd('.', ' ') + ".";
+        return new ToolException(Mistake.WrongCall, Name, $"{cause} {advice}");
+    }
+
+    private static ToolException Explain(Exception failure) => failure switch
+    {
+        ToolException known => known,
+        AggregateException { InnerException: Exception first } => Explain(first),
+        RecordingException fault => new ToolException(ExitCode.Fault, [Finding.Of(fault)]),
+        OutOfMemoryException => new ToolException(Mistake.OutOfMemory, Name, "There is not enough memory. Shorten the horizon, use 'truncate', or run on fewer threads."),
+        _ => new ToolException(Mistake.InternalFault, Name, $"StochDsl failed ({failure.GetType().Name}: {failure.Message}). Please report this call and its files."),
+    };
+
+    private static void WriteObject(Host host, FindingLog log, Action<Utf8JsonWriter> members) => host.Out.WriteLine(Json.Text(json =>
+    {
+        members(json);
+        json.Objects("diagnostics", log.All, finding => finding.WriteMembers(json));
+    }));
+}

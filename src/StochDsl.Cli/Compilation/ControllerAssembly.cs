@@ -1,0 +1,28 @@
+using System.Reflection;
+using System.Security.Cryptography;
+using System.Text;
+using StochDsl.Cli.Loading;
+using StochDsl.Generator;
+using StochDsl.Parser.Problems;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Compilation;
+
+/// <summary>The generator's class for a problem, compiled and loaded.</summary>
+internal static class ControllerAssembly
+{
+    public static string SourceOf(Problem problem) => ControllerSource.Write(problem, "Controllers");
+
+    public static Type Load(ProblemFile file, AssemblyCache cache)
+    {
+        byte[] image = cache.GetOrAdd(KeyOf(file.Text), () => CSharpCompiler.Compile(SourceOf(file.Problem)));
+        return Assembly.Load(image).GetExportedTypes().Single(type => type.IsSubclassOf(typeof(Controller)));
+    }
+
+    /// <summary>A module's id changes with every change to its code, which a version number does not.</summary>
+    private static byte[] KeyOf(string text)
+    {
+        Type[] builds = [typeof(ControllerAssembly), typeof(Problem), typeof(ControllerSource), typeof(Controller), typeof(object)];
+        return SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(builds.Select(type => type.Module.ModuleVersionId.ToString())) + text));
+    }
+}

@@ -1,0 +1,38 @@
+namespace StochDsl.Cli.Diagnostics;
+
+/// <summary>The numbers of the tool's own diagnostics, which never change their meaning. Those below 120 are wrong calls.</summary>
+internal enum Mistake
+{
+    WrongCall = 110,
+    BadParam = 111,
+    NoDataBlock = 112,
+    WrongSolver = 113,
+    HasCones = 114,
+    ReplacesInput = 115,
+    Unwritable = 116,
+    TooManySteps = 117,
+
+    UnreadableProblem = 120,
+    ProblemTooLarge = 121,
+    NoRecording = 122,
+    UnsolvableAsDeclared = 123,
+    CodePage = 124,
+
+    NoOptimalPlan = 130,
+    AlreadyBroken = 131,
+
+    Diverged = 140,
+    MeasuredTooEarly = 141,
+    BrokenPromise = 142,
+    StepsNotOptimal = 143,
+    StartsElsewhere = 144,
+    StepIsZero = 145,
+
+    NoPlant = 150,
+    NoExcitation = 151,
+    PoorExcitation = 152,
+    NoDistribution = 153,
+
+    OutOfMemory = 198,
+    InternalFault = 199,
+}

@@ -1,0 +1,103 @@
+using System.Reflection;
+using StochDsl.Cli.Compilation;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Workbooks;
+using StochDsl.Parser.Problems;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Loading;
+
+/// <summary>A problem with the recordings and params of one call. It reads and compiles only what a command asks for.</summary>
+internal sealed class Setup
+{
+    private readonly IReadOnlyList<ParamChange> changes;
+    private readonly Lazy<Recording> recording;
+    private readonly Lazy<Type> controllerType;
+
+    public Setup(ProblemFile file, IReadOnlyList<string> data, IReadOnlyList<ParamChange> changes, string? cacheFolder, FindingLog log)
+    {
+        if (data.Count > 0 && file.Problem.Data is null)
+        {
+            throw new ToolException(Mistake.NoDataBlock, file.Path, "The problem has a model, so it reads no recording. Leave out --data, or replace 'model' by 'data'.");
+        }
+
+        (File, this.changes, Log) = (file, changes, log);
+        RecordingPaths = data.Count > 0 ? data : [.. file.DeclaredRecordings()];
+        ParamValues = ParamChange.Apply(changes, file.Problem);
+        recording = new(LoadRecording);
+        controllerType = new(() => ControllerAssembly.Load(file, new AssemblyCache(cacheFolder)));
+    }
+
+    public ProblemFile File { get; }
+
+    public Problem Problem => File.Problem;
+
+    public FindingLog Log { get; }
+
+    public IReadOnlyList<string> RecordingPaths { get; }
+
+    public double[] ParamValues { get; }
+
+    /// <summary>The files that no output may replace. A declared recording is one even where the call names another.</summary>
+    public IEnumerable<string> Inputs => [File.Path, .. RecordingPaths, .. File.DeclaredRecordings()];
+
+    public Recording Recording => recording.Value;
+
+    public Type ControllerType => controllerType.Value;
+
+    /// <param name="solver">The word after <c>--solver</c>, if any.</param>
+    public Controller CreateController(string? solver = null)
+    {
+        if (solver == "structured" && Problem.Data?.Hankel is not null)
+        {
+            throw new ToolException(Mistake.WrongSolver, File.Path, "A 'hankel' problem has no stage structure. Leave out --solver, or remove 'hankel'.");
+        }
+
+        Controller controller = Construct();
+        if (changes.Count > 0)
+        {
+            SetParams(controller);
+
+            // The declared mean of the disturbance enters the fit.
+            (controller as DataController)?.Learn(Recording);
+        }
+
+        if (solver == "sparse")
+        {
+            controller.Solver = NewtonSolver.Sparse;
+        }
+
+        Log.Add(((controller as DataController)?.Warnings ?? []).Select(Finding.Of));
+        return controller;
+    }
+
+    private Controller Construct()
+    {
+        // A fault in the recording shows before the wait for the compiler.
+        object[] arguments = Problem.Data is null ? [] : [Recording];
+        try
+        {
+            return (Controller)ControllerType.GetConstructors()[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
+        }
+        catch (InvalidOperationException refusal) when (refusal.GetType() == typeof(InvalidOperationException) && refusal.Source == typeof(Controller).Assembly.GetName().Name)
+        {
+            throw new ToolException(File.Error(Mistake.UnsolvableAsDeclared, Problem.Position, refusal.Message));
+        }
+    }
+
+    private void SetParams(Controller controller)
+    {
+        try
+        {
+            controller.Planner.Params.Set(changes.Select(change => (change.Param.Name, change.Values)));
+        }
+        catch (ArgumentException refusal)
+        {
+            throw new ToolException(Mistake.BadParam, File.Path, $"--set: {refusal.Message} Choose other values.");
+        }
+    }
+
+    private Recording LoadRecording() => RecordingPaths.Count > 0
+        ? Recording.Combine([.. RecordingPaths.Select(path => Workbook.Matches(path) ? Workbook.Load(path) : Recording.Load(path))])
+        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\" { ... }, or pass --data file.csv."));
+}

@@ -1,0 +1,108 @@
+using System.Text.Json;
+using StochDsl.Cli.Commands;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Output;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Solving;
+
+/// <summary>A controller's newest plan, as <c>solve</c> tells it.</summary>
+internal sealed class Solution(ProblemFile file, Controller controller, double seconds) : IOutcome
+{
+    private const int MostRows = 101;
+
+    public Plan Plan => controller.Plan;
+
+    public ExitCode Code => Plan.Status == SolveStatus.Optimal ? ExitCode.Done : ExitCode.NoOptimalPlan;
+
+    public IReadOnlyList<ConstraintState> Constraints { get; } = ConstraintState.Of(file.Problem, controller);
+
+    public IReadOnlyList<Course> Courses { get; } =
+        [.. controller.Plan.Signals.Select(signal => new Course(signal.Name, signal.Kind == SignalKind.Disturbance, signal.Mean.ToArray(), signal.Std.ToArray()))];
+
+    /// <summary>An unbounded or unfinished solve leaves numbers that mean nothing to a reader.</summary>
+    public bool HasPlan => Plan.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
+
+    private double? Cost => Plan.Status == SolveStatus.Optimal ? Plan.Cost : null;
+
+    private IEnumerable<SignalPlan> Inputs => Plan.Signals.Where(signal => signal.Kind == SignalKind.Input);
+
+    public IReadOnlyList<(string Name, string Value)> Facts()
+    {
+        List<(string, string)> facts = [("Status", Plan.Status.Phrase() + (Plan.Status == SolveStatus.Infeasible ? "; this is the plan that breaks the constraints least" : ""))];
+        if (Cost is double cost)
+        {
+            facts.Add(("Cost", Words.Figure(cost, 8)));
+        }
+
+        if (HasPlan)
+        {
+            facts.Add(("First input", string.Join(", ", Inputs.Select(input =>
+                $"{input.Name} = {Words.Figure(input.Mean[0], 6)}{(input.Std[0] > 0 ? $" ± {Words.Figure(input.Std[0], 3)}" : "")}"))));
+        }
+
+        return [.. facts, ("Solved in", $"{Words.Time(seconds)}, {Words.Count(controller.Iterations, "iteration")}")];
+    }
+
+    public IEnumerable<Finding> Findings()
+    {
+        foreach (ConstraintState state in Constraints.Where(state => state.AlreadyBroken.Length > 0))
+        {
+            yield return file.Warning(Mistake.AlreadyBroken, state.Constraint.Position,
+                $"{state.Constraint.Text} is already broken at {Words.Steps(state.AlreadyBroken)}, where no input can influence it, so the plan leaves that out. Check the initial values.");
+        }
+
+        ConstraintState[] broken = Plan.Status == SolveStatus.Infeasible ? [.. Constraints.Where(state => state.Broken.Length > 0 && state.Constraint.Price is null)] : [];
+        foreach (ConstraintState state in broken)
+        {
+            yield return file.Error(Mistake.NoOptimalPlan, state.Constraint.Position,
+                $"No plan keeps every constraint. The nearest breaks {state.Constraint.Text} at {Words.Steps(state.Broken)}, by up to {Words.Figure(state.Excess, 3)}. " +
+                "Widen it or the limits that it competes with, or make it 'soft'.");
+        }
+
+        if (Code != ExitCode.Done && broken.Length == 0)
+        {
+            yield return file.Error(Mistake.NoOptimalPlan, file.Problem.Position, Plan.Status switch
+            {
+                SolveStatus.Infeasible => "No plan keeps every constraint. Widen the bounds, or make some 'soft'.",
+                SolveStatus.Unbounded => "The cost falls without limit. Give each input a weight in the cost, or limits.",
+                _ => $"The solver stopped without an optimum ({Plan.Status.Phrase()}). Bring the weights closer in size, shorten the horizon, or try the other --solver.",
+            });
+        }
+    }
+
+    public void Print(Screen screen)
+    {
+        screen.Facts(Facts());
+        if (HasPlan)
+        {
+            screen.Table(Course.Tabulate(Courses, MostRows));
+            foreach ((int index, ConstraintState state) in Constraints.Index())
+            {
+                if (index == 0)
+                {
+                    screen.Line();
+                }
+
+                screen.Line($"{state.Constraint.Text}: {state.Describe()}");
+            }
+        }
+    }
+
+    public void WriteMembers(Utf8JsonWriter json)
+    {
+        json.WriteString("status", Plan.Status.Key());
+        json.Number("cost", Cost);
+        json.Number("solveSeconds", seconds);
+        json.WriteNumber("iterations", controller.Iterations);
+        Course.Write(json, Courses);
+        json.Objects("constraints", Constraints, state =>
+        {
+            json.WriteString("text", state.Constraint.Text);
+            json.Numbers("active", state.Active);
+            json.Numbers("broken", state.Broken);
+            json.Numbers("alreadyBroken", state.AlreadyBroken);
+        });
+    }
+}

@@ -10,7 +10,11 @@ internal static class AssessmentJson
     {
         json.WriteNumber("rows", data.Rows);
         json.WriteNumber("windows", data.Windows);
-        WriteExcitation(json, data.ExcitationFound, data.ExcitationNeeded);
+        json.Object("excitation", () =>
+        {
+            json.WriteNumber("found", data.ExcitationFound);
+            json.WriteNumber("needed", data.ExcitationNeeded);
+        });
         json.WriteNumber("regressors", data.Regressors);
         json.WriteNumber("rank", data.Rank);
         json.Number("condition", data.Condition);
@@ -40,10 +44,4 @@ internal static class AssessmentJson
             json.Number("horizon", lag.Horizon);
         });
     }
-
-    public static void WriteExcitation(Utf8JsonWriter json, int found, int needed) => json.Object("excitation", () =>
-    {
-        json.WriteNumber("found", found);
-        json.WriteNumber("needed", needed);
-    });
 }

@@ -8,7 +8,7 @@ namespace StochDsl.Cli.Commands;
 
 internal sealed class EmitCommand : ProblemCommand
 {
-    private readonly Option<string> output = PathOption("--output", "Writes to a file in place of standard output.");
+    private readonly Option<string> output = Flags.Path("--output", "Writes to a file in place of standard output.");
 
     public EmitCommand()
         : base("emit", "Prints the generated C#.", takesData: false, takesParams: false) => Add(output);

@@ -9,15 +9,11 @@ namespace StochDsl.Cli.Commands;
 
 internal sealed class ExportCommand : ProblemCommand
 {
-    private readonly Option<string> output = PathOption("--output", "Writes to a file in place of standard output.");
+    private readonly Option<string> output = Flags.Path("--output", "Writes to a file in place of standard output.");
     private readonly Option<string> format = new("--format") { Description = "A cone program, or OSQP's (P, q, A, l, u) where there are no cones.", DefaultValueFactory = _ => "conic" };
 
     public ExportCommand()
-        : base("export", "Prints the numeric problem as JSON, for other solvers.")
-    {
-        Add(format.AcceptOnlyFromAmong("conic", "osqp"));
-        Add(output);
-    }
+        : base("export", "Prints the numeric problem as JSON, for other solvers.") => AddAll(format.AcceptOnlyFromAmong("conic", "osqp"), output);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Output;
@@ -46,28 +45,7 @@ internal abstract class ProblemCommand : Command
         return Run(call, setup, new Destinations(setup.Inputs), host);
     }
 
-    protected static Option<string> PathOption(string name, string description) => new(name) { HelpName = "FILE", Description = description };
-
-    protected static Option<long> CountOption(string name, string description, long least, long most, long? usual = null) => new(name)
-    {
-        HelpName = "n",
-        Description = description,
-        DefaultValueFactory = usual is long value ? _ => value : null,
-        CustomParser = result =>
-        {
-            string text = result.Tokens[0].Value;
-            if (!decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal count) || count % 1 != 0 || count < least || count > most)
-            {
-                result.AddError($"{name} takes a whole number from {least} to {most}, not '{text}'.");
-                return least;
-            }
-
-            return (long)count;
-        },
-    };
-
-    protected static Option<string> SolverOption() =>
-        new Option<string>("--solver") { Description = "How the Newton system is solved. The default is structured, or sparse with 'hankel'." }.AcceptOnlyFromAmong("structured", "sparse");
+    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
 
     protected abstract IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host);
 }

@@ -8,17 +8,12 @@ namespace StochDsl.Cli.Commands;
 
 internal sealed class SolveCommand : ProblemCommand
 {
-    private readonly Option<long> repeat = CountOption("--repeat", "Solves n times from cold once the JIT compiler has settled, and reports the median time.", 1, 10_000_000);
-    private readonly Option<string> solver = SolverOption();
-    private readonly Option<string> csv = PathOption("--csv", "Writes each signal's mean and deviation by step.");
+    private readonly Option<long> repeat = Flags.Count("--repeat", "Solves n times from cold once the JIT compiler has settled, and reports the median time.", 1, 10_000_000);
+    private readonly Option<string> solver = Flags.Solver();
+    private readonly Option<string> csv = Flags.Path("--csv", "Writes each signal's mean and deviation by step.");
 
     public SolveCommand()
-        : base("solve", "Finds one plan from the initial values.")
-    {
-        Add(repeat);
-        Add(solver);
-        Add(csv);
-    }
+        : base("solve", "Finds one plan from the initial values.") => AddAll(repeat, solver, csv);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {

@@ -54,7 +54,7 @@ internal static class Tool
     /// <summary>A plain command as the root, since a <see cref="RootCommand"/> would take the assembly's name in the help.</summary>
     private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
     {
-        new CheckCommand(), new SolveCommand(), new EmitCommand(), new ExportCommand(),
+        new CheckCommand(), new SolveCommand(), new SimulateCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(),
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 

@@ -32,6 +32,7 @@ internal enum Mistake
     NoExcitation = 151,
     PoorExcitation = 152,
     NoDistribution = 153,
+    ColumnTooFar = 154,
 
     OutOfMemory = 198,
     InternalFault = 199,

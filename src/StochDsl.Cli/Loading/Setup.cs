@@ -71,6 +71,21 @@ internal sealed class Setup
         return controller;
     }
 
+    /// <summary>For a command that has no controller to refuse the params.</summary>
+    public void CheckParams()
+    {
+        foreach (Requirement need in Problem.Requirements)
+        {
+            IEnumerable<double> values = Enumerable.Range(need.FirstStep, need.LastStep - need.FirstStep + 1).Select(step => need.Value.Evaluate(ParamValues, step));
+            if (!values.All(value => value > 0 || (value == 0 && !need.Strict)))
+            {
+                throw Refusal($"The new values were refused: {need.Message}.");
+            }
+        }
+    }
+
+    private ToolException Refusal(string reason) => new(Mistake.BadParam, File.Path, $"--set: {reason} Choose other values.");
+
     private Controller Construct()
     {
         // A fault in the recording shows before the wait for the compiler.
@@ -93,7 +108,7 @@ internal sealed class Setup
         }
         catch (ArgumentException refusal)
         {
-            throw new ToolException(Mistake.BadParam, File.Path, $"--set: {refusal.Message} Choose other values.");
+            throw Refusal(refusal.Message);
         }
     }
 

@@ -9,15 +9,17 @@ internal sealed record Destination(string Name, string FullPath)
 {
     public static bool IsFileFault(Exception failure) => failure is IOException or UnauthorizedAccessException;
 
-    public void Write(Action<TextWriter> write)
+    public void Write(Action<TextWriter> write) => WriteBytes(stream =>
+    {
+        using StreamWriter writer = new(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        write(writer);
+    });
+
+    public void WriteBytes(Action<Stream> write)
     {
         try
         {
-            AtomicFile.Write(FullPath, stream =>
-            {
-                using StreamWriter writer = new(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-                write(writer);
-            });
+            AtomicFile.Write(FullPath, write);
         }
         catch (Exception failure) when (IsFileFault(failure))
         {

@@ -19,7 +19,7 @@ internal sealed class Destinations(IEnumerable<string> inputs)
         Destination destination = new(name, Locate(name));
         if (inputs.FirstOrDefault(input => File.Exists(input) && FileIdentity.Same(input, destination.FullPath)) is string input)
         {
-            throw new ToolException(Mistake.ReplacesInput, name, $"This would replace {input}, which the problem is made of. Choose another name.");
+            throw new ToolException(Mistake.ReplacesInput, name, $"This would replace {input}, which is an input of the problem. Choose another name, or move that file away first.");
         }
 
         if (claimed.Exists(other => FileIdentity.SamePath(other.FullPath, destination.FullPath)))

@@ -1,0 +1,48 @@
+using System.CommandLine;
+using System.Globalization;
+using StochDsl.Cli.Diagnostics;
+
+namespace StochDsl.Cli.Commands;
+
+/// <summary>The kinds of option that several commands have.</summary>
+internal static class Flags
+{
+    public const int MostSteps = 1_000_000;
+
+    /// <summary>A run is held in memory whole.</summary>
+    private const long MostValues = 20_000_000;
+
+    public static Option<string> Path(string name, string description) => new(name) { HelpName = "FILE", Description = description };
+
+    /// <summary>A whole number, which may be written as <c>1e6</c>. Without a usual value it is 0 where the flag is absent.</summary>
+    public static Option<long> Count(string name, string description, long least, long most, long? usual = null) => new(name)
+    {
+        HelpName = "n",
+        Description = description,
+        DefaultValueFactory = usual is long value ? _ => value : null,
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            if (!decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal count) || count % 1 != 0 || count < least || count > most)
+            {
+                result.AddError($"{name} takes a whole number from {least} to {most}, not '{text}'.");
+                return least;
+            }
+
+            return (long)count;
+        },
+    };
+
+    public static Option<long> Seed() => Count("--seed", "Fixes the random numbers.", 0, long.MaxValue, usual: 1);
+
+    public static Option<string> Solver() =>
+        new Option<string>("--solver") { Description = "How the Newton system is solved. The default is structured, or sparse with 'hankel'." }.AcceptOnlyFromAmong("structured", "sparse");
+
+    public static void CheckSize(int steps, int columns, string file)
+    {
+        if ((long)steps * columns > MostValues)
+        {
+            throw new ToolException(Mistake.TooManySteps, file, $"A run of {steps} steps would hold more than {MostValues} values. Use --steps {MostValues / columns} or fewer.");
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Plants;
+using StochDsl.Parser.Problems;
+
+namespace StochDsl.Cli.Recorder;
+
+/// <summary>Chooses the inputs of a recording: by <c>excite</c>, in which k counts the rows, or else uniformly within their bounds.</summary>
+internal sealed class Exciter
+{
+    private readonly PlantModel plant;
+    private readonly IReadOnlyList<Equation> equations;
+    private readonly Formula[]? unchanging;
+    private readonly (int Place, double Lower, double Upper)[] uniform;
+    private readonly int[] once, fresh;
+    private readonly Dictionary<Scalar, Scalar> withoutParams = [];
+
+    public Exciter(PlantModel plant, ProblemFile file)
+    {
+        (this.plant, equations) = (plant, plant.Problem.Plant?.Excitations ?? []);
+        Formula[] first = FormulasAt(0);
+        bool varies = equations.Any(equation => equation.Value.Constant.UsesStep || (equation.Noise?.Monomials ?? []).Any(monomial => monomial.Coefficient.UsesStep));
+        unchanging = varies ? null : first;
+        ILookup<bool, int> sources = PlantModel.InOrder(first.Select(formula => formula.Noise)).Except([.. plant.OnceSources, .. plant.FreshSources]).ToLookup(source => plant.Problem.Sources[source].Once);
+        (once, fresh) = ([.. sources[true]], [.. sources[false]]);
+        uniform = [.. plant.Inputs.Except(equations.Select(equation => equation.Target.Signal)).Select(input => RangeOf(input, file))];
+    }
+
+    public void Excite(PlantRun run, int row, Random random)
+    {
+        run.Draw(row == 0 ? [.. once, .. fresh] : fresh, random);
+        run.Apply(unchanging ?? FormulasAt(row));
+        foreach ((int place, double lower, double upper) in uniform)
+        {
+            run.Window[place] = lower + ((upper - lower) * random.NextDouble());
+        }
+    }
+
+    private Formula[] FormulasAt(int row) => [.. equations.Select(equation => new Formula(equation, plant.Frame, scalar => WithoutParams(scalar).Evaluate([], row)))];
+
+    /// <summary>A <c>per step</c> param has no values past the horizon, so it keeps its first.</summary>
+    private Scalar WithoutParams(Scalar scalar)
+    {
+        if (scalar.UsesParams && !withoutParams.ContainsKey(scalar))
+        {
+            withoutParams[scalar] = scalar.Operation == Operation.Param ? Scalar.Number(plant.AtStart(scalar)) : Scalar.Apply(scalar.Operation, [.. scalar.Operands.Select(WithoutParams)]);
+        }
+
+        return withoutParams.GetValueOrDefault(scalar, scalar);
+    }
+
+    private (int Place, double Lower, double Upper) RangeOf(int input, ProblemFile file)
+    {
+        (double Lower, double Upper)[] ranges = [.. plant.Problem.Constraints.Select(constraint => SignalLimits.Of(constraint, input, plant.ParamValues, constraint.FirstStep))];
+        (double lower, double upper) = (ranges.Select(range => range.Lower).Append(double.NegativeInfinity).Max(), ranges.Select(range => range.Upper).Append(double.PositiveInfinity).Min());
+        Signal signal = plant.Problem.Signals[input];
+        return double.IsFinite(upper - lower) && lower < upper ? (plant.Frame[input, 0], lower, upper) : throw new ToolException(file.Error(Mistake.NoExcitation, signal.Position,
+            $"Nothing says how to excite {signal.Name}. Bound it on both sides in 'subject to', or write 'excite {signal.Name} = uniform(-1, 1)' in the plant."));
+    }
+}

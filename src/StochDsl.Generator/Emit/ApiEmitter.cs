@@ -5,9 +5,11 @@ using static StochDsl.Generator.Emit.CodeWriter;
 
 namespace StochDsl.Generator.Emit;
 
-/// <summary>Writes the typed class that an app uses. It names other types through aliases, so no name of the user's can hide one.</summary>
+/// <summary>Writes the typed class that an app uses. It names other types in full, so no type or alias of the user's can hide one.</summary>
 internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames names)
 {
+    private const string Runtime = "global::StochDsl.Runtime";
+
     private readonly Problem problem = program.Problem;
     private readonly int[] inputs = [.. Enumerable.Range(0, program.Problem.Signals.Count).Where(signal => program.Problem.Signals[signal].Kind == SignalKind.Input)];
     private readonly int[] measured = [.. program.Layout.Measured.Select(slot => program.Layout.Slots[slot].Signal)];
@@ -19,7 +21,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     public void Emit(string formulation)
     {
         code.Summary($"The controller of problem <c>{problem.Name}</c>.");
-        code.Block($"public sealed partial class {names.Class} : Runtime::{(problem.Data is null ? "Controller" : "DataController")}", () =>
+        code.Block($"public sealed partial class {names.Class} : {Runtime}.{(problem.Data is null ? "Controller" : "DataController")}", () =>
         {
             Constant("N: the steps of a plan are 0..N-1.", "Horizon", problem.Horizon);
             Constant("The length of an input span.", "InputCount", inputs.Length);
@@ -27,8 +29,8 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             Constant("The values that the controller remembers between steps.", "StateCount", program.Layout.States);
             Constant("The random terms of a plan.", "TermCount", program.TermsAtStep[problem.Horizon]);
             code.Summary(problem.Data is null ? "Prepares a controller. Its steps allocate nothing." : "Learns the plant from a recording and prepares a controller. Its steps allocate nothing.");
-            code.Line($"public {names.Class}({(problem.Data is null ? "" : "Runtime::Recording recording")})");
-            code.Line($"    : base(new {formulation}(){(problem.Data is null ? "" : ", recording")}) => Plan = new NamedPlan(this);");
+            code.Line($"public {names.Class}({(problem.Data is null ? "" : $"{Runtime}.Recording recording")})");
+            code.Line($"    : base(new {Runtime}.Generated.{formulation}(){(problem.Data is null ? "" : ", recording")}) => Plan = new NamedPlan(this);");
             code.Summary("The newest plan.");
             code.Line("public override NamedPlan Plan { get; }");
             EmitParams();
@@ -52,7 +54,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             (string index, bool scalar) = (Number(i), param.IsScalar && !param.PerStep);
             string shape = param.PerStep ? $": {Number(param.Size)} for each step 0..N, step by step, or one step's for all" : scalar ? "" : $": {Number(param.Size)} values";
             code.Summary($"The param <c>{param.Name}</c>{shape}. An invalid value is refused with an exception, and the old one stays.");
-            code.Block($"public {(scalar ? "double" : "Base::ReadOnlySpan<double>")} {names.Params[i]}", () =>
+            code.Block($"public {(scalar ? "double" : "global::System.ReadOnlySpan<double>")} {names.Params[i]}", () =>
             {
                 code.Line($"get => GetParam({index}){(scalar ? "[0]" : "")};");
                 code.Line($"set => SetParam({index}, {(scalar ? "[value]" : "value")});");
@@ -68,16 +70,16 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     private void EmitStep()
     {
         code.Summary("Takes a measurement and gives the input to apply: finite and within the actuator limits, whatever the status.");
-        code.Block("public Runtime::StepResult<Input> Step(in Measurement measured)", () =>
+        code.Block($"public {Runtime}.StepResult<Input> Step(in Measurement measured)", () =>
         {
-            code.Line("Base::Span<double> input = stackalloc double[InputCount];");
+            code.Line("global::System.Span<double> input = stackalloc double[InputCount];");
             if (Recorded.Length > 0)
             {
-                code.Line($"Runtime::SolveStatus status = {Unrecorded("measured")}");
+                code.Line($"{Runtime}.SolveStatus status = {Unrecorded("measured")}");
                 code.Wrapped("    ? Step([", Read("measured", Outputs), ", ", "], input)");
             }
 
-            code.Wrapped(Recorded.Length > 0 ? "    : Step([" : "Runtime::SolveStatus status = Step([", Read("measured", measured), ", ", "], input);");
+            code.Wrapped(Recorded.Length > 0 ? "    : Step([" : $"{Runtime}.SolveStatus status = Step([", Read("measured", measured), ", ", "], input);");
             code.Wrapped("return new(new Input(", inputs.Select((_, i) => $"input[{Number(i)}]"), ", ", "), status, Bridged, AlreadyBroken);");
         });
         code.Summary("Says which input the plant really got after the newest step. Before the first step, it says which input has been held.");
@@ -87,9 +89,9 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     private void EmitHistory()
     {
         code.Summary("Starts from the true history: earlier measurements, oldest first, and the input applied after each. The next step follows the last.");
-        code.Block("public void Reset(Base::ReadOnlySpan<Measurement> measurements, Base::ReadOnlySpan<Input> inputs)", () =>
+        code.Block("public void Reset(global::System.ReadOnlySpan<Measurement> measurements, global::System.ReadOnlySpan<Input> inputs)", () =>
         {
-            code.Line("Base::Collections.Generic.List<double> measured = [], applied = [];");
+            code.Line("global::System.Collections.Generic.List<double> measured = [], applied = [];");
             code.Block("foreach (Measurement row in measurements)", () =>
             {
                 if (Recorded.Length > 0)
@@ -113,13 +115,13 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
         code.Summary("What is applied at a step.");
         code.Wrapped("public readonly record struct Input(", inputs.Select(signal => $"double {names.Inputs[signal]}"), ", ", ");");
         code.Summary("A plan with a property for each signal.");
-        code.Block("public sealed class NamedPlan : Runtime::Plan", () =>
+        code.Block($"public sealed class NamedPlan : {Runtime}.Plan", () =>
         {
-            code.Line("internal NamedPlan(Runtime::Controller controller) : base(controller) { }");
+            code.Line($"internal NamedPlan({Runtime}.Controller controller) : base(controller) {{ }}");
             for (int signal = 0; signal < problem.Signals.Count && problem.Signals[signal].Kind != SignalKind.PlantState; signal++)
             {
                 code.Summary($"<c>{problem.Signals[signal].Name}</c>");
-                code.Line($"public Runtime::SignalPlan {names.Planned[signal]} => Signals[{Number(signal)}];");
+                code.Line($"public {Runtime}.SignalPlan {names.Planned[signal]} => Signals[{Number(signal)}];");
             }
         });
     }

@@ -8,6 +8,9 @@ internal sealed class CodeWriter
 {
     private const int LineWidth = 120;
 
+    /// <summary>The compiler needs about a second for each 500,000 characters of this code.</summary>
+    private const int MostCharacters = 10_000_000;
+
     private readonly StringBuilder text = new();
     private int depth;
     private bool blockJustOpened;
@@ -42,6 +45,27 @@ internal sealed class CodeWriter
     {
         text.Append(' ', 4 * depth).Append(line).Append('\n');
         blockJustOpened = false;
+        if (text.Length > MostCharacters)
+        {
+            throw new SourceTooLargeException($"The C# for this problem would be larger than {Number(MostCharacters / 1_000_000)} MB. " +
+                "Use smaller or sparser matrices, and declare as const what need not be a param: a product of param matrices is written out entry by entry.");
+        }
+    }
+
+    /// <summary>An empty line among them is a <see cref="Gap"/>.</summary>
+    public void Lines(IEnumerable<string> lines)
+    {
+        foreach (string line in lines)
+        {
+            if (line.Length == 0)
+            {
+                Gap();
+            }
+            else
+            {
+                Line(line);
+            }
+        }
     }
 
     /// <summary>A blank line, except at the start of a block.</summary>

@@ -9,8 +9,12 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
 {
     private const string Inputs = "ReadOnlySpan<double> p, int k";
 
+    /// <summary>More numbers than this for one span are copied from a table, which compiles many times faster than assignments.</summary>
+    private const int MostAssignedNumbers = 64;
+
     private readonly Problem problem = program.Problem;
     private readonly StageLayout layout = program.Layout;
+    private readonly PrivateMembers members = new();
 
     public void Emit()
     {
@@ -20,32 +24,61 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
             code.Block("private readonly double[] model =", EmitModel, "[", "];");
         }
 
-        Method("void FillEqualities(ReadOnlySpan<double> learned, Span<double> a)", EmitEqualities);
-        Method($"void FillConstants(ReadOnlySpan<double> learned, {Inputs}, Span<double> c)", EmitConstants);
-        Method($"double FillCost({Inputs}, Span<double> quadratic, Span<double> linear)", () =>
+        Method(new("void", "FillEqualities", "ReadOnlySpan<double> learned, Span<double> a"), _ => EmitEqualities());
+        Method(new("void", "FillConstants", $"ReadOnlySpan<double> learned, {Inputs}, Span<double> c"), EmitConstants);
+        Method(new("double", "FillCost", $"{Inputs}, Span<double> quadratic, Span<double> linear"), method =>
         {
-            code.Block($"if (k < {Number(problem.Horizon)})", () => EmitCost(problem.StageCost));
-            code.Block("else", () => EmitCost(problem.TerminalCost));
+            code.Block($"if (k < {Number(problem.Horizon)})", () => EmitCost(method, problem.StageCost));
+            code.Block("else", () => EmitCost(method, problem.TerminalCost));
         });
-        Method($"void FillCones({Inputs}, Span<double> g, Span<BoundValues> bounds)", EmitCones);
-        Method($"void FillRandomness({Inputs}, Span<double> coefficients, Span<double> shapes)", EmitRandomness);
-        Method($"string? Check({Inputs})", EmitChecks);
+        Method(new("void", "FillCones", $"{Inputs}, Span<double> g, Span<BoundValues> bounds"), EmitCones);
+        Method(new("void", "FillRandomness", $"{Inputs}, Span<double> coefficients, Span<double> shapes"), EmitRandomness);
+        Method(new("string?", "Check", Inputs), EmitChecks);
+        members.WriteTo(code);
     }
 
-    private void Method(string signature, Action body)
+    private static void Write(ScalarWriter scalars, IEnumerable<Entry> entries)
+    {
+        foreach ((string span, int index, Scalar value, string remark) in entries)
+        {
+            scalars.Body.Add($"{span}[{Number(index)}] = {scalars[value]};{(remark.Length > 0 ? " // " + remark : "")}");
+        }
+    }
+
+    private void Method(Signature method, Action<Signature> body)
     {
         code.Gap();
-        code.Block("public override " + signature, body);
+        code.Block($"public override {method.Result} {method.Name}({method.Parameters})", () => body(method));
     }
 
-    private void Assign(IEnumerable<(string Target, Scalar Value, string Remark)> assignments)
+    /// <summary>Writes the entries that are best copied from a table, and gives those that are still to be assigned.</summary>
+    private List<Entry> CopyNumbers(IEnumerable<Entry> entries)
     {
-        var all = assignments.Where(assignment => !assignment.Value.Is(0)).ToList();
-        ScalarWriter scalars = new(code, all.Select(assignment => assignment.Value));
-        foreach ((string target, Scalar value, string remark) in all)
+        List<Entry> rest = [];
+        foreach (IGrouping<string, Entry> span in entries.Where(entry => !entry.Value.Is(0)).GroupBy(entry => entry.Span))
         {
-            code.Line($"{target}{scalars[value]};{(remark.Length > 0 ? " // " + remark : "")}");
+            List<Entry> numbers = [.. span.Where(entry => entry.Value.IsNumber)];
+            bool copied = numbers.Count > MostAssignedNumbers;
+            rest.AddRange(span.Where(entry => !(copied && entry.Value.IsNumber)));
+            if (copied)
+            {
+                double[] table = new double[numbers.Max(entry => entry.Index) + 1];
+                numbers.ForEach(entry => table[entry.Index] = entry.Value.Value);
+                code.Line($"new ReadOnlySpan<double>({members.Table(span.Key, table)}).CopyTo({span.Key});");
+            }
         }
+
+        return rest;
+    }
+
+    private void Assign(Signature method, IEnumerable<Entry> entries, Scalar? result = null)
+    {
+        List<Entry> rest = CopyNumbers(entries);
+        ScalarWriter scalars = new(code, members, method, rest.Select(entry => entry.Value).Append(result ?? Scalar.Zero));
+        Write(scalars, rest);
+        string? returned = result is null ? null : scalars[result];
+        scalars.Body.End();
+        code.Lines(returned is null ? [] : [$"return {returned};"]);
     }
 
     private void EmitModel()
@@ -72,7 +105,7 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
         });
     }
 
-    private void EmitConstants()
+    private void EmitConstants(Signature method)
     {
         if (problem.Model is null)
         {
@@ -80,75 +113,75 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
             return;
         }
 
-        Assign(problem.Model.Select((equation, row) => ($"c[{Number(row)}] = ", equation.Value.Constant, layout.NameOf(layout.FirstDefined + row))));
+        Assign(method, problem.Model.Select((equation, row) => new Entry("c", row, equation.Value.Constant, layout.NameOf(layout.FirstDefined + row))));
     }
 
-    private void EmitCost(Quadratic cost)
+    private void EmitCost(Signature method, Quadratic cost)
     {
-        Assign(
-        [
-            .. from product in cost.Products
-               let place = program.PlaceOf(product)
-               select ($"quadratic[{Number(Array.BinarySearch(program.Products, place))}] = ", product.Coefficient, $"{layout.NameOf(place.Left)} * {layout.NameOf(place.Right)}"),
-            .. from term in cost.Rest.Terms
-               let slot = layout.SlotOf(term.Atom)
-               select ($"linear[{Number(slot)}] = ", term.Coefficient, layout.NameOf(slot)),
-            ("return ", cost.Rest.Constant, ""),
-        ]);
-        if (cost.Rest.Constant.Is(0))
-        {
-            code.Line("return 0.0;");
-        }
+        IEnumerable<Entry> quadratic =
+            from product in cost.Products
+            let place = program.PlaceOf(product)
+            select new Entry("quadratic", Array.BinarySearch(program.Products, place), product.Coefficient, $"{layout.NameOf(place.Left)} * {layout.NameOf(place.Right)}");
+        IEnumerable<Entry> linear =
+            from term in cost.Rest.Terms
+            let slot = layout.SlotOf(term.Atom)
+            select new Entry("linear", slot, term.Coefficient, layout.NameOf(slot));
+        Assign(method, quadratic.Concat(linear), cost.Rest.Constant);
     }
 
-    private void EmitCones()
+    private void EmitCones(Signature method)
     {
         Scalar[] ValuesOf(int constraint, Bound bound) =>
         [
             bound.Lower ?? Scalar.Number(double.NegativeInfinity), bound.Upper ?? Scalar.Number(double.PositiveInfinity), bound.Risk, problem.Constraints[constraint].Price ?? Scalar.Zero,
         ];
         Scalar[][] values = [.. program.Bounds.Select(bound => ValuesOf(bound.Constraint, bound.Bound))];
-        ScalarWriter scalars = new(code, values.SelectMany(four => four).Concat(program.Bounds.SelectMany(bound => bound.Bound.Terms).Select(term => term.Coefficient)));
-        for (int i = 0, entry = 0; i < values.Length; i++)
+        (int Bound, LinearTerm Term)[] terms = [.. program.Bounds.SelectMany((bound, i) => bound.Bound.Terms.Select(term => (i, term)))];
+        List<Entry> rest = CopyNumbers(terms.Select((at, entry) => new Entry("g", entry, at.Term.Coefficient, layout.NameOf(layout.SlotOf(at.Term.Atom)))));
+        ILookup<int, Entry> entriesOf = rest.ToLookup(entry => terms[entry.Index].Bound);
+        ScalarWriter scalars = new(code, members, method, values.SelectMany(four => four).Concat(rest.Select(entry => entry.Value)));
+        for (int i = 0; i < values.Length; i++)
         {
-            (int constraint, Bound bound) = program.Bounds[i];
+            int constraint = program.Bounds[i].Constraint;
             if (i == 0 || constraint != program.Bounds[i - 1].Constraint)
             {
-                code.Gap();
-                code.Line("// " + Remark(problem.Constraints[constraint].Text));
+                scalars.Body.Add("");
+                scalars.Body.Add("// " + Remark(problem.Constraints[constraint].Text));
             }
 
-            foreach (LinearTerm term in bound.Terms)
-            {
-                code.Line($"g[{Number(entry++)}] = {scalars[term.Coefficient]}; // {layout.NameOf(layout.SlotOf(term.Atom))}");
-            }
-
+            Write(scalars, entriesOf[i]);
             string Optional(string name, Scalar value) => value.Is(0) ? "" : $", {name}: {scalars[value]}";
-            code.Line($"bounds[{Number(i)}] = new({scalars[values[i][0]]}, {scalars[values[i][1]]}{Optional("Risk", values[i][2])}{Optional("Price", values[i][3])});");
+            scalars.Body.Add($"bounds[{Number(i)}] = new({scalars[values[i][0]]}, {scalars[values[i][1]]}{Optional("Risk", values[i][2])}{Optional("Price", values[i][3])});");
         }
+
+        scalars.Body.End();
     }
 
-    private void EmitRandomness()
+    private void EmitRandomness(Signature method)
     {
         string[] names = [.. problem.Disturbances.Select(disturbance => problem.Signals[disturbance.Signal].Name), .. program.Initial.Select(value => "initial " + layout.NameOf(value.Slot))];
-        Assign(program.Polynomials
+        Assign(method, program.Polynomials
             .SelectMany((polynomial, i) => polynomial.Monomials.Select(monomial => (monomial.Coefficient, Remark: Describe(names[i], monomial))))
-            .Select((monomial, i) => ($"coefficients[{Number(i)}] = ", monomial.Coefficient, monomial.Remark))
-            .Concat(problem.Sources.SelectMany(source => new[] { source.ShapeA, source.ShapeB }).Select((shape, i) => ($"shapes[{Number(i)}] = ", shape, ""))));
+            .Select((monomial, i) => new Entry("coefficients", i, monomial.Coefficient, monomial.Remark))
+            .Concat(problem.Sources.SelectMany(source => new[] { source.ShapeA, source.ShapeB }).Select((shape, i) => new Entry("shapes", i, shape, ""))));
 
         static string Describe(string name, Monomial monomial) =>
             monomial.Sources.Count == 0 ? name : $"{name} on source {string.Join(" * ", monomial.Sources.Select(Number))}";
     }
 
-    private void EmitChecks()
+    private void EmitChecks(Signature method)
     {
-        ScalarWriter scalars = new(code, problem.Requirements.Select(requirement => requirement.Value));
+        ScalarWriter scalars = new(code, members, method, problem.Requirements.Select(requirement => requirement.Value));
         foreach (Requirement requirement in problem.Requirements)
         {
-            string steps = $"k is >= {Number(requirement.FirstStep)} and <= {Number(requirement.LastStep)}";
-            code.Line($"if ({steps} && !({scalars[requirement.Value]} {(requirement.Strict ? ">" : ">=")} 0)) return {Quote(requirement.Message)};");
+            string steps = $"k >= {Number(requirement.FirstStep)} && k <= {Number(requirement.LastStep)}";
+            scalars.Body.Add($"if ({steps} && !({scalars[requirement.Value]} {(requirement.Strict ? ">" : ">=")} 0)) return {Quote(requirement.Message)};");
         }
 
+        scalars.Body.End();
         code.Line("return null;");
     }
+
+    /// <summary>The value of one place in a span that a method fills.</summary>
+    private readonly record struct Entry(string Span, int Index, Scalar Value, string Remark);
 }

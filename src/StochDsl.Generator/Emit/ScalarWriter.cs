@@ -9,20 +9,30 @@ internal sealed class ScalarWriter
     /// <summary>Deeper expressions are broken up, for the reader and for the compiler's stack.</summary>
     private const int MostDepth = 12;
 
-    private readonly CodeWriter code;
+    /// <summary>A block with more operands and operations than this is cut into parts.</summary>
+    private const int MostNodes = 2000;
+
+    /// <summary>A longer vector that is indexed by k becomes a table.</summary>
+    private const int MostSwitchArms = 8;
+
+    private readonly PrivateMembers members;
     private readonly Dictionary<Scalar, int> uses = [];
     private readonly Dictionary<Scalar, string> locals = [];
 
-    public ScalarWriter(CodeWriter code, IEnumerable<Scalar?> all)
+    public ScalarWriter(CodeWriter code, PrivateMembers members, Signature signature, IEnumerable<Scalar> all)
     {
-        this.code = code;
-        foreach (Scalar scalar in all.OfType<Scalar>())
+        this.members = members;
+        foreach (Scalar scalar in all)
         {
             Count(scalar);
         }
+
+        Body = new MethodBody(code, members, signature, isLong: uses.Values.Sum() > MostNodes);
     }
 
     private enum Binding { Sum, Product, Unary, Primary }
+
+    public MethodBody Body { get; }
 
     /// <summary>Writes the locals that an expression needs, and gives its text.</summary>
     public string this[Scalar scalar] => Operand(scalar, Binding.Sum);
@@ -57,18 +67,28 @@ internal sealed class ScalarWriter
             return BindingOf(scalar) < least ? $"({Text(scalar)})" : Text(scalar);
         }
 
-        string[] operands = scalar.Operation == Operation.Pick ? [.. scalar.Operands.Select(operand => Operand(operand, Binding.Primary))] : [Text(scalar)];
-        locals[scalar] = name = "t" + Number(locals.Count);
-        if (scalar.Operation == Operation.Pick)
+        return locals[scalar] = Body.Keep(Text(scalar));
+    }
+
+    private string Pick(Scalar position, Scalar[] choices)
+    {
+        if (choices.Select((choice, i) => choice is { Operation: Operation.Param, Stride: 0 } && choice.Index == choices[0].Index + i).All(inLine => inLine))
         {
-            code.Wrapped($"double {name} = {operands[0]} switch {{ ", operands.Skip(1).Select((value, i) => $"{Number(i + 1)} => {value}"), ", ", ", _ => double.NaN };");
-        }
-        else
-        {
-            code.Line($"double {name} = {operands[0]};");
+            return members.Pick($"p.Slice({Number(choices[0].Index)}, {Number(choices.Length)})", this[position]);
         }
 
-        return name;
+        if (choices.Length <= MostSwitchArms)
+        {
+            return $"{Operand(position, Binding.Primary)} switch {{ {string.Concat(choices.Select((choice, i) => $"{Number(i + 1)} => {this[choice]}, "))}_ => double.NaN }}";
+        }
+
+        string table = members.Table("choices", choices.Select(choice => choice.IsNumber ? choice.Value : 0));
+        foreach (int i in Enumerable.Range(0, choices.Length).Where(i => !choices[i].IsNumber))
+        {
+            Body.Add($"{table}[{Number(i)}] = {this[choices[i]]};");
+        }
+
+        return members.Pick(table, this[position]);
     }
 
     private string Text(Scalar scalar)
@@ -86,6 +106,7 @@ internal sealed class ScalarWriter
             Operation.Multiply => Infix("*"),
             Operation.Divide => Infix("/"),
             Operation.Power => Call("Math.Pow"),
+            Operation.Pick => Pick(scalar.Operands[0], [.. scalar.Operands.Skip(1)]),
             Operation.Mod or Operation.DivideOrZero => Call(scalar.Operation.ToString()),
             _ => Call("Math." + scalar.Operation),
         };

@@ -22,9 +22,9 @@ internal sealed class ApiNames
 
     private static readonly string[] OfPlan = ["Bounds", "Cost", "GetPolicy", "Horizon", "Item", "NamedPlan", "Sample", "Signals", "Status"];
 
-    public ApiNames(Problem problem)
+    public ApiNames(Problem problem, string rootNamespace)
     {
-        Class = ClassOf(problem);
+        Class = ClassOf(problem, rootNamespace);
         Identifiers members = new([Class, .. Generated, .. OfController]);
         Params = [.. problem.Params.Select(param => members.Take(Identifiers.Pascal(param.Name)))];
         string[] signals = [.. problem.Signals.Select(signal => Identifiers.Pascal(signal.BaseName) + signal.Component?.ToString(CultureInfo.InvariantCulture))];
@@ -43,5 +43,13 @@ internal sealed class ApiNames
 
     public string[] Planned { get; }
 
-    public static string ClassOf(Problem problem) => new Identifiers(Generated).Take(Identifiers.Pascal(problem.Name));
+    public static string ClassOf(Problem problem, string rootNamespace) => new Identifiers([.. Generated, .. NeededIn(rootNamespace)]).Take(Identifiers.Pascal(problem.Name));
+
+    /// <summary>The namespaces inside this one that a class of the same name would hide.</summary>
+    private static string[] NeededIn(string rootNamespace) => rootNamespace switch
+    {
+        "" => ["Microsoft", "StochDsl", "System"],
+        "StochDsl" => ["Runtime"],
+        _ => [],
+    };
 }

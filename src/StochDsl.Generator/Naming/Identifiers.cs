@@ -9,10 +9,10 @@ internal sealed class Identifiers(IEnumerable<string> reserved)
 
     private readonly HashSet<string> taken = [.. OfObject, .. reserved];
 
-    /// <summary><c>flow_rate</c> becomes <c>FlowRate</c>. No keyword of C# begins with a capital.</summary>
+    /// <summary><c>flow_rate</c> becomes <c>FlowRate</c>. No keyword of C# begins with a capital or a Greek letter.</summary>
     public static string Pascal(string name)
     {
-        string joined = string.Concat(Legal(name).Split(['_'], StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word.Substring(1)));
+        string joined = string.Concat(Legal(name).Split(['_'], StringSplitOptions.RemoveEmptyEntries).Select(word => Capital(word[0]) + word.Substring(1)));
         return joined.Length == 0 ? "_" : Legal(joined);
     }
 
@@ -32,4 +32,7 @@ internal sealed class Identifiers(IEnumerable<string> reserved)
 
         return wanted;
     }
+
+    /// <summary>A Greek letter keeps its case: δ and Δ mean different things, and the capital of α looks like a Latin A.</summary>
+    private static char Capital(char letter) => letter is 'µ' or (>= '\u0370' and <= '\u03FF') ? letter : char.ToUpperInvariant(letter);
 }

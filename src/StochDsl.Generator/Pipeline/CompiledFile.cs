@@ -1,5 +1,6 @@
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Text;
+using StochDsl.Generator.Naming;
 using StochDsl.Parser;
 using StochDsl.Parser.Problems;
 using Diagnostic = StochDsl.Parser.Diagnostic;
@@ -20,16 +21,26 @@ internal sealed record CompiledFile(string Path, string ClassName, Position Posi
         }
 
         (Problem? problem, IReadOnlyList<Diagnostic> diagnostics) = ProblemParser.Parse(text.ToString(), cancellation);
-        return problem is null
-            ? new CompiledFile(file.Path, "", Start, null, diagnostics)
-            : new CompiledFile(file.Path, ControllerSource.ClassName(problem), problem.Position, ControllerSource.Write(problem, rootNamespace), diagnostics);
+        if (problem is null)
+        {
+            return new CompiledFile(file.Path, "", Start, null, diagnostics);
+        }
+
+        try
+        {
+            return new CompiledFile(file.Path, ApiNames.ClassOf(problem, rootNamespace), problem.Position, ControllerSource.Write(problem, rootNamespace), diagnostics);
+        }
+        catch (SourceTooLargeException tooLarge)
+        {
+            return new CompiledFile(file.Path, "", Start, null, [.. diagnostics, tooLarge.At(problem)]);
+        }
     }
 
     /// <summary>Gives way to an earlier file whose class has the same name. Generated files may not differ by case alone.</summary>
     public CompiledFile Among(IEnumerable<CompiledFile> all)
     {
         CompiledFile first = all.First(other => other.ClassName.Equals(ClassName, StringComparison.OrdinalIgnoreCase));
-        string message = $"{System.IO.Path.GetFileName(first.Path)} already gives a class {first.ClassName}. Give this problem another name.";
+        string message = $"{first.Path} already gives a class {first.ClassName}. Give this problem another name.";
         return Source is null || first.Path == Path ? this : this with { Source = null, Diagnostics = [.. Diagnostics, new Diagnostic("SDPC0101", Severity.Error, message, Position)] };
     }
 

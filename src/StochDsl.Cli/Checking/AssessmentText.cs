@@ -12,7 +12,7 @@ internal static class AssessmentText
         ("Recording", $"{Count(data.Rows, "row")}, {Count(data.Windows, "whole window")}"),
         ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
         ("Conditioning", $"rank {data.Rank} of {Count(data.Regressors, "regressor")}, condition number {Figure(data.Condition, 3)}"),
-        ("Slowest pole", $"{Figure(data.SpectralRadius, 4)} in size"),
+        ("Slowest pole", $"magnitude {Figure(data.SpectralRadius, 4)}"),
     ];
 
     /// <summary>The first step, the last, and a few between.</summary>
@@ -29,7 +29,7 @@ internal static class AssessmentText
         ["disturbance", "mean", "deviation", "declared", "autocorrelation"],
         [
             .. data.Disturbances.Select(w =>
-                (string[])[w.Name, Figure(w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
+                (string[])[w.Name, Figure(Math.Abs(w.Mean) < 1e-9 * w.Std ? 0 : w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
         ]);
 
     public static Grid Gains(DataAssessment data) => new(

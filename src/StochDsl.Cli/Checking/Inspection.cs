@@ -30,11 +30,11 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, DataAssessmen
         return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), data, verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
     }
 
-    public IReadOnlyList<(string Name, string Value)> Facts() => [("Problem", Name), .. Sizes.Facts(), .. Data is null ? [] : AssessmentText.Facts(Data)];
+    public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. Data is null ? [] : AssessmentText.Facts(Data)];
 
     public void Print(Screen screen)
     {
-        screen.Facts(Facts());
+        screen.Facts([("Problem", Name), .. Facts()]);
         foreach (Grid grid in Data is null ? (Grid[])[] : [AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)])
         {
             screen.Table(grid);

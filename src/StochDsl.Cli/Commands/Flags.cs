@@ -33,6 +33,8 @@ internal static class Flags
         },
     };
 
+    public static Option<string> Report() => Path("--report", "Writes the result with charts, as one HTML file.");
+
     public static Option<long> Seed() => Count("--seed", "Fixes the random numbers.", 0, long.MaxValue, usual: 1);
 
     public static Option<string> Solver() =>

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Output;
+using StochDsl.Cli.Reports;
 using StochDsl.Cli.Simulation;
 using StochDsl.Runtime;
 
@@ -17,13 +18,14 @@ internal sealed class SimulateCommand : ProblemCommand
     private readonly Option<long> threads = Flags.Count("--threads", "The default is one for each core. Results do not depend on it.", 1, 1024);
     private readonly Option<string> solver = Flags.Solver();
     private readonly Option<string> csv = Flags.Path("--csv", "Writes every step of every run.");
+    private readonly Option<string> report = Flags.Report();
 
     public SimulateCommand()
-        : base("simulate", "Runs the closed loop many times, and tests the chance constraints.") => AddAll(steps, runs, seed, firstRun, threads, solver, csv);
+        : base("simulate", "Runs the closed loop many times, and tests the chance constraints.") => AddAll(steps, runs, seed, firstRun, threads, solver, csv, report);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
-        Destination? table = destinations.Claim(call.GetValue(csv));
+        (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
         Schedule schedule = new((int)call.GetValue(steps), call.GetValue(runs), call.GetValue(seed), call.GetValue(firstRun));
         Flags.CheckSize(schedule.Steps, setup.Problem.Signals.Count + setup.Problem.Constraints.Count, setup.File.Path);
         long count = Math.Min(schedule.Runs, call.GetValue(threads) is > 0 and long chosen ? chosen : Environment.ProcessorCount);
@@ -34,7 +36,9 @@ internal sealed class SimulateCommand : ProblemCommand
         campaign.Rehearse(host.WarmUpLimit);
 
         Tally tally = new(scenario);
+        Ensemble? ensemble = page is null ? null : new Ensemble(scenario.Lengths);
         Action<RunTrace> take = tally.Add;
+        take += trace => ensemble?.Add(trace.Values);
         StepTimes Simulate() => host.ErrorIsTerminal
             ? ProgressDisplay.Show(host.Error, "Simulating", (double)schedule.Runs * schedule.Steps, advanced => campaign.Run(take, advanced))
             : campaign.Run(take, advanced: null);
@@ -48,6 +52,7 @@ internal sealed class SimulateCommand : ProblemCommand
 
         CampaignResult result = new(scenario, tally, times ?? Simulate());
         setup.Log.Add(result.Findings());
+        page?.Write(writer => CampaignReport.Write(writer, setup, result, ensemble!));
         return result;
     }
 }

@@ -45,6 +45,13 @@ internal sealed class Setup
 
     public Type ControllerType => controllerType.Value;
 
+    /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
+    public IEnumerable<(string Name, string Value)> Facts() =>
+    [
+        ("Files", string.Join(", ", RecordingPaths.Prepend(File.Path).Select(Path.GetFileName))),
+        .. changes.Select(change => ("Set", $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
+    ];
+
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
     public Controller CreateController(string? solver = null)
     {

@@ -51,8 +51,7 @@ internal sealed class Exciter
 
     private (int Place, double Lower, double Upper) RangeOf(int input, ProblemFile file)
     {
-        (double Lower, double Upper)[] ranges = [.. plant.Problem.Constraints.Select(constraint => SignalLimits.Of(constraint, input, plant.ParamValues, constraint.FirstStep))];
-        (double lower, double upper) = (ranges.Select(range => range.Lower).Append(double.NegativeInfinity).Max(), ranges.Select(range => range.Upper).Append(double.PositiveInfinity).Min());
+        (double lower, double upper) = SignalLimits.Intersect(plant.Problem.Constraints.Select(constraint => SignalLimits.Of(constraint, input, plant.ParamValues, 0)));
         Signal signal = plant.Problem.Signals[input];
         return double.IsFinite(upper - lower) && lower < upper ? (plant.Frame[input, 0], lower, upper) : throw new ToolException(file.Error(Mistake.NoExcitation, signal.Position,
             $"Nothing says how to excite {signal.Name}. Bound it on both sides in 'subject to', or write 'excite {signal.Name} = uniform(-1, 1)' in the plant."));

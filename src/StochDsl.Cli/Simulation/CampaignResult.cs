@@ -15,7 +15,11 @@ internal sealed class CampaignResult(Scenario scenario, Tally tally, StepTimes t
 
     private readonly Schedule schedule = scenario.Schedule;
 
+    public Scenario Scenario => scenario;
+
     public StepTimes Times => times;
+
+    public double[] StepCosts => tally.StepCosts.Mean;
 
     public IReadOnlyList<PromiseScore> Scores { get; } = [.. scenario.Promises.Zip(tally.Held, (promise, held) => PromiseScore.Of(promise, held, scenario.Schedule.Runs))];
 
@@ -83,7 +87,7 @@ internal sealed class CampaignResult(Scenario scenario, Tally tally, StepTimes t
         {
             json.Number("mean", tally.RunCost.Mean[0]);
             json.Number("std", tally.RunCost.Std[0]);
-            json.Numbers("byStep", tally.StepCosts.Mean);
+            json.Numbers("byStep", StepCosts);
         });
         json.Object("statuses", () => tally.Statuses.ToList().ForEach(count => json.WriteNumber(count.Status.Key(), count.Steps)));
         json.Objects("constraints", Scores, score =>

@@ -29,6 +29,7 @@ internal sealed class Scenario
         Lengths = [.. Signals.Select((_, signal) => schedule.Steps + (Plant.ExistsAtEnd(new Atom(signal, 0)) ? 1 : 0))];
         Cost = new StageCost(setup.Problem.StageCost, Plant);
         Promises = Promise.Of(Plant, instance);
+        BindingSteps = [.. setup.Problem.Constraints.Select((_, index) => Promise.BindingSteps(instance, index).DefaultIfEmpty().Max())];
     }
 
     public ProblemFile File { get; }
@@ -50,6 +51,9 @@ internal sealed class Scenario
     public StageCost Cost { get; }
 
     public Promise[] Promises { get; }
+
+    /// <summary>For each constraint, the step of a plan whose limits the closed loop is held to.</summary>
+    public int[] BindingSteps { get; }
 
     /// <summary>The numbers in the trace of one run.</summary>
     public long Size => (Schedule.Steps + 1L) * (Signals.Length + Promises.Length + 1);

@@ -10,7 +10,7 @@ namespace StochDsl.Cli.Solving;
 /// <summary>A controller's newest plan, as <c>solve</c> tells it.</summary>
 internal sealed class Solution(ProblemFile file, Controller controller, double seconds) : IOutcome
 {
-    private const int MostRows = 101;
+    public const int MostRows = 101;
 
     public Plan Plan => controller.Plan;
 

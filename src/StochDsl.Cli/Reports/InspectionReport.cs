@@ -1,0 +1,105 @@
+using OxyPlot.Axes;
+using StochDsl.Cli.Assessment;
+using StochDsl.Cli.Checking;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Output;
+using StochDsl.Cli.Reports.Charts;
+
+namespace StochDsl.Cli.Reports;
+
+internal static class InspectionReport
+{
+    private static readonly string Level = Words.Percent(DataAssessment.BandLevel);
+
+    public static void Write(TextWriter writer, Setup setup, Inspection inspection) => Page.Write(writer, setup, "check", inspection.Facts(), page =>
+    {
+        page.Paragraph(inspection.Verdict);
+        if (inspection.Data is not DataAssessment data)
+        {
+            return;
+        }
+
+        if (data.Outputs.Count > 0)
+        {
+            page.Heading("Forecasts of rows left out of the fit");
+            page.Legend((Ink.Main, "measured"), (Ink.Second, "forecast, begun afresh after each horizon"), (Ink.Pale, $"{Level} band"), (Ink.Limit, "what the band should cover"));
+            page.Figures(data.Outputs.SelectMany(output => (Chart[])[Trace(output), Errors(output), Coverage(output)]));
+            page.Table(AssessmentText.Forecasts(data));
+        }
+
+        if (data.Disturbances.Count > 0)
+        {
+            page.Heading("Disturbances");
+            page.Legend((Ink.Strong, "in the recording"), (Ink.Second, "declared"), (Ink.Limit, "what 95% of the correlations of independent draws stay within"));
+            page.Figures(data.Disturbances.SelectMany(disturbance => (Chart[])[Histogram(disturbance), Autocorrelation(disturbance)]));
+            page.Table(AssessmentText.Disturbances(data));
+        }
+
+        if (data.Lags.Count > 1)
+        {
+            page.Heading("Other lags");
+            page.Legend((Ink.Main, "over the horizon"), (Ink.Second, "one step ahead"));
+            page.Figures([Lags(data.Lags)]);
+        }
+
+        if (data.Gains.Count > 0)
+        {
+            page.Heading("Steady-state gains");
+            page.Table(AssessmentText.Gains(data));
+        }
+    });
+
+    private static Chart Trace(OutputValidation output)
+    {
+        List<List<TracePoint>> forecasts = [];
+        foreach (TracePoint point in output.Trace)
+        {
+            if (forecasts.Count == 0 || point.Step <= forecasts[^1][^1].Step)
+            {
+                forecasts.Add([]);
+            }
+
+            forecasts[^1].Add(point);
+        }
+
+        int[] rows = [.. output.Trace.Select(point => point.Row).DefaultIfEmpty()];
+        LinearAxis values = Scale.Around(output.Trace.SelectMany(point => (double[])[point.Measured, point.Low, point.High]), []);
+        Chart chart = new(output.Name, "measured and forecast", Scale.Whole("row", rows.Min(), rows.Max()), values) { IsWide = true };
+        forecasts.ForEach(points => chart.Band(Ink.Pale, points.Select(point => ((double)point.Row, point.Low, point.High))).Line(Ink.Second, points.Select(point => ((double)point.Row, point.Predicted))));
+        return chart.Line(Ink.Main with { Width = 1.2 }, output.Trace.Select(point => ((double)point.Row, point.Measured)));
+    }
+
+    private static Chart Errors(OutputValidation output) =>
+        new Chart(output.Name, "root-mean-square error", Ahead(output), Scale.Around(output.Steps.Select(score => score.Error).Append(0), []))
+            .Line(Ink.Main, output.Steps.Select(score => ((double)score.Step, score.Error)));
+
+    private static Chart Coverage(OutputValidation output) =>
+        new Chart(output.Name, $"rows inside the {Level} band", Ahead(output), new LinearAxis { Minimum = 0, Maximum = 1.04, LabelFormatter = Words.Percent })
+            .Line(Ink.Main, output.Steps.Select(score => ((double)score.Step, score.Coverage)))
+            .Line(Ink.Limit, [(1, DataAssessment.BandLevel), (output.Steps.Count + 1, DataAssessment.BandLevel)]);
+
+    private static LinearAxis Ahead(OutputValidation output) => Scale.Whole("steps ahead", 1, output.Steps.Count);
+
+    private static Chart Histogram(DisturbanceSummary disturbance)
+    {
+        LinearAxis shares = Scale.FromZero();
+        shares.LabelFormatter = Words.Percent;
+        return new Chart(disturbance.Name, "distribution", Scale.Around(disturbance.Histogram.SelectMany(bin => (double[])[bin.Low, bin.High]), []), shares)
+            .Bars(Ink.Strong, disturbance.Histogram.Select(bin => (bin.Low, bin.High, bin.Share)))
+            .Line(Ink.Second, disturbance.Histogram.Select(bin => ((bin.Low + bin.High) / 2, bin.DeclaredShare ?? double.NaN)));
+    }
+
+    private static Chart Autocorrelation(DisturbanceSummary disturbance)
+    {
+        (double bound, double end) = (disturbance.AutocorrelationBound, disturbance.Autocorrelation.Count + 0.6);
+        return new Chart(disturbance.Name, "autocorrelation", Scale.Whole("rows apart", 0.4, end), Scale.Around([.. disturbance.Autocorrelation, -2 * bound, 2 * bound], []))
+            .Bars(Ink.Strong, disturbance.Autocorrelation.SelectMany((value, i) => new[] { (i + 0.65, i + 1.35, value), (i + 1.35, i + 1.65, 0) }))
+            .Line(Ink.Limit, [(0, bound), (end, bound)])
+            .Line(Ink.Limit, [(0, -bound), (end, -bound)]);
+    }
+
+    private static Chart Lags(IReadOnlyList<LagError> lags) =>
+        new Chart("Error in rows left out", "relative to the declared lag", Scale.Whole("lag", lags[0].Lag, lags[^1].Lag), Scale.Around(lags.SelectMany(lag => (double[])[lag.OneStep, lag.Horizon]), []))
+            .Line(Ink.Second, lags.Select(lag => ((double)lag.Lag, lag.OneStep)))
+            .Line(Ink.Main, lags.Select(lag => ((double)lag.Lag, lag.Horizon)));
+}

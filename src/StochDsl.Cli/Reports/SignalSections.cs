@@ -1,0 +1,42 @@
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Output;
+using StochDsl.Cli.Plants;
+using StochDsl.Cli.Reports.Charts;
+
+namespace StochDsl.Cli.Reports;
+
+/// <summary>The part of a report that a plan and a simulation have in common.</summary>
+internal static class SignalSections
+{
+    /// <param name="noun">What one outcome is called.</param>
+    /// <param name="planStep">The step of the plan whose limits a constraint, given by its index, sets at a step of the chart.</param>
+    public static void Write(Page page, Setup setup, IReadOnlyList<Course> courses, Ensemble ensemble, string noun, Func<int, int, int> planStep)
+    {
+        SignalCharts[] signals =
+        [
+            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => Limits(setup, signal, step, planStep)))
+                .OrderBy(charts => charts.IsDisturbance),
+        ];
+        SignalCharts[] controlled = [.. signals.Where(charts => !charts.IsDisturbance)];
+        page.Heading("Signals");
+        page.Legend(
+        [
+            (Ink.Main, "mean"),
+            .. SignalCharts.Bands.Reverse().Select((band, i) => (band.Ink, Words.Percent(band.Share) + (i == 0 ? $" of {Words.Count(ensemble.Count, noun)}" : ""))),
+            (Ink.Limit, "bound"),
+        ]);
+        page.Figures(signals.Select(charts => charts.Fan()));
+        page.Heading("Sample trajectories");
+        page.Legend((Ink.Sample, $"the first {Words.Count(Math.Min(ensemble.Count, SignalCharts.Trajectories), noun)}"), (Ink.Limit, "bound"));
+        page.Figures(controlled.Select(charts => charts.Samples()));
+        page.Heading("Histograms over time");
+        page.Legend((Ink.Strong, $"{Words.Count(ensemble.Count, noun)}, each step scaled to its own peak"), (Ink.Limit, "bound"));
+        page.Figures(controlled.Select(charts => charts.Histograms()));
+    }
+
+    /// <summary>A bound on <c>next(s)</c> shows one step later.</summary>
+    private static (double Lower, double Upper) Limits(Setup setup, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
+        from shift in Enumerable.Range(0, 2)
+        from constraint in setup.Problem.Constraints.Index()
+        select SignalLimits.Of(constraint.Item, signal, setup.ParamValues, planStep(constraint.Index, step - shift), shift));
+}

@@ -146,7 +146,7 @@ internal sealed class Planner
     {
         foreach (Firmness level in levels)
         {
-            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Price));
+            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Tuning.Get(14, Price)));
             if (status == SolveStatus.Optimal && !proven && solver.BreaksHardBound())
             {
                 status = solver.Solve(Budget, new Relaxation(level, ConfirmingPrice));

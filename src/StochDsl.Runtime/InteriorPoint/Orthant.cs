@@ -21,13 +21,15 @@ internal sealed unsafe class Orthant(Arena arena, int most)
 
     public int Degree => Count + elasticCount;
 
+    public double HighestPrice { get; private set; }
+
     /// <summary>The diagonal of W⁻². A Newton system may move an entry slightly before it factors.</summary>
     public double* Weights { get; } = arena.Doubles(Pad(most));
 
     public void Resize(int rows)
     {
         Count = rows;
-        elasticCount = 0;
+        (elasticCount, HighestPrice) = (0, 0);
         Clear(Weights, Pad(rows));
     }
 
@@ -37,6 +39,7 @@ internal sealed unsafe class Orthant(Arena arena, int most)
     {
         if (price < double.PositiveInfinity)
         {
+            HighestPrice = Max(HighestPrice, price);
             elastic[elasticCount] = row;
             states[elasticCount++] = new Elastic { Price = Max(price, LeastPrice) };
         }

@@ -26,7 +26,7 @@ internal sealed unsafe class PrimalDualSolver
     private readonly Cones cones;
     private readonly double* x, px, gz, rx, dx, best, ex, fx;
     private readonly double* s, z, rz, c, ds, dz, zero, es, ez;
-    private double gap, dualResidual, dualScale, expectedDualResidual, bestError, stalledTolerance;
+    private double gap, dualResidual, dualScale, expectedDualResidual, bestError, stalledTolerance, startDepth, startMu;
     private int iterations, sinceProgress;
     private bool refine;
 
@@ -78,10 +78,17 @@ internal sealed unsafe class PrimalDualSolver
             Clear((double*)vector, cones.Length);
         }
 
+        iterations = 0;
+        Centre(depth, mu);
+    }
+
+    [MethodImpl(Hot)]
+    private void Centre(double depth, double mu)
+    {
         system.MultiplyPrimal(x, rz);
         AddScaled(s, system.H, -1, rz, cones.Length);
         cones.Centre(s, z, depth, mu);
-        iterations = sinceProgress = 0;
+        (startDepth, startMu, sinceProgress) = (depth, mu, 0);
         bestError = expectedDualResidual = double.PositiveInfinity;
         refine = system.IsInexact;
     }
@@ -101,6 +108,13 @@ internal sealed unsafe class PrimalDualSolver
             if (budget.Take() is SolveStatus limit)
             {
                 return limit;
+            }
+
+            // A growing gap shows multipliers that crawl up to a high price. A start at that price reaches them from above.
+            if (gap > 2 * startMu * cones.Degree && cones.Linear.HighestPrice > Tuning.Get(10, 30) * startMu)
+            {
+                Centre(startDepth, cones.Linear.HighestPrice);
+                continue;
             }
 
             system.Factor();

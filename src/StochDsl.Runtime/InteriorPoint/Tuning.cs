@@ -2,8 +2,8 @@ namespace StochDsl.Runtime.InteriorPoint;
 
 internal static class Tuning
 {
-    private static readonly bool On = Environment.GetEnvironmentVariable("TRACE") is not null;
-    public static readonly double[] T = Enumerable.Range(0, 12).Select(i => double.Parse(Environment.GetEnvironmentVariable("T" + i) ?? "NaN", System.Globalization.CultureInfo.InvariantCulture)).ToArray();
+    public static bool On { get; set; } = Environment.GetEnvironmentVariable("TRACE") is not null;
+    public static readonly double[] T = Enumerable.Range(0, 20).Select(i => double.Parse(Environment.GetEnvironmentVariable("T" + i) ?? "NaN", System.Globalization.CultureInfo.InvariantCulture)).ToArray();
 
     public static double Get(int i, double d) => double.IsNaN(T[i]) ? d : T[i];
 

@@ -4,7 +4,7 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Sparse;
 
 /// <summary>
-/// The Newton matrix of the whole cone program, with P + A'A + G' diag(weights) G for the variables.
+/// The Newton matrix of the whole cone program, with P + ρ A'A + G' diag(weights) G for the variables.
 /// A'A changes no solution, and gives every variable a pivot of its own. Each cone's rank-one part G'ŵ has one extra unknown.
 /// </summary>
 internal sealed class KktMatrix : ISymmetricColumns
@@ -40,6 +40,8 @@ internal sealed class KktMatrix : ISymmetricColumns
     public double[] Directions { get; }
 
     public double[] ConePivots { get; }
+
+    public double Rho { get; set; }
 
     public bool IsPositive(int column) => order[column] < variables;
 
@@ -79,7 +81,7 @@ internal sealed class KktMatrix : ISymmetricColumns
 
         for (int at = a.Starts[variable]; at < a.Starts[variable + 1]; at++)
         {
-            AddRow(a, a.Rows[at], a.Values[at], sink);
+            AddRow(a, a.Rows[at], Rho * a.Values[at], sink);
             sink.Add(Places[variables + a.Rows[at]], a.Values[at]);
         }
 

@@ -66,7 +66,7 @@ internal sealed unsafe class SparseSolver : IPlanSolver
             return SolveStatus.NotConverged;
         }
 
-        solver.Start(1, 1);
+        solver.Start(1, Math.Max(1, Tuning.Get(13, 1) * relaxation.Price));
         return solver.Run(budget, units.Tolerance);
     }
 

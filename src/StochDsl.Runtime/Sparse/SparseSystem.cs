@@ -141,10 +141,12 @@ internal sealed unsafe class SparseSystem : NewtonSystem
     public override void Factor()
     {
         int row = Cones.Linear.Count;
+        kkt.Rho = 1;
         new ReadOnlySpan<double>(Cones.Linear.Weights, row).CopyTo(kkt.Weights);
         for (int i = 0; i < Cones.Quadratic.Count; i++)
         {
             SecondOrderCone cone = Cones.Quadratic.Each[i];
+            kkt.Rho = Math.Clamp(cone.Weight * Tuning.Get(11, 1), kkt.Rho, Tuning.Get(12, 1e9));
             kkt.ConePivots[i] = -0.5 / cone.Weight;
             (kkt.Weights[row], kkt.Directions[row]) = (-cone.Weight, cone.Head);
             for (int end = row++ + program.ConeSizes[i]; row < end; row++)
@@ -164,7 +166,7 @@ internal sealed unsafe class SparseSystem : NewtonSystem
         AddTransposed(dx, shifted);
         for (int row = 0; row < equalities; row++)
         {
-            a.AddRow(dx, row, rx[Variables + row]);
+            a.AddRow(dx, row, kkt.Rho * rx[Variables + row]);
         }
 
         Array.Clear(permuted);

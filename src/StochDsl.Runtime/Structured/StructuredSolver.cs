@@ -59,7 +59,7 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         selection.KeepOne();
         set.Load(selection.Chosen, units, new Relaxation(Firmness.Box, 1));
         system.Plan(0);
-        Start();
+        Start(1);
         solver.Run(budget, 0);
         selection.Widen(solver.X, units, 0);
         selection.BreaksHardBound(solver.X, units);
@@ -83,7 +83,7 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         {
             set.Load(selection.Chosen, units, relaxation);
             system.Plan(constant);
-            Start();
+            Start(Math.Max(1, Tuning.Get(13, 1) * relaxation.Price));
 
             // A row that is missing mostly shows long before the end, and restarting then wastes less.
             SolveStatus status = selection.IsComplete ? SolveStatus.Optimal : solver.Run(budget, Tuning.Get(2, 1e-2));
@@ -160,7 +160,7 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
 
     /// <summary>Starts from the base plan, with each head halfway between its cone and its nearer side.</summary>
     [MethodImpl(Hot)]
-    private void Start()
+    private void Start(double mu)
     {
         double depth = Tuning.Get(4, 1);
         Clear(solver.X, set.Size.Unknowns);
@@ -172,6 +172,6 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
             solver.X[set.Size.Variables + r] = norm + Max(Tuning.Get(6, 1) * depth / set.Sigma[r], (room - norm) / 2);
         }
 
-        solver.Start(depth, Tuning.Get(5, 1));
+        solver.Start(depth, mu * Tuning.Get(5, 1));
     }
 }

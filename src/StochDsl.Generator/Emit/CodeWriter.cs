@@ -8,7 +8,7 @@ internal sealed class CodeWriter
 {
     private const int LineWidth = 120;
 
-    /// <summary>The compiler needs about a second for each 500,000 characters of this code.</summary>
+    /// <summary>This much arithmetic keeps the compiler busy for about a minute.</summary>
     private const int MostCharacters = 10_000_000;
 
     private readonly StringBuilder text = new();

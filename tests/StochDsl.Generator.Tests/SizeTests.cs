@@ -18,22 +18,7 @@ public sealed class SizeTests
     [Fact]
     public void Horizon100With20OutputsStaysUnder2Megabytes()
     {
-        App app = new(new ProblemFile("long.sdpc", """
-            problem Long
-            input u[5]
-            output y[20]
-            disturbance w[20] ~ residuals
-            param r[20] = 0 per step
-            data {
-              lag 4
-            }
-            horizon 100
-            minimize (y - r)'*(eye(20) + ones(20, 20))*(y - r) + u'*u
-            subject to {
-              -1 <= u <= 1
-              P(-5 <= y <= 5) >= 0.9
-            }
-            """));
+        App app = new(ProblemFile.Copied("Problems/long.sdpc"));
 
         Assert.InRange(Encoding.UTF8.GetByteCount(app.Source()), 1, 2_000_000);
         Assert.NotNull(app.Build().GetType("App.Long"));

@@ -17,14 +17,6 @@ internal abstract class ProblemCommand : Command
     protected ProblemCommand(string name, string description, bool takesData = true, bool takesParams = true)
         : base(name, description)
     {
-        // The parser would take a misspelt flag for the file, and blame the file's name for being left over.
-        file.Validators.Add(result =>
-        {
-            if (result.Tokens is [{ Value: ['-', '-', ..] } flag])
-            {
-                result.AddError($"Unrecognized command or argument '{flag.Value}'.");
-            }
-        });
         Add(file);
         Add(new Option<bool>(JsonFlag) { Arity = ArgumentArity.Zero, Description = "Prints one JSON object and nothing else." });
         if (takesData)

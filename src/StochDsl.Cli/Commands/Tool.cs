@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Text.Json;
 using StochDsl.Cli.Diagnostics;
@@ -26,7 +27,7 @@ internal static class Tool
         FindingLog log = new(host.Error);
         try
         {
-            IOutcome outcome = call is { Errors.Count: 0, CommandResult.Command: ProblemCommand command } ? command.Run(call, host, log) : throw WrongCall(call);
+            IOutcome outcome = FindMistake(call) is string cause ? throw WrongCall(call, cause) : ((ProblemCommand)call.CommandResult.Command).Run(call, host, log);
             if (json)
             {
                 WriteObject(host, log, outcome.WriteMembers);
@@ -58,12 +59,18 @@ internal static class Tool
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 
-    private static ToolException WrongCall(ParseResult call)
+    /// <summary>The parser takes a misspelt flag for the file, and would then blame the file's name for being left over.</summary>
+    private static string? FindMistake(ParseResult call) =>
+        call.CommandResult.Command is not ProblemCommand command ? call.UnmatchedTokens is [string word, ..] ? $"There is no command '{word}'." : "Name a command."
+        : call.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', ..] }) is Token flag ? $"'{command.Name}' has no flag {flag.Value}."
+        : call.Errors is [ParseError first, ..] ? first.Message.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal).TrimEnd('.', ' ') + "."
+        : null;
+
+    private static ToolException WrongCall(ParseResult call, string cause)
     {
         string advice = call.CommandResult.Command is ProblemCommand command
             ? $"See '{Name} {command.Name} --help'."
             : $"The commands are {string.Join(", ", call.RootCommandResult.Command.Subcommands.Select(known => known.Name))}. See '{Name} --help'.";
-        string cause = call.Errors.Count == 0 ? "Name a command." : call.Errors[0].Message.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal).TrimEnd('.', ' ') + ".";
         return new ToolException(Mistake.WrongCall, Name, $"{cause} {advice}");
     }
 

@@ -1,0 +1,65 @@
+using StochDsl.Cli.Output;
+
+namespace StochDsl.Cli.Tests.Files;
+
+public sealed class OutputTests : Workspace
+{
+    [Fact]
+    public void AFailedWriteLeavesTheOldFileAndNothingElse()
+    {
+        string path = Write("old", "result.csv");
+        Assert.Throws<IOException>(() => AtomicFile.Write(path, stream =>
+        {
+            stream.Write("half"u8);
+            stream.Flush();
+            Assert.Equal("old", File.ReadAllText(path));
+            throw new IOException("The disk is full.");
+        }));
+        Assert.Equal("old", File.ReadAllText(path));
+        Assert.Equal(["result.csv"], Files());
+    }
+
+    [Theory]
+    [InlineData("solve", "--csv", "problem.sdpc")]
+    [InlineData("solve", "--report", "log.csv")]
+    [InlineData("check", "--report", "inner/../log.csv")]
+    [InlineData("simulate", "--csv", "link.csv")]
+    [InlineData("export", "--output", "inner/up/problem.sdpc")]
+    [InlineData("emit", "--output", "inner/sibling")]
+    [InlineData("record", "--output", "./log.csv")]
+    public void NoOutputReplacesAnInput(string command, string flag, string name)
+    {
+        string problem = Write(Problems.Logged()), recording = Write("measurements", "log.csv");
+        Directory.CreateDirectory(PathOf("inner"));
+        File.CreateSymbolicLink(PathOf("link.csv"), "log.csv");
+        File.CreateSymbolicLink(PathOf("inner/sibling"), "../link.csv");
+        Directory.CreateSymbolicLink(PathOf("inner/up"), "..");
+        Run(command, problem, flag, PathOf(name)).AssertRefused(2, "SDPC0115");
+        Assert.Equal((Problems.Logged(), "measurements"), (File.ReadAllText(problem), File.ReadAllText(recording)));
+    }
+
+    [Fact]
+    public void ARecordingOfTheCallIsAnInputToo() => Run("solve", Write(Problems.Logged()), "--data", Write("u,y", "other.csv"), "--csv", PathOf("other.csv")).AssertRefused(2, "SDPC0115");
+
+    [Fact]
+    public void TwoOutputsCannotShareAFile() => Run("solve", Write(Problems.Halving), "--csv", PathOf("out"), "--report", PathOf("./out")).AssertRefused(2, "SDPC0115");
+
+    [Theory]
+    [InlineData("missing/plan.csv", "folder does not exist")]
+    [InlineData(".", "is a folder")]
+    [InlineData("loop", "not a path to a file")]
+    public void APlaceThatCannotBeWrittenIsRefusedBeforeAnyWork(string name, string words)
+    {
+        File.CreateSymbolicLink(PathOf("loop"), "loop");
+        Run("simulate", Write(Problems.Halving), "--runs", "1e9", "--csv", PathOf(name)).AssertRefused(2, "SDPC0116", words);
+    }
+
+    [Fact]
+    public void ALinkIsWrittenThrough()
+    {
+        File.CreateSymbolicLink(PathOf("latest.csv"), Write("old", "plan.csv"));
+        Ask("solve", Write(Problems.Halving), "--csv", PathOf("latest.csv"));
+        Assert.NotNull(new FileInfo(PathOf("latest.csv")).LinkTarget);
+        Assert.Equal([0, 1], Column("plan.csv", "step"));
+    }
+}

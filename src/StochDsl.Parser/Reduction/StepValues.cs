@@ -37,14 +37,15 @@ internal sealed class StepValues(Draft draft)
     public double At(Scalar value, int step) => value.IsNumber ? value.Value : All(value)[value.UsesStep ? step : 0];
 
     /// <summary>Gives the scalar back if it is finite at all the steps.</summary>
-    public Scalar Finite(Scalar value, Steps steps, Position position)
+    /// <param name="missing">An infinity that may stand all the same, since it means no bound.</param>
+    public Scalar Finite(Scalar value, Steps steps, Position position, double missing = 0)
     {
         if (value.Depth > Limits.MaxScalarDepth)
         {
             throw new MistakeException(Code.PastLimit, position, $"More than {Limits.MaxScalarDepth} operations on params or k build on each other here. Simplify the expression, or let the app compute it as a param.");
         }
 
-        return FirstStep(value, steps, number => !IsFinite(number)) is int step ? throw Blame(value, step, position) : value;
+        return FirstStep(value, steps, number => !IsFinite(number) && number != missing) is int step ? throw Blame(value, step, position) : value;
     }
 
     public int? FirstStep(Scalar value, Steps steps, Func<double, bool> matches)

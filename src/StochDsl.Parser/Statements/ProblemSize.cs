@@ -3,11 +3,14 @@ namespace StochDsl.Parser.Statements;
 /// <summary>Refuses a problem whose solve would not fit in memory.</summary>
 internal static class ProblemSize
 {
-    /// <summary>The solver holds about this many dense matrices over its decisions and bounds.</summary>
-    private const int DenseCopies = 30;
+    /// <summary>The solver holds about this many vectors with a row of terms for each decision and each chance bound.</summary>
+    private const int TermCopies = 14;
 
-    /// <summary>It holds about this many copies of the plan, or of the Hankel matrices for each term.</summary>
-    private const int PlanCopies = 3;
+    /// <summary>And about this many matrices with a column for each decision.</summary>
+    private const int DecisionCopies = 7;
+
+    /// <summary>The sparse solver holds about this many numbers for each entry of the Hankel matrices of each term.</summary>
+    private const int HankelCopies = 3;
 
     public static void Check(Problem problem, Position position)
     {
@@ -20,11 +23,13 @@ internal static class ProblemSize
         }
 
         double decisions = (double)problem.Horizon * Count(SignalKind.Input);
-        double bounds = problem.Constraints.Sum(constraint => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1));
+        static double Rows(Constraint constraint) => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1);
+        double bounds = problem.Constraints.Sum(Rows), cones = problem.Constraints.Where(constraint => constraint.Margin != Margin.None).Sum(Rows);
         double terms = 1 + ((double)problem.Truncate * problem.Disturbances.Count) + problem.Initial.Count(value => value.Value.Monomials.Any(monomial => monomial.Sources.Count > 0));
-        double plan = (problem.Horizon + 1.0) * signals * (decisions + terms);
+        double plan = (problem.Horizon + 1.0) * (signals + problem.Disturbances.Count) * terms;
         double hankel = problem.Data is { Hankel: Hankel kept } data ? (double)kept.Rows * (data.Lag + problem.Horizon) * signals * terms : 0;
-        double bytes = sizeof(double) * ((DenseCopies * (decisions + bounds) * (decisions + bounds + terms)) + (PlanCopies * (plan + hankel)));
+        double matrices = (DecisionCopies * (decisions + bounds) * decisions) + (2 * cones * cones) + (bounds * (terms + remembered));
+        double bytes = sizeof(double) * ((TermCopies * (decisions + cones) * terms) + matrices + plan + (HankelCopies * hankel));
         if (bytes > Limits.MaxSolverBytes)
         {
             throw new MistakeException(Code.ProblemTooLarge, position,

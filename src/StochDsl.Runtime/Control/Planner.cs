@@ -16,7 +16,7 @@ namespace StochDsl.Runtime.Control;
 internal sealed class Planner
 {
     /// <summary>In natural units, breaking a bound costs far more than anything else. The second price confirms a doubtful verdict.</summary>
-    private const double Price = 1e4, ConfirmingPrice = 1e8;
+    private const double Price = 1e6, ConfirmingPrice = 1e9;
 
     // The solvers' pointers live only as long as this does.
     private readonly Arena arena = new();
@@ -146,7 +146,7 @@ internal sealed class Planner
     {
         foreach (Firmness level in levels)
         {
-            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Tuning.Get(14, Price)));
+            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Price));
             if (status == SolveStatus.Optimal && !proven && solver.BreaksHardBound())
             {
                 status = solver.Solve(Budget, new Relaxation(level, ConfirmingPrice));

@@ -45,6 +45,19 @@ internal sealed unsafe class Orthant(Arena arena, int most)
         }
     }
 
+    /// <summary>Whether no elastic row's multiplier is above its price.</summary>
+    [MethodImpl(Hot)]
+    public bool AreAffordable(double* z)
+    {
+        bool affordable = true;
+        for (int j = 0; j < elasticCount; j++)
+        {
+            affordable &= z[elastic[j]] <= states[j].Price;
+        }
+
+        return affordable;
+    }
+
     [MethodImpl(Hot)]
     public void Centre(double* s, double* z, double depth, double mu)
     {

@@ -11,6 +11,9 @@ internal sealed unsafe class PrimalDualSolver
     /// <summary>The relative residuals and gap at which a point is optimal.</summary>
     public const double Tolerance = 1e-8;
 
+    /// <summary>How far inside its cone each slack starts, at least.</summary>
+    public const double StartDepth = 1;
+
     /// <summary>By this factor an optimum may miss the tolerance when rounding stops the progress.</summary>
     private const double StalledAllowance = 100;
 
@@ -26,7 +29,7 @@ internal sealed unsafe class PrimalDualSolver
     private readonly Cones cones;
     private readonly double* x, px, gz, rx, dx, best, ex, fx;
     private readonly double* s, z, rz, c, ds, dz, zero, es, ez;
-    private double gap, dualResidual, dualScale, expectedDualResidual, bestError, stalledTolerance, startDepth, startMu;
+    private double gap, dualResidual, dualScale, expectedDualResidual, bestError, stalledTolerance, startMu;
     private int iterations, sinceProgress;
     private bool refine;
 
@@ -61,34 +64,44 @@ internal sealed unsafe class PrimalDualSolver
 
     public double* S => s;
 
-    /// <summary>The largest of the relative primal residual, dual residual and gap.</summary>
-    public double Error { get; private set; }
-
-    /// <summary>Starts at the point that the caller has put in <see cref="X"/>.</summary>
+    /// <summary>Clears the point and the workspace for a system that has just been loaded.</summary>
     [MethodImpl(Hot)]
-    public void Start(double depth, double mu)
+    public void Reset()
     {
-        foreach (nint vector in (ReadOnlySpan<nint>)[(nint)px, (nint)gz, (nint)dx, (nint)fx])
+        foreach (nint vector in (ReadOnlySpan<nint>)[(nint)x, (nint)px, (nint)gz, (nint)dx, (nint)fx])
         {
             Clear((double*)vector, system.Unknowns);
         }
 
-        foreach (nint vector in (ReadOnlySpan<nint>)[(nint)z, (nint)rz, (nint)ds, (nint)dz, (nint)es, (nint)ez])
+        foreach (nint vector in (ReadOnlySpan<nint>)[(nint)s, (nint)z, (nint)rz, (nint)ds, (nint)dz, (nint)es, (nint)ez])
         {
             Clear((double*)vector, cones.Length);
         }
+    }
 
+    /// <summary>Starts at the point that the caller has put in <see cref="X"/>, with complementary products of <paramref name="mu"/>.</summary>
+    [MethodImpl(Inline)]
+    public void Start(double mu)
+    {
         iterations = 0;
-        Centre(depth, mu);
+        Centre(mu);
+    }
+
+    /// <summary>Tests the optimality conditions at a point that the caller has put in <see cref="X"/>, with s and z in their cones.</summary>
+    [MethodImpl(Hot)]
+    public bool Confirms(double tolerance)
+    {
+        gap = Dot(s, z, cones.Length);
+        return cones.Linear.AreAffordable(z) && Measure().Error <= tolerance;
     }
 
     [MethodImpl(Hot)]
-    private void Centre(double depth, double mu)
+    private void Centre(double mu)
     {
         system.MultiplyPrimal(x, rz);
         AddScaled(s, system.H, -1, rz, cones.Length);
-        cones.Centre(s, z, depth, mu);
-        (startDepth, startMu, sinceProgress) = (depth, mu, 0);
+        cones.Centre(s, z, StartDepth, mu);
+        (startMu, sinceProgress) = (mu, 0);
         bestError = expectedDualResidual = double.PositiveInfinity;
         refine = system.IsInexact;
     }
@@ -111,20 +124,22 @@ internal sealed unsafe class PrimalDualSolver
             }
 
             // A growing gap shows multipliers that crawl up to a high price. A start at that price reaches them from above.
-            if (gap > 2 * startMu * cones.Degree && cones.Linear.HighestPrice > Tuning.Get(10, 30) * startMu)
+            if (gap > 2 * startMu * cones.Degree && cones.Linear.HighestPrice > 30 * startMu)
             {
-                Centre(startDepth, cones.Linear.HighestPrice);
+                Centre(cones.Linear.HighestPrice);
                 continue;
             }
 
             system.Factor();
             FindDirection(refine);
             double shortfall = 1 - (1 / Max(1, cones.InverseStep(s, z, ds, dz)));
-            double centring = shortfall * shortfall * shortfall;
+            double centring = shortfall * shortfall;
             cones.Correct(s, z, ds, dz, centring * gap / Math.Max(cones.Degree, 1), c);
             FindDirection(refine);
-            double step = Math.Min(1, Tuning.Fraction(shortfall) / cones.InverseStep(s, z, ds, dz));
-            if (!(step > 1e-10) || !double.IsFinite(Dot(dx, dx, system.Unknowns)))
+
+            // The better the predictor did, the nearer to the boundary a step may go.
+            double step = Math.Min(1, Math.Clamp(1 - centring, 0.99, 0.9999) / cones.InverseStep(s, z, ds, dz));
+            if (!(step > 1e-10) || !double.IsFinite(Dot(dz, dz, cones.Quadratic.FirstHead)))
             {
                 return Stalled();
             }
@@ -137,32 +152,21 @@ internal sealed unsafe class PrimalDualSolver
     [MethodImpl(Hot)]
     private SolveStatus? Judge(double tolerance)
     {
-        int n = system.Variables, all = system.Unknowns;
-        double* q = system.Q, h = system.H;
-        system.MultiplyDual(x, z, px, gz);
-        system.MultiplyPrimal(x, rz);
-        AddScaled(rx, px, 1, gz, all);
-        AddScaled(rx, rx, 1, q, all);
-        double primalError = Max(PrimalResidual(out double excessCost, out double elasticMultipliers), MaxAbs(rx + n, all - n));
-        double force = MaxAbs(gz, n), multipliers = MaxAbs(z, cones.Quadratic.FirstHead);
-        dualResidual = MaxAbs(rx, n);
-        dualScale = Max(Max(1, 1e-4 * multipliers), Max(force, MaxAbs(px, n)));
-        double cost = (0.5 * Dot(x, px, n)) + Dot(x, q, n);
+        (int n, int all) = (system.Variables, system.Unknowns);
         gap = cones.Scale(s, z, c);
-        Error = Max(Max(primalError, dualResidual / dualScale), gap / Max(Math.Abs(cost + system.Constant) + (ExcessShare * excessCost), system.SmallestCost));
-        Tuning.Trace(iterations, primalError, dualResidual / dualScale, gap, cost, refine);
-        if (!double.IsFinite(gap + cost + Dot(rx, rx, all)))
+        (double error, double cost, double imbalance, double multipliers) = Measure();
+        if (double.IsNaN(error))
         {
             return Stalled();
         }
 
-        if (Error <= tolerance)
+        if (error <= tolerance)
         {
             return SolveStatus.Optimal;
         }
 
-        // Farkas: z proves that no x exists if G'z + A'y vanishes while h'z + b'y is negative. Elastic rows cannot take part.
-        if (multipliers > 1e4 && force + elasticMultipliers < CertificateTolerance * (Dot(q + n, x + n, all - n) - Dot(h, z, cones.Length)))
+        // Farkas: z proves that no x exists if G'z + A'y vanishes while h'z + b'y is negative.
+        if (multipliers > 1e4 && imbalance < CertificateTolerance * (Dot(system.Q + n, x + n, all - n) - Dot(system.H, z, cones.Length)))
         {
             return SolveStatus.Infeasible;
         }
@@ -174,11 +178,11 @@ internal sealed unsafe class PrimalDualSolver
 
         // A residual that fell less than the step promised shows that the factorisation has lost digits.
         refine |= dualResidual > (1.1 * expectedDualResidual) + (0.1 * Tolerance * dualScale);
-        sinceProgress = Error < 0.9 * bestError || bestError > stalledTolerance ? 0 : sinceProgress + 1;
-        if (Error < bestError)
+        sinceProgress = error < 0.9 * bestError || bestError > stalledTolerance ? 0 : sinceProgress + 1;
+        if (error < bestError)
         {
-            bestError = Error;
-            if (Error <= stalledTolerance)
+            bestError = error;
+            if (error <= stalledTolerance)
             {
                 Copy(best, x, all);
             }
@@ -187,21 +191,57 @@ internal sealed unsafe class PrimalDualSolver
         return iterations >= MostIterations || sinceProgress >= 3 ? Stalled() : null;
     }
 
+    /// <summary>
+    /// Computes the residuals. The error is the largest of the relative primal residual, dual residual and gap, or NaN.
+    /// The imbalance is how far z is from a proof of infeasibility, in which elastic rows can take no part.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private (double Error, double Cost, double Imbalance, double Multipliers) Measure()
+    {
+        (int n, int all) = (system.Variables, system.Unknowns);
+        system.MultiplyDual(x, z, px, gz);
+        system.MultiplyPrimal(x, rz);
+        AddScaled(rx + n, px + n, 1, system.Q + n, all - n);
+        double primalError = Max(MaxAbs(rx + n, all - n), PrimalResidual(out double excessCost, out double elasticMultipliers));
+        double cost = DualResidual(out double force), multipliers = MaxAbs(z, cones.Quadratic.FirstHead);
+        dualScale = Max(dualScale, 1e-4 * multipliers);
+        double error = Max(Max(primalError, dualResidual / dualScale), gap / Max(Math.Abs(cost + system.Constant) + (ExcessShare * excessCost), system.SmallestCost));
+        return (double.IsFinite(gap + cost + primalError) ? error : double.NaN, cost, force + elasticMultipliers, multipliers);
+    }
+
+    /// <summary>Finds Px + q + A'y + G'z with its size and scale in one pass, and returns the cost, or NaN if any entry is.</summary>
+    [MethodImpl(Hot)]
+    private double DualResidual(out double force)
+    {
+        double* q = system.Q, point = x, curvature = px, forces = gz, residuals = rx;
+        Lanes mostResidual = default, mostForce = default, mostCurvature = default, cost = default, sum = default;
+        for (nint i = 0, end = system.Variables; i < end; i += Width)
+        {
+            Lanes p = At(curvature + i), g = At(forces + i), residual = At(residuals + i) = p + g + At(q + i);
+            (mostResidual, mostForce, mostCurvature) = (Max(mostResidual, Vector256.Abs(residual)), Max(mostForce, Vector256.Abs(g)), Max(mostCurvature, Vector256.Abs(p)));
+            (cost, sum) = (MulAdd(At(point + i), MulAdd(All(0.5), p, At(q + i)), cost), sum + residual);
+        }
+
+        (dualResidual, force) = (Largest(mostResidual), Largest(mostForce));
+        dualScale = Max(1, Max(force, Largest(mostCurvature)));
+        return Sum(cost) + (0 * Sum(sum));
+    }
+
     /// <summary>Turns Gx into Gx + s - h, and returns its largest entry relative to that row's own size.</summary>
     [MethodImpl(Hot)]
     private double PrimalResidual(out double excessCost, out double elasticMultipliers)
     {
         double* h = system.H;
         (excessCost, elasticMultipliers) = cones.Linear.Relax(rz, z);
-        Lanes most = default;
-        for (int i = 0, end = cones.Length; i < end; i += Width)
+        double* residuals = rz, slacks = s;
+        Lanes most = default, sum = default;
+        for (nint i = 0, end = cones.Length; i < end; i += Width)
         {
-            Lanes residual = At(rz + i) += At(s + i) - At(h + i);
-            Lanes size = All(1) + Vector256.Abs(At(s + i));
-            most = Max(most, Vector256.Abs(residual) / size);
+            Lanes slack = At(slacks + i), residual = At(residuals + i) += slack - At(h + i);
+            (most, sum) = (Max(most, Vector256.Abs(residual) / (All(1) + Vector256.Abs(slack))), sum + residual);
         }
 
-        return Largest(most);
+        return Largest(most) + (0 * Sum(sum));
     }
 
     [MethodImpl(Hot)]
@@ -248,7 +288,6 @@ internal sealed unsafe class PrimalDualSolver
         }
 
         Copy(x, best, system.Unknowns);
-        Error = bestError;
         return SolveStatus.Optimal;
     }
 }

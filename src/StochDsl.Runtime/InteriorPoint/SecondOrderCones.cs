@@ -54,9 +54,9 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
         for (int i = 0, head = FirstHead; i < Count; i++, head++)
         {
             SecondOrderCone* cone = Each + i;
-            int end = cone->Offset + cone->Length;
+            nint end = cone->Offset + cone->Length;
             Lanes ss = default, zz = default, sz = default;
-            for (int j = cone->Offset; j < end; j += Width)
+            for (nint j = cone->Offset; j < end; j += Width)
             {
                 Lanes a = At(s + j), b = At(z + j);
                 (ss, zz, sz) = (MulAdd(a, a, ss), MulAdd(b, b, zz), MulAdd(a, b, sz));
@@ -76,7 +76,7 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
             SecondOrderCone* cone = Each + i;
             double root = Math.Sqrt(cone->Weight), onDual = 0.5 / (root * cone->Lambda), onSlack = onDual * cone->Weight;
             cone->Head = (onSlack * s[head]) + (onDual * z[head]);
-            for (int j = cone->Offset, end = j + cone->Length; j < end; j += Width)
+            for (nint j = cone->Offset, end = j + cone->Length; j < end; j += Width)
             {
                 At(Tails + j) = MulAdd(All(onSlack), At(s + j), All(-onDual) * At(z + j));
             }
@@ -95,7 +95,7 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
             double weight = sign * cone->Weight;
             double along = 2 * weight * ((cone->Head * v[head]) - Dot(w + cone->Offset, v + cone->Offset, cone->Length));
             result[head] = c[head] + (along * cone->Head) - (weight * v[head]);
-            for (int j = cone->Offset, end = j + cone->Length; j < end; j += Width)
+            for (nint j = cone->Offset, end = j + cone->Length; j < end; j += Width)
             {
                 At(result + j) = MulAdd(All(-along), At(w + j), MulAdd(All(weight), At(v + j), At(c + j)));
             }
@@ -110,7 +110,7 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
         {
             SecondOrderCone* cone = Each + i;
             Lanes sDs = default, dsDs = default, zDz = default, dzDz = default;
-            for (int j = cone->Offset, end = j + cone->Length; j < end; j += Width)
+            for (nint j = cone->Offset, end = j + cone->Length; j < end; j += Width)
             {
                 Lanes a = At(ds + j), b = At(dz + j);
                 (sDs, dsDs) = (MulAdd(At(s + j), a, sDs), MulAdd(a, a, dsDs));
@@ -135,9 +135,9 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
         for (int i = 0, head = FirstHead; i < Count; i++, head++)
         {
             SecondOrderCone* cone = Each + i;
-            int end = cone->Offset + cone->Length;
+            nint end = cone->Offset + cone->Length;
             Lanes wDs = default, zDs = default, dzDs = default;
-            for (int j = cone->Offset; j < end; j += Width)
+            for (nint j = cone->Offset; j < end; j += Width)
             {
                 Lanes a = At(ds + j);
                 (wDs, zDs, dzDs) = (MulAdd(At(w + j), a, wDs), MulAdd(At(z + j), a, zDs), MulAdd(At(dz + j), a, dzDs));
@@ -150,7 +150,7 @@ internal sealed unsafe class SecondOrderCones(Arena arena, int most, int mostLen
             double u0 = ((lambda * r0) - lambdaDotR) / det, p = (a0 - u0) / lambda, q = spread / lambda;
             double onDual = p - q - 1, onPoint = root * (u0 - (p * lambda) - (q * a0));
             c[head] = (onDual * z[head]) - (q * dz[head]) + (onPoint * cone->Head);
-            for (int j = cone->Offset; j < end; j += Width)
+            for (nint j = cone->Offset; j < end; j += Width)
             {
                 At(c + j) = MulAdd(All(onDual), At(z + j), MulAdd(All(-q), At(dz + j), All(-onPoint) * At(w + j)));
             }

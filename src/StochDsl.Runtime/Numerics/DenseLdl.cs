@@ -13,6 +13,9 @@ internal sealed unsafe class DenseLdl(Arena arena, int most)
     /// <summary>A pivot this far below its diagonal entry is rounding error.</summary>
     private const double LostPivot = 1e-15;
 
+    /// <summary>Gives a pivot to directions that neither the cost nor a bound feels.</summary>
+    private const double Ridge = 1e-13;
+
     private readonly double* multipliers = arena.Doubles(Pad(most));
     private int size, step;
 
@@ -40,7 +43,7 @@ internal sealed unsafe class DenseLdl(Arena arena, int most)
         for (int i = 0; i < size; i++)
         {
             double* row = u + (i * step), inverse = m + (i * step);
-            double diagonal = row[i], pivot = diagonal;
+            double diagonal = row[i], pivot = definite ? diagonal + Ridge : diagonal;
             for (int p = 0; p < i; p++)
             {
                 double entry = u[(p * step) + i];

@@ -59,7 +59,7 @@ internal static unsafe class Simd
     public static double Dot(double* a, double* b, int count)
     {
         Lanes sum = default;
-        for (int i = 0; i < count; i += Width)
+        for (nint i = 0; i < count; i += Width)
         {
             sum = MulAdd(At(a + i), At(b + i), sum);
         }
@@ -90,7 +90,7 @@ internal static unsafe class Simd
     public static double MaxAbs(double* a, int count)
     {
         Lanes most = default;
-        for (int i = 0; i < count; i += Width)
+        for (nint i = 0; i < count; i += Width)
         {
             most = Max(most, Vector256.Abs(At(a + i)));
         }
@@ -103,7 +103,7 @@ internal static unsafe class Simd
     public static void AddScaled(double* result, double* a, double factor, double* b, int count)
     {
         Lanes f = All(factor);
-        for (int i = 0; i < count; i += Width)
+        for (nint i = 0; i < count; i += Width)
         {
             At(result + i) = MulAdd(f, At(b + i), At(a + i));
         }
@@ -114,7 +114,7 @@ internal static unsafe class Simd
     public static void Scale(double* result, double factor, double* a, int count)
     {
         Lanes f = All(factor);
-        for (int i = 0; i < count; i += Width)
+        for (nint i = 0; i < count; i += Width)
         {
             At(result + i) = f * At(a + i);
         }

@@ -149,7 +149,7 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem)
             bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft;
             bool broken = instance.LeftOut[r] ? !problem.BaseKeeps(r) : !verified && !(excess <= near / 10);
             bounds[r] = bounds[r] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
-            if (row.Info.Soft && !instance.LeftOut[r])
+            if (row.Info.Soft && broken && !instance.LeftOut[r])
             {
                 (double mean, double margin) = (bounds[r].Mean, bounds[r].Deviations * bounds[r].Std);
                 Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[r].Upper, 0) + Max(bounds[r].Lower - mean + margin, 0));

@@ -82,7 +82,6 @@ internal sealed class SparseLdl<TMatrix>
             }
 
             inversePivots[k] = (matrix.IsPositive(k) ? pivot : -pivot) > LostPivot * size ? 1 / pivot : 0;
-            if (InteriorPoint.Tuning.On && inversePivots[k] == 0) Console.Error.WriteLine($"lost {k}/{y.Length} {matrix.IsPositive(k)} {pivot} {size}");
         }
     }
 

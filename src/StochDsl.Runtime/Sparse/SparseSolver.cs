@@ -60,13 +60,13 @@ internal sealed unsafe class SparseSolver : IPlanSolver
             }
         }
 
-        Clear(solver.X, system.Unknowns);
+        solver.Reset();
         if (!units.AreUsable)
         {
             return SolveStatus.NotConverged;
         }
 
-        solver.Start(1, Math.Max(1, Tuning.Get(13, 1) * relaxation.Price));
+        solver.Start(Math.Max(1, relaxation.Price));
         return solver.Run(budget, units.Tolerance);
     }
 

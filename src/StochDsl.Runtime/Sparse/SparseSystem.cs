@@ -9,6 +9,9 @@ namespace StochDsl.Runtime.Sparse;
 /// <summary>The Newton system of the whole cone program, equilibrated, by a sparse LDL'.</summary>
 internal sealed unsafe class SparseSystem : NewtonSystem
 {
+    /// <summary>ρ follows the heaviest cone up to this. Equalities far lighter than a cone would lose their digits beside it.</summary>
+    private const double LargestRho = 1e9;
+
     private readonly ProgramWriter program;
     private readonly ScaledMatrix p, a, g;
     private readonly KktMatrix kkt;
@@ -146,7 +149,7 @@ internal sealed unsafe class SparseSystem : NewtonSystem
         for (int i = 0; i < Cones.Quadratic.Count; i++)
         {
             SecondOrderCone cone = Cones.Quadratic.Each[i];
-            kkt.Rho = Math.Clamp(cone.Weight * Tuning.Get(11, 1), kkt.Rho, Tuning.Get(12, 1e9));
+            kkt.Rho = Math.Clamp(cone.Weight, kkt.Rho, LargestRho);
             kkt.ConePivots[i] = -0.5 / cone.Weight;
             (kkt.Weights[row], kkt.Directions[row]) = (-cone.Weight, cone.Head);
             for (int end = row++ + program.ConeSizes[i]; row < end; row++)

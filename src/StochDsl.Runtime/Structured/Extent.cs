@@ -8,5 +8,6 @@ internal readonly record struct Extent(int Variables, int Cones, int Rows, int S
     /// <summary>Where V begins among the unknowns.</summary>
     public int FirstTerm => Variables + Cones;
 
+    /// <summary>With the rows of padding, which products write zeros to and nothing reads.</summary>
     public int Unknowns => FirstTerm + (Variables * Stride);
 }

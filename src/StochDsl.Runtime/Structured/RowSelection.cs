@@ -14,6 +14,12 @@ internal sealed unsafe class RowSelection(Arena arena, Instance instance, Conden
     /// <summary>The unit is no smaller than this share of a tight row's margin, or its cone would lose too many digits.</summary>
     private const double MarginShare = 1e-2;
 
+    /// <summary>A row with less room than this many units joins the set, since a second solve costs more than a spare row.</summary>
+    private const double NearAtStart = 0.3, NearLater = 0.1;
+
+    /// <summary>So few rows are all taken.</summary>
+    private const int FewRows = 12;
+
     private readonly BoundRow[] rows = instance.Layout.Rows;
     private readonly int[] earlier = Earlier(instance.Layout.Rows);
     private readonly bool[] chosen = new bool[instance.Layout.Rows.Length], warm = new bool[instance.Layout.Rows.Length];
@@ -54,15 +60,29 @@ internal sealed unsafe class RowSelection(Arena arena, Instance instance, Conden
         double slope = problem.Response.HasFreePlan ? 0 : LargestSlope();
         length = Math.Max(length, farthest > 0 ? Math.Min(slope, farthest) : slope);
         length = length == 0 ? (farthest > 0 ? farthest : 1) : length;
-        bool all = !problem.Response.HasFreePlan || rows.Length <= Tuning.Get(7, 12);
         for (int r = 0; r < rows.Length; r++)
         {
-            bool wanted = all || excess[r] > -Tuning.Get(8, 0.3) * length || (widen ? chosen[r] : isWarm && warm[r]);
+            // Without a free plan the cost may let a mode run away. A bound's last rows, as many as there are states, pin all that it sees.
+            bool likely = problem.Response.HasFreePlan
+                ? excess[r] > -NearAtStart * length
+                : excess[r] > 0 || rows[r].Info.LastStep - rows[r].Step <= instance.Layout.States;
+            bool wanted = likely || rows.Length <= FewRows || (widen ? chosen[r] : isWarm && warm[r]);
             chosen[r] = wanted && excess[r] != double.NegativeInfinity;
         }
 
         CountOutside();
         return new Units(length, length * Math.Max(length, slope), narrowest / length);
+    }
+
+    [MethodImpl(Hot)]
+    public void ChooseAll()
+    {
+        for (int r = 0; r < rows.Length; r++)
+        {
+            chosen[r] = excess[r] != double.NegativeInfinity;
+        }
+
+        IsComplete = true;
     }
 
     /// <summary>Chooses one row alone, with a cone if there is such a row.</summary>
@@ -95,7 +115,7 @@ internal sealed unsafe class RowSelection(Arena arena, Instance instance, Conden
         {
             for (int r = 0; r < rows.Length; r++)
             {
-                chosen[r] |= !(excess[r] <= -Tuning.Get(9, 0.1));
+                chosen[r] |= !(excess[r] <= -NearLater);
             }
 
             CountOutside();

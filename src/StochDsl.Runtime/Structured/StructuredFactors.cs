@@ -15,40 +15,27 @@ internal struct EliminatedHead
 }
 
 /// <summary>Three small factorisations stand for the whole Newton matrix: one for all terms, one for the cones, one for the mean.</summary>
-internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, TermProducts products)
+internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, TermFactors terms)
 {
-    /// <summary>Keeps the matrices definite along directions that neither the cost nor a bound feels.</summary>
-    private const double Ridge = 1e-13;
-
     /// <summary>α and β have a pole where a cone and its sides weigh the same. The weights are kept this far from it.</summary>
     private const double PoleDistance = 1e-5;
 
     private readonly double* weighted = arena.Doubles((long)(set.Most.Rows + set.Most.Cones) * set.Most.Variables);
     private readonly double* alpha = arena.Doubles(set.Most.Rows), inverseCurvatures = arena.Doubles(set.Most.Cones);
-    private readonly TiledProduct coneGram = new(arena, set.Most.Variables, set.Most.Variables), plainGram = new(arena, set.Most.Variables, set.Most.Variables);
-    private readonly TiledProduct whiten = new(arena, set.Most.Variables, set.Most.Cones), couple = new(arena, set.Most.Cones, set.Most.Variables);
+    private readonly TiledProduct plainGram = new(arena, set.Most.Variables, set.Most.Variables), couple = new(arena, set.Most.Cones, set.Most.Variables);
 
     public EliminatedHead* Heads { get; } = arena.Take<EliminatedHead>(set.Most.Cones);
 
-    /// <summary>Of P + H' diag(d) H. Its leading blocks serve the terms that begin later.</summary>
-    public DenseLdl Terms { get; } = new(arena, set.Most.Variables);
-
-    public ConeCoupling Coupling { get; } = new(arena, set);
+    public DenseLdl Coupling { get; } = new(arena, set.Most.Cones);
 
     public DenseLdl Mean { get; } = new(arena, set.Most.Variables);
-
-    /// <summary>h̃ = M H' for the M of <see cref="Terms"/>, laid out like the transpose of H.</summary>
-    public double* Whitened { get; } = arena.Doubles((long)set.Most.Variables * set.Most.Rows);
 
     [MethodImpl(Hot)]
     public void Plan()
     {
         (int n, int cones, int rows, _) = set.Size;
-        foreach (TiledProduct product in (ReadOnlySpan<TiledProduct>)[coneGram, plainGram, whiten, couple])
-        {
-            product.Reset();
-        }
-
+        plainGram.Reset();
+        couple.Reset();
         for (int i = 0, plain = set.EndRow; i < n; i += Width)
         {
             while (plain > cones && set.From[plain - 1] < i + Width)
@@ -56,10 +43,7 @@ internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, Term
                 plain--;
             }
 
-            int cone = products.FirstCone[i / Width];
-            coneGram.AddRows(i, i, n, cone, set.ConeCount);
             plainGram.AddRows(i, i, n, plain, set.EndRow);
-            whiten.AddRows(i, cone & -Width, cones, 0, i + Width, fromByColumn: set.From);
         }
 
         for (int r = 0; r < cones; r += Width)
@@ -67,7 +51,6 @@ internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, Term
             couple.AddRows(r, set.From[r + Width - 1] & -Width, n, 0, r + Width);
         }
 
-        Clear(Whitened, n * rows);
         Clear(weighted, (rows + cones) * n);
         Clear(set.H + (rows * n), cones * n);
     }
@@ -80,27 +63,26 @@ internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, Term
         EliminateHeads();
         if (set.Size.Stride > 0)
         {
+            terms.Factor();
+            Coupling.Resize(set.ConeCount);
+            terms.Couple(Coupling.Matrix, set.Cones.Quadratic.Tails + set.FirstTail);
             for (int r = 0; r < set.ConeCount; r++)
             {
-                Weigh(weighted, r, set.Cones.Quadratic.Each[r].Weight, h);
+                Coupling.Matrix[r * (cones + 1)] += inverseCurvatures[r];
             }
 
-            Terms.Resize(set.VariableCount);
-            coneGram.Multiply(Terms.Matrix, set.P, n, h, 1, n, weighted, n);
-            Finish(Terms);
-            whiten.Multiply(Whitened, null, rows, Terms.M, n, 1, set.HT, rows);
-            Coupling.Factor(Whitened, Terms.D, set.Cones.Quadratic.Tails + set.Cones.Quadratic.FirstHead + cones, inverseCurvatures);
+            Coupling.Factor(definite: false);
             for (int r = 0; r < set.ConeCount; r++)
             {
-                Weigh(weighted, r, Heads[r].Beta, h);
+                set.Weigh(weighted, r, Heads[r].Beta, h);
             }
 
-            couple.Multiply(coupled, null, n, Coupling.Factors.M, cones, 1, weighted, n);
+            couple.Multiply(coupled, null, n, Coupling.M, cones, 1, weighted, n);
         }
 
         for (int r = 0; r < set.EndRow; r++)
         {
-            Weigh(weighted, r, alpha[r], h);
+            set.Weigh(weighted, r, alpha[r], h);
         }
 
         Mean.Resize(set.VariableCount);
@@ -109,32 +91,14 @@ internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, Term
         {
             for (int r = 0; r < set.ConeCount; r++)
             {
-                Weigh(weightedCoupled, r, Coupling.Factors.D[r], coupled);
+                set.Weigh(weightedCoupled, r, Coupling.D[r], coupled);
             }
 
-            coneGram.Multiply(Mean.Matrix, Mean.Matrix, n, h, 1, n, weighted, n);
-            coneGram.Multiply(Mean.Matrix, Mean.Matrix, n, coupled, 1, n, weightedCoupled, n);
+            terms.AddGram(Mean.Matrix, Mean.Matrix, h, weighted);
+            terms.AddGram(Mean.Matrix, Mean.Matrix, coupled, weightedCoupled);
         }
 
-        Finish(Mean);
-    }
-
-    [MethodImpl(Inline)]
-    private void Weigh(double* result, int row, double weight, double* matrix)
-    {
-        int n = set.Size.Variables, first = set.From[row] & -Width, at = (row * n) + first;
-        Scale(result + at, weight, matrix + at, n - first);
-    }
-
-    [MethodImpl(Inline)]
-    private void Finish(DenseLdl factors)
-    {
-        for (int i = 0, step = set.Size.Variables + 1; i < set.VariableCount; i++)
-        {
-            factors.Matrix[i * step] += Ridge;
-        }
-
-        factors.Factor(definite: true);
+        Mean.Factor(definite: true);
     }
 
     [MethodImpl(Hot)]
@@ -164,6 +128,7 @@ internal sealed unsafe class StructuredFactors(Arena arena, WorkingSet set, Term
             double onMean = sigma * set.Signs[side] * (first - second);
             Heads[r] = new EliminatedHead { InversePivot = 1 / pivot, OnMean = onMean, OnTail = 2 * d * cone->Head, Beta = -onMean * cone->Head * inverse };
             alpha[r] = ((4 * sigma * sigma * first * second) - (alpha[r] * d)) * inverse;
+            terms.Weights[r] = d;
             inverseCurvatures[r] = pivot * inverse / (2 * d);
         }
     }

@@ -14,12 +14,16 @@ namespace StochDsl.Runtime.Structured;
 /// </summary>
 internal sealed unsafe class StructuredSolver : IPlanSolver
 {
+    /// <summary>A row that is missing mostly shows at this error, long before the end, and restarting then wastes less.</summary>
+    private const double Rough = 1e-2;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly CondensedProblem problem;
     private readonly WorkingSet set;
     private readonly StructuredSystem system;
     private readonly PrimalDualSolver solver;
+    private readonly DualNewton dual;
     private readonly RowSelection selection;
     private Units units;
 
@@ -30,8 +34,11 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
     {
         (this.instance, this.problem, layout) = (instance, problem, instance.Layout);
         set = new WorkingSet(arena, instance, problem);
-        system = new StructuredSystem(arena, set);
+        TermProducts products = new(arena, set);
+        TermFactors terms = new(arena, set, products);
+        system = new StructuredSystem(arena, set, products, terms);
         solver = new PrimalDualSolver(arena, system, set.Most.Unknowns);
+        dual = new DualNewton(arena, set, products, terms, solver);
         selection = new RowSelection(arena, instance, problem, set);
     }
 
@@ -79,24 +86,33 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         }
 
         double constant = problem.Response.HasFreePlan ? 0 : BaseCost() / units.Cost;
+        bool smooth = problem.Response.HasFreePlan && relaxation == default;
         while (true)
         {
             set.Load(selection.Chosen, units, relaxation);
             system.Plan(constant);
-            Start(Math.Max(1, Tuning.Get(13, 1) * relaxation.Price));
-
-            // A row that is missing mostly shows long before the end, and restarting then wastes less.
-            SolveStatus status = selection.IsComplete ? SolveStatus.Optimal : solver.Run(budget, Tuning.Get(2, 1e-2));
-            if (status == SolveStatus.Optimal && selection.Widen(solver.X, units, Tuning.Get(3, 1e-2)))
+            SolveStatus status = smooth ? dual.Run(budget, units.Tolerance) : SolveStatus.NotConverged;
+            if (status == SolveStatus.NotConverged)
             {
-                continue;
+                smooth = false;
+                Start(Math.Max(1, relaxation.Price));
+                status = selection.IsComplete ? SolveStatus.Optimal : solver.Run(budget, Rough);
+                if (status == SolveStatus.Optimal && selection.Widen(solver.X, units, Rough))
+                {
+                    continue;
+                }
+
+                status = status == SolveStatus.Optimal ? solver.Run(budget, units.Tolerance) : status;
             }
 
-            status = status == SolveStatus.Optimal ? solver.Run(budget, units.Tolerance) : status;
-            if (status != SolveStatus.Optimal || !selection.Widen(solver.X, units, units.Tolerance))
+            if (status is SolveStatus.Unbounded or SolveStatus.NotConverged && !selection.IsComplete)
+            {
+                selection.ChooseAll();
+            }
+            else if (status != SolveStatus.Optimal || !selection.Widen(solver.X, units, units.Tolerance))
             {
                 selection.Remember(solver.S, solver.Z);
-                moved = double.IsFinite(Dot(solver.X, solver.X, set.Size.Unknowns));
+                moved = double.IsFinite(Dot(solver.X, solver.X, set.Unknowns));
                 return status;
             }
         }
@@ -162,16 +178,16 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
     [MethodImpl(Hot)]
     private void Start(double mu)
     {
-        double depth = Tuning.Get(4, 1);
-        Clear(solver.X, set.Size.Unknowns);
+        system.PlanNewtonSteps();
+        solver.Reset();
         for (int r = 0; r < set.ConeCount; r++)
         {
             double* tail = set.Limits + set.Cones.Quadratic.Each[r].Offset;
             double norm = Math.Sqrt(Dot(tail, tail, set.Cones.Quadratic.Each[r].Length));
             double room = Math.Min(set.Limits[set.FirstSides[r]], set.Limits[set.FirstSides[r + 1] - 1]) / set.Sigma[r];
-            solver.X[set.Size.Variables + r] = norm + Max(Tuning.Get(6, 1) * depth / set.Sigma[r], (room - norm) / 2);
+            solver.X[set.Size.Variables + r] = norm + Max(PrimalDualSolver.StartDepth / set.Sigma[r], (room - norm) / 2);
         }
 
-        solver.Start(depth, mu * Tuning.Get(5, 1));
+        solver.Start(mu);
     }
 }

@@ -10,14 +10,14 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
 {
     private readonly WorkingSet set;
     private readonly TermProducts products;
+    private readonly TermFactors termFactors;
     private readonly StructuredFactors factors;
     private readonly double* shifted, forces, means, along, scratch, other, termsA, termsB, tails;
 
-    public StructuredSystem(Arena arena, WorkingSet set)
+    public StructuredSystem(Arena arena, WorkingSet set, TermProducts products, TermFactors termFactors)
     {
-        this.set = set;
-        products = new TermProducts(arena, set);
-        factors = new StructuredFactors(arena, set, products);
+        (this.set, this.products, this.termFactors) = (set, products, termFactors);
+        factors = new StructuredFactors(arena, set, termFactors);
         (int n, int cones, int rows, int stride) = set.Most;
         shifted = arena.Doubles(set.Cones.Capacity);
         forces = arena.Doubles(rows + cones);
@@ -36,26 +36,35 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
 
     public override double* H => set.Limits;
 
-    private int FirstHead => set.Cones.Quadratic.FirstHead;
+    private int FirstHead { get; set; }
 
-    private int FirstTail => FirstHead + set.Size.Cones;
+    private int FirstTail { get; set; }
 
     /// <summary>Takes up the working set as it has just been loaded.</summary>
     [MethodImpl(Hot)]
     public void Plan(double constant)
     {
         (int n, int cones, int rows, int stride) = set.Size;
-        (Variables, Unknowns, Constant) = (set.Size.Unknowns, set.Size.Unknowns, constant);
+        (Variables, Unknowns, Constant) = (set.Unknowns, set.Unknowns, constant);
+        (FirstHead, FirstTail) = (set.Cones.Quadratic.FirstHead, set.FirstTail);
         products.Plan();
+        termFactors.Plan();
+        Clear(forces, rows + cones);
+        Clear(tails, cones * stride);
+    }
+
+    /// <summary>Prepares for <see cref="Factor"/> and <see cref="Solve"/>.</summary>
+    [MethodImpl(Hot)]
+    public void PlanNewtonSteps()
+    {
+        (int n, int cones, _, int stride) = set.Size;
         factors.Plan();
         Clear(shifted, set.Cones.Length);
-        Clear(forces, rows + cones);
         Clear(along, cones);
         Clear(scratch, Math.Max(n, cones));
         Clear(other, Math.Max(n, cones));
         Clear(termsA, n * stride);
         Clear(termsB, n * stride);
-        Clear(tails, cones * stride);
     }
 
     [MethodImpl(Hot)]
@@ -88,7 +97,7 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
     {
         Rows.Combine(means, null, set.Size.Rows, x, set.HT, set.Size.Rows, set.VariableCount);
         products.ToCones(tails, set.HT, x + set.Size.FirstTerm);
-        Copy(gx + FirstTail, tails, set.Size.Cones * set.Size.Stride);
+        Copy(gx + FirstTail, tails, set.ConeCount * set.Size.Stride);
         SpreadToSides(x + set.Size.Variables, gx);
     }
 
@@ -97,12 +106,12 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
     [MethodImpl(Hot)]
     public override void Solve(double* rx, double* rz, double* c, double* dx, double* ds, double* dz)
     {
-        (int n, int cones, int rows, int stride) = set.Size;
+        (int n, _, int rows, int stride) = set.Size;
         int firstTerm = set.Size.FirstTerm, count = set.ConeCount;
         double* dt = dx + n, w = set.Cones.Quadratic.Tails + FirstTail, shiftedTails = shifted + FirstTail;
         SecondOrderCone* each = set.Cones.Quadratic.Each;
         EliminatedHead* heads = factors.Heads;
-        DenseLdl terms = factors.Terms, coupling = factors.Coupling.Factors;
+        DenseLdl terms = termFactors.Ldl, coupling = factors.Coupling;
 
         set.Cones.Weigh(shifted, c, 1, rz);
         GatherSides(shifted, dt);
@@ -119,7 +128,7 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
             products.ToVariables(termsA, rx + firstTerm, set.HT, shiftedTails);
             products.Lower(dx + firstTerm, terms.M, termsA);
             products.ScaleCausal(termsB, null, -1, terms.D, 1, dx + firstTerm);
-            products.ToCones(tails, factors.Whitened, termsB);
+            products.ToCones(tails, termFactors.Whitened, termsB);
             for (int r = 0, at = 0; r < count; r++, at += stride)
             {
                 along[r] = Dot(w + at, tails + at, each[r].Length);
@@ -149,7 +158,7 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
                 Scale(shiftedTails + at, along[r], w + at, each[r].Length);
             }
 
-            products.ToVariables(termsA, null, factors.Whitened, shiftedTails);
+            products.ToVariables(termsA, null, termFactors.Whitened, shiftedTails);
             products.ScaleCausal(termsB, termsB, -1, terms.D, 1, termsA);
             products.Upper(dx + firstTerm, terms.M, termsB);
             products.ToCones(tails, set.HT, dx + firstTerm);
@@ -161,14 +170,14 @@ internal sealed unsafe class StructuredSystem : NewtonSystem
 
         SpreadToSides(dt, ds);
         NegateSum(ds, ds, rz, FirstTail);
-        NegateSum(ds + FirstTail, tails, rz + FirstTail, cones * stride);
+        NegateSum(ds + FirstTail, tails, rz + FirstTail, count * stride);
         set.Cones.Weigh(dz, c, -1, ds);
     }
 
     [MethodImpl(Inline)]
     private static void NegateSum(double* result, double* a, double* b, int count)
     {
-        for (int i = 0; i < count; i += Width)
+        for (nint i = 0; i < count; i += Width)
         {
             At(result + i) = -(At(a + i) + At(b + i));
         }

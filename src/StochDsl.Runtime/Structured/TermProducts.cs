@@ -52,7 +52,7 @@ internal sealed unsafe class TermProducts(Arena arena, WorkingSet set)
             int width = Pad(set.Widths[i]);
             FirstCone[i / Width] = cone;
             toVariables.AddRows(i, 0, width, cone, set.ConeCount);
-            lower.AddRows(i, 0, width, 0, i + Width);
+            lower.AddRows(i, 0, width, 0, Math.Min(i + Width, set.VariableCount));
             upper.AddRows(i, 0, width, i, n, toByColumn: variablesOfTerm);
             full.AddRows(i, 0, set.IsDiagonal ? 0 : width, 0, n, toByColumn: variablesOfTerm);
         }
@@ -83,7 +83,7 @@ internal sealed unsafe class TermProducts(Arena arena, WorkingSet set)
     public void MakeCausal(double* v)
     {
         int* widths = set.Widths;
-        for (int i = 0; i < n; i++, v += stride)
+        for (int i = 0; i < set.VariableCount; i++, v += stride)
         {
             for (int j = widths[i] & -Width, end = widths[i & -Width]; j < end; j += Width)
             {
@@ -97,10 +97,10 @@ internal sealed unsafe class TermProducts(Arena arena, WorkingSet set)
     public void ScaleCausal(double* result, double* start, double sign, double* d, nint step, double* v)
     {
         int* widths = set.Widths;
-        for (int i = 0, at = 0; i < n; i++, at += stride)
+        for (nint i = 0, at = 0, count = set.VariableCount; i < count; i++, at += stride)
         {
             Lanes factor = All(sign * d[i * step]);
-            int j = at, whole = at + (widths[i] & -Width);
+            nint j = at, whole = at + (widths[i] & -Width);
             for (; j < whole; j += Width)
             {
                 At(result + j) = MulAdd(factor, At(v + j), start is null ? default : At(start + j));
@@ -108,7 +108,7 @@ internal sealed unsafe class TermProducts(Arena arena, WorkingSet set)
 
             if (j < at + widths[i])
             {
-                At(result + j) = MulAdd(factor, At(v + j), start is null ? default : At(start + j)) & Below(widths[i] % Width);
+                At(result + j) = MulAdd(factor, At(v + j), start is null ? default : At(start + j)) & Below(widths[i] & (Width - 1));
             }
         }
     }

@@ -57,6 +57,11 @@ internal sealed unsafe class WorkingSet
 
     public int VariableCount { get; private set; }
 
+    public int Unknowns => Size.FirstTerm + (VariableCount * Size.Stride);
+
+    /// <summary>Where the tails begin in a vector of the cones.</summary>
+    public int FirstTail => Cones.Quadratic.FirstHead + Size.Cones;
+
     public bool IsDiagonal => problem.Response.HasFreePlan;
 
     /// <summary>The first variable that reaches each row or an earlier one of its kind.</summary>
@@ -106,7 +111,7 @@ internal sealed unsafe class WorkingSet
         }
 
         FirstSides[rows] = sides;
-        Cones.Resize(sides, ConeCount, Pad(sides) + cones + (cones * stride));
+        Cones.Resize(sides, ConeCount, Pad(sides) + cones + (ConeCount * stride));
         Clear(Limits, Cones.Length);
         for (int i = 0; i < EndRow; i++)
         {
@@ -117,6 +122,14 @@ internal sealed unsafe class WorkingSet
         }
 
         LoadCost(units);
+    }
+
+    /// <summary>Copies a row of a matrix that is shaped like H, times a weight.</summary>
+    [MethodImpl(Inline)]
+    public void Weigh(double* result, int row, double weight, double* matrix)
+    {
+        int n = Size.Variables, first = From[row] & -Width, at = (row * n) + first;
+        Scale(result + at, weight, matrix + at, n - first);
     }
 
     /// <summary>The row of the whole problem that stands at a place, or -1 for padding.</summary>
@@ -203,7 +216,7 @@ internal sealed unsafe class WorkingSet
     [MethodImpl(Inline)]
     private void LoadTail(int i, double* coefficients, int terms, double scale)
     {
-        int offset = Cones.Quadratic.FirstHead + Size.Cones + (i * Size.Stride), reach = Reach[i];
+        int offset = FirstTail + (i * Size.Stride), reach = Reach[i];
         double rest = 0;
         for (int j = 0; j < reach; j++)
         {

@@ -90,13 +90,15 @@ public class DataFormTests
     [Fact]
     public void NoisyHankelMatricesWithoutARemedyAreCutWithAWarning()
     {
+        const string Text = "input u[1]\noutput y[1]\ndata {\nlag 2\nhankel 200\n}\nhorizon 5\nminimize (y - 1)^2 + u^2";
         Recording recording = new RandomPlant(12, 2, 1, 1, 1).Record(200);
-        DataController controller = (DataController)Problems.Create("input u[1]\noutput y[1]\ndata {\nlag 2\nhankel 200\n}\nhorizon 5\nminimize (y - 1)^2 + u^2", recording);
+        DataController controller = (DataController)Problems.Create(Text, recording);
+        Plan fitted = Solved(Text.Replace("hankel 200", "", StringComparison.Ordinal), recording);
         Assert.Contains("set `rank` or `regularize`", Assert.Single(controller.Warnings).Description, StringComparison.Ordinal);
 
         // At full rank the outputs would be free, and the plan would reach its target at no cost.
         Assert.Equal(SolveStatus.Optimal, controller.Solve());
-        Assert.True(Math.Abs(controller.Plan["y[1]"].Mean[1] - 1) > 0.05);
+        Same.Value(fitted.Cost, controller.Plan.Cost, 0.1 * fitted.Cost, "cost");
     }
 
     [Theory]

@@ -28,6 +28,9 @@ internal sealed class BoundBuilder(Evaluator evaluator, Steps steps, Position po
 
     private static Scalar Bound(Expansion gap) => gap.Constant.Is(0) ? Scalar.Zero : -gap.Constant;
 
+    /// <summary>A param may switch a bound off with inf. A division by zero or an overflow must not.</summary>
+    private static bool IsParam(Scalar bound) => bound.Operation == Operation.Negate ? IsParam(bound.Operands[0]) : bound.Operation == Operation.Param;
+
     private static bool HaveSameTerms(Expansion a, Expansion b) =>
         a.Terms.Length == b.Terms.Length && a.Terms.Zip(b.Terms, (x, y) =>
             x.Factors[0] == y.Factors[0] && (ReferenceEquals(x.Coefficient, y.Coefficient) || (x.Coefficient.IsNumber && y.Coefficient.Is(x.Coefficient.Value)))).All(same => same);
@@ -39,8 +42,8 @@ internal sealed class BoundBuilder(Evaluator evaluator, Steps steps, Position po
             throw new MistakeException(Code.SwappedBounds, position, "No value lies above inf or below -inf. Change the sign of that bound.");
         }
 
-        lower = lower is null || lower.Is(double.NegativeInfinity) ? null : draft.Values.Finite(lower, steps, position);
-        upper = upper is null || upper.Is(double.PositiveInfinity) ? null : draft.Values.Finite(upper, steps, position);
+        lower = lower is null || lower.Is(double.NegativeInfinity) ? null : draft.Values.Finite(lower, steps, position, IsParam(lower) ? double.NegativeInfinity : 0);
+        upper = upper is null || upper.Is(double.PositiveInfinity) ? null : draft.Values.Finite(upper, steps, position, IsParam(upper) ? double.PositiveInfinity : 0);
         if (lower is not null && upper is not null && draft.Values.FirstStep(upper - lower, steps, width => width < 0) is int step)
         {
             throw new MistakeException(Code.SwappedBounds, position,

@@ -30,7 +30,7 @@ internal static class Params
             for (int i = 0; i < shape.Count; i++)
             {
                 Scalar value = (table?.Invoke(step, i) ?? shape.Entries[i]).Constant;
-                draft.ParamValues.Add(draft.Values.At(draft.Values.Finite(value, new Steps(step, step), symbol.Statement.Value.Position), step));
+                draft.ParamValues.Add(draft.Values.At(draft.Values.Finite(value, new Steps(step, step), symbol.Statement.Value.Position, missing: value.Value), step));
             }
         }
 

@@ -1,0 +1,237 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.InteriorPoint;
+using StochDsl.Runtime.Numerics;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Structured;
+
+/// <summary>
+/// Newton's method on the multipliers alone. A force f on a deviation s acts as a weight f / s on its square, and for given
+/// weights the terms solve a least-squares problem. The deviations are nearly linear in the forces, so a few rounds are enough.
+/// It gives up where a deviation heads for zero, the apex of its cone. Its result counts only if the optimality test confirms it.
+/// </summary>
+internal sealed unsafe class DualNewton
+{
+    /// <summary>An active set changes a side at a time, so beyond this many rows the interior-point method is the faster.</summary>
+    private const int MostRows = 512;
+
+    private const int MostRounds = 12;
+
+    /// <summary>The share to which one round may expect a deviation to shrink.</summary>
+    private const double MostShrinking = 0.1;
+
+    private readonly WorkingSet set;
+    private readonly TermProducts products;
+    private readonly TermFactors terms;
+    private readonly PrimalDualSolver solver;
+    private readonly ActiveSet active;
+    private readonly TiledProduct gram;
+    private readonly double* yielding, onMeans, forces, deviations, pivotRow, tails, scaled, whitened;
+
+    public DualNewton(Arena arena, WorkingSet set, TermProducts products, TermFactors terms, PrimalDualSolver solver)
+    {
+        (this.set, this.products, this.terms, this.solver) = (set, products, terms, solver);
+        int rows = Math.Min(set.Most.Rows, MostRows), cones = Math.Min(set.Most.Cones, MostRows);
+        active = new ActiveSet(arena, set, rows);
+        gram = new TiledProduct(arena, rows, rows);
+        yielding = arena.Doubles((long)set.Most.Variables * rows);
+        onMeans = arena.Doubles(rows);
+        forces = arena.Doubles(rows);
+        deviations = arena.Doubles(rows);
+        pivotRow = arena.Doubles(rows);
+        tails = arena.Doubles((long)cones * set.Most.Stride);
+        scaled = arena.Doubles((long)cones * set.Most.Stride);
+        whitened = arena.Doubles((long)set.Most.Variables * set.Most.Stride);
+    }
+
+    /// <summary>Leaves its point in the interior-point solver, unless it returns <see cref="SolveStatus.NotConverged"/>.</summary>
+    [MethodImpl(Hot)]
+    public SolveStatus Run(Budget budget, double tolerance)
+    {
+        if (set.Size.Rows > MostRows)
+        {
+            return SolveStatus.NotConverged;
+        }
+
+        Begin();
+        for (int round = 0; round < MostRounds; round++)
+        {
+            FindTails();
+            Tuning.Trace(round, Error(), 0, 0, 0, false);
+            bool settled = Error() <= 0.5 * tolerance;
+            SolveStatus? limit = settled ? null : budget.Take();
+            if (settled || limit is not null)
+            {
+                WritePoint();
+                return limit ?? (solver.Confirms(tolerance) ? SolveStatus.Optimal : SolveStatus.NotConverged);
+            }
+
+            if (!Linearise() || !active.Solve(0.1 * tolerance) || !Reweigh())
+            {
+                break;
+            }
+        }
+
+        return SolveStatus.NotConverged;
+    }
+
+    [MethodImpl(Hot)]
+    private void Begin()
+    {
+        (int n, int cones, int rows, int stride) = set.Size;
+        solver.Reset();
+        active.Reset();
+        active.Read(solver.Z, onMeans, forces);
+        Clear(deviations, rows);
+        Clear(tails, cones * stride);
+        Clear(scaled, cones * stride);
+        Clear(whitened, n * stride);
+        for (int i = 0; i < set.VariableCount; i++)
+        {
+            Scale(yielding + (i * rows), 1 / set.P[i * (n + 1)], set.HT + (i * rows), rows);
+        }
+
+        gram.Reset();
+        for (int r = 0; r < rows; r += Width)
+        {
+            gram.AddRows(r, 0, rows, set.From[r + Width - 1], set.VariableCount);
+        }
+
+        gram.Multiply(active.MeanYield, null, rows, set.H, n, 1, yielding, rows);
+    }
+
+    /// <summary>The terms that are best at the present weights, as the tails z = Z0 + H V and their norms.</summary>
+    [MethodImpl(Hot)]
+    private void FindTails()
+    {
+        (int stride, int count) = (set.Size.Stride, set.ConeCount);
+        double* limits = set.Limits + set.FirstTail;
+        SecondOrderCone* each = set.Cones.Quadratic.Each;
+        if (count > 0)
+        {
+            terms.Factor();
+            for (int r = 0, at = 0; r < count; r++, at += stride)
+            {
+                Scale(scaled + at, terms.Weights[r], limits + at, each[r].Length);
+            }
+
+            products.ToVariables(whitened, null, terms.Whitened, scaled);
+            products.MakeCausal(whitened);
+            products.ScaleCausal(whitened, null, 1, terms.Ldl.D, 1, whitened);
+            products.ToCones(tails, terms.Whitened, whitened);
+        }
+
+        for (int r = 0, at = 0; r < count; r++, at += stride)
+        {
+            AddScaled(scaled + at, tails + at, -1, limits + at, each[r].Length);
+            deviations[r] = Math.Sqrt(Dot(scaled + at, scaled + at, each[r].Length));
+        }
+    }
+
+    /// <summary>An estimate of the optimality test's error, which decides when to ask it.</summary>
+    [MethodImpl(Hot)]
+    private double Error()
+    {
+        double error = 0, gap = 0, cost = 0;
+        for (int side = 0; side < set.Cones.Linear.Count; side++)
+        {
+            double room = active.Room(side, deviations);
+            (error, gap) = (Max(error, -room), gap + (solver.Z[side] * Max(room, 0)));
+        }
+
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            double surplus = forces[r] - (terms.Weights[r] * deviations[r]);
+            (error, gap, cost) = (Max(error, -surplus), gap + (deviations[r] * Max(surplus, 0)), cost + (forces[r] * (active.Unforced[r] - deviations[r])));
+        }
+
+        return Max(error, gap / Max((cost - Dot(onMeans, active.Means, set.Size.Rows)) / 2, 1e-2));
+    }
+
+    /// <summary>
+    /// Γ is how the deviations yield to a force beyond the present weights. A weight is itself a force that falls with its deviation,
+    /// so each is taken out again by a rank-one update.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private bool Linearise()
+    {
+        (_, int cones, _, int stride) = set.Size;
+        double* yield = active.DeviationYield;
+        for (int r = 0, at = 0; r < set.ConeCount; r++, at += stride)
+        {
+            Scale(scaled + at, deviations[r] > 0 ? 1 / deviations[r] : 0, scaled + at, set.Cones.Quadratic.Each[r].Length);
+            forces[r] = terms.Weights[r] * deviations[r];
+        }
+
+        terms.Couple(yield, scaled);
+        for (int i = 0; i < cones; i += Width)
+        {
+            for (int j = i + Width; j < cones; j += Width)
+            {
+                Transpose(yield + (j * cones) + i, cones, yield + (i * cones) + j, cones);
+            }
+        }
+
+        for (int p = 0; p < set.ConeCount; p++)
+        {
+            double weight = terms.Weights[p], rest = 1 - (weight * yield[p * (cones + 1)]);
+            if (!(rest > 1e-6))
+            {
+                return false;
+            }
+
+            Scale(pivotRow, 1, yield + (p * cones), cones);
+            for (int i = 0; weight > 0 && i < set.ConeCount; i++)
+            {
+                AddScaled(yield + (i * cones), yield + (i * cones), pivotRow[i] * (weight / rest), pivotRow, cones);
+            }
+        }
+
+        Rows.Combine(active.Unforced, deviations, cones, forces, yield, cones, set.ConeCount);
+        return true;
+    }
+
+    [MethodImpl(Hot)]
+    private bool Reweigh()
+    {
+        active.Read(solver.Z, onMeans, forces);
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            double floor = set.Limits[set.Cones.Quadratic.Each[r].Offset + set.Reach[r]], expected = active.Deviations[r];
+            if (forces[r] > 0 && floor == 0 && !(expected > 0))
+            {
+                return false;
+            }
+
+            terms.Weights[r] = forces[r] > 0 ? forces[r] / Max(expected, Max(floor, MostShrinking * deviations[r])) : 0;
+        }
+
+        return set.Cones.Linear.AreAffordable(solver.Z);
+    }
+
+    /// <summary>Each head is the norm of its tail, so that s and z lie in their cones whatever error remains.</summary>
+    [MethodImpl(Hot)]
+    private void WritePoint()
+    {
+        (int n, _, int rows, int stride) = set.Size;
+        double* x = solver.X, s = solver.S, z = solver.Z;
+        for (int i = 0; i < set.VariableCount; i++)
+        {
+            x[i] = -Dot(yielding + (i * rows), onMeans, rows);
+        }
+
+        products.Upper(x + set.Size.FirstTerm, terms.Ldl.M, whitened);
+        for (int side = 0; side < set.Cones.Linear.Count; side++)
+        {
+            s[side] = Max(active.Room(side, deviations), 0);
+        }
+
+        for (int r = 0, head = set.Cones.Quadratic.FirstHead; r < set.ConeCount; r++, head++)
+        {
+            SecondOrderCone cone = set.Cones.Quadratic.Each[r];
+            (x[n + r], s[head], z[head]) = (deviations[r], deviations[r], Max(forces[r], terms.Weights[r] * deviations[r]));
+            Scale(s + cone.Offset, -1, scaled + (r * stride), cone.Length);
+            Scale(z + cone.Offset, terms.Weights[r], scaled + (r * stride), cone.Length);
+        }
+    }
+}

@@ -219,13 +219,13 @@ public abstract class Controller
         History.ModelChanged();
     }
 
-    /// <summary>Two steps are rehearsed, so that the first real ones do not wait for the JIT compiler.</summary>
+    /// <summary>Two short steps are rehearsed, so that the first real ones do not wait for the JIT compiler.</summary>
     private protected void Start(LearnedModel? model, HankelMatrices? hankel)
     {
         Adopt(model, hankel);
         StartFromInitial();
-        Planner.Rehearse();
-        (int iterations, MaxIterations) = (MaxIterations, 0);
+        Precompiler.Run();
+        (int iterations, MaxIterations) = (MaxIterations, hankel is null ? 0 : 1);
         double[] measured = [.. layout.Measured.Select(slot => Planner.Instance.Initial.Mean[slot])];
         Step(measured, planned);
         Step(measured, planned);

@@ -106,22 +106,6 @@ internal sealed class Planner
         return status;
     }
 
-    /// <summary>Runs the solver's code once, so that the first real step does not wait for the JIT compiler.</summary>
-    public void Rehearse()
-    {
-        Budget rehearsal = new() { MaxIterations = 1 };
-        rehearsal.Start();
-        problem.Locate();
-        if (solver == structured)
-        {
-            structured.Rehearse(rehearsal);
-        }
-        else
-        {
-            solver.Solve(rehearsal, default);
-        }
-    }
-
     public ConeProgram Export()
     {
         ProgramBuilder builder = new(Instance, hankel);

@@ -7,18 +7,20 @@ namespace StochDsl.Runtime.Structured;
 /// <summary>
 /// Finds the multipliers λ ≥ 0 of the sides when means and deviations both fall linearly with them, by Goldfarb and Idnani's
 /// dual method: the most broken side joins, and a side whose multiplier would turn negative leaves.
+/// A cone has one more side, which keeps its deviation from falling below zero.
 /// </summary>
 internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows)
 {
     /// <summary>A side whose own curvature is below this share of its whole one depends on the active sides.</summary>
     private const double Dependent = 1e-11;
 
-    private readonly int* members = arena.Take<int>(mostRows), rowOf = arena.Take<int>(2 * mostRows);
-    private readonly double* column = arena.Doubles(mostRows), forward = arena.Doubles(mostRows), lambda = arena.Doubles(mostRows);
+    private readonly int* members = arena.Take<int>(2 * mostRows);
+    private readonly Side* sides = arena.Take<Side>(3 * mostRows);
+    private readonly double* column = arena.Doubles(2 * mostRows), forward = arena.Doubles(2 * mostRows), lambda = arena.Doubles(2 * mostRows);
 
     // The inverse of the active sides' matrix is M' diag(d) M, which grows by a row with each side.
-    private readonly double* m = arena.Doubles((long)mostRows * mostRows), d = arena.Doubles(mostRows);
-    private int count, step;
+    private readonly double* m = arena.Doubles(4L * mostRows * mostRows), d = arena.Doubles(2 * mostRows);
+    private int count, rows, step, firstApex;
 
     /// <summary>H P⁻¹ H': by how much each mean falls under a force on another.</summary>
     public double* MeanYield { get; } = arena.Doubles((long)mostRows * mostRows);
@@ -36,52 +38,65 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     [MethodImpl(Hot)]
     public void Reset()
     {
-        (count, step) = (0, set.Size.Rows);
-        Clear(Means, step);
-        Clear(Unforced, step);
-        Clear(Deviations, step);
+        (count, rows, step, firstApex) = (0, set.Size.Rows, set.Size.Rows + set.Size.Cones, set.Cones.Linear.Count);
+        Clear(Means, rows);
+        Clear(Unforced, rows);
+        Clear(Deviations, rows);
         for (int r = 0; r < set.EndRow; r++)
         {
             for (int side = set.FirstSides[r]; side < set.FirstSides[r + 1]; side++)
             {
-                rowOf[side] = r;
+                sides[side] = new Side(r, set.Signs[side], set.Sigma[r], set.Limits[side]);
             }
+
+            sides[firstApex + r] = new Side(r, 0, -1, 0);
         }
     }
 
-    /// <summary>Writes each side's multiplier, and the force that they put on each row's mean and on each cone's deviation.</summary>
+    /// <summary>Writes each limit's multiplier, and the force that all sides put on each row's mean and on each cone's deviation.</summary>
     [MethodImpl(Hot)]
     public void Read(double* multipliers, double* onMeans, double* onDeviations)
     {
-        Clear(multipliers, set.Cones.Linear.Count);
-        Clear(onMeans, step);
-        Clear(onDeviations, step);
+        Clear(multipliers, firstApex);
+        Clear(onMeans, rows);
+        Clear(onDeviations, rows);
         for (int i = 0; i < count; i++)
         {
-            int side = members[i], r = rowOf[side];
-            multipliers[side] = lambda[i];
-            onMeans[r] += set.Signs[side] * lambda[i];
-            onDeviations[r] += set.Sigma[r] * lambda[i];
+            Side side = sides[members[i]];
+            onMeans[side.Row] += side.Sign * lambda[i];
+            onDeviations[side.Row] += side.Sigma * lambda[i];
+            if (members[i] < firstApex)
+            {
+                multipliers[members[i]] = lambda[i];
+            }
         }
     }
 
     /// <summary>The room that a side has left at <see cref="Means"/> and the given deviations.</summary>
     [MethodImpl(Inline)]
-    public double Room(int side, double* deviations) => set.Limits[side] - (set.Signs[side] * Means[rowOf[side]]) - (set.Sigma[rowOf[side]] * deviations[rowOf[side]]);
+    public double Room(int side, double* deviations) =>
+        sides[side].Limit - (sides[side].Sign * Means[sides[side].Row]) - (sides[side].Sigma * deviations[sides[side].Row]);
 
     /// <summary>Starts from the sides that were active before. False if the sides contradict each other or the search drags on.</summary>
     [MethodImpl(Hot)]
     public bool Solve(double tolerance)
     {
         Resume();
-        for (int changes = 0, sides = set.Cones.Linear.Count; changes <= sides + step; changes++)
+        for (int changes = 0; changes <= firstApex + step; changes++)
         {
             Move();
             (int worst, double least) = (-1, -tolerance);
-            for (int side = 0; side < sides; side++)
+            for (int side = 0; side < firstApex; side++)
             {
                 double room = Room(side, Deviations);
                 (worst, least) = room < least ? (side, room) : (worst, least);
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                // Only a cone under force can be pushed through its apex.
+                int r = sides[members[i]].Row;
+                (worst, least) = Deviations[r] < least && set.RestOf(r) == 0 ? (firstApex + r, Deviations[r]) : (worst, least);
             }
 
             if (worst < 0 || new ReadOnlySpan<int>(members, count).Contains(worst) || !Join(worst, -least))
@@ -96,9 +111,9 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     [MethodImpl(Inline)]
     private double Entry(int a, int b)
     {
-        (int i, int j) = (rowOf[a], rowOf[b]);
-        double sigmas = set.Sigma[i] * set.Sigma[j], mean = set.Signs[a] * set.Signs[b] * MeanYield[(i * step) + j];
-        return sigmas > 0 ? mean + (sigmas * DeviationYield[(i * set.Size.Cones) + j]) : mean;
+        Side* p = sides + a, q = sides + b;
+        double sigmas = p->Sigma * q->Sigma, mean = p->Sign * q->Sign * MeanYield[(p->Row * rows) + q->Row];
+        return sigmas == 0 ? mean : mean + (sigmas * DeviationYield[(p->Row * set.Size.Cones) + q->Row]);
     }
 
     /// <summary>result = minus the inverse times <see cref="column"/>. Returns the product of the column with that.</summary>
@@ -164,7 +179,7 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     private void Resume()
     {
         Refactor(0, 0);
-        Clear(Means, step);
+        Clear(Means, rows);
         while (count > 0)
         {
             for (int i = 0; i < count; i++)
@@ -228,13 +243,16 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     private void Move()
     {
         int cones = set.Size.Cones;
-        Clear(Means, step);
+        Clear(Means, rows);
         Copy(Deviations, Unforced, cones);
         for (int i = 0; i < count; i++)
         {
-            int side = members[i], r = rowOf[side];
-            AddScaled(Means, Means, -set.Signs[side] * lambda[i], MeanYield + (r * step), step);
-            AddScaled(Deviations, Deviations, -set.Sigma[r] * lambda[i], DeviationYield + (r * cones), r < cones ? cones : 0);
+            (int r, double sign, double sigma, _) = sides[members[i]];
+            AddScaled(Means, Means, -sign * lambda[i], MeanYield + (r * rows), rows);
+            AddScaled(Deviations, Deviations, -sigma * lambda[i], DeviationYield + (r * cones), r < cones ? cones : 0);
         }
     }
+
+    /// <summary>Sign · mean + Sigma · deviation ≤ Limit</summary>
+    private readonly record struct Side(int Row, double Sign, double Sigma, double Limit);
 }

@@ -8,7 +8,7 @@ namespace StochDsl.Runtime.Structured;
 /// <summary>
 /// Newton's method on the multipliers alone. A force f on a deviation s acts as a weight f / s on its square, and for given
 /// weights the terms solve a least-squares problem. The deviations are nearly linear in the forces, so a few rounds are enough.
-/// It gives up where a deviation heads for zero, the apex of its cone. Its result counts only if the optimality test confirms it.
+/// It may fail to converge, and its result counts only if the optimality test confirms it.
 /// </summary>
 internal sealed unsafe class DualNewton
 {
@@ -20,13 +20,25 @@ internal sealed unsafe class DualNewton
     /// <summary>The share to which one round may expect a deviation to shrink.</summary>
     private const double MostShrinking = 0.1;
 
+    /// <summary>
+    /// At the apex of a cone f / s is infinite. The weight stops here instead, and the rest of the force comes from pulling
+    /// the tail toward a point beyond zero, as in an augmented Lagrangian.
+    /// </summary>
+    private const double MostWeight = 1e6;
+
     private readonly WorkingSet set;
     private readonly TermProducts products;
     private readonly TermFactors terms;
     private readonly PrimalDualSolver solver;
     private readonly ActiveSet active;
     private readonly TiledProduct gram;
-    private readonly double* yielding, onMeans, forces, deviations, pivotRow, tails, scaled, whitened;
+    private readonly double* yielding, onMeans, forces, deviations, pivotRow, whitened;
+
+    /// <summary>For each cone: H V, the shift beyond zero, and the tail plus that shift, along which the force acts.</summary>
+    private readonly double* moves, shifts, pulls;
+
+    /// <summary>The norms of the shifts and of the pulls.</summary>
+    private readonly double* overshoots, lengths;
 
     public DualNewton(Arena arena, WorkingSet set, TermProducts products, TermFactors terms, PrimalDualSolver solver)
     {
@@ -39,8 +51,11 @@ internal sealed unsafe class DualNewton
         forces = arena.Doubles(rows);
         deviations = arena.Doubles(rows);
         pivotRow = arena.Doubles(rows);
-        tails = arena.Doubles((long)cones * set.Most.Stride);
-        scaled = arena.Doubles((long)cones * set.Most.Stride);
+        moves = arena.Doubles((long)cones * set.Most.Stride);
+        shifts = arena.Doubles((long)cones * set.Most.Stride);
+        pulls = arena.Doubles((long)cones * set.Most.Stride);
+        overshoots = arena.Doubles(rows);
+        lengths = arena.Doubles(rows);
         whitened = arena.Doubles((long)set.Most.Variables * set.Most.Stride);
     }
 
@@ -57,7 +72,6 @@ internal sealed unsafe class DualNewton
         for (int round = 0; round < MostRounds; round++)
         {
             FindTails();
-            Tuning.Trace(round, Error(), 0, 0, 0, false);
             bool settled = Error() <= 0.5 * tolerance;
             SolveStatus? limit = settled ? null : budget.Take();
             if (settled || limit is not null)
@@ -83,8 +97,10 @@ internal sealed unsafe class DualNewton
         active.Reset();
         active.Read(solver.Z, onMeans, forces);
         Clear(deviations, rows);
-        Clear(tails, cones * stride);
-        Clear(scaled, cones * stride);
+        Clear(moves, cones * stride);
+        Clear(shifts, cones * stride);
+        Clear(pulls, cones * stride);
+        Clear(overshoots, cones);
         Clear(whitened, n * stride);
         for (int i = 0; i < set.VariableCount; i++)
         {
@@ -112,19 +128,26 @@ internal sealed unsafe class DualNewton
             terms.Factor();
             for (int r = 0, at = 0; r < count; r++, at += stride)
             {
-                Scale(scaled + at, terms.Weights[r], limits + at, each[r].Length);
+                AddScaled(pulls + at, limits + at, -1, shifts + at, each[r].Length);
+                Scale(pulls + at, terms.Weights[r], pulls + at, each[r].Length);
             }
 
-            products.ToVariables(whitened, null, terms.Whitened, scaled);
+            products.ToVariables(whitened, null, terms.Whitened, pulls);
             products.MakeCausal(whitened);
             products.ScaleCausal(whitened, null, 1, terms.Ldl.D, 1, whitened);
-            products.ToCones(tails, terms.Whitened, whitened);
+            products.ToCones(moves, terms.Whitened, whitened);
         }
 
         for (int r = 0, at = 0; r < count; r++, at += stride)
         {
-            AddScaled(scaled + at, tails + at, -1, limits + at, each[r].Length);
-            deviations[r] = Math.Sqrt(Dot(scaled + at, scaled + at, each[r].Length));
+            int length = each[r].Length;
+            AddScaled(pulls + at, moves + at, -1, limits + at, length);
+            deviations[r] = lengths[r] = Math.Sqrt(Dot(pulls + at, pulls + at, length));
+            if (overshoots[r] > 0)
+            {
+                AddScaled(pulls + at, pulls + at, 1, shifts + at, length);
+                lengths[r] = Math.Sqrt(Dot(pulls + at, pulls + at, length));
+            }
         }
     }
 
@@ -141,11 +164,19 @@ internal sealed unsafe class DualNewton
 
         for (int r = 0; r < set.ConeCount; r++)
         {
-            double surplus = forces[r] - (terms.Weights[r] * deviations[r]);
-            (error, gap, cost) = (Max(error, -surplus), gap + (deviations[r] * Max(surplus, 0)), cost + (forces[r] * (active.Unforced[r] - deviations[r])));
+            double offered = Offered(r), surplus = offered - (terms.Weights[r] * lengths[r]);
+            (error, gap, cost) = (Max(error, -surplus), gap + (deviations[r] * (overshoots[r] > 0 ? 2 * offered : Max(surplus, 0))), cost + (forces[r] * (active.Unforced[r] - deviations[r])));
         }
 
         return Max(error, gap / Max((cost - Dot(onMeans, active.Means, set.Size.Rows)) / 2, 1e-2));
+    }
+
+    /// <summary>The force that a cone's limits put on it. At the apex its tail needs less.</summary>
+    [MethodImpl(Inline)]
+    private double Offered(int cone)
+    {
+        int side = set.FirstSides[cone];
+        return set.Sigma[cone] * (solver.Z[side] + (side + 1 < set.FirstSides[cone + 1] ? solver.Z[side + 1] : 0));
     }
 
     /// <summary>
@@ -159,11 +190,11 @@ internal sealed unsafe class DualNewton
         double* yield = active.DeviationYield;
         for (int r = 0, at = 0; r < set.ConeCount; r++, at += stride)
         {
-            Scale(scaled + at, deviations[r] > 0 ? 1 / deviations[r] : 0, scaled + at, set.Cones.Quadratic.Each[r].Length);
-            forces[r] = terms.Weights[r] * deviations[r];
+            Scale(pulls + at, lengths[r] > 0 ? 1 / lengths[r] : 0, pulls + at, set.Cones.Quadratic.Each[r].Length);
+            (forces[r], deviations[r]) = (terms.Weights[r] * lengths[r], lengths[r] - overshoots[r]);
         }
 
-        terms.Couple(yield, scaled);
+        terms.Couple(yield, pulls);
         for (int i = 0; i < cones; i += Width)
         {
             for (int j = i + Width; j < cones; j += Width)
@@ -175,7 +206,7 @@ internal sealed unsafe class DualNewton
         for (int p = 0; p < set.ConeCount; p++)
         {
             double weight = terms.Weights[p], rest = 1 - (weight * yield[p * (cones + 1)]);
-            if (!(rest > 1e-6))
+            if (!(rest > 1e-10))
             {
                 return false;
             }
@@ -197,13 +228,11 @@ internal sealed unsafe class DualNewton
         active.Read(solver.Z, onMeans, forces);
         for (int r = 0; r < set.ConeCount; r++)
         {
-            double floor = set.Limits[set.Cones.Quadratic.Each[r].Offset + set.Reach[r]], expected = active.Deviations[r];
-            if (forces[r] > 0 && floor == 0 && !(expected > 0))
-            {
-                return false;
-            }
-
-            terms.Weights[r] = forces[r] > 0 ? forces[r] / Max(expected, Max(floor, MostShrinking * deviations[r])) : 0;
+            double rest = set.RestOf(r), force = Max(forces[r], 0);
+            double expected = Max(active.Deviations[r], rest > 0 ? Max(rest, MostShrinking * deviations[r]) : 0);
+            overshoots[r] = rest > 0 ? 0 : Max((force / MostWeight) - expected, 0);
+            terms.Weights[r] = overshoots[r] > 0 ? MostWeight : force > 0 ? force / expected : 0;
+            Scale(shifts + (r * set.Size.Stride), overshoots[r], pulls + (r * set.Size.Stride), set.Cones.Quadratic.Each[r].Length);
         }
 
         return set.Cones.Linear.AreAffordable(solver.Z);
@@ -229,9 +258,9 @@ internal sealed unsafe class DualNewton
         for (int r = 0, head = set.Cones.Quadratic.FirstHead; r < set.ConeCount; r++, head++)
         {
             SecondOrderCone cone = set.Cones.Quadratic.Each[r];
-            (x[n + r], s[head], z[head]) = (deviations[r], deviations[r], Max(forces[r], terms.Weights[r] * deviations[r]));
-            Scale(s + cone.Offset, -1, scaled + (r * stride), cone.Length);
-            Scale(z + cone.Offset, terms.Weights[r], scaled + (r * stride), cone.Length);
+            (x[n + r], s[head], z[head]) = (deviations[r], deviations[r], Max(Offered(r), terms.Weights[r] * lengths[r]));
+            AddScaled(s + cone.Offset, set.Limits + cone.Offset, -1, moves + (r * stride), cone.Length);
+            Scale(z + cone.Offset, terms.Weights[r], pulls + (r * stride), cone.Length);
         }
     }
 }

@@ -85,18 +85,6 @@ internal sealed unsafe class RowSelection(Arena arena, Instance instance, Conden
         IsComplete = true;
     }
 
-    /// <summary>Chooses one row alone, with a cone if there is such a row.</summary>
-    public void KeepOne()
-    {
-        Array.Clear(chosen);
-        foreach (int r in Enumerable.Range(0, rows.Length).Where(r => excess[r] != double.NegativeInfinity).OrderBy(r => instance.Deviations[r] > 0).TakeLast(1))
-        {
-            chosen[r] = true;
-        }
-
-        CountOutside();
-    }
-
     /// <summary>If the plan breaks rows outside, adds them and those that it nearly breaks.</summary>
     [MethodImpl(Hot)]
     public bool Widen(double* x, Units units, double tolerance)

@@ -59,23 +59,6 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         return Iterate(budget, relaxation);
     }
 
-    /// <summary>Runs each part of the interior-point method on one row, with a price so that the elastic parts run too.</summary>
-    public void Rehearse(Budget budget)
-    {
-        units = selection.Begin(widen: false);
-        selection.KeepOne();
-        set.Load(selection.Chosen, units, new Relaxation(Firmness.Box, 1));
-        system.Plan(0);
-        Start(1);
-        solver.Run(budget, 0);
-        selection.Widen(solver.X, units, 0);
-        selection.BreaksHardBound(solver.X, units);
-        selection.Remember(solver.S, solver.Z);
-        selection.Forget();
-        budget.MaxIterations = 0;
-        Iterate(budget, default);
-    }
-
     [MethodImpl(Hot)]
     private SolveStatus Iterate(Budget budget, Relaxation relaxation)
     {

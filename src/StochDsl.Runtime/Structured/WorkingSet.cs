@@ -132,6 +132,10 @@ internal sealed unsafe class WorkingSet
         Scale(result + at, weight, matrix + at, n - first);
     }
 
+    /// <summary>The part of a cone's deviation that no input can answer to.</summary>
+    [MethodImpl(Inline)]
+    public double RestOf(int cone) => Limits[Cones.Quadratic.Each[cone].Offset + Reach[cone]];
+
     /// <summary>The row of the whole problem that stands at a place, or -1 for padding.</summary>
     public int Source(int place) => source[place];
 

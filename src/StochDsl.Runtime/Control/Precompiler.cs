@@ -1,0 +1,40 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace StochDsl.Runtime.Control;
+
+/// <summary>
+/// Has the JIT compiler translate the solver before the first step. Otherwise the first active bound, perhaps hours into a run,
+/// would stall its step for many milliseconds.
+/// </summary>
+internal static class Precompiler
+{
+    private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+
+    private static readonly Lazy<bool> Done = new(() => RuntimeFeature.IsDynamicCodeCompiled && Prepare());
+
+    public static void Run() => _ = Done.Value;
+
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away needs no compiling.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What has been trimmed away needs no compiling.")]
+    private static bool Prepare()
+    {
+        string?[] solver = [typeof(Structured.WorkingSet).Namespace, typeof(InteriorPoint.Cones).Namespace];
+        Type[] others = [typeof(Planner), typeof(Numerics.DenseLdl), typeof(Numerics.TiledProduct), typeof(Numerics.Rows), typeof(Numerics.Simd)];
+        foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
+        {
+            foreach (MethodInfo method in solver.Contains(type.Namespace) || others.Contains(type) ? type.GetMethods(Declared) : [])
+            {
+                // What records generate for printing and comparing is not on the path.
+                bool generated = !method.IsSpecialName && method.IsDefined(typeof(CompilerGeneratedAttribute));
+                if (!method.IsAbstract && !method.ContainsGenericParameters && !generated)
+                {
+                    RuntimeHelpers.PrepareMethod(method.MethodHandle);
+                }
+            }
+        }
+
+        return true;
+    }
+}

@@ -16,7 +16,7 @@ internal sealed class EmitCommand : ProblemCommand
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
         Destination? file = destinations.Claim(call.GetValue(output));
-        string source = ControllerAssembly.SourceOf(setup.Problem);
+        string source = ControllerAssembly.SourceOf(setup.File);
         file?.Write(writer => writer.Write(source));
         return file is null ? new Listing(source) : new WrittenFile(file.Name);
     }

@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Security.Cryptography;
 using System.Text;
+using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Loading;
 using StochDsl.Generator;
 using StochDsl.Parser.Problems;
@@ -11,11 +12,21 @@ namespace StochDsl.Cli.Compilation;
 /// <summary>The generator's class for a problem, compiled and loaded.</summary>
 internal static class ControllerAssembly
 {
-    public static string SourceOf(Problem problem) => ControllerSource.Write(problem, "Controllers");
+    public static string SourceOf(ProblemFile file)
+    {
+        try
+        {
+            return ControllerSource.Write(file.Problem, "Controllers");
+        }
+        catch (SourceTooLargeException refusal)
+        {
+            throw new ToolException(file.Describe(refusal.At(file.Problem)));
+        }
+    }
 
     public static Type Load(ProblemFile file, AssemblyCache cache)
     {
-        byte[] image = cache.GetOrAdd(KeyOf(file.Text), () => CSharpCompiler.Compile(SourceOf(file.Problem)));
+        byte[] image = cache.GetOrAdd(KeyOf(file.Text), () => CSharpCompiler.Compile(SourceOf(file)));
         return Assembly.Load(image).GetExportedTypes().Single(type => type.IsSubclassOf(typeof(Controller)));
     }
 

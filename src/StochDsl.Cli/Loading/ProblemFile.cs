@@ -11,10 +11,12 @@ internal sealed record ProblemFile(string Path, string Text, Problem Problem)
     {
         string text = ProblemText.Read(path, log);
         (Problem? problem, IReadOnlyList<Diagnostic> diagnostics) = ProblemParser.Parse(text);
-        Finding[] findings = [.. diagnostics.Select(found => Place(new Finding(found.Id, found.Severity == Severity.Error, found.Message, path), text, found.Position))];
+        Finding[] findings = [.. diagnostics.Select(found => Describe(found, path, text))];
         log.Add(findings);
         return new ProblemFile(path, text, problem ?? throw new ToolException(ExitCode.Fault, findings));
     }
+
+    public Finding Describe(Diagnostic found) => Describe(found, Path, Text);
 
     public Finding Error(Mistake mistake, Position position, string message) => Place(Finding.Error(mistake, Path, message), Text, position);
 
@@ -24,6 +26,8 @@ internal sealed record ProblemFile(string Path, string Text, Problem Problem)
     public IEnumerable<string> DeclaredRecordings() =>
         from path in Problem.Data?.Paths ?? []
         select System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", path.Replace('\\', System.IO.Path.DirectorySeparatorChar));
+
+    private static Finding Describe(Diagnostic found, string path, string text) => Place(new Finding(found.Id, found.Severity == Severity.Error, found.Message, path), text, found.Position);
 
     private static Finding Place(Finding finding, string text, Position position) =>
         finding with { Line = position.Line, Column = position.Column, Excerpt = Excerpt.Of(text, position) };

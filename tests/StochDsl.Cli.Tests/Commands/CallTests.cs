@@ -71,6 +71,12 @@ public sealed class CallTests : Workspace
         Assert.Equal(Output(CultureInfo.InvariantCulture), Output(odd));
     }
 
+    [Theory]
+    [InlineData("check")]
+    [InlineData("emit")]
+    public void TheGeneratorsRefusalIsADiagnostic(string command) =>
+        Run(command, Write(Problems.Halving + string.Concat(Enumerable.Range(0, 10_001).Select(i => $"param p{i} = 0\n")))).AssertRefused(1, "SDPC0102", "problem.sdpc(1,");
+
     [Fact]
     public void EmitPrintsTheGeneratorsClass()
     {

@@ -1,10 +1,22 @@
 using System.Text.Json;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Stages;
 
 namespace StochDsl.Cli.Output;
 
 /// <summary>The mean and the deviation of one signal at each step, in a plan or over the runs of a simulation.</summary>
-internal sealed record Course(string Name, bool IsDisturbance, double[] Mean, double[] Std)
+/// <param name="Unit">The signal's natural size, in which the solver's accuracy is measured.</param>
+internal sealed record Course(string Name, bool IsDisturbance, double Unit, double[] Mean, double[] Std)
 {
+    /// <summary>A nearly free input has a huge natural size, which must not hide its real values.</summary>
+    private const double LargestUnit = 1e3;
+
+    public static Course Of(Instance instance, int signal, double[] mean, double[] std)
+    {
+        (string name, SignalKind kind) = instance.Layout.Structure.Signals[signal];
+        return new Course(name, kind == SignalKind.Disturbance, instance.Scales[instance.Layout.SignalSlots[signal]], mean, std);
+    }
+
     public static void Write(Utf8JsonWriter json, IEnumerable<Course> courses) => json.Map("signals", courses, course => course.Name, course =>
     {
         json.Numbers("mean", course.Mean);
@@ -21,11 +33,15 @@ internal sealed record Course(string Name, bool IsDisturbance, double[] Mean, do
         return new Grid(["step", .. shown.Select(course => course.Name)], [.. steps.Select((step, row) => (string[])[$"{step}", .. columns.Select(column => column[row])])]);
     }
 
+    /// <summary>The mean at one step, and the deviation if there is one.</summary>
+    public string Describe(int step) => Figure(Mean[step], 6) + (Figure(Std[step], 3) is string std and not "0" ? $" ± {std}" : "");
+
+    /// <summary>An interior-point method leaves a signal a hair inside a limit of 0, which is shown as the 0 that it means.</summary>
+    private string Figure(double value, int digits) => Words.Figure(Math.Abs(value) < 1e-9 * Math.Min(Unit, LargestUnit) ? 0 : value, digits);
+
     private string[] Cells(int[] steps)
     {
-        // What is this far below the signal's size is the solver's rounding.
-        double noise = 1e-9 * Mean.Zip(Std, (mean, std) => Math.Abs(mean) + std).Max();
-        string[] Column(double[] values, int digits) => [.. steps.Select(step => step < values.Length ? Words.Figure(Math.Abs(values[step]) < noise ? 0 : values[step], digits) : "")];
+        string[] Column(double[] values, int digits) => [.. steps.Select(step => step < values.Length ? Figure(values[step], digits) : "")];
         string[] means = Column(Mean, 5), deviations = Column(Std, 3);
         int width = deviations.Max(text => text.Length);
 

@@ -3,7 +3,6 @@ using StochDsl.Cli.Commands;
 using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Plants;
-using StochDsl.Parser.Problems;
 using static StochDsl.Cli.Output.Words;
 
 namespace StochDsl.Cli.Simulation;
@@ -24,7 +23,7 @@ internal sealed class CampaignResult(Scenario scenario, Tally tally, StepTimes t
     public IReadOnlyList<PromiseScore> Scores { get; } = [.. scenario.Promises.Zip(tally.Held, (promise, held) => PromiseScore.Of(promise, held, scenario.Schedule.Runs))];
 
     public IReadOnlyList<Course> Courses { get; } =
-        [.. scenario.Signals.Zip(tally.Signals, (signal, moments) => new Course(signal.Name, signal.Kind == SignalKind.Disturbance, moments.Mean, moments.Std))];
+        [.. tally.Signals.Select((moments, signal) => Course.Of(scenario.Instance, signal, moments.Mean, moments.Std))];
 
     /// <summary>The promises in one sentence, or null where there are none.</summary>
     public string? Verdict => Scores.Count == 0 ? null

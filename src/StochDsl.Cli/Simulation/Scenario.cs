@@ -13,7 +13,7 @@ internal sealed class Scenario
     /// <exception cref="ToolException">The controller would have to measure a value before the plant has it.</exception>
     public Scenario(Setup setup, Instance instance, Schedule schedule)
     {
-        (File, Schedule, Layout layout) = (setup.File, schedule, instance.Layout);
+        (File, Schedule, Instance, Layout layout) = (setup.File, schedule, instance, instance.Layout);
         Plant = new PlantModel(setup.Problem, setup.ParamValues, instance);
         Atom[] state = [.. layout.Slots.Take(layout.States).Select(slot => new Atom(slot.Signal, slot.Shift))];
         foreach (Signal early in layout.Measured.Select(slot => state[slot]).Where(Plant.FollowsInput).Select(atom => setup.Problem.Signals[atom.Signal]))
@@ -35,6 +35,9 @@ internal sealed class Scenario
     public ProblemFile File { get; }
 
     public Schedule Schedule { get; }
+
+    /// <summary>The numbers of one of the controllers.</summary>
+    public Instance Instance { get; }
 
     public PlantModel Plant { get; }
 

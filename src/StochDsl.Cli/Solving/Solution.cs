@@ -19,7 +19,7 @@ internal sealed class Solution(ProblemFile file, Controller controller, double s
     public IReadOnlyList<ConstraintState> Constraints { get; } = ConstraintState.Of(file.Problem, controller);
 
     public IReadOnlyList<Course> Courses { get; } =
-        [.. controller.Plan.Signals.Select(signal => new Course(signal.Name, signal.Kind == SignalKind.Disturbance, signal.Mean.ToArray(), signal.Std.ToArray()))];
+        [.. controller.Plan.Signals.Select(signal => Course.Of(controller.Planner.Instance, signal.Index, signal.Mean.ToArray(), signal.Std.ToArray()))];
 
     /// <summary>An unbounded or unfinished solve leaves numbers that mean nothing to a reader.</summary>
     public bool HasPlan => Plan.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
@@ -38,8 +38,7 @@ internal sealed class Solution(ProblemFile file, Controller controller, double s
 
         if (HasPlan)
         {
-            facts.Add(("First input", string.Join(", ", Inputs.Select(input =>
-                $"{input.Name} = {Words.Figure(input.Mean[0], 6)}{(input.Std[0] > 0 ? $" ± {Words.Figure(input.Std[0], 3)}" : "")}"))));
+            facts.Add(("First input", string.Join(", ", Inputs.Select(input => $"{input.Name} = {Courses[input.Index].Describe(0)}"))));
         }
 
         return [.. facts, ("Solved in", $"{Words.Time(seconds)}, {Words.Count(controller.Iterations, "iteration")}")];

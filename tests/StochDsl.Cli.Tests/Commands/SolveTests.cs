@@ -37,6 +37,9 @@ public sealed class SolveTests : Workspace
     }
 
     [Fact]
+    public void AnInputAtALimitOfZeroIsShownAsZero() => Assert.Matches(@"First input +u = 0\s", Run("solve", Write(Problems.Halving + "subject to {\nu >= 0\n}")).Out);
+
+    [Fact]
     public void NamesWhatAnInfeasibleProblemBreaks()
     {
         Call call = Run("solve", Write(Problems.Ceiling), "--set", "ceiling=0.1", "--set", "reach=0.2", "--json");

@@ -66,7 +66,8 @@ internal sealed unsafe class SparseSolver : IPlanSolver
             return SolveStatus.NotConverged;
         }
 
-        solver.Start(Math.Max(1, relaxation.Price));
+        // Multipliers must start no lower than the prices and penalties that they will have to balance.
+        solver.Start(Math.Max(Math.Max(1, relaxation.Price), MaxAbs(system.Q, system.Variables)));
         return solver.Run(budget, units.Tolerance);
     }
 

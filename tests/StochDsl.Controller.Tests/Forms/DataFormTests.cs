@@ -117,7 +117,7 @@ public class DataFormTests
 
     private static Plan Solved(string text, Recording? recording = null)
     {
-        AnyController controller = Problems.Create(text, recording);
+        Controller controller = Problems.Create(text, recording);
         controller.Solve();
         return controller.Plan;
     }

@@ -13,7 +13,7 @@ public class HistoryTests
     [InlineData(1.3, "", 0.1, 10)]
     public void IntegralActionRemovesTheErrorOfAWrongGain(double gain, string settings, double least, double most)
     {
-        AnyController controller = Create(settings);
+        Controller controller = Create(settings);
         (double y, double before, double applied) = (10, 10, 0);
         for (int step = 0; step < 200; step++)
         {
@@ -30,7 +30,7 @@ public class HistoryTests
     public void ATrueHistoryStartsWithoutABump(double gain, string settings)
     {
         double steady = ((0.15 * 20) - 1) / (1.5 * gain);
-        AnyController controller = Create(settings);
+        Controller controller = Create(settings);
         controller.Reset([20, 20, 20], [steady, steady, steady]);
         controller.Step([20], input);
         Same.Value(steady, input[0], 1e-7);
@@ -43,7 +43,7 @@ public class HistoryTests
     [Fact]
     public void TheHeldInputCanBeToldBeforeTheFirstStep()
     {
-        AnyController controller = Create("measured w");
+        Controller controller = Create("measured w");
         controller.SetAppliedInput([4.0 / 3]);
         controller.Step([20], input);
         Same.Value(4.0 / 3, input[0], 1e-7);
@@ -52,7 +52,7 @@ public class HistoryTests
     [Fact]
     public void TheEstimateOfTheDisturbanceUsesTheInputThatWasReallyApplied()
     {
-        AnyController controller = Create("measured w");
+        Controller controller = Create("measured w");
         controller.Reset([9, 10], [0.2, 0.3]);
         controller.Step([11], input);
         controller.SetAppliedInput([-0.7]);

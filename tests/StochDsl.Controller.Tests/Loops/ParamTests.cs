@@ -39,7 +39,7 @@ public class ParamTests
     public void SettingAParamEqualsDeclaringIt(string name, string before, string after, double[] value)
     {
         string gap = before[0] == '[' ? "" : " ";
-        AnyController set = Problems.Create(Declared + Rest), declared = Problems.Create(Declared.Replace(name + gap + before, name + gap + after, StringComparison.Ordinal) + Rest);
+        Controller set = Problems.Create(Declared + Rest), declared = Problems.Create(Declared.Replace(name + gap + before, name + gap + after, StringComparison.Ordinal) + Rest);
         set.Solve();
         double cost = set.Plan.Cost;
 
@@ -56,7 +56,7 @@ public class ParamTests
     [Fact]
     public void APreviewActsAtItsOwnStepAlone()
     {
-        AnyController controller = Problems.Create(Declared + Rest);
+        Controller controller = Problems.Create(Declared + Rest);
         controller.SetParam("top", [5, 5, 0.2, 5, 5]);
         Assert.Equal(SolveStatus.Optimal, controller.Solve());
         BoundResult active = Assert.Single(controller.Plan.Bounds.ToArray(), bound => bound.State == BoundState.Active);
@@ -74,7 +74,7 @@ public class ParamTests
     [InlineData("top", new[] { 1.0, 2 }, "5 for steps 0..4")]
     public void AnInvalidValueIsRefusedAndTheOldOneStays(string name, double[] value, string cause)
     {
-        AnyController controller = Problems.Create(Declared + Rest), untouched = Problems.Create(Declared + Rest);
+        Controller controller = Problems.Create(Declared + Rest), untouched = Problems.Create(Declared + Rest);
         controller.SetParam("drift", [0.1]);
         untouched.SetParam("drift", [0.1]);
         Assert.Contains(cause, Assert.Throws<ArgumentException>(() => controller.SetParam(name, value)).Message, StringComparison.Ordinal);

@@ -26,9 +26,9 @@ internal sealed class RandomLoop
 
     public RandomPlant Plant { get; }
 
-    public AnyController NewController()
+    public Controller NewController()
     {
-        AnyController controller = Problems.Create(problem.Text, recording);
+        Controller controller = Problems.Create(problem.Text, recording);
         controller.SetParam("uu", [Plant.InputUnit]);
         controller.SetParam("uy", [Plant.OutputUnit]);
         return controller;

@@ -24,7 +24,7 @@ public class SafeStepTests
     [InlineData(NewtonSolver.Sparse)]
     public void AnInfeasibleStepBreaksTheOutputBoundLeastAndNamesIt(NewtonSolver solver)
     {
-        AnyController controller = Problems.Create(Tank);
+        Controller controller = Problems.Create(Tank);
         controller.Solver = solver;
         Assert.Equal(SolveStatus.Infeasible, controller.Step([4.5], input));
         Same.Value(-1, input[0], 1e-6);
@@ -37,7 +37,7 @@ public class SafeStepTests
     [Fact]
     public void ABoundThatNoInputCanReachIsReportedAndNotSolvedFor()
     {
-        AnyController controller = Problems.Create(Tank);
+        Controller controller = Problems.Create(Tank);
         Assert.Equal((SolveStatus.Optimal, true), (controller.Step([2.3], input), controller.AlreadyBroken));
         Same.Value(-0.3 - (0.1 * 1.2815515655446), input[0], 1e-6);
         Assert.Equal((SolveStatus.Optimal, false), (controller.Step([1.9], input), controller.AlreadyBroken));
@@ -96,7 +96,7 @@ public class SafeStepTests
     [InlineData(NewtonSolver.Sparse)]
     public void AWildMeasurementNeverGivesAWrongInputThatIsCalledOptimal(NewtonSolver solver)
     {
-        AnyController controller = Problems.Create(Tank.Replace("P(x <= 2) >= 0.9", "", StringComparison.Ordinal));
+        Controller controller = Problems.Create(Tank.Replace("P(x <= 2) >= 0.9", "", StringComparison.Ordinal));
         controller.Solver = solver;
         for (int exponent = 2; exponent < 100; exponent++)
         {
@@ -109,7 +109,7 @@ public class SafeStepTests
     [Fact]
     public void TheRangeWinsWhereARateLimitContradictsIt()
     {
-        AnyController controller = Problems.Create("input u\nstate x\nmodel {\nnext(x) = x + u\n}\nhorizon 3\nminimize x^2 + u^2\nsubject to {\n0 <= u <= 1\n-0.1 <= u - prev(u) <= 0.1\n}");
+        Controller controller = Problems.Create("input u\nstate x\nmodel {\nnext(x) = x + u\n}\nhorizon 3\nminimize x^2 + u^2\nsubject to {\n0 <= u <= 1\n-0.1 <= u - prev(u) <= 0.1\n}");
         controller.SetAppliedInput([3]);
         Assert.Equal(SolveStatus.Infeasible, controller.Step([0], input));
         Assert.Equal(1, input[0]);
@@ -125,7 +125,7 @@ public class SafeStepTests
         static double[] Run(int seed)
         {
             RandomLoop loop = new(LoopProblem.All[1], seed);
-            AnyController controller = loop.NewController();
+            Controller controller = loop.NewController();
             controller.SetParam("r", [2.5]);
             return [.. Enumerable.Range(0, 60).SelectMany(_ =>
             {

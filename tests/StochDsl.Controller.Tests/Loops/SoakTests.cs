@@ -30,7 +30,7 @@ public class SoakTests(ITestOutputHelper output)
     private static int Run(LoopProblem problem, int seed, Dictionary<SolveStatus, int> statuses)
     {
         RandomLoop loop = new(problem, seed);
-        (AnyController controller, Random random) = (loop.NewController(), loop.Random);
+        (Controller controller, Random random) = (loop.NewController(), loop.Random);
         double[] input = new double[problem.Inputs], before = new double[problem.Inputs];
         int deadUntil = 0, tightUntil = 0, calmFrom = 0, calmFailures = 0;
         double setpoint = 0;

@@ -11,7 +11,7 @@ public class SolverAgreementTests
     {
         LoopProblem problem = LoopProblem.All[seed % LoopProblem.All.Length];
         RandomLoop loop = new(problem, seed);
-        (AnyController fast, AnyController plain) = (loop.NewController(), loop.NewController());
+        (Controller fast, Controller plain) = (loop.NewController(), loop.NewController());
         plain.Solver = NewtonSolver.Sparse;
         double[] input = new double[problem.Inputs], plainInput = new double[problem.Inputs];
         int optimal = 0;

@@ -31,7 +31,7 @@ public class HardProblemTests
     [MemberData(nameof(Solvable))]
     public void BothSolversFindTheOptimum(string text, double cost, double firstInput)
     {
-        foreach (AnyController controller in BothSolvers(text))
+        foreach (Controller controller in BothSolvers(text))
         {
             Assert.Equal(SolveStatus.Optimal, controller.Solve());
             Same.Value(cost, controller.Plan.Cost, 1e-6 * Math.Abs(cost), $"{controller.Solver} cost");
@@ -53,7 +53,7 @@ public class HardProblemTests
     [Fact]
     public void TooFewIterationsAreNotCalledInfeasible()
     {
-        AnyController controller = Problems.Sample("aircraft");
+        Controller controller = Problems.Sample("aircraft");
         controller.MaxIterations = 3;
         Assert.Equal((SolveStatus.IterationLimit, 3), (controller.Solve(), controller.Iterations));
     }
@@ -81,7 +81,7 @@ public class HardProblemTests
               P(-2*s <= x <= 2*s) >= 0.8
             }
             """);
-        foreach (AnyController controller in BothSolvers(text))
+        foreach (Controller controller in BothSolvers(text))
         {
             Assert.Equal(SolveStatus.Optimal, controller.Solve());
             Same.Value(17.99305, controller.Plan.Cost / (input * input), 1e-5);
@@ -91,7 +91,7 @@ public class HardProblemTests
     [Fact]
     public void AnUnstablePlantKeepsItsDigitsOverALongHorizon()
     {
-        foreach (AnyController controller in BothSolvers("input u\nstate x\nmodel {\nnext(x) = 3*x + u\n}\ninitial x = 1\nhorizon 200\nminimize u^2\nsubject to {\n-1 <= x <= 1 for k in 0..N\n}"))
+        foreach (Controller controller in BothSolvers("input u\nstate x\nmodel {\nnext(x) = 3*x + u\n}\ninitial x = 1\nhorizon 200\nminimize u^2\nsubject to {\n-1 <= x <= 1 for k in 0..N\n}"))
         {
             // The least energy that stabilises a pole a from x is (a² - 1) x².
             Assert.Equal(SolveStatus.Optimal, controller.Solve());
@@ -99,9 +99,9 @@ public class HardProblemTests
         }
     }
 
-    private static IEnumerable<AnyController> BothSolvers(string text) => Enum.GetValues<NewtonSolver>().Select(solver =>
+    private static IEnumerable<Controller> BothSolvers(string text) => Enum.GetValues<NewtonSolver>().Select(solver =>
     {
-        AnyController controller = Problems.Create(text);
+        Controller controller = Problems.Create(text);
         controller.Solver = solver;
         return controller;
     });

@@ -41,7 +41,7 @@ public class OptimalityConditionTests
         for (int seed = 0; seed < 12; seed++)
         {
             RandomPlant plant = new(seed, 3, 2, 2, 2);
-            AnyController controller = Problems.Create(Text, plant.Record(60));
+            Controller controller = Problems.Create(Text, plant.Record(60));
             controller.Solver = solver;
             Assert.Equal(SolveStatus.Optimal, controller.Solve());
             activeCones += Check(plant, controller.Plan);

@@ -19,12 +19,12 @@ public class ReferenceOptimaTests
     [InlineData("scalar_gaussian")]
     public void TheSparseSolverFindsTheOptimum(string name)
     {
-        AnyController controller = Problems.Sample(name);
+        Controller controller = Problems.Sample(name);
         controller.Solver = NewtonSolver.Sparse;
         Check(name, controller);
     }
 
-    private static void Check(string name, AnyController controller)
+    private static void Check(string name, Controller controller)
     {
         using JsonDocument expected = JsonDocument.Parse(File.ReadAllText($"Optima/{name}.expected.json"));
         double cost = expected.RootElement.GetProperty("cost").GetDouble();

@@ -113,7 +113,7 @@ public class SamplingTests
         Assert.Equal([0.3, 0.3, 0.3, 0.3], plan["w"].Mean.ToArray());
     }
 
-    private static Plan Solved(AnyController controller)
+    private static Plan Solved(Controller controller)
     {
         Assert.Equal(SolveStatus.Optimal, controller.Solve());
         return controller.Plan;

@@ -1,5 +1,4 @@
 using System.Text;
-using Sylvan.Data.Csv;
 
 namespace StochDsl.Runtime.Recordings.Text;
 
@@ -35,40 +34,35 @@ internal static class CellSplitter
         return open;
     }
 
+    /// <summary>Blanks may stand before an opening quote, which strict CSV does not allow. A doubled quote stands for one.</summary>
     private static string[] SplitQuoted(string text, char delimiter)
     {
-        string record = Unpad(text, delimiter) + "\n";
-        var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, Comment = '\uFFFF' };
-        using var reader = CsvDataReader.Create(new StringReader(record), new char[Math.Max(128, record.Length + 2)], options);
-        var cells = new string[reader.Read() ? reader.RowFieldCount : 0];
-        for (int i = 0; i < cells.Length; i++)
-        {
-            cells[i] = reader.GetString(i).Trim();
-        }
-
-        return cells;
-    }
-
-    /// <summary>Drops the blanks before each cell, after which CSV would not see an opening quote.</summary>
-    private static string Unpad(string text, char delimiter)
-    {
-        var record = new StringBuilder(text.Length);
+        List<string> cells = [];
+        var cell = new StringBuilder();
         bool quoted = false, atStart = true, justClosed = false;
         foreach (char raw in delimiter == ' ' ? text.TrimEnd() : text)
         {
-            char c = raw == '\t' && delimiter != '\t' ? ' ' : raw;
+            char c = (raw == '\t' && delimiter != '\t') || (raw == '\n' && !quoted) ? ' ' : raw;
             if (c == ' ' && atStart)
             {
                 continue;
             }
 
-            bool opens = c == '"' && !quoted && (atStart || justClosed);
+            bool opens = c == '"' && !quoted && (atStart || justClosed), doubled = opens && justClosed;
             justClosed = c == '"' && quoted;
             quoted = opens || (quoted && !justClosed);
             atStart = c == delimiter && !quoted;
-            record.Append(c == '\n' && !quoted ? ' ' : c);
+            if (atStart)
+            {
+                cells.Add(cell.ToString().Trim());
+                cell.Clear();
+            }
+            else if (doubled || !(opens || justClosed))
+            {
+                cell.Append(c);
+            }
         }
 
-        return record.ToString();
+        return [.. cells, cell.ToString().Trim()];
     }
 }

@@ -1,0 +1,30 @@
+using StochDsl.Benchmarks.Growth;
+using StochDsl.Benchmarks.Loop;
+using StochDsl.Benchmarks.Race;
+
+string[] parts = ["race", "loop", "growth"];
+string[] files = [.. args.Except(parts)];
+if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
+{
+    Console.Error.WriteLine($"There is no file '{missing}'. Arguments are any of {string.Join(", ", parts)}, and more problem files to race.");
+    return 2;
+}
+
+bool Wanted(string part) => args.Contains(part) || !args.Intersect(parts).Any();
+if (Wanted("race"))
+{
+    ColdSolves.Report(files);
+}
+
+if (Wanted("loop"))
+{
+    AircraftSteps.Report();
+}
+
+if (Wanted("growth"))
+{
+    GrowingProblems.Report();
+    GrowingRecordings.Report();
+}
+
+return 0;

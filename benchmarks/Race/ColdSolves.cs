@@ -1,0 +1,18 @@
+namespace StochDsl.Benchmarks.Race;
+
+internal static class ColdSolves
+{
+    private static readonly string[] Samples = ["scalar_estimated", "aircraft", "aircraft_limited", "reactor", "four_tank", "masses"];
+
+    public static void Report(IEnumerable<string> moreFiles)
+    {
+        Console.WriteLine("\n| cold solve | ECOS, ms | sparse, ms | default, µs | iterations | ECOS / default |\n|---|--:|--:|--:|--:|--:|");
+        foreach (string path in Samples.Select(name => Controllers.Sample(name + ".sdpc")).Concat(moreFiles))
+        {
+            Controller controller = Controllers.Load(path);
+            (double ours, int iterations, double ecos) = (Controllers.TimeSolve(controller), controller.Iterations, Ecos.Time(controller));
+            controller.Solver = NewtonSolver.Sparse;
+            Console.WriteLine($"| {Path.GetFileNameWithoutExtension(path)} | {ecos * 1e3:F1} | {Controllers.TimeSolve(controller) * 1e3:F1} | {ours * 1e6:F1} | {iterations} | {ecos / ours:F0} |");
+        }
+    }
+}

@@ -36,6 +36,9 @@ internal sealed unsafe class Response(Arena arena, Instance instance, Trajectory
     /// <summary>Whether P is diagonal, so that the optimum without bounds is at hand and serves as v = 0.</summary>
     public bool HasFreePlan { get; private set; }
 
+    /// <summary>The largest entry of P.</summary>
+    public double Curvature { get; private set; }
+
     public void Update(bool tryFreePlan)
     {
         HasFreePlan = tryFreePlan && Find(regularised: false) && IsDiagonal();
@@ -43,6 +46,8 @@ internal sealed unsafe class Response(Arena arena, Instance instance, Trajectory
         {
             Find(regularised: true);
         }
+
+        Curvature = HasFreePlan ? 1 : MaxAbs(Hessian, layout.Variables * Stride);
     }
 
     /// <returns>Whether the responses stay moderate.</returns>

@@ -138,7 +138,10 @@ internal sealed class HankelMatrices
             Warnings.Add(new RecordingWarning(
                 Fault.NoisyHankel,
                 place,
-                $"Noise gives the Hankel matrix rank {found}, where exact data would give {exact}, so it was cut to that. Declare a disturbance, or set `rank` or `regularize`."));
+                $"Noise gives the Hankel matrix rank {found}, where exact data would give {exact}, so outputs are predicted by least squares. Declare a disturbance, or set `rank` or `regularize`."));
+            ThinSvd causes = ThinSvd.Of(free.SubMatrix(0, window.Past.Length + window.Inputs.Length, 0, free.ColumnCount));
+            Matrix<double> basis = causes.Cut(exact).V;
+            svd = ThinSvd.Of((free * basis).TransposeAndMultiply(basis));
         }
 
         return svd.Cut(Math.Min(found, settings.Rank ?? (settings.Regularize is null ? exact : found)));

@@ -6,6 +6,10 @@ namespace StochDsl.Runtime.InteriorPoint;
 /// <param name="Narrowest">The least distance between an actuator's two limits, in units of <paramref name="Length"/>.</param>
 internal readonly record struct Units(double Length, double Cost, double Narrowest)
 {
+    /// <summary>The cost of a move by one length, under the larger of the cost's two parts.</summary>
+    public static double CostOf(double length, double curvature, double slope) =>
+        length * (Math.Max(length * curvature, slope) is not 0 and double force ? force : length);
+
     /// <summary>
     /// Far from the origin of the data, as after a wild measurement, an actuator's whole range can shrink below the usual
     /// tolerance. The input would then be noise, so the tolerance shrinks with it.

@@ -70,7 +70,7 @@ internal sealed unsafe class SparseSystem : NewtonSystem
             g.RowScales.AsSpan(row, program.ConeSizes[cone]).Fill(g.RowScales[row]);
         }
 
-        double length = 0, farthest = 0, slope = 0;
+        double length = 0, farthest = 0, slope = 0, curvature = 0;
         for (int row = 0; row < equalities; row++)
         {
             length = Math.Max(length, Math.Abs(Q[Variables + row] = -a.RowScales[row] * program.Equalities.Right[row]));
@@ -85,12 +85,17 @@ internal sealed unsafe class SparseSystem : NewtonSystem
         for (int i = 0; i < variables; i++)
         {
             Q[i] = scales[i] * program.Cost.Right[i];
-            slope = i < stageVariables ? Math.Max(slope, Math.Abs(Q[i])) : slope;
+            if (i < stageVariables)
+            {
+                // In an upper triangle the diagonal ends each column that is not empty.
+                double diagonal = p.Starts[i + 1] > p.Starts[i] ? program.Cost.Matrix.Entries[p.Starts[i + 1] - 1] : 0;
+                (slope, curvature) = (Math.Max(slope, Math.Abs(Q[i])), Math.Max(curvature, scales[i] * scales[i] * diagonal));
+            }
         }
 
         length = Math.Max(length, farthest > 0 ? Math.Min(slope, farthest) : slope);
         length = length == 0 ? 1 : length;
-        double cost = length * Math.Max(length, slope);
+        double cost = Units.CostOf(length, curvature, slope);
         Scale(p.RowScales, length * length / cost, scales);
         p.Apply(scales);
         a.Apply(scales);

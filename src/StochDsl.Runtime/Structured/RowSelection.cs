@@ -71,7 +71,7 @@ internal sealed unsafe class RowSelection(Arena arena, Instance instance, Conden
         }
 
         CountOutside();
-        return new Units(length, length * Math.Max(length, slope), narrowest / length);
+        return new Units(length, Units.CostOf(length, problem.Response.Curvature, slope), narrowest / length);
     }
 
     [MethodImpl(Hot)]

@@ -88,7 +88,7 @@ public class DataFormTests
     }
 
     [Fact]
-    public void NoisyHankelMatricesWithoutARemedyAreCutWithAWarning()
+    public void NoisyHankelMatricesWithoutARemedyPredictByLeastSquaresWithAWarning()
     {
         const string Text = "input u[1]\noutput y[1]\ndata {\nlag 2\nhankel 200\n}\nhorizon 5\nminimize (y - 1)^2 + u^2";
         Recording recording = new RandomPlant(12, 2, 1, 1, 1).Record(200);

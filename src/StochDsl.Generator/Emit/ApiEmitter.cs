@@ -92,7 +92,9 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
         code.Block("public void Reset(global::System.ReadOnlySpan<Measurement> measurements, global::System.ReadOnlySpan<Input> inputs)", () =>
         {
             code.Line("global::System.Collections.Generic.List<double> measured = [], applied = [];");
-            code.Block("foreach (Measurement row in measurements)", () =>
+
+            // Roslyn 4.14 rejects a foreach over a span under C# 12 and .NET 10.
+            code.Block("foreach (Measurement row in measurements.ToArray())", () =>
             {
                 if (Recorded.Length > 0)
                 {
@@ -101,7 +103,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
 
                 code.Wrapped($"{(Recorded.Length > 0 ? "else " : "")}measured.AddRange(new double[] {{ ", Read("row", measured), ", ", " });");
             });
-            code.Block("foreach (Input row in inputs)", () => code.Wrapped("applied.AddRange(new double[] { ", inputs.Select(signal => $"row.{names.Inputs[signal]}"), ", ", " });"));
+            code.Block("foreach (Input row in inputs.ToArray())", () => code.Wrapped("applied.AddRange(new double[] { ", inputs.Select(signal => $"row.{names.Inputs[signal]}"), ", ", " });"));
             code.Line("base.Reset(measured.ToArray(), applied.ToArray());");
         });
     }

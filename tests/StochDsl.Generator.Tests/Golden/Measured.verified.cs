@@ -47,12 +47,12 @@ namespace App
         public void Reset(global::System.ReadOnlySpan<Measurement> measurements, global::System.ReadOnlySpan<Input> inputs)
         {
             global::System.Collections.Generic.List<double> measured = [], applied = [];
-            foreach (Measurement row in measurements)
+            foreach (Measurement row in measurements.ToArray())
             {
                 if (measurements[^1].W is null) measured.AddRange(new double[] { row.Y });
                 else measured.AddRange(new double[] { row.Y, row.W ?? double.NaN });
             }
-            foreach (Input row in inputs)
+            foreach (Input row in inputs.ToArray())
             {
                 applied.AddRange(new double[] { row.U });
             }

@@ -73,11 +73,11 @@ namespace App
         public void Reset(global::System.ReadOnlySpan<Measurement> measurements, global::System.ReadOnlySpan<Input> inputs)
         {
             global::System.Collections.Generic.List<double> measured = [], applied = [];
-            foreach (Measurement row in measurements)
+            foreach (Measurement row in measurements.ToArray())
             {
                 measured.AddRange(new double[] { row.X1, row.X2 });
             }
-            foreach (Input row in inputs)
+            foreach (Input row in inputs.ToArray())
             {
                 applied.AddRange(new double[] { row.Valve });
             }

@@ -47,12 +47,12 @@ namespace App
         public void Reset(global::System.ReadOnlySpan<Measurement> measurements, global::System.ReadOnlySpan<Input> inputs)
         {
             global::System.Collections.Generic.List<double> measured = [], applied = [];
-            foreach (Measurement row in measurements)
+            foreach (Measurement row in measurements.ToArray())
             {
                 measured.AddRange(new double[] { row.X1, row.X2, row.X3, row.X4, row.X5, row.X6, row.X7, row.X8, row.X9,
                     row.X10, row.X11, row.X12, row.X13, row.X14, row.X15, row.X16, row.X17 });
             }
-            foreach (Input row in inputs)
+            foreach (Input row in inputs.ToArray())
             {
                 applied.AddRange(new double[] { row.U });
             }

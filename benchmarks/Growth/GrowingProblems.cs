@@ -16,6 +16,8 @@ internal static class GrowingProblems
         input u[{{InputsFor(outputs)}}]
         output y[{{outputs}}]
         disturbance w[{{outputs}}] ~ residuals
+        param reach = inf
+        param top = inf
         data {
           lag 2
         }
@@ -23,8 +25,8 @@ internal static class GrowingProblems
         horizon {{horizon}}
         minimize sum((y - 2).^2) + 0.1*u'*u
         subject to {
-          -0.5 <= u <= 0.5
-          P(y[1] <= 0.2) >= 0.9
+          -reach <= u <= reach
+          P(y[1] <= top) >= 0.9 for k in 5..N-1
         }
         """);
 
@@ -39,15 +41,27 @@ internal static class GrowingProblems
             {
                 Problem problem = Problem(outputs, horizon);
                 (Controller controller, long bytes) = Weigh(Controllers.Compile(problem), recording);
+                Tighten(controller);
                 double seconds = Controllers.TimeSolve(controller);
                 int active = controller.Plan.Bounds.ToArray().Count(bound => bound.State == BoundState.Active);
                 string Exponent(double now, double then) => then == 0 ? "" : $"{Math.Log(now / then) / Math.Log(horizon / before.Horizon):F1}";
                 Console.WriteLine(
-                    $"| {outputs} | {horizon} | {active} | {seconds * 1e3:G3} | {Exponent(seconds, before.Seconds)} | {bytes / 1e6:G3} | {Exponent(bytes, before.Bytes)} | " +
+                    $"| {outputs} | {horizon} | {active} | {seconds * 1e3:F2} | {Exponent(seconds, before.Seconds)} | {bytes / 1e6:G3} | {Exponent(bytes, before.Bytes)} | " +
                     $"{ControllerSource.Write(problem, "").Length / 1e3:F0} |");
                 before = (horizon, seconds, bytes);
             }
         }
+    }
+
+    /// <summary>Sets limits that the plan without any would break over most of the horizon.</summary>
+    private static void Tighten(Controller controller)
+    {
+        controller.Solve();
+        int middle = controller.Plan.Horizon / 2;
+        SignalPlan y = controller.Plan["y[1]"];
+        (double reach, double top) = (controller.Plan.Signals.Where(signal => signal.Kind == Runtime.SignalKind.Input).Max(u => Math.Abs(u.Mean[middle])), y.Mean[middle] + y.Std[middle]);
+        controller.SetParam("reach", [0.8 * reach]);
+        controller.SetParam("top", [top]);
     }
 
     private static int InputsFor(int outputs) => Math.Max(1, outputs / 4);

@@ -7,7 +7,7 @@ internal static class ProblemSize
     private const int TermCopies = 14;
 
     /// <summary>And about this many matrices with a column for each decision.</summary>
-    private const int DecisionCopies = 7;
+    private const int DecisionCopies = 8;
 
     /// <summary>The sparse solver holds about this many numbers for each entry of the Hankel matrices of each term.</summary>
     private const int HankelCopies = 3;

@@ -14,7 +14,7 @@ internal readonly record struct Units(double Length, double Cost, double Narrowe
     /// Far from the origin of the data, as after a wild measurement, an actuator's whole range can shrink below the usual
     /// tolerance. The input would then be noise, so the tolerance shrinks with it.
     /// </summary>
-    public double Tolerance => Math.Min(PrimalDualSolver.Tolerance, 1e-4 * Narrowest);
+    public double Tolerance => Math.Min(Iterate.Tolerance, 1e-4 * Narrowest);
 
     /// <summary>Whether double precision can still meet <see cref="Tolerance"/>.</summary>
     public bool AreUsable => Tolerance >= 1e-14 && Cost is > 0 and < double.PositiveInfinity;

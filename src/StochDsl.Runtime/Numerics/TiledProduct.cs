@@ -9,10 +9,13 @@ namespace StochDsl.Runtime.Numerics;
 /// </summary>
 internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostColumns)
 {
-    private readonly Tile* tiles = arena.Take<Tile>((long)Pad(mostRows) / Width * ((Pad(mostColumns) / (2 * Width)) + 1));
-    private int count;
+    /// <summary>So many columns of b are taken at a time, which keeps them in the cache while all rows of a pass.</summary>
+    private const int Panel = 128;
 
-    public void Reset() => count = 0;
+    private readonly Tile* tiles = arena.Take<Tile>((long)Pad(mostRows) / Width * ((Pad(mostColumns) / (2 * Width)) + 1));
+    private int count, columns;
+
+    public void Reset() => (count, columns) = (0, 0);
 
     /// <summary>
     /// Lists the tiles of four rows. A table, where given, narrows the inner range by column; it must not rise along the columns.
@@ -20,6 +23,7 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
     [MethodImpl(Hot)]
     public void AddRows(int row, int firstColumn, int endColumn, int from, int to, int* fromByColumn = null, int* toByColumn = null)
     {
+        columns = Math.Max(columns, endColumn);
         for (int column = firstColumn; column < endColumn; column += 2 * Width)
         {
             tiles[count++] = new Tile(
@@ -38,9 +42,23 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
     [MethodImpl(Hot)]
     public void Multiply(double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
     {
+        for (int first = 0; first < columns; first += Panel)
+        {
+            MultiplyPanel(first, c, start, cRow, a, aRow, aInner, b, bRow);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private void MultiplyPanel(int first, double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
+    {
         nint aRow2 = 2 * aRow, aRow3 = 3 * aRow;
         for (Tile* tile = tiles, end = tiles + count; tile < end; tile++)
         {
+            if ((uint)(tile->Column - first) >= Panel)
+            {
+                continue;
+            }
+
             nint offset = (tile->Row * cRow) + tile->Column;
             double* left = a + (tile->Row * aRow) + (tile->From * aInner), right = b + (tile->From * bRow) + tile->Column;
             double* target = c + offset, source = start + offset;

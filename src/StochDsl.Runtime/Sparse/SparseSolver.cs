@@ -18,6 +18,7 @@ internal sealed unsafe class SparseSolver : IPlanSolver
     private readonly ProgramBuilder builder;
     private readonly ProgramWriter program;
     private readonly SparseSystem system;
+    private readonly Iterate point;
     private readonly PrimalDualSolver solver;
     private Units units;
 
@@ -27,7 +28,8 @@ internal sealed unsafe class SparseSolver : IPlanSolver
         builder = new ProgramBuilder(instance, hankel);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
-        solver = new PrimalDualSolver(arena, system, system.Unknowns);
+        point = new Iterate(arena, system, system.Unknowns);
+        solver = new PrimalDualSolver(arena, system, point, system.Unknowns);
     }
 
     public double Penalties
@@ -60,7 +62,7 @@ internal sealed unsafe class SparseSolver : IPlanSolver
             }
         }
 
-        solver.Reset();
+        point.Reset();
         if (!units.AreUsable)
         {
             return SolveStatus.NotConverged;
@@ -75,7 +77,7 @@ internal sealed unsafe class SparseSolver : IPlanSolver
     {
         for (int side = 0; side < program.Sides.Count; side++)
         {
-            if (HardRow(side) is not null && !(system.ExcessAt(side, solver.X) <= 10 * units.Tolerance))
+            if (HardRow(side) is not null && !(system.ExcessAt(side, point.X) <= 10 * units.Tolerance))
             {
                 return true;
             }
@@ -100,7 +102,7 @@ internal sealed unsafe class SparseSolver : IPlanSolver
         program.Sides[side] is >= 0 and int r && !instance.LeftOut[r] && !instance.Layout.Rows[r].Info.Soft ? instance.Layout.Rows[r] : null;
 
     private double ValueOf(Operand operand) =>
-        operand.IsVariable ? solver.X[operand.Variable] * program.Scales[operand.Variable] * units.Length : operand.Constant;
+        operand.IsVariable ? point.X[operand.Variable] * program.Scales[operand.Variable] * units.Length : operand.Constant;
 
     private void Trace(int firstTerm, int terms, Lanes one)
     {

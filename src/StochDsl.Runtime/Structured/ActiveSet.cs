@@ -28,8 +28,9 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     /// <summary>The same for the cones' deviations.</summary>
     public double* DeviationYield { get; } = arena.Doubles((long)mostRows * mostRows);
 
-    /// <summary>The deviations under no force.</summary>
-    public double* Unforced { get; } = arena.Doubles(mostRows);
+    public double* UnforcedMeans { get; } = arena.Doubles(mostRows);
+
+    public double* UnforcedDeviations { get; } = arena.Doubles(mostRows);
 
     public double* Means { get; } = arena.Doubles(mostRows);
 
@@ -40,7 +41,8 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     {
         (count, rows, step, firstApex) = (0, set.Size.Rows, set.Size.Rows + set.Size.Cones, set.Cones.Linear.Count);
         Clear(Means, rows);
-        Clear(Unforced, rows);
+        Clear(UnforcedMeans, rows);
+        Clear(UnforcedDeviations, rows);
         Clear(Deviations, rows);
         for (int r = 0; r < set.EndRow; r++)
         {
@@ -160,31 +162,47 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
         count++;
     }
 
-    /// <summary>Factors again from a place on, without the first <paramref name="skip"/> sides there.</summary>
+    /// <summary>Rotations gather the side's column of M in one row, which then drops out.</summary>
     [MethodImpl(Hot)]
-    private void Refactor(int from, int skip)
+    private void Remove(int place)
     {
-        int end = count;
-        count = from;
-        for (int i = from + skip; i < end; i++)
+        Copy(forward, m + (place * step), Pad(count));
+        double weight = d[place];
+        for (int i = place + 1; i < count; i++)
         {
-            if (Propose(members[i]) is > 0 and double pivot)
-            {
-                Append(members[i], lambda[i], pivot);
-            }
+            double* row = m + (i * step), target = row - step;
+            double entry = row[place], total = weight + (d[i] * entry * entry);
+            AddScaled(row, row, -entry, forward, i + 1);
+            AddScaled(forward, forward, d[i] * entry / total, row, i + 1);
+            Copy(target, row, place);
+            Copy(target + place, row + place + 1, i - place);
+            members[i - 1] = members[i];
+            (lambda[i - 1], d[i - 1], weight) = (lambda[i], d[i] * weight / total, total);
         }
+
+        count--;
     }
 
+    /// <summary>Factors the active sides under the new yields, and lets go those that no longer push.</summary>
     [MethodImpl(Hot)]
     private void Resume()
     {
-        Refactor(0, 0);
-        Clear(Means, rows);
+        int before = count;
+        count = 0;
+        for (int i = 0; i < before; i++)
+        {
+            if (Propose(members[i]) is > 0 and double pivot)
+            {
+                Append(members[i], 0, pivot);
+            }
+        }
+
+        Copy(Means, UnforcedMeans, rows);
         while (count > 0)
         {
             for (int i = 0; i < count; i++)
             {
-                column[i] = Room(members[i], Unforced);
+                column[i] = Room(members[i], UnforcedDeviations);
             }
 
             Divide(lambda);
@@ -199,7 +217,7 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
                 return;
             }
 
-            Refactor(lowest, 1);
+            Remove(lowest);
         }
     }
 
@@ -233,7 +251,7 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
                 return true;
             }
 
-            Refactor(blocking, 1);
+            Remove(blocking);
         }
 
         return false;
@@ -243,8 +261,8 @@ internal sealed unsafe class ActiveSet(Arena arena, WorkingSet set, int mostRows
     private void Move()
     {
         int cones = set.Size.Cones;
-        Clear(Means, rows);
-        Copy(Deviations, Unforced, cones);
+        Copy(Means, UnforcedMeans, rows);
+        Copy(Deviations, UnforcedDeviations, cones);
         for (int i = 0; i < count; i++)
         {
             (int r, double sign, double sigma, _) = sides[members[i]];

@@ -13,7 +13,7 @@ namespace StochDsl.Runtime.Structured;
 internal sealed unsafe class DualNewton
 {
     /// <summary>An active set changes a side at a time, so beyond this many rows the interior-point method is the faster.</summary>
-    private const int MostRows = 512;
+    private const int MostRows = 1536;
 
     private const int MostRounds = 12;
 
@@ -29,10 +29,10 @@ internal sealed unsafe class DualNewton
     private readonly WorkingSet set;
     private readonly TermProducts products;
     private readonly TermFactors terms;
-    private readonly PrimalDualSolver solver;
+    private readonly Iterate point;
     private readonly ActiveSet active;
-    private readonly TiledProduct gram;
-    private readonly double* yielding, onMeans, forces, deviations, pivotRow, whitened;
+    private readonly MeanResponse mean;
+    private readonly double* onMeans, forces, deviations, pivotRow, whitened;
 
     /// <summary>For each cone: H V, the shift beyond zero, and the tail plus that shift, along which the force acts.</summary>
     private readonly double* moves, shifts, pulls;
@@ -40,13 +40,12 @@ internal sealed unsafe class DualNewton
     /// <summary>The norms of the shifts and of the pulls.</summary>
     private readonly double* overshoots, lengths;
 
-    public DualNewton(Arena arena, WorkingSet set, TermProducts products, TermFactors terms, PrimalDualSolver solver)
+    public DualNewton(Arena arena, WorkingSet set, TermProducts products, TermFactors terms, Iterate point)
     {
-        (this.set, this.products, this.terms, this.solver) = (set, products, terms, solver);
+        (this.set, this.products, this.terms, this.point) = (set, products, terms, point);
         int rows = Math.Min(set.Most.Rows, MostRows), cones = Math.Min(set.Most.Cones, MostRows);
         active = new ActiveSet(arena, set, rows);
-        gram = new TiledProduct(arena, rows, rows);
-        yielding = arena.Doubles((long)set.Most.Variables * rows);
+        mean = new MeanResponse(arena, set, rows);
         onMeans = arena.Doubles(rows);
         forces = arena.Doubles(rows);
         deviations = arena.Doubles(rows);
@@ -59,7 +58,7 @@ internal sealed unsafe class DualNewton
         whitened = arena.Doubles((long)set.Most.Variables * set.Most.Stride);
     }
 
-    /// <summary>Leaves its point in the interior-point solver, unless it returns <see cref="SolveStatus.NotConverged"/>.</summary>
+    /// <summary>Leaves its result in the point, unless it returns <see cref="SolveStatus.NotConverged"/>.</summary>
     [MethodImpl(Hot)]
     public SolveStatus Run(Budget budget, double tolerance)
     {
@@ -72,14 +71,22 @@ internal sealed unsafe class DualNewton
         for (int round = 0; round < MostRounds; round++)
         {
             FindTails();
-            bool settled = Error() <= 0.5 * tolerance;
-            SolveStatus? limit = settled ? null : budget.Take();
-            if (settled || limit is not null)
+            if (round > 0 && Error() <= tolerance)
             {
                 WritePoint();
-                return limit ?? (solver.Confirms(tolerance) ? SolveStatus.Optimal : SolveStatus.NotConverged);
+                if (point.IsOptimal(tolerance))
+                {
+                    return SolveStatus.Optimal;
+                }
             }
 
+            if (budget.Take() is SolveStatus limit)
+            {
+                WritePoint();
+                return limit;
+            }
+
+            mean.Centre(active.Means, active.UnforcedMeans);
             if (!Linearise() || !active.Solve(0.1 * tolerance) || !Reweigh())
             {
                 break;
@@ -93,27 +100,19 @@ internal sealed unsafe class DualNewton
     private void Begin()
     {
         (int n, int cones, int rows, int stride) = set.Size;
-        solver.Reset();
+        point.Reset();
         active.Reset();
-        active.Read(solver.Z, onMeans, forces);
+        active.Read(point.Z, onMeans, forces);
         Clear(deviations, rows);
         Clear(moves, cones * stride);
         Clear(shifts, cones * stride);
         Clear(pulls, cones * stride);
         Clear(overshoots, cones);
         Clear(whitened, n * stride);
-        for (int i = 0; i < set.VariableCount; i++)
-        {
-            Scale(yielding + (i * rows), 1 / set.P[i * (n + 1)], set.HT + (i * rows), rows);
-        }
+        mean.Factor(active.MeanYield);
 
-        gram.Reset();
-        for (int r = 0; r < rows; r += Width)
-        {
-            gram.AddRows(r, 0, rows, set.From[r + Width - 1], set.VariableCount);
-        }
-
-        gram.Multiply(active.MeanYield, null, rows, set.H, n, 1, yielding, rows);
+        // Without a free plan, the terms need some weight to have a best value at all.
+        new Span<double>(terms.Weights, set.ConeCount).Fill(set.IsDiagonal ? 0 : 1);
     }
 
     /// <summary>The terms that are best at the present weights, as the tails z = Z0 + H V and their norms.</summary>
@@ -123,18 +122,23 @@ internal sealed unsafe class DualNewton
         (int stride, int count) = (set.Size.Stride, set.ConeCount);
         double* limits = set.Limits + set.FirstTail;
         SecondOrderCone* each = set.Cones.Quadratic.Each;
-        if (count > 0)
+        if (stride > 0)
         {
             terms.Factor();
             for (int r = 0, at = 0; r < count; r++, at += stride)
             {
-                AddScaled(pulls + at, limits + at, -1, shifts + at, each[r].Length);
+                AddScaled(pulls + at, shifts + at, -1, limits + at, each[r].Length);
                 Scale(pulls + at, terms.Weights[r], pulls + at, each[r].Length);
             }
 
-            products.ToVariables(whitened, null, terms.Whitened, pulls);
+            if (!set.IsDiagonal)
+            {
+                products.Lower(whitened, terms.Ldl.M, set.Q + set.Size.FirstTerm);
+            }
+
+            products.ToVariables(whitened, set.IsDiagonal ? null : whitened, terms.Whitened, pulls);
             products.MakeCausal(whitened);
-            products.ScaleCausal(whitened, null, 1, terms.Ldl.D, 1, whitened);
+            products.ScaleCausal(whitened, null, -1, terms.Ldl.D, 1, whitened);
             products.ToCones(moves, terms.Whitened, whitened);
         }
 
@@ -155,17 +159,17 @@ internal sealed unsafe class DualNewton
     [MethodImpl(Hot)]
     private double Error()
     {
-        double error = 0, gap = 0, cost = 0;
+        double error = mean.Error(active.Means), gap = 0, cost = 0;
         for (int side = 0; side < set.Cones.Linear.Count; side++)
         {
             double room = active.Room(side, deviations);
-            (error, gap) = (Max(error, -room), gap + (solver.Z[side] * Max(room, 0)));
+            (error, gap) = (Max(error, -room), gap + (point.Z[side] * Max(room, 0)));
         }
 
         for (int r = 0; r < set.ConeCount; r++)
         {
             double offered = Offered(r), surplus = offered - (terms.Weights[r] * lengths[r]);
-            (error, gap, cost) = (Max(error, -surplus), gap + (deviations[r] * (overshoots[r] > 0 ? 2 * offered : Max(surplus, 0))), cost + (forces[r] * (active.Unforced[r] - deviations[r])));
+            (error, gap, cost) = (Max(error, -surplus / Max(1, offered)), gap + (deviations[r] * (overshoots[r] > 0 ? 2 * offered : Max(surplus, 0))), cost + (forces[r] * (active.UnforcedDeviations[r] - deviations[r])));
         }
 
         return Max(error, gap / Max((cost - Dot(onMeans, active.Means, set.Size.Rows)) / 2, 1e-2));
@@ -176,7 +180,7 @@ internal sealed unsafe class DualNewton
     private double Offered(int cone)
     {
         int side = set.FirstSides[cone];
-        return set.Sigma[cone] * (solver.Z[side] + (side + 1 < set.FirstSides[cone + 1] ? solver.Z[side + 1] : 0));
+        return set.Sigma[cone] * (point.Z[side] + (side + 1 < set.FirstSides[cone + 1] ? point.Z[side + 1] : 0));
     }
 
     /// <summary>
@@ -218,14 +222,14 @@ internal sealed unsafe class DualNewton
             }
         }
 
-        Rows.Combine(active.Unforced, deviations, cones, forces, yield, cones, set.ConeCount);
+        Rows.Combine(active.UnforcedDeviations, deviations, cones, forces, yield, cones, set.ConeCount);
         return true;
     }
 
     [MethodImpl(Hot)]
     private bool Reweigh()
     {
-        active.Read(solver.Z, onMeans, forces);
+        active.Read(point.Z, onMeans, forces);
         for (int r = 0; r < set.ConeCount; r++)
         {
             double rest = set.RestOf(r), force = Max(forces[r], 0);
@@ -235,20 +239,16 @@ internal sealed unsafe class DualNewton
             Scale(shifts + (r * set.Size.Stride), overshoots[r], pulls + (r * set.Size.Stride), set.Cones.Quadratic.Each[r].Length);
         }
 
-        return set.Cones.Linear.AreAffordable(solver.Z);
+        return set.Cones.Linear.AreAffordable(point.Z);
     }
 
     /// <summary>Each head is the norm of its tail, so that s and z lie in their cones whatever error remains.</summary>
     [MethodImpl(Hot)]
     private void WritePoint()
     {
-        (int n, _, int rows, int stride) = set.Size;
-        double* x = solver.X, s = solver.S, z = solver.Z;
-        for (int i = 0; i < set.VariableCount; i++)
-        {
-            x[i] = -Dot(yielding + (i * rows), onMeans, rows);
-        }
-
+        (int n, _, _, int stride) = set.Size;
+        double* x = point.X, s = point.S, z = point.Z;
+        mean.Solve(x, onMeans);
         products.Upper(x + set.Size.FirstTerm, terms.Ldl.M, whitened);
         for (int side = 0; side < set.Cones.Linear.Count; side++)
         {

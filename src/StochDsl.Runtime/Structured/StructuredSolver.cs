@@ -22,6 +22,7 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
     private readonly CondensedProblem problem;
     private readonly WorkingSet set;
     private readonly StructuredSystem system;
+    private readonly Iterate point;
     private readonly PrimalDualSolver solver;
     private readonly DualNewton dual;
     private readonly RowSelection selection;
@@ -37,8 +38,9 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         TermProducts products = new(arena, set);
         TermFactors terms = new(arena, set, products);
         system = new StructuredSystem(arena, set, products, terms);
-        solver = new PrimalDualSolver(arena, system, set.Most.Unknowns);
-        dual = new DualNewton(arena, set, products, terms, solver);
+        point = new Iterate(arena, system, set.Most.Unknowns);
+        solver = new PrimalDualSolver(arena, system, point, set.Most.Unknowns);
+        dual = new DualNewton(arena, set, products, terms, point);
         selection = new RowSelection(arena, instance, problem, set);
     }
 
@@ -56,11 +58,11 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
             return SolveStatus.Optimal;
         }
 
-        return Iterate(budget, relaxation);
+        return Search(budget, relaxation);
     }
 
     [MethodImpl(Hot)]
-    private SolveStatus Iterate(Budget budget, Relaxation relaxation)
+    private SolveStatus Search(Budget budget, Relaxation relaxation)
     {
         units = selection.Begin(widen: relaxation != default);
         if (!units.AreUsable)
@@ -69,18 +71,18 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
         }
 
         double constant = problem.Response.HasFreePlan ? 0 : BaseCost() / units.Cost;
-        bool smooth = problem.Response.HasFreePlan && relaxation == default;
+        bool onMultipliers = relaxation == default;
         while (true)
         {
             set.Load(selection.Chosen, units, relaxation);
             system.Plan(constant);
-            SolveStatus status = smooth ? dual.Run(budget, units.Tolerance) : SolveStatus.NotConverged;
+            SolveStatus status = onMultipliers ? dual.Run(budget, units.Tolerance) : SolveStatus.NotConverged;
             if (status == SolveStatus.NotConverged)
             {
-                smooth = false;
+                onMultipliers = false;
                 Start(Math.Max(1, relaxation.Price));
                 status = selection.IsComplete ? SolveStatus.Optimal : solver.Run(budget, Rough);
-                if (status == SolveStatus.Optimal && selection.Widen(solver.X, units, Rough))
+                if (status == SolveStatus.Optimal && selection.Widen(point.X, units, Rough))
                 {
                     continue;
                 }
@@ -92,16 +94,16 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
             {
                 selection.ChooseAll();
             }
-            else if (status != SolveStatus.Optimal || !selection.Widen(solver.X, units, units.Tolerance))
+            else if (status != SolveStatus.Optimal || !selection.Widen(point.X, units, units.Tolerance))
             {
-                selection.Remember(solver.S, solver.Z);
-                moved = double.IsFinite(Dot(solver.X, solver.X, set.Unknowns));
+                selection.Remember(point.S, point.Z);
+                moved = double.IsFinite(Dot(point.X, point.X, set.Unknowns));
                 return status;
             }
         }
     }
 
-    public bool BreaksHardBound() => selection.BreaksHardBound(solver.X, units);
+    public bool BreaksHardBound() => selection.BreaksHardBound(point.X, units);
 
     [MethodImpl(Hot)]
     public void ReadFirstInput(Span<double> input)
@@ -141,14 +143,14 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
 
         for (int i = 0; moved && i < set.VariableCount && first < set.Widths[i]; i++)
         {
-            free[set.Skipped + i] += At(solver.X + set.Size.FirstTerm + (i * set.Size.Stride) + first) * units.Length;
+            free[set.Skipped + i] += At(point.X + set.Size.FirstTerm + (i * set.Size.Stride) + first) * units.Length;
         }
 
         problem.Rollout.Forward();
     }
 
     [MethodImpl(Inline)]
-    private double MeanMove(int variable) => moved && variable >= set.Skipped ? units.Length * solver.X[variable - set.Skipped] : 0;
+    private double MeanMove(int variable) => moved && variable >= set.Skipped ? units.Length * point.X[variable - set.Skipped] : 0;
 
     private double BaseCost()
     {
@@ -162,13 +164,13 @@ internal sealed unsafe class StructuredSolver : IPlanSolver
     private void Start(double mu)
     {
         system.PlanNewtonSteps();
-        solver.Reset();
+        point.Reset();
         for (int r = 0; r < set.ConeCount; r++)
         {
             double* tail = set.Limits + set.Cones.Quadratic.Each[r].Offset;
             double norm = Math.Sqrt(Dot(tail, tail, set.Cones.Quadratic.Each[r].Length));
             double room = Math.Min(set.Limits[set.FirstSides[r]], set.Limits[set.FirstSides[r + 1] - 1]) / set.Sigma[r];
-            solver.X[set.Size.Variables + r] = norm + Max(PrimalDualSolver.StartDepth / set.Sigma[r], (room - norm) / 2);
+            point.X[set.Size.Variables + r] = norm + Max(PrimalDualSolver.StartDepth / set.Sigma[r], (room - norm) / 2);
         }
 
         solver.Start(mu);

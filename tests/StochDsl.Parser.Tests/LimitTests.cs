@@ -30,7 +30,7 @@ public class LimitTests
         ["large matrix power"] = ("SDPC0093", () => Files.Model.With("const A = ones(500)^1e9")),
         ["many idle loops"] = ("SDPC0093", () => Files.Model.Subject("u <= 1 for a in 1..1e5, b in 1..1e5, c in 1..0")),
         ["long memory"] = ("SDPC0094", () => Wide(2, 20, 10).With("data { lag 200 }")),
-        ["many bounds"] = ("SDPC0094", () => Wide(5, 20, 200)),
+        ["many bounds"] = ("SDPC0094", () => Wide(5, 20, 400)),
         ["large hankel"] = ("SDPC0094", () => Wide(5, 20, 20).With("data { lag 2; hankel 100000 }")),
         ["wide plant"] = (null, () => Wide(6, 20, 100)),
         ["long horizon"] = (null, () => Wide(2, 2, 500)),

@@ -34,7 +34,7 @@ internal sealed class HankelEquations(Instance instance, HankelMatrices matrices
             foreach (HankelEquation equation in matrices.Equations)
             {
                 (int step, int slot) = equation.Own;
-                if (start + step < layout.Horizon && (slot < layout.FirstDefined || start + step >= birth))
+                if (slot < layout.FirstDefined || (start + step >= birth && start + step < layout.Horizon))
                 {
                     WriteEquation(equation, term, start, first, turn);
                 }
@@ -76,10 +76,16 @@ internal sealed class HankelEquations(Instance instance, HankelMatrices matrices
         writer.EndEquality(0, turn with { Phase = Phase.Equality });
     }
 
-    /// <summary>A last segment that is cut short reads zeros beyond the horizon.</summary>
-    private Operand ValueOf(WindowEntry entry, int term, int start) =>
-        entry == WindowEntry.One ? Operand.Known(term == StageVariables.Mean ? 1 : 0)
-        : start + entry.Step < layout.Horizon ? variables[term, start + entry.Step, entry.Slot] : Operand.Known(0);
+    /// <summary>
+    /// Where the window outlasts its segment or the horizon, the last input is held and the disturbances are zero.
+    /// An input left free there would be a lever on the noise in the data, and cost nothing.
+    /// </summary>
+    private Operand ValueOf(WindowEntry entry, int term, int start)
+    {
+        int step = start + entry.Step, last = Math.Min(start + settings.Segment, layout.Horizon) - 1;
+        return entry == WindowEntry.One ? Operand.Known(term == StageVariables.Mean ? 1 : 0)
+            : step <= last || entry.Slot < layout.FirstDisturbance ? variables[term, Math.Min(step, last), entry.Slot] : Operand.Known(0);
+    }
 
     private void Penalise(Operand variable, Penalty penalty, Turn turn)
     {

@@ -39,19 +39,18 @@ internal sealed class HankelMatrices
         ThinSvd svd = Truncate(free.MapIndexed((i, _, value) => value / norms[i]));
         Matrix<double> left = svd.U.MapIndexed((i, j, value) => double.IsFinite(norms[i]) ? norms[i] * value * svd.Values[j] : 0);
 
-        double NaturalSize(int i) => entries[i].Step < settings.Segment ? scales[entries[i].Slot] : double.PositiveInfinity;
         List<HankelEquation> equations = [];
         if (settings.Regularize is { Norm: Norm.L1 })
         {
             left = left.TransposeAndMultiply(svd.V);
-            Scales = [.. left.MapIndexed((i, _, value) => value / NaturalSize(i)).ColumnNorms(2).Select(norm => norm > 0 ? 1 / norm : 1)];
+            Scales = [.. left.MapIndexed((i, _, value) => value / scales[entries[i].Slot]).ColumnNorms(2).Select(norm => norm > 0 ? 1 / norm : 1)];
             Weights = [.. Scales.Select(_ => 1.0)];
             equations.AddRange(known.Select((entry, i) => new HankelEquation(WindowEntry.One, [.. knownData.Row(i)], [(entry, 1)])));
         }
         else
         {
             // Orthonormal in natural units, however far the recording drifts. The basis stays orthogonal, so ‖g‖² stays diagonal.
-            ThinSvd natural = ThinSvd.Of(left.MapIndexed((i, _, value) => value / NaturalSize(i)));
+            ThinSvd natural = ThinSvd.Of(left.MapIndexed((i, _, value) => value / scales[entries[i].Slot]));
             natural = natural.Cut(natural.Rank(1e-3 * Rounding));
             left *= natural.V.MapIndexed((_, j, value) => value / natural.Values[j]);
             Scales = [.. natural.Values.Select(_ => 1.0)];
@@ -64,7 +63,7 @@ internal sealed class HankelMatrices
 
         HankelEquation[] plain = [.. entries.Select((entry, i) => new HankelEquation(entry, [.. left.Row(i)], [(entry, 1), .. known.Select((other, j) => (other, -onKnown[i, j]))]))];
         equations.AddRange(settings.Slack is null ? Independent(plain[..window.Past.Length], svd, norms) : plain[..window.Past.Length]);
-        Equations = [.. equations, .. plain[window.Past.Length..].Where(equation => equation.Own.Step < settings.Segment)];
+        Equations = [.. equations, .. plain[window.Past.Length..]];
     }
 
     public HankelEquation[] Equations { get; }
@@ -142,6 +141,14 @@ internal sealed class HankelMatrices
             ThinSvd causes = ThinSvd.Of(free.SubMatrix(0, window.Past.Length + window.Inputs.Length, 0, free.ColumnCount));
             Matrix<double> basis = causes.Cut(exact).V;
             svd = ThinSvd.Of((free * basis).TransposeAndMultiply(basis));
+        }
+
+        if (settings.Regularize is null && Math.Min(found, settings.Rank ?? 0) > exact)
+        {
+            Warnings.Add(new RecordingWarning(
+                Fault.NoisyHankel,
+                place,
+                $"`rank {settings.Rank}` is above the {exact} that past and inputs can fix, so a plan may count on outputs that no input brings about. Lower it, or set `regularize`."));
         }
 
         return svd.Cut(Math.Min(found, settings.Rank ?? (settings.Regularize is null ? exact : found)));

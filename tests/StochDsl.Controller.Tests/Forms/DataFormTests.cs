@@ -76,9 +76,12 @@ public class DataFormTests
         }
 
         Vector<double> Row(double[] signal, int offset) => Vector<double>.Build.Dense(signal[offset..(offset + 37)]);
+
+        // The window's last input repeats the one before, which leaves g the null space of their difference.
+        Matrix<double> free = Matrix<double>.Build.DenseOfColumnVectors(Matrix<double>.Build.DenseOfRowVectors(Row(u, 3) - Row(u, 2)).Kernel());
         Matrix<double> weighted = Matrix<double>.Build.DenseOfRowVectors(10 * Row(y, 0), Row(y, 1), Row(y, 2), Row(y, 3), 0.5 * Row(u, 0), 0.5 * Row(u, 1), 0.5 * Row(u, 2))
             .Stack(Math.Sqrt(2) * Matrix<double>.Build.DenseIdentity(37));
-        Vector<double> target = Vector<double>.Build.Dense([10 * 0.3, 1, 1, 1, .. new double[40]]), g = weighted.QR().Solve(target);
+        Vector<double> target = Vector<double>.Build.Dense([10 * 0.3, 1, 1, 1, .. new double[40]]), g = free * (weighted * free).QR().Solve(target);
 
         Plan plan = Solved(
             "input u\noutput y\ndata {\nlag 1\nhankel 40\nslack l2 100\nregularize l2 2\n}\ninitial y = 0.3\nhorizon 3\nminimize (y - 1)^2 + 0.25*u^2\nterminal (y - 1)^2",
@@ -99,6 +102,16 @@ public class DataFormTests
         // At full rank the outputs would be free, and the plan would reach its target at no cost.
         Assert.Equal(SolveStatus.Optimal, controller.Solve());
         Same.Value(fitted.Cost, controller.Plan.Cost, 0.1 * fitted.Cost, "cost");
+    }
+
+    [Theory]
+    [InlineData("rank 9", 0)]
+    [InlineData("rank 10", 1)]
+    [InlineData("rank 10\nregularize l2 1", 0)]
+    public void ARankThatLeavesOutputsFreeIsWarnedOf(string settings, int warnings)
+    {
+        string text = $"input u[1]\noutput y[1]\ndata {{\nlag 2\nhankel 200\n{settings}\n}}\nhorizon 5\nminimize (y - 1)^2 + u^2";
+        Assert.Equal(warnings, ((DataController)Problems.Create(text, new RandomPlant(12, 2, 1, 1, 1).Record(200))).Warnings.Count);
     }
 
     [Theory]

@@ -45,7 +45,7 @@ internal static class ExpressionMistakes
         new("root of a negative", Model.With("const a = 1 + ‸sqrt(-1)"), 24),
         new("overflow", Model.With("const a = ‸exp(1000)"), 24),
         new("infinite weight", Model.With("minimize inf*‸u^2"), 24),
-        new("infinite param", Model.With("param top = ‸inf"), 24),
+        new("infinite param as a weight", Model.With("param top = inf", "minimize top*‸u^2"), 24),
         new("sine of a signal", Model.With("model { next(x) = x + ‸sin(u); y = u }"), 25),
         new("division by a signal", Model.With("minimize ‸1/y"), 25),
         new("root of a signal", Model.With("minimize ‸y^0.5"), 25),

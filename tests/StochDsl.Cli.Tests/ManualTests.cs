@@ -8,7 +8,8 @@ public sealed class ManualTests : Workspace
     [Fact]
     public void EveryDiagnosticIsListed()
     {
-        IEnumerable<string> listed = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "command-line.md")).Where(line => line.StartsWith("| SDPC", StringComparison.Ordinal));
+        IEnumerable<string> listed = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "diagnostics.md"))
+            .SkipWhile(line => line != "## The tool").TakeWhile(line => line != "## Recordings").Where(line => line.StartsWith("| SDPC", StringComparison.Ordinal));
         Assert.Equal(Enum.GetValues<Mistake>().Select(mistake => $"SDPC0{(int)mistake}"), listed.Select(line => line[2..10]));
     }
 

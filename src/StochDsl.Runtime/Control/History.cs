@@ -10,6 +10,9 @@ internal sealed class History
     /// <summary>A value beyond this counts as infinite, since its square must still fit a double.</summary>
     public const double Largest = 1e100;
 
+    /// <summary>Integral action ignores an error of this many natural sizes, such as a meter's overload code, which it would take hours to forget.</summary>
+    private const double Absurd = 1e6;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly DisturbanceEstimator estimator;
@@ -182,7 +185,10 @@ internal sealed class History
         estimator.Correct(errors, LastDisturbance);
         for (int i = 0; i < biases.Length; i++)
         {
-            biases[i] = Tame(biases[i] + (fraction * (LastDisturbance[i] - instance.Expansion.DisturbanceMeans(0)[i] - biases[i])));
+            double surprise = LastDisturbance[i] - instance.Expansion.DisturbanceMeans(0)[i] - biases[i];
+            ReadOnlySpan<double> spread = instance.Expansion.Factor[instance.Expansion.RowOf(0, i)][..layout.TermsAtStep[1]];
+            bool believable = Math.Abs(surprise) <= Absurd * Max(instance.Scales[layout.FirstDisturbance + i], Math.Sqrt(Dot(spread, spread)));
+            biases[i] += believable ? fraction * surprise : 0;
         }
 
         if (full)

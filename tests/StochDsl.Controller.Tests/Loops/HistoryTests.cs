@@ -41,6 +41,21 @@ public class HistoryTests
     }
 
     [Fact]
+    public void AnOverloadCodeLeavesIntegralActionAlone()
+    {
+        Controller controller = Create("measured w\nintegral 0.1");
+        controller.Reset([20, 20, 20], [4.0 / 3, 4.0 / 3, 4.0 / 3]);
+        foreach (double y in new[] { 9.9e37, 20, 20 })
+        {
+            controller.Step([y], input);
+            controller.SetAppliedInput([4.0 / 3]);
+        }
+
+        Assert.Equal(SolveStatus.Optimal, controller.Step([20], input));
+        Same.Value(4.0 / 3, input[0], 1e-6);
+    }
+
+    [Fact]
     public void TheHeldInputCanBeToldBeforeTheFirstStep()
     {
         Controller controller = Create("measured w");

@@ -6,7 +6,7 @@ namespace StochDsl.Tests.Loops;
 /// <summary>STOCHDSL_SOAK sets the number of steps.</summary>
 public class SoakTests(ITestOutputHelper output)
 {
-    private const int StepsPerPlant = 400;
+    private const int StepsPerPlant = 400, Memory = 3;
 
     private static readonly double[] DeadValues = [double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.MaxValue];
 
@@ -22,7 +22,7 @@ public class SoakTests(ITestOutputHelper output)
         }
 
         output.WriteLine($"{statuses.Values.Sum()} steps: {string.Join(", ", statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}"))}");
-        output.WriteLine($"Not converged with no wild measurement in recent memory: {calmFailures}");
+        output.WriteLine($"Not converged with no outlier above 1e4 in the window: {calmFailures}");
         Assert.Superset(new HashSet<SolveStatus> { SolveStatus.Optimal, SolveStatus.Infeasible, SolveStatus.BadMeasurement, SolveStatus.IterationLimit, SolveStatus.TimeLimit }, statuses.Keys.ToHashSet());
         Assert.InRange(calmFailures, 0, steps / 2000);
     }
@@ -46,10 +46,11 @@ public class SoakTests(ITestOutputHelper output)
                 double size = Math.Pow(10, Happens(0.9) ? 1 + (3 * random.NextDouble()) : 100 * random.NextDouble());
                 measured[0] += (Happens(0.5) ? size : -size) * loop.Plant.OutputUnit;
 
-                // Integral action and a bridged sensor both remember a wild value for long.
-                calmFrom = size > 1e4 ? StepsPerPlant : calmFrom;
+                calmFrom = size > 1e4 ? step + Memory : calmFrom;
             }
 
+            // A prediction that bridges a dead sensor carries a wild value on.
+            calmFrom = step < calmFrom ? Math.Max(calmFrom, deadUntil + Memory) : calmFrom;
             measured[^1] = step < deadUntil ? DeadValues[random.Next(DeadValues.Length)] : measured[^1];
             controller.MaxIterations = Happens(0.02) ? random.Next(6) : 500;
             controller.TimeBudget = Happens(0.01) ? TimeSpan.Zero : Timeout.InfiniteTimeSpan;

@@ -164,6 +164,8 @@ public abstract class Controller
         }
 
         RequireFinite(inputs, nameof(inputs));
+        Planner.Plan.Traced();
+        Planner.Refresh(randomStart: false);
         Reset();
         for (int row = 0, lag = layout.Structure.Data?.Lag ?? 1; row < rows; row++)
         {

@@ -33,7 +33,7 @@ internal sealed class Planner
         Params = new ParamStore(Instance);
         problem = new CondensedProblem(arena, Instance, new Trajectory(layout, Instance.Values));
         solver = structured = new StructuredSolver(arena, Instance, problem);
-        Plan = new PlanData(Instance, problem);
+        Plan = new PlanData(Instance, problem, arena);
         levels = [.. layout.Rows.Where(row => row.Influenced && !row.Info.Soft).Select(row => row.Firmness).Distinct().Order()];
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
+using System.Runtime;
 using System.Runtime.CompilerServices;
 
 namespace StochDsl.Runtime.Control;
@@ -12,11 +13,13 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    private static readonly Lazy<bool> Done = new(() => RuntimeFeature.IsDynamicCodeCompiled && Prepare());
+    // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
+    private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
 
     public static void Run() => _ = Done.Value;
 
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away needs no compiling.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2065", Justification = "What has been trimmed away needs no compiling.")]
     [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What has been trimmed away needs no compiling.")]
     private static bool Prepare()
     {

@@ -3,13 +3,14 @@ using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Condensing;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.InteriorPoint;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Plans;
 
 /// <summary>The numbers of the newest plan. They are traced out of the solver when first read, since a control step needs only its input.</summary>
-internal sealed class PlanData(Instance instance, CondensedProblem problem)
+internal sealed class PlanData(Instance instance, CondensedProblem problem, Arena arena)
 {
     /// <summary>A bound is active when it is nearer than this share of its size.</summary>
     private const double Touching = 1e-6;
@@ -60,6 +61,10 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem)
 
             FindDeviations();
             JudgeBounds();
+
+            // An app may keep the plan and drop the controller, and the solvers reach their memory by pointers alone.
+            GC.KeepAlive(arena);
+            GC.KeepAlive(solver);
         }
 
         return this;

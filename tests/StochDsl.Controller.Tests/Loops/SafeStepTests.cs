@@ -116,6 +116,23 @@ public class SafeStepTests
     }
 
     [Fact]
+    public void APlanOutlivesItsController()
+    {
+        static Plan Stepped()
+        {
+            AircraftModel controller = new();
+            controller.Step(new(0, 0, 0, -400));
+            return controller.Plan;
+        }
+
+        Plan orphan = Stepped();
+        GC.Collect();
+        double[][] litter = [.. Enumerable.Range(0, 20_000).Select(_ => GC.AllocateArray<double>(16, pinned: true))];
+        Array.ForEach(litter, block => Array.Fill(block, double.NaN));
+        Assert.Equal(Stepped().Cost, orphan.Cost);
+    }
+
+    [Fact]
     public void SpansOfTheWrongLengthAreRefusedByName() =>
         Assert.Contains("pitch, altitude, climb", Assert.Throws<ArgumentException>(() => Problems.Sample("aircraft").Step([1], input)).Message, StringComparison.Ordinal);
 

@@ -47,11 +47,11 @@ public class HistoryTests
         controller.Reset([20, 20, 20], [4.0 / 3, 4.0 / 3, 4.0 / 3]);
         foreach (double y in new[] { 9.9e37, 20, 20 })
         {
-            controller.Step([y], input);
+            controller.Step([y, 0], input);
             controller.SetAppliedInput([4.0 / 3]);
         }
 
-        Assert.Equal(SolveStatus.Optimal, controller.Step([20], input));
+        Assert.Equal(SolveStatus.Optimal, controller.Step([20, 0], input));
         Same.Value(4.0 / 3, input[0], 1e-6);
     }
 

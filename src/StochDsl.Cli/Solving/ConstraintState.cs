@@ -8,12 +8,14 @@ namespace StochDsl.Cli.Solving;
 /// <summary>The steps at which a plan touches or breaks one constraint.</summary>
 /// <param name="AlreadyBroken">Where it is broken and no input can influence it.</param>
 /// <param name="Excess">The most by which it is broken at the steps of <paramref name="Broken"/>.</param>
-internal sealed record ConstraintState(Constraint Constraint, int[] Active, int[] Broken, int[] AlreadyBroken, double Excess)
+/// <param name="NeededBand">The width that the fresh disturbance alone needs where the limits are closer than that, else 0.</param>
+internal sealed record ConstraintState(Constraint Constraint, int[] Active, int[] Broken, int[] AlreadyBroken, double Excess, double NeededBand)
 {
     public static ConstraintState[] Of(Problem problem, Controller controller)
     {
         BoundRow[] rows = controller.Planner.Instance.Layout.Rows;
-        ILookup<int, BoundResult> bounds = controller.Plan.Bounds.ToArray().Index().ToLookup(row => rows[row.Index].Info.Constraint, row => row.Item);
+        ILookup<int, (BoundResult, double)> bounds = controller.Plan.Bounds.ToArray().Index()
+            .ToLookup(row => rows[row.Index].Info.Constraint, row => (row.Item, controller.Planner.NarrowestBand(row.Index)));
         return [.. problem.Constraints.Select((constraint, index) => Of(constraint, bounds[index]))];
     }
 
@@ -24,9 +26,9 @@ internal sealed record ConstraintState(Constraint Constraint, int[] Active, int[
         return said.Length == 0 ? "slack" : string.Join("; ", said);
     }
 
-    private static ConstraintState Of(Constraint constraint, IEnumerable<BoundResult> bounds)
+    private static ConstraintState Of(Constraint constraint, IEnumerable<(BoundResult Bound, double Band)> rows)
     {
-        IEnumerable<BoundResult> Where(BoundState state, bool leftOut) => bounds.Where(bound => bound.State == state && bound.LeftOut == leftOut);
+        IEnumerable<BoundResult> Where(BoundState state, bool leftOut) => rows.Select(row => row.Bound).Where(bound => bound.State == state && bound.LeftOut == leftOut);
         static int[] Steps(IEnumerable<BoundResult> some) => [.. some.Select(bound => bound.Step).Distinct()];
         BoundResult[] broken = [.. Where(BoundState.Broken, leftOut: false)];
         return new ConstraintState(
@@ -34,6 +36,7 @@ internal sealed record ConstraintState(Constraint Constraint, int[] Active, int[
             [.. Steps(Where(BoundState.Active, leftOut: false)).Except(Steps(broken))],
             Steps(broken),
             Steps(Where(BoundState.Broken, leftOut: true)),
-            broken.Select(bound => bound.Excess).DefaultIfEmpty().Max());
+            broken.Select(bound => bound.Excess).DefaultIfEmpty().Max(),
+            rows.Where(row => row.Band > row.Bound.Upper - row.Bound.Lower).Select(row => row.Band).DefaultIfEmpty().Max());
     }
 }

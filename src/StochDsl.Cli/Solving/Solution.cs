@@ -57,7 +57,9 @@ internal sealed class Solution(ProblemFile file, Controller controller, double s
         {
             yield return file.Error(Mistake.NoOptimalPlan, state.Constraint.Position,
                 $"No plan keeps every constraint. The nearest breaks {state.Constraint.Text} at {Words.Steps(state.Broken)}, by up to {Words.Figure(state.Excess, 3)}. " +
-                "Widen it or the limits that it competes with, or make it 'soft'.");
+                (state.NeededBand > 0
+                    ? $"It is narrower than the fresh disturbance alone, which no input can answer and which needs a width of {Words.Figure(state.NeededBand, 3)}. Widen it, lower its probability, or make it 'soft'."
+                    : "Widen it or the limits that it competes with, or make it 'soft'."));
         }
 
         if (Code != ExitCode.Done && broken.Length == 0)

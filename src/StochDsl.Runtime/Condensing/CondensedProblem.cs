@@ -52,6 +52,14 @@ internal sealed class CondensedProblem
 
     public bool BaseKeeps(int row) => Base.Means[row] >= lowest[row] && Base.Means[row] <= highest[row];
 
+    /// <summary>The part of a row's deviation that comes too late for any input to answer.</summary>
+    public unsafe double FreshStd(int row)
+    {
+        ReadOnlySpan<double> terms = new(Base.Tails + ((long)row * Base.Stride), instance.Layout.Terms);
+        ReadOnlySpan<double> fresh = terms[instance.TermsAt(instance.Layout.StepOf(Response.From[row]))..];
+        return Math.Sqrt(Dot(fresh, fresh));
+    }
+
     public void Update(Change change)
     {
         if (change == Change.Matrices)

@@ -70,6 +70,9 @@ internal sealed class Planner
         Forget();
     }
 
+    /// <summary>The least distance between a row's limits that the fresh disturbance alone allows.</summary>
+    public double NarrowestBand(int row) => Instance.LeftOut[row] ? 0 : 2 * Instance.Deviations[row] * problem.FreshStd(row);
+
     public void Forget() => structured.Forget();
 
     /// <summary>Takes up new params. The newest plan can no longer be traced after this.</summary>

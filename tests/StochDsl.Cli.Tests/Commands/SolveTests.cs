@@ -50,6 +50,14 @@ public sealed class SolveTests : Workspace
         Assert.Equal(-0.2, call.Json.Number("signals/u/mean/0"), 1e-6);
     }
 
+    /// <summary>The recording's disturbance has a deviation of 0.5, and Cantelli's margin at 80% is 3 on each side.</summary>
+    [Fact]
+    public void ExplainsABandThatIsNarrowerThanTheRecordedDisturbance()
+    {
+        string problem = Write("problem Narrow\ninput u\noutput x\ndisturbance w ~ residuals\ndata {\nlag 1\n}\ninitial x = 0\nhorizon 5\nminimize u^2\nsubject to {\nP(-1 <= x <= 1) >= 0.8\n}\n");
+        Run("solve", problem, "--data", Sample("scalar.csv")).AssertRefused(3, "SDPC0130", "narrower than the fresh disturbance alone");
+    }
+
     [Fact]
     public void SaysThatABoundIsAlreadyBroken()
     {

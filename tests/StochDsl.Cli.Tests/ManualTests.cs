@@ -1,4 +1,5 @@
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Simulation.Diagnostics;
 
 namespace StochDsl.Cli.Tests;
 
@@ -10,7 +11,7 @@ public sealed class ManualTests : Workspace
     {
         IEnumerable<string> listed = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "diagnostics.md"))
             .SkipWhile(line => line != "## The tool").TakeWhile(line => line != "## Recordings").Where(line => line.StartsWith("| SDPC", StringComparison.Ordinal));
-        Assert.Equal(Enum.GetValues<Mistake>().Select(mistake => $"SDPC0{(int)mistake}"), listed.Select(line => line[2..10]));
+        Assert.Equal(Enum.GetValues<Mistake>().Cast<int>().Concat(Enum.GetValues<Trouble>().Cast<int>()).Order().Select(number => $"SDPC0{number}"), listed.Select(line => line[2..10]));
     }
 
     [Fact]

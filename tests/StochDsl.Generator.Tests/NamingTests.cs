@@ -6,6 +6,9 @@ namespace StochDsl.Generator.Tests;
 /// <summary>Apps are written against these names, so a row here never changes.</summary>
 public sealed class NamingTests
 {
+    /// <summary>A param of such a name was there first, so it is not renamed.</summary>
+    private static readonly string[] LaterMembers = [nameof(DataController.Assess)];
+
     [Theory]
     [InlineData("heat_exchanger flow_rate t_out set_point", "HeatExchanger FlowRate TOut SetPoint TOut")]
     [InlineData("class namespace double this", "Class Namespace Double This Double")]
@@ -64,20 +67,31 @@ public sealed class NamingTests
     }
 
     [Fact]
-    public void NoParamOrSignalHidesAnInheritedMember()
+    public void NoParamOrSignalHidesAMemberOfTheFirstRelease()
     {
         static string[] MembersOf(Type type) =>
         [
             .. type.GetMembers(BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.FlattenHierarchy)
                 .Where(member => member is PropertyInfo or MethodInfo { IsSpecialName: false }).Select(member => member.Name).Distinct(),
         ];
-        string[] ofPlan = MembersOf(typeof(Plan)), ofController = [.. MembersOf(typeof(DataController)).Except(ofPlan)];
+        string[] ofPlan = MembersOf(typeof(Plan)), ofController = [.. MembersOf(typeof(DataController)).Except(ofPlan).Except(LaterMembers)];
         string text = $"problem All\ninput u\noutput {string.Join(", ", ofPlan)}\ndata {{\nlag 1\n}}\nhorizon 1\nminimize u^2\n{string.Concat(ofController.Select(name => $"param {name} = 1\n"))}";
 
         Type all = new App(new ProblemFile("all.sdpc", text)).Build().GetType("App.All")!;
 
         Assert.All(ofController, name => Assert.NotNull(all.GetProperty(name + "_")));
         Assert.All(ofPlan, name => Assert.NotNull(all.GetNestedType("NamedPlan")!.GetProperty(name + "_")));
+    }
+
+    [Fact]
+    public void AParamKeepsItsNameWhenTheRuntimeGainsAMethodOfThatName()
+    {
+        string text = $"problem All\ninput u\noutput y\ndata {{\nlag 1\n}}\nhorizon 1\nminimize u^2\n{string.Concat(LaterMembers.Select(name => $"param {name} = 1\n"))}";
+        const string caller = "static class Caller { public static double Both(App.All all) => all.Assess + all.Assess(null!).SpectralRadius; }";
+
+        Type all = new App(new ProblemFile("all.sdpc", text)) { Code = caller }.Build().GetType("App.All")!;
+
+        Assert.All(LaterMembers, name => Assert.Equal(all, all.GetProperty(name)?.DeclaringType));
     }
 
     [Theory]

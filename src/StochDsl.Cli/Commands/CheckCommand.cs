@@ -1,7 +1,8 @@
 using System.CommandLine;
-using StochDsl.Cli.Checking;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Outcomes.Checking;
 using StochDsl.Cli.Reports;
 
 namespace StochDsl.Cli.Commands;

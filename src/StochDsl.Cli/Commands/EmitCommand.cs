@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
 using StochDsl.Cli.Compilation;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Output;
 
 namespace StochDsl.Cli.Commands;

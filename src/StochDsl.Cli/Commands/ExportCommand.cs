@@ -1,9 +1,11 @@
 using System.CommandLine;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Export;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Commands;
 
@@ -24,7 +26,7 @@ internal sealed class ExportCommand : ProblemCommand
         if (osqp && program.ConeSizes.Count > 0)
         {
             throw new ToolException(Mistake.HasCones, setup.File.Path,
-                $"The chance constraints give {Words.Count(program.ConeSizes.Count, "second-order cone")}, and OSQP has none. Use --format conic, or bound means alone with mean(...).");
+                $"The chance constraints give {Wording.Count(program.ConeSizes.Count, "second-order cone")}, and OSQP has none. Use --format conic, or bound means alone with mean(...).");
         }
 
         ExportedProgram exported = new(program, controller.InputNames, osqp);

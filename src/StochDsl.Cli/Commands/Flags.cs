@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Simulation;
 
 namespace StochDsl.Cli.Commands;
 
@@ -8,9 +9,6 @@ namespace StochDsl.Cli.Commands;
 internal static class Flags
 {
     public const int MostSteps = 1_000_000;
-
-    /// <summary>A run is held in memory whole.</summary>
-    private const long MostValues = 20_000_000;
 
     public static Option<string> Path(string name, string description) => new(name) { HelpName = "FILE", Description = description };
 
@@ -42,9 +40,9 @@ internal static class Flags
 
     public static void CheckSize(int steps, int columns, string file)
     {
-        if ((long)steps * columns > MostValues)
+        if ((long)steps * columns > Testbed.MostValues)
         {
-            throw new ToolException(Mistake.TooManySteps, file, $"A run of {steps} steps would hold more than {MostValues} values. Use --steps {MostValues / columns} or fewer.");
+            throw new ToolException(Mistake.TooManySteps, file, $"A run of {steps} steps would hold more than {Testbed.MostValues} values. Use --steps {Testbed.MostValues / columns} or fewer.");
         }
     }
 }

@@ -1,7 +1,10 @@
 using System.CommandLine;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.ProblemFiles;
+using StochDsl.Simulation;
 
 namespace StochDsl.Cli.Commands;
 
@@ -34,7 +37,16 @@ internal abstract class ProblemCommand : Command
     {
         ProblemFile problem = ProblemFile.Load(call.GetRequiredValue(file), log);
         Setup setup = new(problem, call.GetValue(data) ?? [], ParamChange.ParseAll(call.GetValue(set) ?? [], problem), host.CacheFolder, log);
-        return Run(call, setup, new Destinations(setup.Inputs), host);
+        try
+        {
+            return Run(call, setup, new Destinations(setup.Inputs), host);
+        }
+        catch (SimulationException fault)
+        {
+            Finding finding = problem.Describe(fault.Diagnostic);
+            string advice = fault.Run is long run ? $" To watch it happen, use --first-run {run} --runs 1 with fewer --steps." : "";
+            throw new ToolException(finding with { Message = finding.Message + advice });
+        }
     }
 
     protected void AddAll(params Option[] options) => Array.ForEach(options, Add);

@@ -1,7 +1,8 @@
 using System.CommandLine;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
-using StochDsl.Cli.Recorder;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Simulation.Recorder;
 
 namespace StochDsl.Cli.Commands;
 
@@ -21,11 +22,12 @@ internal sealed class RecordCommand : ProblemCommand
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
         Destination file = destinations.Claim(call.GetRequiredValue(output))!;
-        Experiment experiment = new(setup);
+        setup.CheckParams();
+        PlantRecorder recorder = setup.Testbed.Recorder(setup.ParamValues);
         int rows = (int)call.GetValue(steps);
-        Flags.CheckSize(rows, experiment.Columns.Count, setup.File.Path);
-        Take take = experiment.Record(rows, call.GetValue(seed), file.Name);
-        file.WriteBytes(take.Content.WriteTo);
-        return take;
+        Flags.CheckSize(rows, recorder.Columns.Count, setup.File.Path);
+        Take take = recorder.Record(rows, call.GetValue(seed), file.Name);
+        file.WriteBytes(stream => stream.Write(take.Content));
+        return new WrittenRecording(file.Name, take);
     }
 }

@@ -1,9 +1,13 @@
 using System.CommandLine;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports;
-using StochDsl.Cli.Simulation;
-using StochDsl.Runtime;
+using StochDsl.Cli.Timing;
+using StochDsl.Simulation;
+using StochDsl.Simulation.Campaigns;
 
 namespace StochDsl.Cli.Commands;
 
@@ -26,33 +30,39 @@ internal sealed class SimulateCommand : ProblemCommand
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
         (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
-        Schedule schedule = new((int)call.GetValue(steps), call.GetValue(runs), call.GetValue(seed), call.GetValue(firstRun));
-        Flags.CheckSize(schedule.Steps, setup.Problem.Signals.Count + setup.Problem.Constraints.Count, setup.File.Path);
-        long count = Math.Min(schedule.Runs, call.GetValue(threads) is > 0 and long chosen ? chosen : Environment.ProcessorCount);
-        Controller[] controllers = [.. Enumerable.Range(0, (int)count).Select(_ => setup.CreateController(call.GetValue(solver)))];
-        Scenario scenario = new(setup, controllers[0].Planner.Instance, schedule);
-        setup.Log.Add(scenario.Warnings());
-        Campaign campaign = new(scenario, controllers);
-        campaign.Rehearse(host.WarmUpLimit);
+        SimulationOptions options = new()
+        {
+            Steps = (int)call.GetValue(steps),
+            Runs = call.GetValue(runs),
+            Seed = call.GetValue(seed),
+            FirstRun = call.GetValue(firstRun),
+            Threads = call.GetValue(threads) is > 0 and long chosen ? (int)chosen : Environment.ProcessorCount,
+        };
+        Flags.CheckSize(options.Steps, setup.Problem.Signals.Count + setup.Problem.Constraints.Count, setup.File.Path);
+        Campaign campaign = setup.Testbed.Prepare(() => setup.CreateController(call.GetValue(solver)), options);
+        setup.Log.Add(campaign.Scenario.Warnings().Select(setup.File.Describe));
+        using (CancellationTokenSource deadline = new(host.WarmUpLimit))
+        {
+            WarmUp.Repeat(() => campaign.Rehearse(deadline.Token), host.WarmUpLimit);
+        }
 
-        Tally tally = new(scenario);
-        Ensemble? ensemble = page is null ? null : new Ensemble(scenario.Lengths);
-        Action<RunTrace> take = tally.Add;
-        take += trace => ensemble?.Add(trace.Values);
-        StepTimes Simulate() => host.ErrorIsTerminal
-            ? ProgressDisplay.Show(host.Error, "Simulating", (double)schedule.Runs * schedule.Steps, advanced => campaign.Run(take, advanced))
-            : campaign.Run(take, advanced: null);
-        StepTimes? times = null;
+        Ensemble? ensemble = page is null ? null : new Ensemble(campaign.Scenario.Lengths);
+        Action<RunTrace> take = trace => ensemble?.Add(trace.Values);
+        SimulationResult Simulate() => host.ErrorIsTerminal
+            ? ProgressDisplay.Show(host.Error, "Simulating", (double)options.Runs * options.Steps, advanced => campaign.Run(take, advanced))
+            : campaign.Run(take);
+        SimulationResult? result = null;
         table?.Write(writer =>
         {
-            RunCsv.WriteHeader(scenario, writer);
+            RunCsv.WriteHeader(campaign.Scenario, writer);
             take += trace => RunCsv.Write(trace, writer);
-            times = Simulate();
+            result = Simulate();
         });
 
-        CampaignResult result = new(scenario, tally, times ?? Simulate());
-        setup.Log.Add(result.Findings());
-        page?.Write(writer => CampaignReport.Write(writer, setup, result, ensemble!));
-        return result;
+        result ??= Simulate();
+        setup.Log.Add(result.Findings().Select(setup.File.Describe));
+        CampaignOutcome outcome = new(result);
+        page?.Write(writer => CampaignReport.Write(writer, setup, outcome, ensemble!));
+        return outcome;
     }
 }

@@ -1,8 +1,10 @@
 using System.CommandLine;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Outcomes.Solving;
 using StochDsl.Cli.Reports;
-using StochDsl.Cli.Solving;
+using StochDsl.Cli.Timing;
 using StochDsl.Runtime;
 
 namespace StochDsl.Cli.Commands;
@@ -21,7 +23,7 @@ internal sealed class SolveCommand : ProblemCommand
     {
         (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
         Controller controller = setup.CreateController(call.GetValue(solver));
-        Solution solution = new(setup.File, controller, SolveTimer.Median(controller, (int)call.GetValue(repeat), host.WarmUpLimit));
+        PlanOutcome solution = new(setup.File, controller, SolveTimer.Median(controller, (int)call.GetValue(repeat), host.WarmUpLimit));
         setup.Log.Add(solution.Findings());
         table?.Write(writer => PlanCsv.Write(controller.Plan, writer));
         page?.Write(writer => PlanReport.Write(writer, setup, solution));

@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Text.Json;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 

@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Files;
 
 namespace StochDsl.Cli.Compilation;
 

@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Security.Cryptography;
 using System.Text;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Loading;
+using StochDsl.Cli.ProblemFiles;
 using StochDsl.Generator;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;

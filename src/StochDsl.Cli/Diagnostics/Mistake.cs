@@ -21,19 +21,6 @@ internal enum Mistake
     NoOptimalPlan = 130,
     AlreadyBroken = 131,
 
-    Diverged = 140,
-    MeasuredTooEarly = 141,
-    BrokenPromise = 142,
-    StepsNotOptimal = 143,
-    StartsElsewhere = 144,
-    StepIsZero = 145,
-
-    NoPlant = 150,
-    NoExcitation = 151,
-    PoorExcitation = 152,
-    NoDistribution = 153,
-    ColumnTooFar = 154,
-
     OutOfMemory = 198,
     InternalFault = 199,
 }

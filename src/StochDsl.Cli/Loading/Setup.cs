@@ -1,9 +1,11 @@
 using System.Reflection;
 using StochDsl.Cli.Compilation;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.ProblemFiles;
 using StochDsl.Cli.Workbooks;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
+using StochDsl.Simulation;
 
 namespace StochDsl.Cli.Loading;
 
@@ -42,6 +44,8 @@ internal sealed class Setup
     public IEnumerable<string> Inputs => [File.Path, .. RecordingPaths, .. File.DeclaredRecordings()];
 
     public Recording Recording => recording.Value;
+
+    public Testbed Testbed => new(File.Path, Problem);
 
     public Type ControllerType => controllerType.Value;
 
@@ -111,7 +115,7 @@ internal sealed class Setup
     {
         try
         {
-            controller.Planner.Params.Set(changes.Select(change => (change.Param.Name, change.Values)));
+            controller.SetParams(changes.Select(change => (change.Param.Name, change.Values)));
         }
         catch (ArgumentException refusal)
         {

@@ -1,8 +1,11 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports.Charts;
-using StochDsl.Cli.Simulation;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation;
+using StochDsl.Simulation.Campaigns;
 
 namespace StochDsl.Cli.Reports;
 
@@ -10,12 +13,12 @@ internal static class CampaignReport
 {
     private const int MostPoints = 400;
 
-    public static void Write(TextWriter writer, Setup setup, CampaignResult result, Ensemble ensemble) => Page.Write(writer, setup, "closed loop", result.Facts(), page =>
+    public static void Write(TextWriter writer, Setup setup, CampaignOutcome result, Ensemble ensemble) => Page.Write(writer, setup, "closed loop", result.Facts(), page =>
     {
         if (result.Verdict is string verdict)
         {
             page.Heading("Promises");
-            page.Table(PromiseScore.Tabulate(result.Scores));
+            page.Table(result.PromiseTable());
             page.Paragraph(verdict);
         }
 
@@ -33,11 +36,11 @@ internal static class CampaignReport
 
     private static Chart Rates(PromiseScore score)
     {
-        LinearAxis shares = Scale.Around([score.LowestRate, score.Promise.Probability, 1], []);
-        shares.LabelFormatter = Words.Percent;
-        return new Chart(score.Promise.Constraint.Text, score.Verdict, Scale.Whole("step", 0, score.Rates.Length - 1), shares)
+        LinearAxis shares = Scale.Around([score.LowestRate, score.Promised, 1], []);
+        shares.LabelFormatter = Format.Percent;
+        return new Chart(score.Constraint, score.Verdict.Key(), Scale.Whole("step", 0, score.Rates.Length - 1), shares)
             .Line(Ink.Main, Thin(score.Rates, Enumerable.Min))
-            .Line(Ink.Limit, [(0, score.Promise.Probability), (score.Rates.Length - 1, score.Promise.Probability)]);
+            .Line(Ink.Limit, [(0, score.Promised), (score.Rates.Length - 1, score.Promised)]);
     }
 
     private static Chart Costs(double[] costs) =>
@@ -53,7 +56,7 @@ internal static class CampaignReport
         ];
         (double first, double last) = (Math.Floor(bins.First(bin => bin.Share > 0).From), Math.Ceiling(bins.Last(bin => bin.Share > 0).To));
         LinearAxis time = new() { Minimum = first, Maximum = last + 0.1, MajorStep = 1, LabelFormatter = power => Words.Time(Math.Pow(10, power) * 1.000001) }, shares = Scale.FromZero();
-        shares.LabelFormatter = Words.Percent;
+        shares.LabelFormatter = Format.Percent;
         return new Chart("Time of a step", "share of all steps", time, shares).Bars(Ink.Strong, bins.Where(bin => bin.To > first && bin.From < last));
     }
 

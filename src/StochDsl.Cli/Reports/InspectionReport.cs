@@ -1,20 +1,20 @@
 using OxyPlot.Axes;
-using StochDsl.Cli.Assessment;
-using StochDsl.Cli.Checking;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Outcomes.Checking;
 using StochDsl.Cli.Reports.Charts;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Assessment;
 
 namespace StochDsl.Cli.Reports;
 
 internal static class InspectionReport
 {
-    private static readonly string Level = Words.Percent(DataAssessment.BandLevel);
+    private static readonly string Level = Format.Percent(AssessmentDetails.BandLevel);
 
     public static void Write(TextWriter writer, Setup setup, Inspection inspection) => Page.Write(writer, setup, "check", inspection.Facts(), page =>
     {
         page.Paragraph(inspection.Verdict);
-        if (inspection.Data is not DataAssessment data)
+        if (inspection.Data is not AssessmentDetails data)
         {
             return;
         }
@@ -74,16 +74,16 @@ internal static class InspectionReport
             .Line(Ink.Main, output.Steps.Select(score => ((double)score.Step, score.Error)));
 
     private static Chart Coverage(OutputValidation output) =>
-        new Chart(output.Name, $"rows inside the {Level} band", Ahead(output), new LinearAxis { Minimum = 0, Maximum = 1.04, LabelFormatter = Words.Percent })
+        new Chart(output.Name, $"rows inside the {Level} band", Ahead(output), new LinearAxis { Minimum = 0, Maximum = 1.04, LabelFormatter = Format.Percent })
             .Line(Ink.Main, output.Steps.Select(score => ((double)score.Step, score.Coverage)))
-            .Line(Ink.Limit, [(1, DataAssessment.BandLevel), (output.Steps.Count + 1, DataAssessment.BandLevel)]);
+            .Line(Ink.Limit, [(1, AssessmentDetails.BandLevel), (output.Steps.Count + 1, AssessmentDetails.BandLevel)]);
 
     private static LinearAxis Ahead(OutputValidation output) => Scale.Whole("steps ahead", 1, output.Steps.Count);
 
     private static Chart Histogram(DisturbanceSummary disturbance)
     {
         LinearAxis shares = Scale.FromZero();
-        shares.LabelFormatter = Words.Percent;
+        shares.LabelFormatter = Format.Percent;
         return new Chart(disturbance.Name, "distribution", Scale.Around(disturbance.Histogram.SelectMany(bin => (double[])[bin.Low, bin.High]), []), shares)
             .Bars(Ink.Strong, disturbance.Histogram.Select(bin => (bin.Low, bin.High, bin.Share)))
             .Line(Ink.Second, disturbance.Histogram.Select(bin => ((bin.Low + bin.High) / 2, bin.DeclaredShare ?? double.NaN)));

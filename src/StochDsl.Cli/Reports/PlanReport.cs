@@ -1,8 +1,10 @@
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Outcomes.Solving;
 using StochDsl.Cli.Output;
-using StochDsl.Cli.Plants;
-using StochDsl.Cli.Solving;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Cli.Reports;
 
@@ -11,7 +13,7 @@ internal static class PlanReport
     /// <summary>Multiplications spent on samples: a few seconds' worth.</summary>
     private const double Effort = 4e9;
 
-    public static void Write(TextWriter writer, Setup setup, Solution solution) => Page.Write(writer, setup, "one plan", solution.Facts(), page =>
+    public static void Write(TextWriter writer, Setup setup, PlanOutcome solution) => Page.Write(writer, setup, "one plan", solution.Facts(), page =>
     {
         if (!solution.HasPlan)
         {
@@ -29,11 +31,11 @@ internal static class PlanReport
 
         SignalSections.Write(page, setup, solution.Courses, Sample(solution.Plan), "sample", (_, step) => step);
         page.Heading("Means and deviations");
-        page.Table(Course.Tabulate(solution.Courses, Solution.MostRows));
+        page.Table(Course.Tabulate(solution.Courses, PlanOutcome.MostRows));
     });
 
     private static string Promised(ConstraintState state, Setup setup) =>
-        state.Constraint.Probability?.Evaluate(setup.ParamValues, state.Constraint.FirstStep) is double probability ? Words.Percent(probability) : "in the mean";
+        state.Constraint.Probability?.Evaluate(setup.ParamValues, state.Constraint.FirstStep) is double probability ? Format.Percent(probability) : "in the mean";
 
     /// <summary>Samples follow the true distributions, so a skewed disturbance gives skewed bands.</summary>
     private static Ensemble Sample(Plan plan)

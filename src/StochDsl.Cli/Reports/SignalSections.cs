@@ -1,7 +1,8 @@
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Output;
-using StochDsl.Cli.Plants;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Reports.Charts;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Cli.Reports;
 
@@ -22,15 +23,15 @@ internal static class SignalSections
         page.Legend(
         [
             (Ink.Main, "mean"),
-            .. SignalCharts.Bands.Reverse().Select((band, i) => (band.Ink, Words.Percent(band.Share) + (i == 0 ? $" of {Words.Count(ensemble.Count, noun)}" : ""))),
+            .. SignalCharts.Bands.Reverse().Select((band, i) => (band.Ink, Format.Percent(band.Share) + (i == 0 ? $" of {Wording.Count(ensemble.Count, noun)}" : ""))),
             (Ink.Limit, "bound"),
         ]);
         page.Figures(signals.Select(charts => charts.Fan()));
         page.Heading("Sample trajectories");
-        page.Legend((Ink.Sample, $"the first {Words.Count(Math.Min(ensemble.Count, SignalCharts.Trajectories), noun)}"), (Ink.Limit, "bound"));
+        page.Legend((Ink.Sample, $"the first {Wording.Count(Math.Min(ensemble.Count, SignalCharts.Trajectories), noun)}"), (Ink.Limit, "bound"));
         page.Figures(controlled.Select(charts => charts.Samples()));
         page.Heading("Histograms over time");
-        page.Legend((Ink.Strong, $"{Words.Count(ensemble.Count, noun)}, each step scaled to its own peak"), (Ink.Limit, "bound"));
+        page.Legend((Ink.Strong, $"{Wording.Count(ensemble.Count, noun)}, each step scaled to its own peak"), (Ink.Limit, "bound"));
         page.Figures(controlled.Select(charts => charts.Histograms()));
     }
 

@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Workbooks;

@@ -2,7 +2,6 @@ using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Text;
 using StochDsl.Generator.Naming;
-using StochDsl.Parser;
 
 namespace StochDsl.Generator.Pipeline;
 
@@ -32,11 +31,10 @@ public sealed class ControllerGenerator : IIncrementalGenerator
 
     private static void Add(SourceProductionContext context, CompiledFile file)
     {
-        foreach ((string id, Severity severity, string message, Parser.Problems.Position at) in file.Diagnostics)
+        foreach ((string id, _, string message, Parser.Problems.Position at) in file.Diagnostics)
         {
-            DiagnosticDescriptor descriptor = new(id, "Problem file", "{0}", "StochDsl", severity == Severity.Error ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning, isEnabledByDefault: true);
             LinePositionSpan lines = new(new LinePosition(at.Line - 1, at.Column - 1), new LinePosition(at.Line - 1, at.Column - 1 + at.Length));
-            context.ReportDiagnostic(Microsoft.CodeAnalysis.Diagnostic.Create(descriptor, Location.Create(file.Path, new TextSpan(at.Offset, at.Length), lines), message));
+            context.ReportDiagnostic(Microsoft.CodeAnalysis.Diagnostic.Create(Descriptors.ById[id], Location.Create(file.Path, new TextSpan(at.Offset, at.Length), lines), message));
         }
 
         if (file.Source is not null)

@@ -1,4 +1,5 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Generator.Stages;
 
@@ -60,13 +61,7 @@ internal sealed class StageLayout
 
     public Signal SignalOf(int slot) => problem.Signals[Slots[slot].Signal];
 
-    public string NameOf(int slot) => Slots[slot].Shift switch
-    {
-        0 => SignalOf(slot).Name,
-        1 => $"next({SignalOf(slot).Name})",
-        -1 => $"prev({SignalOf(slot).Name})",
-        int shift => FormattableString.Invariant($"prev({SignalOf(slot).Name}, {-shift})"),
-    };
+    public string NameOf(int slot) => SlotName.Of(SignalOf(slot).Name, Slots[slot].Shift);
 
     /// <summary>For each slot, the first step at which an input can reach it, or N + 1.</summary>
     public int[] InfluencedFrom()
@@ -91,7 +86,7 @@ internal sealed class StageLayout
     private IEnumerable<Atom> Of(SignalKind kind, int shift) =>
         Enumerable.Range(0, problem.Signals.Count).Where(signal => problem.Signals[signal].Kind == kind).Select(signal => new Atom(signal, shift));
 
-    /// <summary>In the order of the learned coefficients: outputs, inputs, measured disturbances, each newest first.</summary>
+    /// <summary>Outputs, inputs, measured disturbances, each newest first. The runtime reads this order from the pattern, and hands over its coefficients in it.</summary>
     private IEnumerable<Atom> Regressors(Data data)
     {
         int target = data.Feedthrough ? 0 : 1;

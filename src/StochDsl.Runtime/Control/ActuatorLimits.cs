@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Control;
@@ -14,8 +15,9 @@ internal sealed class ActuatorLimits(Instance instance)
     private readonly BoundRow[] rows = [.. instance.Layout.Rows.Where(row => row.LimitsActuator).OrderBy(row => row.Firmness)];
 
     /// <summary>Projects onto one limit after the other, until all hold.</summary>
+    /// <param name="state">The state slots, which hold the earlier inputs.</param>
     [MethodImpl(Hot)]
-    public void Enforce(Span<double> input)
+    public void Enforce(ReadOnlySpan<double> state, Span<double> input)
     {
         bool moved = true;
         for (int sweep = 0; moved && sweep < MostSweeps; sweep++)
@@ -23,7 +25,7 @@ internal sealed class ActuatorLimits(Instance instance)
             moved = false;
             foreach (ref readonly BoundRow row in rows.AsSpan())
             {
-                moved |= Project(row, input);
+                moved |= Project(row, state, input);
             }
 
             moved &= input.Length > 1;
@@ -32,7 +34,7 @@ internal sealed class ActuatorLimits(Instance instance)
 
     /// <returns>Whether the input moved by more than rounding.</returns>
     [MethodImpl(Hot)]
-    private bool Project(in BoundRow row, Span<double> input)
+    private bool Project(in BoundRow row, ReadOnlySpan<double> state, Span<double> input)
     {
         int states = instance.Layout.States;
         ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
@@ -41,7 +43,7 @@ internal sealed class ActuatorLimits(Instance instance)
         for (int p = 0; p < slots.Length; p++)
         {
             double reach = slots[p] < states ? 0 : coefficients[p] * instance.Scales[slots[p]];
-            double part = coefficients[p] * (slots[p] < states ? instance.Origin[slots[p]] : input[slots[p] - states]);
+            double part = coefficients[p] * (slots[p] < states ? state[slots[p]] : input[slots[p] - states]);
             (past, now, norm, size) = slots[p] < states ? (past + part, now, norm, size) : (past, now + part, norm + (reach * reach), size);
             size += Math.Abs(part);
         }

@@ -1,10 +1,15 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Control;
+using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Hankel;
-using StochDsl.Runtime.Learning;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Plans;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers;
+using StochDsl.Runtime.Solvers.Hankel;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime;
@@ -15,19 +20,24 @@ namespace StochDsl.Runtime;
 public abstract class Controller
 {
     private readonly Layout layout;
+    private readonly IEstimator estimator;
+    private readonly Planner planner;
     private readonly ActuatorLimits limits;
     private readonly double[] planned;
 
     /// <summary>For the generated code of a model problem.</summary>
     protected Controller(Formulation formulation)
-        : this(new Layout(formulation)) => Start(null, null);
+        : this(new Layout(formulation))
+    {
+        Adopt(model: null, hankel: null);
+        Rehearse();
+    }
 
     private protected Controller(Layout layout)
     {
-        this.layout = layout;
-        Planner = new Planner(layout);
-        History = new History(Planner.Instance);
-        limits = new ActuatorLimits(Planner.Instance);
+        (this.layout, Instance) = (layout, new Instance(layout));
+        (ParamStore, estimator, planner, limits) = (new ParamStore(Instance), IEstimator.For(Instance), new Planner(Instance), new ActuatorLimits(Instance));
+        PlanData = new PlanData(Instance, planner.Solution);
         planned = new double[layout.Inputs];
         InputNames = [.. Enumerable.Range(layout.States, layout.Inputs).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
@@ -43,46 +53,52 @@ public abstract class Controller
     public IReadOnlyList<string> MeasurementNames { get; }
 
     /// <summary>The disturbance that acted during the step before the newest measurement, as measured or estimated.</summary>
-    public ReadOnlySpan<double> LastDisturbance => History.LastDisturbance;
+    public ReadOnlySpan<double> LastDisturbance => estimator.LastDisturbance;
 
     /// <summary>Whether a prediction took the place of a part of the newest measurement.</summary>
-    public bool Bridged { get; private set; }
+    public bool Bridged => estimator.Bridged;
 
     /// <summary>Whether the newest plan starts with a broken bound that no input can influence. <see cref="Plan.Bounds"/> names it.</summary>
     public bool AlreadyBroken { get; private set; }
 
     /// <summary>The interior-point iterations of the newest plan. It is 0 where no bound was in the way.</summary>
-    public int Iterations => Planner.Budget.Iterations;
+    public int Iterations => planner.Budget.Iterations;
 
     /// <summary>The most iterations for one plan. The default is 500.</summary>
     public int MaxIterations
     {
-        get => Planner.Budget.MaxIterations;
+        get => planner.Budget.MaxIterations;
         set
         {
             ArgumentOutOfRangeException.ThrowIfNegative(value);
-            Planner.Budget.MaxIterations = value;
+            planner.Budget.MaxIterations = value;
         }
     }
 
     /// <summary>The time after which a plan starts no further iteration. The default is <see cref="Timeout.InfiniteTimeSpan"/>.</summary>
     public TimeSpan TimeBudget
     {
-        get => Planner.Budget.Time;
-        set => Planner.Budget.Time = value >= TimeSpan.Zero || value == Timeout.InfiniteTimeSpan ? value
+        get => planner.Budget.Time;
+        set => planner.Budget.Time = value >= TimeSpan.Zero || value == Timeout.InfiniteTimeSpan ? value
             : throw new ArgumentOutOfRangeException(nameof(value), value, "A time budget cannot be negative.");
     }
 
     /// <summary>How the Newton system is solved. Choosing the sparse solver allocates its workspace, once.</summary>
     public NewtonSolver Solver
     {
-        get => Planner.Solver;
-        set => Planner.Solver = value;
+        get => planner.Solver;
+        set => planner.Solver = value;
     }
 
-    internal Planner Planner { get; }
+    /// <summary>The numbers of the newest plan's problem. Params that were set after it are not yet among them.</summary>
+    internal Instance Instance { get; }
 
-    internal History History { get; }
+    internal PlanData PlanData { get; }
+
+    /// <summary>The values of all params.</summary>
+    internal ReadOnlySpan<double> ParamValues => ParamStore.Values;
+
+    private protected ParamStore ParamStore { get; }
 
     /// <summary>Takes a measurement and gives the input to apply. It allocates nothing, and no value of the measurement makes it throw.</summary>
     /// <param name="measured">The values of <see cref="MeasurementNames"/>.</param>
@@ -91,30 +107,16 @@ public abstract class Controller
     [MethodImpl(Hot)]
     public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input)
     {
-        if ((measured.Length != layout.Measured.Length && measured.Length != History.Outputs) || input.Length != planned.Length)
+        if ((measured.Length != layout.Measured.Length && measured.Length != layout.MeasuredOutputs) || input.Length != planned.Length)
         {
             throw input.Length != planned.Length ? WrongLength(InputNames, input.Length, nameof(input)) : WrongLength(MeasurementNames, measured.Length, nameof(measured));
         }
 
-        Planner.Budget.Start();
-        if (!History.IsRunning)
-        {
-            Planner.Refresh(randomStart: false);
-        }
-
-        // The step that has just passed ran under the old params, so a running history moves on before they change.
-        Bridged = History.Observe(measured, layout.Integral);
-        Planner.Refresh(randomStart: false);
-        History.WriteOrigin();
-        SolveStatus status = Planner.Solve(input, Bridged);
-        AlreadyBroken = Planner.AlreadyBroken;
-        for (int i = 0; i < input.Length; i++)
-        {
-            input[i] = History.IsUsable(input[i]) ? input[i] : History.Applied[i];
-        }
-
-        limits.Enforce(input);
-        History.SetApplied(input);
+        planner.Budget.Start();
+        Estimate estimate = Observe(measured);
+        SolveStatus status = SolveFrom(estimate, input, estimator.Bridged);
+        Limit(estimate, input);
+        estimator.SetApplied(input);
         return status;
     }
 
@@ -122,13 +124,12 @@ public abstract class Controller
     [MethodImpl(Hot)]
     public SolveStatus Solve()
     {
-        Planner.Budget.Start();
-        StartFromInitial();
-        Planner.Forget();
-        SolveStatus status = Planner.Solve(planned, bridged: false);
-        AlreadyBroken = Planner.AlreadyBroken;
-        Planner.Forget();
-        Planner.Plan.Traced();
+        planner.Budget.Start();
+        PublishParams();
+        planner.Forget();
+        SolveStatus status = SolveFrom(Instance.Initial.Estimate, planned, bridged: false);
+        planner.Forget();
+        PlanData.Trace();
         return status;
     }
 
@@ -140,15 +141,14 @@ public abstract class Controller
     public void SetAppliedInput(ReadOnlySpan<double> input)
     {
         RequireFinite(input.Length == planned.Length ? input : throw WrongLength(InputNames, input.Length, nameof(input)), nameof(input));
-        History.SetApplied(input);
+        estimator.SetApplied(input);
     }
 
     /// <summary>Forgets the history and the warm start. The next measurement is taken as having been held.</summary>
     public void Reset()
     {
-        History.Clear();
-        Planner.Forget();
-        Bridged = false;
+        estimator.Reset();
+        planner.Forget();
     }
 
     /// <summary>Starts from the true history, so that taking over a running plant gives no bump. The next step follows its last row.</summary>
@@ -157,83 +157,87 @@ public abstract class Controller
     /// <exception cref="ArgumentException">The lengths do not match, or an input is not finite. Nothing has changed.</exception>
     public void Reset(ReadOnlySpan<double> measurements, ReadOnlySpan<double> inputs)
     {
-        int m = planned.Length, rows = inputs.Length / m, width = measurements.Length == rows * History.Outputs ? History.Outputs : layout.Measured.Length;
+        int m = planned.Length, rows = inputs.Length / m, width = measurements.Length == rows * layout.MeasuredOutputs ? layout.MeasuredOutputs : layout.Measured.Length;
         if (inputs.Length != rows * m || measurements.Length != rows * width)
         {
             throw new ArgumentException($"Each row of a history has {width} measured values and {m} inputs, but there are {measurements.Length} and {inputs.Length}.");
         }
 
         RequireFinite(inputs, nameof(inputs));
-        Planner.Plan.Traced();
-        Planner.Refresh(randomStart: false);
-        Reset();
-        for (int row = 0, lag = layout.Structure.Data?.Lag ?? 1; row < rows; row++)
-        {
-            // The biases start as the average of all errors that come from a whole window.
-            History.SetApplied(inputs.Slice(Math.Max(row - 1, 0) * m, m));
-            History.Observe(measurements.Slice(row * width, width), row < lag ? 0 : Math.Max(layout.Integral, 1.0 / (row - lag + 1)));
-            History.SetApplied(inputs.Slice(row * m, m));
-        }
+        PlanData.Trace();
+        PublishParams();
+        planner.Forget();
+        estimator.Reset(measurements, width, inputs);
     }
 
     /// <summary>The values of a param by its name in the problem file; step by step if it is <c>per step</c>.</summary>
     /// <exception cref="ArgumentException">There is no such param.</exception>
-    public ReadOnlySpan<double> GetParam(string name) => Planner.Params[Planner.Params.IndexOf(name)];
+    public ReadOnlySpan<double> GetParam(string name) => ParamStore[ParamStore.IndexOf(name)];
 
     /// <summary>Sets a param by its name in the problem file. One value spreads over all components, and one step's values over all steps.</summary>
     /// <exception cref="ArgumentException">There is no such param, or the problem would be invalid. The old value stays.</exception>
-    public void SetParam(string name, ReadOnlySpan<double> value) => Planner.Params.Set(Planner.Params.IndexOf(name), value);
+    public void SetParam(string name, ReadOnlySpan<double> value) => ParamStore.Set(ParamStore.IndexOf(name), value);
 
     /// <summary>A copy of the numeric problem that <see cref="Solve"/> solves.</summary>
     public ConeProgram GetConeProgram()
     {
-        Planner.Plan.Traced();
-        StartFromInitial();
-        return Planner.Export();
+        Instance newest = ParamStore.Snapshot();
+        return planner.Export(newest, newest.Initial.Estimate);
     }
 
     /// <summary>A copy of the numeric problem that the newest <see cref="Step"/> solved, with the params as they are now.</summary>
     /// <exception cref="InvalidOperationException">There has been no step since the start or the last reset.</exception>
-    public ConeProgram GetStepProgram()
-    {
-        if (!History.IsRunning)
-        {
-            throw new InvalidOperationException("There has been no step yet. Call Step first, or use GetConeProgram for the declared initial values.");
-        }
+    public ConeProgram GetStepProgram() => estimator.IsRunning ? planner.Export(ParamStore.Snapshot(), estimator.Estimate)
+        : throw new InvalidOperationException("There has been no step yet. Call Step first, or use GetConeProgram for the declared initial values.");
 
-        Planner.Plan.Traced();
-        Planner.Refresh(randomStart: false);
-        History.WriteOrigin();
-        return Planner.Export();
+    /// <summary>Sets several params at once, so that two limits can move past each other.</summary>
+    /// <exception cref="ArgumentException">The problem would be invalid. The old values stay.</exception>
+    internal void SetParams(IEnumerable<(string Name, double[] Value)> changes) => ParamStore.Set(changes);
+
+    /// <summary>Resets to a value for each state slot, as a simulation knows them. The next measurement is of the same step.</summary>
+    internal void ResetToState(ReadOnlySpan<double> state)
+    {
+        estimator.ResetToState(state);
+        planner.Forget();
+    }
+
+    /// <summary>Takes up new params at once, and says which rows no input can influence under them.</summary>
+    internal bool[] PrepareRows()
+    {
+        PlanData.Trace();
+        PublishParams();
+        return [.. layout.Rows.Select((_, row) => planner.Solution.IsLeftOut(row))];
     }
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected ReadOnlySpan<double> GetParam(int index) => Planner.Params[index];
+    protected ReadOnlySpan<double> GetParam(int index) => ParamStore[index];
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected void SetParam(int index, ReadOnlySpan<double> value) => Planner.Params.Set(index, value);
+    protected void SetParam(int index, ReadOnlySpan<double> value) => ParamStore.Set(index, value);
 
     private protected void Adopt(LearnedModel? model, HankelMatrices? hankel)
     {
-        Planner.Adopt(model, hankel);
-        History.ModelChanged();
+        PlanData.Trace();
+        ParamStore.Adopt(model);
+        planner.Adopt(hankel);
+        PublishParams();
+        planner.Forget();
+        estimator.ModelChanged();
     }
 
-    /// <summary>Two short steps are rehearsed, so that the first real ones do not wait for the JIT compiler.</summary>
-    private protected void Start(LearnedModel? model, HankelMatrices? hankel)
+    /// <summary>Makes two short steps and forgets them, so that the first real ones do not wait for the JIT compiler.</summary>
+    private protected void Rehearse()
     {
-        Adopt(model, hankel);
-        StartFromInitial();
         Precompiler.Run();
-        (int iterations, MaxIterations) = (MaxIterations, hankel is null ? 0 : 1);
-        double[] measured = [.. layout.Measured.Select(slot => Planner.Instance.Initial.Mean[slot])];
+        (int iterations, MaxIterations) = (MaxIterations, Solver == NewtonSolver.Structured ? 0 : 1);
+        double[] measured = [.. layout.Measured.Select(slot => Instance.Initial.State[slot])];
         Step(measured, planned);
         Step(measured, planned);
         MaxIterations = iterations;
         AlreadyBroken = false;
-        Planner.Plan.Discard();
+        PlanData.Discard();
         Reset();
     }
 
@@ -244,17 +248,49 @@ public abstract class Controller
     {
         foreach (double value in inputs)
         {
-            if (!History.IsUsable(value))
+            if (!Magnitude.IsUsable(value))
             {
                 throw new ArgumentException($"An applied input must be finite, not {value}.", parameter);
             }
         }
     }
 
-    private void StartFromInitial()
+    /// <summary>The step that has just passed ran under the old params, so a running estimator moves on before they change.</summary>
+    [MethodImpl(Inline)]
+    private Estimate Observe(ReadOnlySpan<double> measured)
     {
-        Planner.Refresh(randomStart: true);
-        Planner.Instance.Initial.Mean.CopyTo(Planner.Instance.Origin, 0);
-        Planner.Instance.Origin.AsSpan(layout.States, layout.Biases).Clear();
+        if (!estimator.IsRunning)
+        {
+            PublishParams();
+        }
+
+        Estimate estimate = estimator.Observe(measured);
+        PublishParams();
+        return estimate;
     }
+
+    [MethodImpl(Inline)]
+    private SolveStatus SolveFrom(in Estimate estimate, Span<double> input, bool bridged)
+    {
+        Solution solution = planner.Solve(estimate, input);
+        AlreadyBroken = solution.AlreadyBroken;
+        PlanData.Renew(solution.Status == SolveStatus.Optimal && bridged ? SolveStatus.BadMeasurement : solution.Status);
+        return PlanData.Status;
+    }
+
+    /// <summary>Where the solver has no usable value, the input in force stays.</summary>
+    [MethodImpl(Inline)]
+    private void Limit(in Estimate estimate, Span<double> input)
+    {
+        for (int i = 0; i < input.Length; i++)
+        {
+            input[i] = Magnitude.IsUsable(input[i]) ? input[i] : estimator.Applied[i];
+        }
+
+        limits.Enforce(estimate.Mean, input);
+    }
+
+    /// <summary>The newest plan can no longer be traced after this.</summary>
+    [MethodImpl(Inline)]
+    private void PublishParams() => planner.Prepare(ParamStore.Publish());
 }

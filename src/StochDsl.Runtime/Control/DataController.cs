@@ -1,8 +1,11 @@
-using StochDsl.Runtime.Chaos;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Hankel;
-using StochDsl.Runtime.Learning;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Identification;
+using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Runtime;
 
@@ -14,37 +17,34 @@ public abstract class DataController : Controller
     protected DataController(Formulation formulation, Recording recording)
         : base(new Layout(formulation))
     {
-        (LearnedModel model, HankelMatrices? hankel) = Identify(recording);
-        Start(model, hankel);
-        Warnings = [.. model.Warnings, .. hankel?.Warnings ?? []];
+        Learn(recording);
+        Rehearse();
     }
 
     /// <summary>What was amiss in the recording in use, such as gaps.</summary>
-    public IReadOnlyList<RecordingWarning> Warnings { get; private set; }
+    public IReadOnlyList<RecordingWarning> Warnings { get; private set; } = [];
+
+    private ProblemStructure Structure => Instance.Layout.Structure;
 
     /// <summary>Learns the plant anew. The history and the params stay; what integral action has gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
     public void Learn(Recording recording)
     {
-        (LearnedModel model, HankelMatrices? hankel) = Identify(recording);
+        ArgumentNullException.ThrowIfNull(recording);
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues));
+        HankelMatrices? hankel = HankelMatrices.Of(ParamStore, model);
         Adopt(model, hankel);
         Warnings = [.. model.Warnings, .. hankel?.Warnings ?? []];
     }
 
-    private (LearnedModel Model, HankelMatrices? Hankel) Identify(Recording recording)
+    /// <summary>Judges what <see cref="Learn"/> would make of a recording, as <c>stochdsl check</c> does. The controller stays as it is.</summary>
+    /// <exception cref="RecordingException"><see cref="Learn"/> would refuse the recording.</exception>
+    public RecordingAssessment Assess(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        Layout layout = Planner.Instance.Layout;
-        LearnedModel model = Learner.Learn(recording, layout.Structure.Data!, DeclaredLaws.Of(layout, Planner.Params.Values));
-        if (layout.Structure.Hankel is null)
-        {
-            return (model, null);
-        }
-
-        StageValues values = new(layout);
-        values.Fill(Planner.Params.Values, model.Coefficients, model.Constant);
-        SlotScales scales = new(layout, values);
-        scales.Update();
-        return (model, new HankelMatrices(layout, model, scales, recording));
+        DisturbanceLaw[] laws = DeclaredLaws.Of(Instance.Layout, ParamValues);
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws);
+        model = model with { Warnings = [.. model.Warnings, .. HankelMatrices.Of(ParamStore, model)?.Warnings ?? []] };
+        return new RecordingAssessment(Assessor.Assess(model, Structure.Data!, laws, Structure.Horizon, Structure.Hankel));
     }
 }

@@ -2,6 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime;
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Solvers;
 
 namespace StochDsl.Runtime.Control;
 
@@ -13,6 +15,8 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
+    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured"];
+
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
 
@@ -23,8 +27,9 @@ internal static class Precompiler
     [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What has been trimmed away needs no compiling.")]
     private static bool Prepare()
     {
-        string?[] solver = [typeof(Structured.WorkingSet).Namespace, typeof(InteriorPoint.Cones).Namespace];
-        Type[] others = [typeof(Planner), typeof(Numerics.DenseLdl), typeof(Numerics.TiledProduct), typeof(Numerics.Rows), typeof(Numerics.Simd)];
+        // The sparse solver is too slow for a stall to matter, and the rehearsed steps have run the condensing.
+        string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
+        Type[] others = [typeof(Planner), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat)];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
         {
             foreach (MethodInfo method in solver.Contains(type.Namespace) || others.Contains(type) ? type.GetMethods(Declared) : [])

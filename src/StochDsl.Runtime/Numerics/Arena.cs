@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace StochDsl.Runtime.Numerics;
 
 /// <summary>
-/// Zeroed memory that starts on a cache line and never moves, for the solver's pointer arithmetic.
+/// Zeroed memory that starts on a cache line and never moves, for the solver's views.
 /// It lives as long as the arena does, so a controller needs no disposal.
 /// </summary>
 internal sealed unsafe class Arena
@@ -12,13 +12,12 @@ internal sealed unsafe class Arena
 
     private readonly List<double[]> blocks = [];
 
-    public double* Doubles(long count) => Take<double>(count);
-
-    public T* Take<T>(long count)
-        where T : unmanaged
+    public Vec Vector(long length)
     {
-        double[] block = GC.AllocateArray<double>(checked((int)(((count * sizeof(T)) + (2 * Line)) / sizeof(double))), pinned: true);
+        double[] block = GC.AllocateArray<double>(checked((int)(length + (2 * Line / sizeof(double)))), pinned: true);
         blocks.Add(block);
-        return (T*)(((nint)Unsafe.AsPointer(ref block[0]) + Line - 1) & -Line);
+        return new Vec((double*)(((nint)Unsafe.AsPointer(ref block[0]) + Line - 1) & -Line), (nint)length);
     }
+
+    public Mat Matrix(int rows, int columns) => Vector((long)rows * columns).AsMatrix(rows, columns);
 }

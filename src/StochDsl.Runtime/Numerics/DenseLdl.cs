@@ -8,7 +8,7 @@ namespace StochDsl.Runtime.Numerics;
 /// M is formed outright: products with it fill the lanes, where substitutions would wait on each other.
 /// A leading block of M serves the same leading block of the matrix.
 /// </summary>
-internal sealed unsafe class DenseLdl(Arena arena, int most)
+internal sealed class DenseLdl(Arena arena, int most)
 {
     /// <summary>A pivot this far below its diagonal entry is rounding error.</summary>
     private const double LostPivot = 1e-15;
@@ -16,62 +16,76 @@ internal sealed unsafe class DenseLdl(Arena arena, int most)
     /// <summary>Gives a pivot to directions that neither the cost nor a bound feels.</summary>
     private const double Ridge = 1e-13;
 
-    private readonly double* multipliers = arena.Doubles(Pad(most));
-    private int size, step;
+    private readonly Vec matrix = arena.Vector((long)Pad(most) * Pad(most)), inverseFactor = arena.Vector((long)Pad(most) * Pad(most));
+    private readonly Vec eliminators = arena.Vector(Pad(most));
+    private int size, padded;
 
-    /// <summary>The upper triangle to factor, in rows of the padded size. It is overwritten.</summary>
-    public double* Matrix { get; } = arena.Doubles((long)Pad(most) * Pad(most));
+    /// <summary>The upper triangle to factor. It is overwritten.</summary>
+    public Mat Matrix => matrix.AsMatrix(padded, padded);
 
-    public double* M { get; } = arena.Doubles((long)Pad(most) * Pad(most));
+    public Mat M => inverseFactor.AsMatrix(padded, padded);
 
-    public double* D { get; } = arena.Doubles(Pad(most));
+    public Vec D { get; } = arena.Vector(Pad(most));
 
+    /// <summary>Clears the matrix and its factors.</summary>
+    [MethodImpl(Hot)]
     public void Resize(int rows)
     {
-        size = rows;
-        step = Pad(rows);
-        Clear(Matrix, step * step);
-        Clear(M, step * step);
-        Clear(D, step);
+        (size, padded) = (rows, Pad(rows));
+        Matrix.Clear(padded);
+        M.Clear(padded);
+        Clear(D, padded);
     }
 
     /// <summary>A lost pivot freezes its direction, which the solver's next residual makes up for.</summary>
     [MethodImpl(Hot)]
     public void Factor(bool definite)
     {
-        double* u = Matrix, m = M, d = D, l = multipliers;
+        Mat u = Matrix, m = M;
+        Vec d = D, l = eliminators;
         for (int i = 0; i < size; i++)
         {
-            double* row = u + (i * step), inverse = m + (i * step);
-            double diagonal = row[i], pivot = definite ? diagonal + Ridge : diagonal;
-            for (int p = 0; p < i; p++)
+            double diagonal = u[i, i], pivot = definite ? diagonal + Ridge : diagonal;
+            for (nint p = 0; p < i; p++)
             {
-                double entry = u[(p * step) + i];
+                double entry = u[p, i];
                 pivot += (l[p] = -entry * d[p]) * entry;
             }
 
             d[i] = (definite ? pivot : Math.Abs(pivot)) > LostPivot * Math.Abs(diagonal) ? 1 / pivot : 0;
-            int first = (i + 1) & -Width;
-            Rows.Combine(row + first, row + first, step - first, l, u + first, step, i);
+            MatVec.MultiplyTransposed(u[i], u[i], u, l, 0, i, (i + 1) & -Width, padded);
             for (int column = 0, end = Pad(i); column < end; column += 3 * Width)
             {
-                Rows.Combine(inverse + column, null, Math.Min(3 * Width, end - column), l + column, m + (column * step) + column, step, i - column);
+                MatVec.MultiplyTransposed(m[i], default, m, l, column, i, column, Math.Min(column + (3 * Width), end));
             }
 
-            inverse[i] = 1;
+            m[i, i] = 1;
+        }
+    }
+
+    /// <summary>The factors of a positive diagonal matrix, for which nothing has to be eliminated.</summary>
+    [MethodImpl(Hot)]
+    public void FactorDiagonal(Mat diagonal)
+    {
+        Mat m = M;
+        for (int i = 0; i < size; i++)
+        {
+            (m[i, i], D[i]) = (1, 1 / (diagonal[i, i] + Ridge));
         }
     }
 
     /// <summary>result = diag(d) M x</summary>
     [MethodImpl(Hot)]
-    public void Forward(double* result, double* x)
+    public void Forward(Vec result, Vec x)
     {
+        Mat m = M;
         for (int i = 0; i < size; i++)
         {
-            result[i] = D[i] * Dot(M + (i * step), x, i + 1);
+            result[i] = D[i] * Dot(m[i], x, i + 1);
         }
     }
 
     /// <summary>result = M' x</summary>
-    public void Backward(double* result, double* x) => Rows.Combine(result, null, step, x, M, step, size);
+    [MethodImpl(Inline)]
+    public void Backward(Vec result, Vec x) => MatVec.MultiplyTransposed(result, default, M, x, size);
 }

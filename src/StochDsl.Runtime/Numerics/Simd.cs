@@ -8,9 +8,9 @@ namespace StochDsl.Runtime.Numerics;
 /// <summary>
 /// Arithmetic on four lanes. Where the processor lacks 256-bit registers or fused multiply-add,
 /// .NET runs the same operators on narrower registers or on scalars.
-/// Pointer arguments address whole groups of four.
+/// An operation on views rounds its count up to whole groups of four, but for <see cref="Clear"/> and <see cref="Copy"/>.
 /// </summary>
-internal static unsafe class Simd
+internal static class Simd
 {
     public const int Width = 4;
 
@@ -21,9 +21,6 @@ internal static unsafe class Simd
 
     [MethodImpl(Inline)]
     public static int Pad(int count) => (count + Width - 1) & -Width;
-
-    [MethodImpl(Inline)]
-    public static ref Lanes At(double* address) => ref *(Lanes*)address;
 
     [MethodImpl(Inline)]
     public static Lanes All(double value) => Vector256.Create(value);
@@ -56,12 +53,12 @@ internal static unsafe class Simd
     }
 
     [MethodImpl(Inline)]
-    public static double Dot(double* a, double* b, int count)
+    public static double Dot(Vec a, Vec b, int count)
     {
         Lanes sum = default;
         for (nint i = 0; i < count; i += Width)
         {
-            sum = MulAdd(At(a + i), At(b + i), sum);
+            sum = MulAdd(a.At(i), b.At(i), sum);
         }
 
         return Sum(sum);
@@ -87,12 +84,12 @@ internal static unsafe class Simd
     }
 
     [MethodImpl(Inline)]
-    public static double MaxAbs(double* a, int count)
+    public static double MaxAbs(Vec a, int count)
     {
         Lanes most = default;
         for (nint i = 0; i < count; i += Width)
         {
-            most = Max(most, Vector256.Abs(At(a + i)));
+            most = Max(most, Vector256.Abs(a.At(i)));
         }
 
         return Largest(most);
@@ -100,52 +97,55 @@ internal static unsafe class Simd
 
     /// <summary>result = a + factor * b</summary>
     [MethodImpl(Inline)]
-    public static void AddScaled(double* result, double* a, double factor, double* b, int count)
+    public static void AddScaled(Vec result, Vec a, double factor, Vec b, int count)
     {
         Lanes f = All(factor);
         for (nint i = 0; i < count; i += Width)
         {
-            At(result + i) = MulAdd(f, At(b + i), At(a + i));
+            result.At(i) = MulAdd(f, b.At(i), a.At(i));
         }
     }
 
     /// <summary>result = factor * a</summary>
     [MethodImpl(Inline)]
-    public static void Scale(double* result, double factor, double* a, int count)
+    public static void Scale(Vec result, double factor, Vec a, int count)
     {
         Lanes f = All(factor);
         for (nint i = 0; i < count; i += Width)
         {
-            At(result + i) = f * At(a + i);
+            result.At(i) = f * a.At(i);
         }
     }
 
-    /// <summary>Transposes a block of four rows and four columns.</summary>
+    /// <summary>Writes the block of four rows and four columns at (i, j), transposed, to (j, i) of the result.</summary>
     [MethodImpl(Inline)]
-    public static void Transpose(double* result, nint resultStep, double* block, nint step)
+    public static void TransposeBlock(Mat result, Mat matrix, nint i, nint j)
     {
+        Lanes a = matrix[i].At(j), b = matrix[i + 1].At(j), c = matrix[i + 2].At(j), d = matrix[i + 3].At(j);
         if (Avx.IsSupported)
         {
-            Lanes a = At(block), b = At(block + step), c = At(block + (2 * step)), d = At(block + (3 * step));
             (a, b, c, d) = (Avx.UnpackLow(a, b), Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d), Avx.UnpackHigh(c, d));
-            At(result) = Avx.Permute2x128(a, c, 0x20);
-            At(result + resultStep) = Avx.Permute2x128(b, d, 0x20);
-            At(result + (2 * resultStep)) = Avx.Permute2x128(a, c, 0x31);
-            At(result + (3 * resultStep)) = Avx.Permute2x128(b, d, 0x31);
+            result[j].At(i) = Avx.Permute2x128(a, c, 0x20);
+            result[j + 1].At(i) = Avx.Permute2x128(b, d, 0x20);
+            result[j + 2].At(i) = Avx.Permute2x128(a, c, 0x31);
+            result[j + 3].At(i) = Avx.Permute2x128(b, d, 0x31);
             return;
         }
 
-        for (int i = 0; i < Width; i++)
+        for (int lane = 0; lane < Width; lane++)
         {
-            At(result + (i * resultStep)) = Vector256.Create(block[i], block[step + i], block[(2 * step) + i], block[(3 * step) + i]);
+            result[j + lane].At(i) = Vector256.Create(a[lane], b[lane], c[lane], d[lane]);
         }
     }
 
     [MethodImpl(Inline)]
-    public static void Clear(double* a, int count) => new Span<double>(a, count).Clear();
+    public static void Clear(Vec a, int count) => a.AsSpan(count).Clear();
 
     [MethodImpl(Inline)]
-    public static void Copy(double* result, double* a, int count) => new Span<double>(a, count).CopyTo(new Span<double>(result, count));
+    public static void Copy(Vec result, Vec a, int count) => a.AsSpan(count).CopyTo(result.AsSpan(count));
+
+    /// <summary>Compares bit patterns, which is vectorised where comparing doubles is not.</summary>
+    public static bool Same(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => MemoryMarshal.AsBytes(a).SequenceEqual(MemoryMarshal.AsBytes(b));
 
     [MethodImpl(Inline)]
     public static Span<Lanes> AsLanes(Span<double> values) => MemoryMarshal.Cast<double, Lanes>(values);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -7,12 +8,12 @@ namespace StochDsl.Runtime.Numerics;
 /// A matrix product on tiles of four rows and four or eight columns, each with its own inner range.
 /// The tiles are listed once for a working set, so that the iterations skip what causality makes zero.
 /// </summary>
-internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostColumns)
+internal sealed unsafe class TiledProduct(int mostRows, int mostColumns)
 {
     /// <summary>So many columns of b are taken at a time, which keeps them in the cache while all rows of a pass.</summary>
     private const int Panel = 128;
 
-    private readonly Tile* tiles = arena.Take<Tile>((long)Pad(mostRows) / Width * ((Pad(mostColumns) / (2 * Width)) + 1));
+    private readonly Tile[] tiles = new Tile[Pad(mostRows) / Width * ((Pad(mostColumns) / (2 * Width)) + 1)];
     private int count, columns;
 
     public void Reset() => (count, columns) = (0, 0);
@@ -21,7 +22,7 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
     /// Lists the tiles of four rows. A table, where given, narrows the inner range by column; it must not rise along the columns.
     /// </summary>
     [MethodImpl(Hot)]
-    public void AddRows(int row, int firstColumn, int endColumn, int from, int to, int* fromByColumn = null, int* toByColumn = null)
+    public void AddRows(int row, int firstColumn, int endColumn, int from, int to, int[]? fromByColumn = null, int[]? toByColumn = null)
     {
         columns = Math.Max(columns, endColumn);
         for (int column = firstColumn; column < endColumn; column += 2 * Width)
@@ -35,12 +36,45 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
         }
     }
 
-    /// <summary>
-    /// c = start + a b on the listed tiles, where a(i, k) stands at <c>i * aRow + k * aInner</c>.
-    /// <paramref name="start"/> is laid out like c, and may be c itself or null.
-    /// </summary>
+    /// <summary>C = start + A B on the listed tiles. The start is shaped like C, and may be C itself or absent.</summary>
+    [MethodImpl(Inline)]
+    public void Multiply(Mat c, Mat start, Mat a, Mat b)
+    {
+        CheckTiles(c, start, a, b, transposed: false);
+        Multiply(Address(c), Address(start), c.Columns, Address(a), a.Columns, 1, Address(b), b.Columns);
+    }
+
+    /// <summary>The same for C = start + A'B.</summary>
+    [MethodImpl(Inline)]
+    public void MultiplyTransposed(Mat c, Mat start, Mat a, Mat b)
+    {
+        CheckTiles(c, start, a, b, transposed: true);
+        Multiply(Address(c), Address(start), c.Columns, Address(a), 1, a.Columns, Address(b), b.Columns);
+    }
+
+    [MethodImpl(Inline)]
+    private static double* Address(Mat matrix) => matrix.Entries.Address(0, 0);
+
+    [MethodImpl(Inline)]
+    private static ref Lanes At(double* address) => ref *(Lanes*)address;
+
+    [Conditional("DEBUG")]
+    private void CheckTiles(Mat c, Mat start, Mat a, Mat b, bool transposed)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(start.Entries.IsAbsent ? c.Columns : start.Columns, c.Columns);
+        foreach ((int row, int column, int from, int to, bool wide) in tiles.AsSpan(0, count))
+        {
+            int end = column + (wide ? 2 * Width : Width);
+            c.CheckBlock(row, row + Width, column, end);
+            (start.Entries.IsAbsent ? c : start).CheckBlock(row, row + Width, column, end);
+            a.CheckBlock(transposed ? from : row, transposed ? to : row + Width, transposed ? row : from, transposed ? row + Width : to);
+            b.CheckBlock(from, to, column, end);
+        }
+    }
+
+    /// <summary>a(i, k) stands at <c>i * aRow + k * aInner</c>.</summary>
     [MethodImpl(Hot)]
-    public void Multiply(double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
+    private void Multiply(double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
     {
         for (int first = 0; first < columns; first += Panel)
         {
@@ -52,15 +86,15 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
     private void MultiplyPanel(int first, double* c, double* start, nint cRow, double* a, nint aRow, nint aInner, double* b, nint bRow)
     {
         nint aRow2 = 2 * aRow, aRow3 = 3 * aRow;
-        for (Tile* tile = tiles, end = tiles + count; tile < end; tile++)
+        foreach (ref readonly Tile tile in tiles.AsSpan(0, count))
         {
-            if ((uint)(tile->Column - first) >= Panel)
+            if ((uint)(tile.Column - first) >= Panel)
             {
                 continue;
             }
 
-            nint offset = (tile->Row * cRow) + tile->Column;
-            double* left = a + (tile->Row * aRow) + (tile->From * aInner), right = b + (tile->From * bRow) + tile->Column;
+            nint offset = (tile.Row * cRow) + tile.Column;
+            double* left = a + (tile.Row * aRow) + (tile.From * aInner), right = b + (tile.From * bRow) + tile.Column;
             double* target = c + offset, source = start + offset;
             Lanes c0 = default, c1 = default, c2 = default, c3 = default;
             if (start is not null)
@@ -68,7 +102,7 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
                 (c0, c1, c2, c3) = (At(source), At(source + cRow), At(source + (2 * cRow)), At(source + (3 * cRow)));
             }
 
-            if (tile->Wide)
+            if (tile.Wide)
             {
                 Lanes d0 = default, d1 = default, d2 = default, d3 = default;
                 if (start is not null)
@@ -77,7 +111,7 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
                     (d0, d1, d2, d3) = (At(source), At(source + cRow), At(source + (2 * cRow)), At(source + (3 * cRow)));
                 }
 
-                for (int k = tile->To - tile->From; k > 0; k--, left += aInner, right += bRow)
+                for (int k = tile.To - tile.From; k > 0; k--, left += aInner, right += bRow)
                 {
                     Lanes p = At(right), q = At(right + Width), f = All(*left);
                     (c0, d0) = (MulAdd(f, p, c0), MulAdd(f, q, d0));
@@ -93,7 +127,7 @@ internal sealed unsafe class TiledProduct(Arena arena, int mostRows, int mostCol
             }
             else
             {
-                for (int k = tile->To - tile->From; k > 0; k--, left += aInner, right += bRow)
+                for (int k = tile.To - tile.From; k > 0; k--, left += aInner, right += bRow)
                 {
                     Lanes p = At(right);
                     c0 = MulAdd(All(*left), p, c0);

@@ -48,4 +48,7 @@ public readonly record struct BoundResult
 
     /// <summary>By how much it is broken; negative where there is room.</summary>
     public double Excess => Math.Max(Mean - Upper, Lower - Mean) + (Deviations * Std);
+
+    /// <summary>The place of its constraint among all. Two constraints may have the same text.</summary>
+    internal int ConstraintIndex { get; init; }
 }

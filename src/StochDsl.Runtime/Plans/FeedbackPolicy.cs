@@ -1,6 +1,7 @@
-using StochDsl.Runtime.Chaos;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Plans;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime;
 
@@ -16,10 +17,10 @@ public sealed class FeedbackPolicy
 
     internal FeedbackPolicy(PlanData plan, SignalPlan[] signals)
     {
-        (Layout layout, Expansion expansion) = (plan.Instance.Layout, plan.Instance.Expansion);
+        (Layout layout, Expansion expansion) = (plan.Instance.Layout, plan.Start.Expansion);
         (horizon, inputs, disturbances) = (layout.Horizon, layout.Inputs, layout.Disturbances);
         InitialValues = [.. layout.Structure.InitialSlots.Select(layout.NameOf)];
-        means = [.. expansion.Means[..InitialValues.Count], .. from k in Enumerable.Range(0, horizon) from i in Enumerable.Range(0, disturbances) select plan.Instance.DisturbanceMean(k, i)];
+        means = [.. expansion.Means[..InitialValues.Count].ToArray(), .. from k in Enumerable.Range(0, horizon) from i in Enumerable.Range(0, disturbances) select plan.Start.DisturbanceMean(k, i)];
         SignalPlan[] planned = [.. signals.Where(signal => signal.Kind == SignalKind.Input)];
         inputMeans = [.. from k in Enumerable.Range(0, horizon) from input in planned select input.Mean[k]];
         gains = new Table<double>(inputMeans.Length, means.Length);

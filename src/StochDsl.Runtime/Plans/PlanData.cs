@@ -1,16 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using StochDsl.Runtime.Condensing;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.InteriorPoint;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers;
+using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Plans;
 
 /// <summary>The numbers of the newest plan. They are traced out of the solver when first read, since a control step needs only its input.</summary>
-internal sealed class PlanData(Instance instance, CondensedProblem problem, Arena arena)
+internal sealed class PlanData(Instance instance, Solution solution)
 {
     /// <summary>A bound is active when it is nearer than this share of its size.</summary>
     private const double Touching = 1e-6;
@@ -19,9 +20,11 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
     private readonly BoundResult[] bounds = Describe(instance.Layout);
     private readonly double[] rowMeans = new double[instance.Layout.Rows.Length], boundSizes = new double[instance.Layout.Structure.Bounds.Count];
     private readonly Lanes[] rowVariances = new Lanes[instance.Layout.Rows.Length];
-    private IPlanSolver? pending;
+    private bool pending;
 
     public Instance Instance => instance;
+
+    public PlanStart Start => solution.Start;
 
     public SolveStatus Status { get; private set; }
 
@@ -29,7 +32,7 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
 
     public Table<double> Means { get; } = new(instance.Layout.SignalSlots.Length, instance.Layout.Horizon + 1);
 
-    public Table<double> Std { get; } = new(instance.Layout.SignalSlots.Length, instance.Layout.Horizon + 1);
+    public Table<double> Stds { get; } = new(instance.Layout.SignalSlots.Length, instance.Layout.Horizon + 1);
 
     /// <summary>A row for each step and signal.</summary>
     public Table<double> Coefficients { get; } = new((instance.Layout.Horizon + 1) * instance.Layout.SignalSlots.Length, Pad(instance.Layout.Terms));
@@ -38,33 +41,32 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
 
     public ReadOnlySpan<double> CoefficientsOf(int signal, int step) => Coefficients[(step * layout.SignalSlots.Length) + signal][..layout.Terms];
 
+    /// <inheritdoc cref="Solution.NarrowestBand"/>
+    public double NarrowestBand(int row) => solution.NarrowestBand(row);
+
+    /// <summary>Takes note that the solution has a new plan.</summary>
     [MethodImpl(Inline)]
-    public void Renew(IPlanSolver solver, SolveStatus status) => (pending, Status) = (solver, status);
+    public void Renew(SolveStatus status) => (pending, Status) = (true, status);
 
-    public void Discard() => (pending, Status) = (null, SolveStatus.NotSolved);
+    public void Discard() => (pending, Status) = (false, SolveStatus.NotSolved);
 
+    /// <summary>Copies the newest plan out of the solution, unless that has been done.</summary>
     [MethodImpl(Hot)]
-    public PlanData Traced()
+    public PlanData Trace()
     {
-        if (pending is IPlanSolver solver)
+        if (pending)
         {
-            pending = null;
-            Cost = instance.Values.CostConstant + solver.Penalties;
-            solver.TraceMean();
-            TakeMean(problem.Trajectory);
+            pending = false;
+            Cost = instance.Values.CostConstant + solution.Penalties;
+            TakeMean(solution.TraceMean());
             rowVariances.AsSpan().Clear();
             for (int first = 0; first < layout.Terms; first += Width)
             {
-                solver.TraceTerms(first);
-                TakeTerms(problem.Trajectory, first);
+                TakeTerms(solution.TraceTerms(first), first);
             }
 
-            FindDeviations();
+            FindStds();
             JudgeBounds();
-
-            // An app may keep the plan and drop the controller, and the solvers reach their memory by pointers alone.
-            GC.KeepAlive(arena);
-            GC.KeepAlive(solver);
         }
 
         return this;
@@ -77,6 +79,7 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
         {
             Constraint = layout.Structure.Constraints[row.Info.Constraint],
             Component = row.Bound - Array.IndexOf(constraints, row.Info.Constraint),
+            ConstraintIndex = row.Info.Constraint,
             Step = row.Step,
         })];
     }
@@ -95,7 +98,7 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
 
         for (int r = 0; r < rowMeans.Length; r++)
         {
-            rowMeans[r] = trajectory.ValueOf(layout.Rows[r]).ToScalar();
+            rowMeans[r] = trajectory.ValueOf(layout.Rows.ItemRef(r)).ToScalar();
         }
     }
 
@@ -103,7 +106,8 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
     private void TakeTerms(Trajectory trajectory, int first)
     {
         Cost += trajectory.Cost();
-        (int[] slots, Table<double> coefficients) = (layout.SignalSlots, Coefficients);
+        ReadOnlySpan<int> slots = layout.SignalSlots.AsSpan();
+        Table<double> coefficients = Coefficients;
         for (int k = trajectory.First; k <= layout.Horizon; k++)
         {
             ReadOnlySpan<Lanes> stage = trajectory.Stages[k];
@@ -115,13 +119,13 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
 
         for (int r = layout.FirstRows[trajectory.First]; r < rowVariances.Length; r++)
         {
-            Lanes value = trajectory.ValueOf(layout.Rows[r]);
+            Lanes value = trajectory.ValueOf(layout.Rows.ItemRef(r));
             rowVariances[r] = MulAdd(value, value, rowVariances[r]);
         }
     }
 
     [MethodImpl(Hot)]
-    private void FindDeviations()
+    private void FindStds()
     {
         for (int k = 0, signals = layout.SignalSlots.Length; k <= layout.Horizon; k++)
         {
@@ -129,7 +133,7 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
             for (int signal = 0; signal < signals; signal++)
             {
                 ReadOnlySpan<double> row = Coefficients[(k * signals) + signal][..terms];
-                Std[signal, k] = Math.Sqrt(Dot(row, row));
+                Stds[signal, k] = Math.Sqrt(Dot(row, row));
             }
         }
     }
@@ -140,21 +144,21 @@ internal sealed class PlanData(Instance instance, CondensedProblem problem, Aren
         Array.Clear(boundSizes);
         for (int r = 0; r < bounds.Length; r++)
         {
-            ref readonly BoundRow row = ref layout.Rows[r];
+            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             BoundValues limits = instance.Values.Of(row);
             double std = Math.Sqrt(Sum(rowVariances[r]));
-            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = instance.Deviations[r], Lower = limits.Lower, Upper = limits.Upper, LeftOut = instance.LeftOut[r] };
-            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(problem.Base.Means[r])) + (instance.Deviations[r] * std));
+            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = instance.Sigmas[r], Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) };
+            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (instance.Sigmas[r] * std));
         }
 
         for (int r = 0; r < bounds.Length; r++)
         {
-            ref readonly BoundRow row = ref layout.Rows[r];
+            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             double near = Touching * boundSizes[row.Bound], excess = bounds[r].Excess;
             bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft;
-            bool broken = instance.LeftOut[r] ? !problem.BaseKeeps(r) : !verified && !(excess <= near / 10);
+            bool broken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : !verified && !(excess <= near / 10);
             bounds[r] = bounds[r] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
-            if (row.Info.Soft && broken && !instance.LeftOut[r])
+            if (row.Info.Soft && broken && !solution.IsLeftOut(r))
             {
                 (double mean, double margin) = (bounds[r].Mean, bounds[r].Deviations * bounds[r].Std);
                 Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[r].Upper, 0) + Max(bounds[r].Lower - mean + margin, 0));

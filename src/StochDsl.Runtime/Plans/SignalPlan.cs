@@ -1,5 +1,6 @@
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Plans;
-using StochDsl.Runtime.Stages;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime;
 
@@ -26,12 +27,15 @@ public sealed class SignalPlan
     public int Steps { get; }
 
     /// <summary>The mean at each step.</summary>
-    public ReadOnlySpan<double> Mean => data.Traced().Means[Index][..Steps];
+    public ReadOnlySpan<double> Mean => data.Trace().Means[Index][..Steps];
 
     /// <summary>The standard deviation at each step.</summary>
-    public ReadOnlySpan<double> Std => data.Traced().Std[Index][..Steps];
+    public ReadOnlySpan<double> Std => data.Trace().Stds[Index][..Steps];
 
     internal int Index { get; }
+
+    /// <summary>Its natural size, in which the solver's accuracy is measured.</summary>
+    internal double Scale => data.Instance.Scales[data.Instance.Layout.SignalSlots[Index]];
 
     /// <summary>
     /// The polynomial-chaos coefficients at a step: the signal is its mean plus these times uncorrelated terms of variance 1.
@@ -41,7 +45,7 @@ public sealed class SignalPlan
     {
         ArgumentOutOfRangeException.ThrowIfNegative(step);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(step, Steps);
-        return data.Traced().CoefficientsOf(Index, step);
+        return data.Trace().CoefficientsOf(Index, step);
     }
 
     /// <summary>The covariance of this signal at a step with a signal of the same plan at another.</summary>
@@ -49,7 +53,7 @@ public sealed class SignalPlan
     {
         ArgumentNullException.ThrowIfNull(other);
         return other.data == data
-            ? Numerics.Simd.Dot(Coefficients(step), other.Coefficients(otherStep))
+            ? Simd.Dot(Coefficients(step), other.Coefficients(otherStep))
             : throw new ArgumentException($"{other.Name} belongs to another controller's plan.", nameof(other));
     }
 }

@@ -2,7 +2,7 @@ using System.Text;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Tables;
 using StochDsl.Runtime.Recordings.Text;
-using static StochDsl.Runtime.Recordings.Wording;
+using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Recordings;
 

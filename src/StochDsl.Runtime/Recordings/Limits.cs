@@ -14,7 +14,7 @@ internal static class Limits
     public const int HeadRows = 1_000;
 
     /// <summary>Larger numbers are gaps: their squares could not be summed.</summary>
-    public const double Magnitude = 1e100;
+    public const double Magnitude = Numerics.Magnitude.Largest;
 
     public static void CheckBytes(string file, long bytes)
     {

@@ -6,25 +6,22 @@ namespace StochDsl.Runtime;
 public sealed class RecordingException : Exception
 {
     internal RecordingException(Fault fault, Place place, string description, Exception? inner = null)
-        : base($"{place}: {description}", inner)
-    {
-        Id = fault.Id();
-        (File, Line, Column) = place;
-        Description = description;
-    }
+        : base($"{place}: {description}", inner) => Remark = new(fault, place, description);
 
     /// <summary>The diagnostic's number, such as <c>SDPC0201</c>.</summary>
-    public string Id { get; }
+    public string Id => Remark.Fault.Id();
 
     /// <summary>The recording's path or name.</summary>
-    public string File { get; }
+    public string File => Remark.Place.File;
 
     /// <summary>The line of the file, counted from 1, or 0 where the fault has none.</summary>
-    public int Line { get; }
+    public int Line => Remark.Place.Line;
 
     /// <summary>The column of the table, counted from 1, or 0 where the fault has none.</summary>
-    public int Column { get; }
+    public int Column => Remark.Place.Column;
 
     /// <summary>The cause and the remedy, without the place.</summary>
-    public string Description { get; }
+    public string Description => Remark.Description;
+
+    internal Remark Remark { get; }
 }

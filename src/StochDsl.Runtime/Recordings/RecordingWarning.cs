@@ -5,28 +5,25 @@ namespace StochDsl.Runtime;
 /// <summary>Something about a recording that does not stop learning, but may spoil what is learned.</summary>
 public sealed record RecordingWarning
 {
-    internal RecordingWarning(Fault fault, Place place, string description)
-    {
-        Id = fault.Id();
-        (File, Line, Column) = place;
-        Description = description;
-    }
+    internal RecordingWarning(Fault fault, Place place, string description) => Remark = new(fault, place, description);
 
     /// <inheritdoc cref="RecordingException.Id"/>
-    public string Id { get; }
+    public string Id => Remark.Fault.Id();
 
     /// <inheritdoc cref="RecordingException.File"/>
-    public string File { get; }
+    public string File => Remark.Place.File;
 
     /// <inheritdoc cref="RecordingException.Line"/>
-    public int Line { get; }
+    public int Line => Remark.Place.Line;
 
     /// <inheritdoc cref="RecordingException.Column"/>
-    public int Column { get; }
+    public int Column => Remark.Place.Column;
 
     /// <inheritdoc cref="RecordingException.Description"/>
-    public string Description { get; }
+    public string Description => Remark.Description;
+
+    internal Remark Remark { get; }
 
     /// <summary>The warning as a compiler would print it.</summary>
-    public override string ToString() => $"{new Place(File, Line, Column)}: warning {Id}: {Description}";
+    public override string ToString() => $"{Remark.Place}: warning {Id}: {Description}";
 }

@@ -1,4 +1,4 @@
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Files;
 
 namespace StochDsl.Cli.Tests.Files;
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
-using StochDsl.Cli.Simulation;
+using StochDsl.Simulation;
+using StochDsl.Simulation.Campaigns;
 
 namespace StochDsl.Cli.Tests.Simulation;
 

@@ -1,7 +1,7 @@
 using StochDsl.Cli.Workbooks;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Learning;
+using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Tests.Workbooks;
 
@@ -23,8 +23,8 @@ public class WorkbookTests
         var recording = Workbook.Load(file.Path);
         var samples = Selection.Select(recording, Settings);
 
-        Assert.Equal([1.234, 2.5, 3, 4], samples.Signal(0));
-        Assert.Equal([0.1 + 0.2, -1e-7, double.NaN, 5], samples.Signal(1));
+        Assert.Equal([1.234, 2.5, 3, 4], samples.Signal(0).ToArray());
+        Assert.Equal([0.1 + 0.2, -1e-7, double.NaN, 5], samples.Signal(1).ToArray());
         var gap = Assert.Single(Selection.Warnings(samples));
         Assert.Equal(("SDPC0240", 7, 4), (gap.Id, gap.Line, gap.Column));
         double[] seconds = recording.Experiments[0].Columns[1].Seconds!;
@@ -38,7 +38,7 @@ public class WorkbookTests
     {
         using var file = new WorkbookFile(("Log", [["Title"], .. Table[1..].Select(row => new object?[margin].Concat(row).ToArray())]));
 
-        Assert.Equal([2, 4], Selection.Select(Workbook.Load(file.Path), Settings with { Inputs = [new("u", null, 1)], Outputs = [new("y", null, 2)] }).Signal(1));
+        Assert.Equal([2, 4], Selection.Select(Workbook.Load(file.Path), Settings with { Inputs = [new("u", null, 1)], Outputs = [new("y", null, 2)] }).Signal(1).ToArray());
     }
 
     [Fact]
@@ -49,7 +49,7 @@ public class WorkbookTests
 
         var samples = Selection.Select(Workbook.Load(file.Path), Settings);
 
-        Assert.Equal([2, 4], samples.Signal(1));
+        Assert.Equal([2, 4], samples.Signal(1).ToArray());
         Assert.Contains("SDPC0245: Sheet 'Monday' is read, but 'Tuesday'", Assert.Single(Selection.Warnings(samples)).ToString());
     }
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
-using StochDsl.Runtime.Learning;
+using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Tests.Recordings;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using StochDsl.Runtime.Learning;
+using StochDsl.Runtime.Identification;
 
 namespace StochDsl.Runtime.Tests.Recordings;
 

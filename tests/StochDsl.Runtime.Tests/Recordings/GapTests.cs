@@ -1,4 +1,4 @@
-using StochDsl.Runtime.Learning;
+using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Tests.Recordings;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Learning;
+using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Tests.Recordings;
 

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
-using StochDsl.Cli.Output;
+using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Reports.Charts;
 
@@ -27,7 +27,7 @@ internal sealed partial class Chart
         {
             (axis.Position, axis.TickStyle, axis.AxisTickToLabelDistance, axis.AxisTitleDistance) = (position, TickStyle.None, 6, 2);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.IntervalLength) = (LineStyle.Solid, OxyColor.Parse("#edf0f4"), position == AxisPosition.Left ? 25 : 60);
-            axis.LabelFormatter ??= value => Words.Figure(Math.Abs(value) < 1e-6 * axis.ActualMajorStep ? 0 : value, 7);
+            axis.LabelFormatter ??= value => Format.Figure(Math.Abs(value) < 1e-6 * axis.ActualMajorStep ? 0 : value, 7);
             model.Axes.Add(axis);
         }
     }

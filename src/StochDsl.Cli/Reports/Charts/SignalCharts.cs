@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using OxyPlot.Axes;
-using StochDsl.Cli.Output;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Reports.Charts;
 
@@ -86,9 +87,9 @@ internal sealed class SignalCharts
     private string Note() => limits.Where(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)).Distinct().ToArray() switch
     {
         [] => course.IsDisturbance ? "disturbance" : "",
-        [(double.NegativeInfinity, double upper)] => $"at most {Words.Figure(upper)}",
-        [(double lower, double.PositiveInfinity)] => $"at least {Words.Figure(lower)}",
-        [(double lower, double upper)] => $"from {Words.Figure(lower)} to {Words.Figure(upper)}",
+        [(double.NegativeInfinity, double upper)] => $"at most {Format.Figure(upper)}",
+        [(double lower, double.PositiveInfinity)] => $"at least {Format.Figure(lower)}",
+        [(double lower, double upper)] => $"from {Format.Figure(lower)} to {Format.Figure(upper)}",
         _ => "bounds vary with the step",
     };
 }

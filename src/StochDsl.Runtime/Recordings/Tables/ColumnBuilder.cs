@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Contracts;
+
 namespace StochDsl.Runtime.Recordings.Tables;
 
 /// <summary>Gathers a column's numbers, and the evidence of what its commas and points mean.</summary>

@@ -1,5 +1,5 @@
 using StochDsl.Runtime.Recordings.Text;
-using static StochDsl.Runtime.Recordings.Wording;
+using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Recordings.Tables;
 

@@ -1,0 +1,47 @@
+using System.Text.Json;
+using StochDsl.Cli.Output;
+using StochDsl.Runtime.Identification.Assessment;
+
+namespace StochDsl.Cli.Outcomes.Checking;
+
+internal static class AssessmentJson
+{
+    public static void WriteMembers(Utf8JsonWriter json, AssessmentDetails data)
+    {
+        json.WriteNumber("rows", data.Rows);
+        json.WriteNumber("windows", data.Windows);
+        json.Object("excitation", () =>
+        {
+            json.WriteNumber("found", data.ExcitationFound);
+            json.WriteNumber("needed", data.ExcitationNeeded);
+        });
+        json.WriteNumber("regressors", data.Regressors);
+        json.WriteNumber("rank", data.Rank);
+        json.Number("condition", data.Condition);
+        json.Number("spectralRadius", data.SpectralRadius);
+        json.Map("forecasts", data.Outputs, output => output.Name, output =>
+        {
+            json.Numbers("error", [.. output.Steps.Select(score => score.Error)]);
+            json.Numbers("fit", [.. output.Steps.Select(score => score.Fit)]);
+            json.Numbers("coverage", [.. output.Steps.Select(score => score.Coverage)]);
+        });
+        json.Map("disturbances", data.Disturbances, disturbance => disturbance.Name, disturbance =>
+        {
+            json.Number("mean", disturbance.Mean);
+            json.Number("std", disturbance.Std);
+            json.Numbers("autocorrelation", [.. disturbance.Autocorrelation]);
+        });
+        json.Objects("gains", data.Gains, gain =>
+        {
+            json.WriteString("input", gain.Input);
+            json.WriteString("output", gain.Output);
+            json.Number("gain", gain.Gain);
+        });
+        json.Objects("lags", data.Lags, lag =>
+        {
+            json.WriteNumber("lag", lag.Lag);
+            json.Number("oneStep", lag.OneStep);
+            json.Number("horizon", lag.Horizon);
+        });
+    }
+}

@@ -1,0 +1,43 @@
+using StochDsl.Cli.Output;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Assessment;
+using static StochDsl.Runtime.Contracts.Format;
+
+namespace StochDsl.Cli.Outcomes.Checking;
+
+/// <summary>The assessment of a recording in lines and tables, for the terminal and the report alike.</summary>
+internal static class AssessmentText
+{
+    public static IEnumerable<(string Name, string Value)> Facts(AssessmentDetails data) =>
+    [
+        ("Recording", $"{Wording.Count(data.Rows, "row")}, {Wording.Count(data.Windows, "whole window")}"),
+        ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
+        ("Conditioning", $"rank {data.Rank} of {Wording.Count(data.Regressors, "regressor")}, condition number {Figure(data.Condition, 3)}"),
+        ("Slowest pole", $"magnitude {Figure(data.SpectralRadius, 4)}"),
+    ];
+
+    /// <summary>The first step, the last, and a few between.</summary>
+    public static Grid Forecasts(AssessmentDetails data) => new(
+        ["rows left out", "steps ahead", "rms error", "fit", $"inside the {Percent(AssessmentDetails.BandLevel)} band"],
+        [
+            .. from output in data.Outputs
+               from score in output.Steps
+               where score.Step is 1 or 2 or 5 or 10 or 20 or 50 or 100 || score.Step == output.Steps.Count
+               select (string[])[score.Step == 1 ? output.Name : "", $"{score.Step}", Figure(score.Error, 3), Percent(score.Fit), Percent(score.Coverage)],
+        ]);
+
+    public static Grid Disturbances(AssessmentDetails data) => new(
+        ["disturbance", "mean", "deviation", "declared", "autocorrelation"],
+        [
+            .. data.Disturbances.Select(w =>
+                (string[])[w.Name, Figure(Math.Abs(w.Mean) < 1e-9 * w.Std ? 0 : w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
+        ]);
+
+    public static Grid Gains(AssessmentDetails data) => new(
+        ["steady gain", .. data.Gains.Select(gain => gain.Input).Distinct()],
+        [.. data.Gains.GroupBy(gain => gain.Output).Select(row => (string[])[row.Key, .. row.Select(gain => Figure(gain.Gain, 4))])]);
+
+    public static Grid Lags(AssessmentDetails data) => new(
+        ["relative error at lag", .. data.Lags.Select(lag => $"{lag.Lag}")],
+        [["one step ahead", .. data.Lags.Select(lag => Figure(lag.OneStep, 3))], ["over the horizon", .. data.Lags.Select(lag => Figure(lag.Horizon, 3))]]);
+}

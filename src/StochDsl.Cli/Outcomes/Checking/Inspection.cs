@@ -1,0 +1,56 @@
+using System.Text.Json;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Output;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Assessment;
+
+namespace StochDsl.Cli.Outcomes.Checking;
+
+/// <summary>What <c>check</c> finds in a problem that has no error.</summary>
+/// <param name="Data">Null where there is no recording to judge.</param>
+internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDetails? Data, string Verdict) : IOutcome
+{
+    public static Inspection Of(Setup setup)
+    {
+        // A problem for an app need not name a recording.
+        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0;
+        AssessmentDetails? data = awaitsData ? null : (setup.CreateController() as DataController)?.Assess(setup.Recording).Details;
+        setup.Log.Add((data?.Warnings ?? []).Select(Finding.Of));
+        int warnings = setup.Log.All.Count;
+        string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
+            : data is null ? "No errors or warnings."
+            : "No errors or warnings: the recording is good enough.";
+        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), data, verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
+    }
+
+    public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. Data is null ? [] : AssessmentText.Facts(Data)];
+
+    public void Print(Screen screen)
+    {
+        screen.Facts([("Problem", Name), .. Facts()]);
+        foreach (Grid grid in Data is null ? (Grid[])[] : [AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)])
+        {
+            screen.Table(grid);
+        }
+
+        screen.Line();
+        screen.Line(Verdict);
+    }
+
+    public void WriteMembers(Utf8JsonWriter json)
+    {
+        json.WriteString("status", "ok");
+        json.WriteString("problem", Name);
+        Sizes.Write(json);
+        if (Data is null)
+        {
+            json.WriteNull("recording");
+        }
+        else
+        {
+            json.Object("recording", () => AssessmentJson.WriteMembers(json, Data));
+        }
+    }
+}

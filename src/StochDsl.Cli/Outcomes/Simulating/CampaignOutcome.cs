@@ -1,0 +1,107 @@
+using System.Text.Json;
+using StochDsl.Cli.Output;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation;
+using StochDsl.Simulation.Campaigns;
+using StochDsl.Simulation.Plants;
+using static StochDsl.Runtime.Contracts.Format;
+
+namespace StochDsl.Cli.Outcomes.Simulating;
+
+/// <summary>A finished campaign, as <c>simulate</c> tells it.</summary>
+internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
+{
+    private const int MostRows = 11;
+
+    private readonly Scenario scenario = result.Scenario;
+    private readonly SimulationOptions options = result.Scenario.Options;
+    private readonly Tally tally = result.Tally;
+    private readonly StepTimes times = result.Times;
+
+    public Scenario Scenario => scenario;
+
+    public StepTimes Times => times;
+
+    public double[] StepCosts => tally.StepCosts.Mean;
+
+    public IReadOnlyList<PromiseScore> Scores { get; } = result.Promises;
+
+    public IReadOnlyList<Course> Courses { get; } =
+        [.. result.Scenario.Planned.Zip(result.Tally.Signals, (signal, moments) => Course.Of(signal, moments.Mean, moments.Std))];
+
+    /// <summary>The promises in one sentence, or null where there are none.</summary>
+    public string? Verdict => Scores.Count == 0 ? null
+        : Scores.Count(score => score.Verdict == PromiseVerdict.Broken) is > 0 and int broken ? $"{Wording.Count(broken, "promise")} {(broken == 1 ? "is" : "are")} broken."
+        : Scores.All(score => score.Verdict == PromiseVerdict.Kept) ? "Every promise is kept."
+        : "No promise is shown to be broken. Where it is undecided, the promised probability lies within the interval, which more runs would narrow.";
+
+    public IReadOnlyList<(string Name, string Value)> Facts() =>
+    [
+        ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
+        ("Plant", scenario.Plant.Kind switch
+        {
+            PlantKind.Plant => "the plant block",
+            PlantKind.Model => "the controller's own model, for want of a plant block",
+            _ => "what the controller learned, for want of a plant block; errors of that model do not show",
+        }),
+        ("Plans", string.Join(", ", tally.Statuses.Select(count => $"{count.Steps} {count.Status.Phrase()}"))),
+        ("Cost of a run", $"{Figure(tally.RunCost.Mean[0], 6)} ± {Figure(tally.RunCost.Std[0], 3)}"),
+        ("Step time", $"mean {Words.Time(times.Mean)}, 99% within {Words.Time(times.Quantile(0.99))}, longest {Words.Time(times.Max)}"),
+    ];
+
+    public Grid PromiseTable() => new(
+        ["constraint", "verdict", "promised", "lowest rate", "at step", $"{Format.Percent(PromiseScore.Confidence)} interval"],
+        [
+            .. Scores.Select(score => (string[])
+            [
+                score.Constraint, score.Verdict.Key(), Format.Percent(score.Promised), Format.Percent(score.LowestRate),
+                $"{score.WorstStep}", $"{Format.Percent(score.Low)} to {Format.Percent(score.High)}",
+            ]),
+        ],
+        TextColumns: 2);
+
+    public void Print(Screen screen)
+    {
+        screen.Facts(Facts());
+        screen.Table(Course.Tabulate(Courses, MostRows));
+        screen.Table(PromiseTable());
+        if (Verdict is string verdict)
+        {
+            screen.Line();
+            screen.Line(verdict);
+        }
+    }
+
+    public void WriteMembers(Utf8JsonWriter json)
+    {
+        json.WriteNumber("runs", options.Runs);
+        json.WriteNumber("steps", options.Steps);
+        json.WriteNumber("seed", options.Seed);
+        json.WriteNumber("firstRun", options.FirstRun);
+        json.WriteString("plant", scenario.Plant.Kind.Key());
+        json.Object("cost", () =>
+        {
+            json.Number("mean", tally.RunCost.Mean[0]);
+            json.Number("std", tally.RunCost.Std[0]);
+            json.Numbers("byStep", StepCosts);
+        });
+        json.Object("statuses", () => tally.Statuses.ToList().ForEach(count => json.WriteNumber(count.Status.Key(), count.Steps)));
+        json.Objects("constraints", Scores, score =>
+        {
+            json.WriteString("text", score.Constraint);
+            json.Number("promised", score.Promised);
+            json.Number("lowestRate", score.LowestRate);
+            json.WriteNumber("worstStep", score.WorstStep);
+            json.Numbers("interval", [score.Low, score.High]);
+            json.WriteString("verdict", score.Verdict.Key());
+            json.Numbers("rates", score.Rates);
+        });
+        json.Object("stepSeconds", () =>
+        {
+            json.Number("mean", times.Mean);
+            json.Number("p99", times.Quantile(0.99));
+            json.Number("max", times.Max);
+        });
+        Course.Write(json, Courses);
+    }
+}

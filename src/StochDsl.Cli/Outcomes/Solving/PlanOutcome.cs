@@ -1,0 +1,109 @@
+using System.Text.Json;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Output;
+using StochDsl.Cli.ProblemFiles;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
+
+namespace StochDsl.Cli.Outcomes.Solving;
+
+/// <summary>A controller's newest plan, as <c>solve</c> tells it.</summary>
+internal sealed class PlanOutcome(ProblemFile file, Controller controller, double seconds) : IOutcome
+{
+    public const int MostRows = 101;
+
+    public Plan Plan => controller.Plan;
+
+    public ExitCode Code => Plan.Status == SolveStatus.Optimal ? ExitCode.Done : ExitCode.NoOptimalPlan;
+
+    public IReadOnlyList<ConstraintState> Constraints { get; } = ConstraintState.Of(file.Problem, controller.Plan);
+
+    public IReadOnlyList<Course> Courses { get; } =
+        [.. controller.Plan.Signals.Select(signal => Course.Of(signal, signal.Mean.ToArray(), signal.Std.ToArray()))];
+
+    /// <summary>An unbounded or unfinished solve leaves numbers that mean nothing to a reader.</summary>
+    public bool HasPlan => Plan.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
+
+    private double? Cost => Plan.Status == SolveStatus.Optimal ? Plan.Cost : null;
+
+    private IEnumerable<SignalPlan> Inputs => Plan.Signals.Where(signal => signal.Kind == SignalKind.Input);
+
+    public IReadOnlyList<(string Name, string Value)> Facts()
+    {
+        List<(string, string)> facts = [("Status", Plan.Status.Phrase() + (Plan.Status == SolveStatus.Infeasible ? "; this is the plan that breaks the constraints least" : ""))];
+        if (Cost is double cost)
+        {
+            facts.Add(("Cost", Format.Figure(cost, 8)));
+        }
+
+        if (HasPlan)
+        {
+            facts.Add(("First input", string.Join(", ", Inputs.Select(input => $"{input.Name} = {Courses[input.Index].Describe(0)}"))));
+        }
+
+        return [.. facts, ("Solved in", $"{Words.Time(seconds)}, {Wording.Count(controller.Iterations, "iteration")}")];
+    }
+
+    public IEnumerable<Finding> Findings()
+    {
+        foreach (ConstraintState state in Constraints.Where(state => state.AlreadyBroken.Length > 0))
+        {
+            yield return file.Warning(Mistake.AlreadyBroken, state.Constraint.Position,
+                $"{state.Constraint.Text} is already broken at {Words.Steps(state.AlreadyBroken)}, where no input can influence it, so the plan leaves that out. Check the initial values.");
+        }
+
+        ConstraintState[] broken = Plan.Status == SolveStatus.Infeasible ? [.. Constraints.Where(state => state.Broken.Length > 0 && state.Constraint.Price is null)] : [];
+        foreach (ConstraintState state in broken)
+        {
+            yield return file.Error(Mistake.NoOptimalPlan, state.Constraint.Position,
+                $"No plan keeps every constraint. The nearest breaks {state.Constraint.Text} at {Words.Steps(state.Broken)}, by up to {Format.Figure(state.Excess, 3)}. " +
+                (state.NeededBand > 0
+                    ? $"It is narrower than the fresh disturbance alone, which no input can answer and which needs a width of {Format.Figure(state.NeededBand, 3)}. Widen it, lower its probability, or make it 'soft'."
+                    : "Widen it or the limits that it competes with, or make it 'soft'."));
+        }
+
+        if (Code != ExitCode.Done && broken.Length == 0)
+        {
+            yield return file.Error(Mistake.NoOptimalPlan, file.Problem.Position, Plan.Status switch
+            {
+                SolveStatus.Infeasible => "No plan keeps every constraint. Widen the bounds, or make some 'soft'.",
+                SolveStatus.Unbounded => "The cost falls without limit. Give each input a weight in the cost, or limits.",
+                _ => $"The solver stopped without an optimum ({Plan.Status.Phrase()}). Bring the weights closer in size, shorten the horizon, or try the other --solver.",
+            });
+        }
+    }
+
+    public void Print(Screen screen)
+    {
+        screen.Facts(Facts());
+        if (HasPlan)
+        {
+            screen.Table(Course.Tabulate(Courses, MostRows));
+            foreach ((int index, ConstraintState state) in Constraints.Index())
+            {
+                if (index == 0)
+                {
+                    screen.Line();
+                }
+
+                screen.Line($"{state.Constraint.Text}: {state.Describe()}");
+            }
+        }
+    }
+
+    public void WriteMembers(Utf8JsonWriter json)
+    {
+        json.WriteString("status", Plan.Status.Key());
+        json.Number("cost", Cost);
+        json.Number("solveSeconds", seconds);
+        json.WriteNumber("iterations", controller.Iterations);
+        Course.Write(json, Courses);
+        json.Objects("constraints", Constraints, state =>
+        {
+            json.WriteString("text", state.Constraint.Text);
+            json.Numbers("active", state.Active);
+            json.Numbers("broken", state.Broken);
+            json.Numbers("alreadyBroken", state.AlreadyBroken);
+        });
+    }
+}

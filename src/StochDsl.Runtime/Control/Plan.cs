@@ -1,0 +1,71 @@
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Plans;
+
+namespace StochDsl.Runtime;
+
+/// <summary>A view of a controller's newest plan. Reading it allocates nothing, but for samples and the policy.</summary>
+public abstract class Plan
+{
+    private readonly PlanData data;
+    private readonly SignalPlan[] signals;
+
+    /// <summary>For generated code, which adds a property for each signal.</summary>
+    protected Plan(Controller controller)
+    {
+        ArgumentNullException.ThrowIfNull(controller);
+        data = controller.PlanData;
+        signals = [.. Enumerable.Range(0, data.Instance.Layout.SignalSlots.Length).Select(index => new SignalPlan(data, index))];
+    }
+
+    /// <summary>How good the plan is.</summary>
+    public SolveStatus Status => data.Status;
+
+    /// <summary>The expected cost, with the price of broken soft bounds and the Hankel form's penalties. NaN before the first plan.</summary>
+    public double Cost => data.Trace().Cost;
+
+    /// <summary>N.</summary>
+    public int Horizon => data.Instance.Layout.Horizon;
+
+    /// <summary>The inputs, outputs, states and disturbances, by component and in declaration order.</summary>
+    public IReadOnlyList<SignalPlan> Signals => signals;
+
+    /// <summary>Every bound at every step, by step.</summary>
+    public ReadOnlySpan<BoundResult> Bounds => data.Trace().Bounds;
+
+    /// <summary>The signal of a name as the problem file has it, such as <c>pitch</c> or <c>x[2]</c>.</summary>
+    /// <exception cref="KeyNotFoundException">There is none.</exception>
+    public SignalPlan this[string name]
+    {
+        get
+        {
+            foreach (SignalPlan signal in signals)
+            {
+                if (signal.Name == name)
+                {
+                    return signal;
+                }
+            }
+
+            throw NoSuchSignal(name);
+        }
+    }
+
+    /// <summary>The planned inputs as a causal, affine function of the initial values and the disturbances.</summary>
+    public FeedbackPolicy GetPolicy() => new(data.Trace(), signals);
+
+    /// <summary>Draws the initial values and disturbances from their true distributions, and gives each signal's course under the plan.</summary>
+    public IReadOnlyDictionary<string, double[]> Sample(Random random)
+    {
+        ArgumentNullException.ThrowIfNull(random);
+        double[] terms = Sampler.DrawTerms(data.Trace().Instance, data.Start.Expansion, random);
+        return signals.ToDictionary(
+            signal => signal.Name,
+            signal => Enumerable.Range(0, signal.Steps).Select(k => signal.Mean[k] + Simd.Dot(signal.Coefficients(k), terms)).ToArray());
+    }
+
+    /// <summary>The least distance between the limits of one of <see cref="Bounds"/> that the fresh disturbance alone allows.</summary>
+    internal double NarrowestBand(int bound) => data.NarrowestBand(bound);
+
+    private KeyNotFoundException NoSuchSignal(string name) =>
+        new($"There is no signal '{name}'. The signals are: {string.Join(", ", signals.Select(signal => signal.Name))}.");
+}

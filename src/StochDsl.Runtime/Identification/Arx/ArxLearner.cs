@@ -1,0 +1,67 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Selecting;
+using static StochDsl.Runtime.Contracts.Wording;
+
+namespace StochDsl.Runtime.Identification.Arx;
+
+/// <summary>The paper's estimator: each output is regressed on a declared number of past rows.</summary>
+internal static class ArxLearner
+{
+    /// <summary>With fewer windows for each regressor than this, a fit follows the noise.</summary>
+    private const int AmpleWindows = 5;
+
+    /// <param name="earlier">What was amiss in reading and selecting the rows.</param>
+    /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
+    public static LearnedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, IEnumerable<RecordingWarning> earlier)
+    {
+        List<RecordingWarning> warnings = [.. earlier];
+        Place place = samples.Place;
+        int[] targets = Targets(samples, settings, place, warnings);
+        bool estimated = samples.Disturbances == 0 && laws.Count > 0;
+        if (estimated && (laws.Count != samples.Outputs || laws.Any(law => !double.IsFinite(law.Mean))))
+        {
+            throw new ArgumentException("An estimated disturbance needs one component, with a finite mean, for each output.", nameof(laws));
+        }
+
+        var fit = new ArxFit(new Regressors(samples, settings), targets, estimated ? [.. laws.Select(law => law.Mean)] : new double[samples.Outputs]);
+        warnings.AddRange(new Identifiability(fit, settings, place).Check());
+        if (targets.Length < AmpleWindows * fit.Space.Rank && !Enumerable.Range(0, samples.Outputs).All(fit.IsExact))
+        {
+            warnings.Add(new(Fault.FewRows, place,
+                $"Only {targets.Length} windows determine {fit.Space.Rank} coefficients for each output, so the model follows the noise. " +
+                $"Record at least {(AmpleWindows * fit.Space.Rank) + settings.Lag} rows, or lower `lag`."));
+        }
+
+        var weights = estimated && settings.Likelihood
+            ? [.. laws.Select((law, i) => Likelihood.Maximise(fit, i, law, settings.Outputs[i].Signal, place))]
+            : fit.Weights;
+        return fit.ToModel(weights) with { Warnings = [.. warnings] };
+    }
+
+    private static int[] Targets(Samples samples, DataSettings settings, Place place, List<RecordingWarning> warnings)
+    {
+        long regressors = Regressors.CountFor(settings);
+        if (regressors > Limits.Regressors)
+        {
+            throw new RecordingException(Fault.TooLarge, place,
+                $"Lag {settings.Lag} gives {regressors} coefficients for each output, and the limit is {Limits.Regressors}. Lower `lag`, sampling more slowly if need be.");
+        }
+
+        // Beyond one window for each coefficient, the residuals' covariance needs one for each output.
+        int[] targets = samples.WindowEnds(settings.Lag + 1);
+        long needed = regressors + samples.Outputs;
+        if (targets.Length >= needed)
+        {
+            return targets;
+        }
+
+        string found = targets.Length == Math.Max(0, samples.Rows - settings.Lag)
+            ? $"has {samples.Rows}"
+            : $"has {samples.Rows}, but gaps and breaks leave only {targets.Length} of the {needed} windows of {settings.Lag + 1} whole rows that it takes";
+        string gap = warnings.Find(warning => warning.Id == Fault.Gap.Id()) is { } first ? $" The first gap is in line {first.Line}, column {first.Column}." : "";
+        throw new RecordingException(Fault.TooFewRows, place,
+            $"Too few rows: lag {settings.Lag} needs at least {Count(needed + settings.Lag, "row")}, and the selected data {found}.{gap} Record more, or lower `lag`.");
+    }
+}

@@ -1,0 +1,59 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Arx;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Selecting;
+
+namespace StochDsl.Runtime.Identification.Assessment;
+
+/// <summary>Judges whether a recording is good enough for a problem.</summary>
+internal static class Assessor
+{
+    /// <param name="model">What was learned from it.</param>
+    /// <param name="settings">The <c>data</c> block.</param>
+    /// <param name="laws">One for each declared disturbance component.</param>
+    /// <param name="horizon">How many steps ahead forecasts are tested.</param>
+    /// <param name="hankel">Null for the default form.</param>
+    public static AssessmentDetails Assess(LearnedModel model, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, HankelSettings? hankel)
+    {
+        var study = new Study(model, settings, laws, horizon);
+        int needed = Excitation.Needed(settings, hankel?.Segment ?? 1);
+        int found = Excitation.Order(model.Samples.Take(hankel?.Rows ?? model.Samples.Rows), needed);
+        var outputs = CrossValidation.Of(study, settings, study.Thin(model.FittedRows))?.Outputs() ?? [];
+        var disturbances = DisturbanceSeries.Of(study);
+        var summaries = disturbances.ConvertAll(series => series.Summarise());
+        var lags = LagComparison.Compare(study);
+        var settling = SteadyState.Of(model, settings);
+        RecordingWarning?[] warnings =
+        [
+            .. TimeSpacing.Check(model.Samples),
+            found < needed ? LowExcitation(study, found, needed, hankel is not null) : null,
+            .. disturbances.Select(DisturbanceChecks.Outlier),
+            OffsetCheck.Check(study),
+            LagComparison.Check(study, lags, settling),
+            .. disturbances.Zip(summaries, DisturbanceChecks.Correlation),
+            .. disturbances.Select(DisturbanceChecks.Distribution),
+            CoverageCheck.Check(study, outputs),
+        ];
+        return new AssessmentDetails
+        {
+            Rows = model.Samples.Rows,
+            Windows = model.FittedRows.Length,
+            ExcitationFound = found,
+            ExcitationNeeded = needed,
+            Regressors = study.Width,
+            Rank = model.Rank,
+            Condition = model.Condition,
+            SpectralRadius = settling.SpectralRadius,
+            Gains = settling.Gains,
+            Outputs = outputs,
+            Disturbances = summaries,
+            Lags = lags,
+            Warnings = [.. model.Warnings, .. warnings.OfType<RecordingWarning>()],
+        };
+    }
+
+    private static RecordingWarning LowExcitation(Study study, int found, int needed, bool hankel) => new(Fault.LowExcitation, study.Place,
+        $"The inputs are persistently exciting of order {found}, and order {needed} is needed for {study.Settings.Lag * study.Settings.Outputs.Count} states, the most that this lag allows. " +
+        (hankel ? "Keep more rows with `hankel`, shorten `segment`, or record a richer signal." : "Record for longer, with steps of random size and length."));
+}

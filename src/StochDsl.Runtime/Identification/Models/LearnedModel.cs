@@ -1,0 +1,77 @@
+using System.Collections.Immutable;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Recordings.Selecting;
+
+namespace StochDsl.Runtime.Identification.Models;
+
+/// <summary>A signal, as <see cref="Samples"/> numbers them, read so many rows before the output that it helps to predict.</summary>
+internal readonly record struct Regressor(int Signal, int Delay);
+
+/// <summary>
+/// What any learner hands on: y(t) = Σ coefficient · regressor + constant + disturbance, with the evidence for it.
+/// It never changes, so controllers and threads may share it. The regressors stand in whatever order the learner likes.
+/// </summary>
+internal sealed record LearnedModel
+{
+    public required ImmutableArray<Regressor> Regressors { get; init; }
+
+    /// <summary>Outputs by regressors.</summary>
+    public required ImmutableArray<double> Coefficients { get; init; }
+
+    /// <summary>Each output's constant term; zero without <c>offset</c>.</summary>
+    public required ImmutableArray<double> Constants { get; init; }
+
+    /// <summary>The declared mean of the disturbance that adds to each output; zero where disturbances are measured.</summary>
+    public required ImmutableArray<double> DisturbanceMeans { get; init; }
+
+    public required Samples Samples { get; init; }
+
+    /// <summary>The rows of the samples whose outputs were fitted, ascending.</summary>
+    public required ImmutableArray<int> FittedRows { get; init; }
+
+    /// <summary>Fitted rows by outputs, without the declared mean.</summary>
+    public required ImmutableArray<double> Residuals { get; init; }
+
+    /// <summary>W'W / (fitted rows - rank) for the residuals W, outputs by outputs.</summary>
+    public required ImmutableArray<double> ResidualCovariance { get; init; }
+
+    /// <summary>For each output, whether its residuals are no more than rounding.</summary>
+    public required ImmutableArray<bool> Exact { get; init; }
+
+    /// <summary>How many independent numbers were fitted for each output, the constant included.</summary>
+    public required int Rank { get; init; }
+
+    /// <summary>The condition number of the scaled regressors, within their rank.</summary>
+    public required double Condition { get; init; }
+
+    public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
+
+    /// <summary>How many rows back the model looks.</summary>
+    public int Lag => Regressors.Max(regressor => regressor.Delay);
+
+    public ReadOnlySpan<double> CoefficientsOf(int output) => Coefficients.AsSpan(output * Regressors.Length, Regressors.Length);
+
+    /// <summary>The coefficients in another order, outputs by <paramref name="order"/>. A regressor that the model does not use gets 0.</summary>
+    public double[] CoefficientsIn(IReadOnlyList<Regressor> order)
+    {
+        Dictionary<Regressor, int> places = Regressors.Indexed().ToDictionary(pair => pair.Item, pair => pair.Index);
+        return Regressors.Except(order).Any()
+            ? throw new ArgumentException("The model uses a signal or a delay that the problem has no place for.", nameof(order))
+            : [.. Enumerable.Range(0, Constants.Length).SelectMany(output => order.Select(regressor => places.TryGetValue(regressor, out int place) ? CoefficientsOf(output)[place] : 0))];
+    }
+
+    /// <summary>
+    /// A component of the disturbance, declared mean included, that added to a row's output. Where disturbances are measured
+    /// it is the one recorded in the row before.
+    /// </summary>
+    public double DisturbanceAt(int row, int component)
+    {
+        int window = FittedRows.BinarySearch(row);
+        return window < 0 ? throw new ArgumentOutOfRangeException(nameof(row), row, "The row's window is not whole.")
+            : Samples.Disturbances > 0 ? Samples.Disturbance(row - 1, component)
+            : Residuals[(window * Samples.Outputs) + component] + DisturbanceMeans[component];
+    }
+
+    /// <summary>One of the recording's residuals, all components from the same row.</summary>
+    public ReadOnlySpan<double> DrawResidual(Random random) => Residuals.AsSpan(random.Next(FittedRows.Length) * Samples.Outputs, Samples.Outputs);
+}

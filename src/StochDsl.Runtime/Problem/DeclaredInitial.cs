@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings.Selecting;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Problem;
+
+/// <summary>The state that the problem file starts from, with its coefficients on the terms of the initial values.</summary>
+internal sealed class DeclaredInitial
+{
+    private readonly Layout layout;
+    private readonly StageValues values;
+    private readonly Expansion expansion;
+    private readonly int[] declared, undeclaredPast, pastOutputs, newest;
+    private readonly double[] stage, noConstants, mean;
+    private readonly Table<double> coefficients;
+
+    public DeclaredInitial(Layout layout, StageValues values, Expansion expansion)
+    {
+        (this.layout, this.values, this.expansion) = (layout, values, expansion);
+        declared = [.. layout.Structure.InitialSlots];
+        newest = [.. Enumerable.Range(0, layout.States).Select(layout.Newest)];
+        pastOutputs = [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State && newest[slot] != slot)];
+        undeclaredPast = [.. pastOutputs.Except(declared)];
+        stage = new double[layout.Width];
+        noConstants = new double[layout.Defined];
+        mean = new double[layout.States + layout.Biases];
+        coefficients = new Table<double>(layout.States, Pad(layout.InitialTerms));
+    }
+
+    /// <summary>The mean of each state slot.</summary>
+    public ReadOnlySpan<double> State => mean.AsSpan(0, layout.States);
+
+    public Estimate Estimate => new(mean, layout.InitialTerms > 0 ? coefficients : default) { IsDeclared = true };
+
+    public void Update(LearnedModel? model)
+    {
+        for (int term = 0; term < layout.InitialTerms; term++)
+        {
+            Array.Clear(stage);
+            for (int i = 0; i < declared.Length; i++)
+            {
+                stage[declared[i]] = expansion.Factor[i, term];
+            }
+
+            Hold(stage, undeclaredPast, noConstants);
+            for (int slot = 0; slot < layout.States; slot++)
+            {
+                coefficients[slot, term] = stage[slot];
+            }
+        }
+
+        Array.Clear(stage);
+        for (int slot = 0; slot < layout.FirstDefined; slot++)
+        {
+            int disturbance = layout.SignalSlots[layout.Slots[slot].Signal] - layout.FirstDisturbance;
+            stage[slot] = layout.KindOf(slot) == SignalKind.Disturbance ? expansion.DisturbanceMeans(0)[disturbance] : 0;
+        }
+
+        for (int i = 0; i < declared.Length; i++)
+        {
+            stage[declared[i]] = expansion.Means[i];
+        }
+
+        Hold(stage, undeclaredPast, values.Constants[0]);
+        stage.AsSpan(0, layout.States).CopyTo(mean);
+        if (layout.Structure.StartsAtLastRow && model is not null)
+        {
+            ReadLastRows(model.Samples);
+        }
+    }
+
+    /// <summary>Takes the newest outputs in a stage vector as having been held at all earlier steps.</summary>
+    [MethodImpl(Hot)]
+    public void Hold(Span<double> vector) => Hold(vector, pastOutputs, values.Constants[0]);
+
+    /// <summary>The second round serves outputs that an equation gives from the past of others.</summary>
+    [MethodImpl(Hot)]
+    private void Hold(Span<double> vector, int[] slots, ReadOnlySpan<double> constants)
+    {
+        for (int round = 0; round < 2; round++)
+        {
+            foreach (int slot in slots)
+            {
+                vector[slot] = newest[slot] < layout.States || round == 1 ? vector[newest[slot]] : 0;
+            }
+
+            layout.Formulation.Predict(values.Equalities, constants, vector);
+        }
+    }
+
+    private void ReadLastRows(Samples samples)
+    {
+        DataSettings data = layout.Structure.Data!;
+        int last = samples.Rows - 1;
+        while (last >= data.Lag && !samples.IsWhole(last - data.Lag + 1, data.Lag))
+        {
+            last--;
+        }
+
+        for (int slot = 0; slot < layout.States; slot++)
+        {
+            // A cost may look further back than the lag, and than the rows without a gap.
+            int row = Math.Max(last + (data.Feedthrough ? 1 : 0) + layout.Slots[slot].Shift, 0);
+            while (row < last && !samples.IsWhole(row, last - row + 1))
+            {
+                row++;
+            }
+
+            mean[slot] = layout.Read(samples, slot, row) ?? mean[slot];
+        }
+    }
+}

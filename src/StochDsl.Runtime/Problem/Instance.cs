@@ -1,0 +1,93 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Stages;
+
+namespace StochDsl.Runtime.Problem;
+
+/// <summary>How far a change of the params or the model reaches. Each level includes those before it.</summary>
+internal enum Change { None, Offsets, Randomness, Matrices }
+
+/// <summary>
+/// The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it,
+/// and the estimator, the solvers and the plan only read it.
+/// </summary>
+internal sealed class Instance
+{
+    private readonly double[] sigmas;
+    private bool loaded;
+
+    public Instance(Layout layout)
+    {
+        Layout = layout;
+        Values = new StageValues(layout);
+        Expansion = new Expansion(layout, Values, randomStart: false);
+        DeclaredExpansion = layout.InitialTerms > 0 ? new Expansion(layout, Values, randomStart: true) : Expansion;
+        Initial = new DeclaredInitial(layout, Values, DeclaredExpansion);
+        Scales = new SlotScales(layout, Values);
+        sigmas = new double[layout.Rows.Length];
+    }
+
+    public Layout Layout { get; }
+
+    public StageValues Values { get; }
+
+    /// <summary>Null in a model problem.</summary>
+    public LearnedModel? Model { get; private set; }
+
+    /// <summary>The disturbances on their own.</summary>
+    public Expansion Expansion { get; }
+
+    /// <summary>The disturbances together with the declared initial values, with which they may share sources.</summary>
+    public Expansion DeclaredExpansion { get; }
+
+    public DeclaredInitial Initial { get; }
+
+    public SlotScales Scales { get; }
+
+    /// <summary>σ of each row: its margin in standard deviations.</summary>
+    public ReadOnlySpan<double> Sigmas => sigmas;
+
+    /// <summary>Takes up new numbers, and says how far they differ from the old.</summary>
+    public Change Load(StageValues values, LearnedModel? model)
+    {
+        Change change = !loaded || !ReferenceEquals(model, Model) || !values.SameMatrices(Values) ? Change.Matrices
+            : !values.SameRandomness(Values) ? Change.Randomness
+            : Change.Offsets;
+        (Model, loaded) = (model, true);
+        Values.CopyFrom(values);
+        if (change == Change.Matrices)
+        {
+            Scales.Update();
+        }
+
+        if (change >= Change.Randomness)
+        {
+            Expansion.Update(model);
+            if (DeclaredExpansion != Expansion)
+            {
+                DeclaredExpansion.Update(model);
+            }
+        }
+
+        Initial.Update(model);
+        UpdateSigmas();
+        return change;
+    }
+
+    private void UpdateSigmas()
+    {
+        (Margin Margin, double Risk, double Sigma) known = default;
+        for (int r = 0; r < sigmas.Length; r++)
+        {
+            ref readonly BoundRow row = ref Layout.Rows.ItemRef(r);
+            double risk = Values.Of(row).Risk;
+            if (row.Info.Margin != known.Margin || risk != known.Risk)
+            {
+                known = (row.Info.Margin, risk, Margins.Sigma(row.Info.Margin, risk));
+            }
+
+            sigmas[r] = known.Sigma;
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Stages;
+
+namespace StochDsl.Runtime.Problem;
+
+/// <summary>The params and the model. New values are tried on a scratch copy of the problem's numbers, and reach the instance when they are published.</summary>
+internal sealed class ParamStore(Instance instance)
+{
+    private readonly Layout layout = instance.Layout;
+    private readonly double[] values = [.. instance.Layout.Structure.ParamValues], trial = [.. instance.Layout.Structure.ParamValues];
+    private StageValues scratch = new(instance.Layout);
+    private readonly ValueChecks checks = new(instance.Layout);
+    private LearnedModel? model;
+    private double[] coefficients = [];
+    private bool pending;
+
+    public Layout Layout => layout;
+
+    public ReadOnlySpan<double> Values => values;
+
+    public ReadOnlySpan<double> this[int index] => values.AsSpan(Extent(index));
+
+    public int IndexOf(string name)
+    {
+        IReadOnlyList<ParamInfo> all = layout.Structure.Params;
+        for (int index = 0; index < all.Count; index++)
+        {
+            if (all[index].Name == name)
+            {
+                return index;
+            }
+        }
+
+        string known = all.Count == 0 ? "The problem has none" : $"The params are: {string.Join(", ", all.Select(param => param.Name))}";
+        throw new ArgumentException($"There is no param '{name}'. {known}.");
+    }
+
+    public void Set(int index, ReadOnlySpan<double> value)
+    {
+        values.CopyTo(trial, 0);
+        Spread(index, value);
+        if (!Simd.Same(trial, values) && Try() is string fault)
+        {
+            throw new ArgumentException($"The new value of {layout.Structure.Params[index].Name} was refused: {fault}. The old value stays.");
+        }
+    }
+
+    /// <summary>Sets several at once, so that two limits can move past each other.</summary>
+    public void Set(IEnumerable<(string Name, double[] Value)> changes)
+    {
+        values.CopyTo(trial, 0);
+        foreach ((string name, double[] value) in changes)
+        {
+            Spread(IndexOf(name), value);
+        }
+
+        if (Try() is string fault)
+        {
+            throw new ArgumentException($"The new values were refused: {fault}.");
+        }
+    }
+
+    /// <param name="learned">Null in a model problem.</param>
+    /// <exception cref="InvalidOperationException">The problem's numbers would be invalid. Nothing has changed.</exception>
+    public void Adopt(LearnedModel? learned)
+    {
+        StageValues filled = FilledWith(learned);
+        if (checks.Fault(values, filled, null) is string fault)
+        {
+            throw new InvalidOperationException($"The problem cannot be solved as declared: {fault}.");
+        }
+
+        (model, coefficients, scratch, pending) = (learned, CoefficientsOf(learned), filled, true);
+    }
+
+    /// <summary>Hands pending values to the instance, and says what that changes.</summary>
+    public Change Publish()
+    {
+        Change change = pending ? instance.Load(scratch, model) : Change.None;
+        pending = false;
+        return change;
+    }
+
+    /// <summary>An instance of its own with the newest values, published or not.</summary>
+    public Instance Snapshot() => SnapshotWith(model);
+
+    /// <summary>The same under a model that need not have been adopted.</summary>
+    public Instance SnapshotWith(LearnedModel? learned)
+    {
+        Instance copy = new(layout);
+        copy.Load(FilledWith(learned), learned);
+        return copy;
+    }
+
+    private static ReadOnlySpan<double> ConstantsOf(LearnedModel? learned) => learned is null ? default : learned.Constants.AsSpan();
+
+    private double[] CoefficientsOf(LearnedModel? learned) => learned is null ? [] : layout.CoefficientsOf(learned);
+
+    private StageValues FilledWith(LearnedModel? learned)
+    {
+        StageValues filled = new(layout);
+        filled.Fill(values, CoefficientsOf(learned), ConstantsOf(learned));
+        return filled;
+    }
+
+    private Range Extent(int index)
+    {
+        ParamInfo param = layout.Structure.Params[index];
+        return param.Offset..(param.Offset + (param.Size * (param.PerStep ? layout.Horizon + 1 : 1)));
+    }
+
+    /// <summary>One value spreads over all components, and one step's values over all steps.</summary>
+    private void Spread(int index, ReadOnlySpan<double> value)
+    {
+        ParamInfo param = layout.Structure.Params[index];
+        Span<double> target = trial.AsSpan(Extent(index));
+        if (value.Length != 1 && value.Length != param.Size && value.Length != target.Length)
+        {
+            string perStep = param.PerStep ? $" for all steps, or {target.Length} for steps 0..{layout.Horizon}" : "";
+            throw new ArgumentException($"{param.Name} takes {param.Size} value{(param.Size == 1 ? "" : "s")}{perStep}, not {value.Length}.");
+        }
+
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = double.IsNaN(value[i % value.Length]) ? throw new ArgumentException($"{param.Name} must be a number, not NaN. The old value stays.") : value[i % value.Length];
+        }
+    }
+
+    private string? Try()
+    {
+        scratch.Fill(trial, coefficients, ConstantsOf(model));
+        if (checks.Fault(trial, scratch, instance.Values) is string fault)
+        {
+            scratch.Fill(values, coefficients, ConstantsOf(model));
+            return fault;
+        }
+
+        trial.CopyTo(values, 0);
+        pending = true;
+        return null;
+    }
+}

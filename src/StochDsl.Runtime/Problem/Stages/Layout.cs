@@ -1,0 +1,177 @@
+using System.Collections.Immutable;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Recordings.Selecting;
+
+namespace StochDsl.Runtime.Problem.Stages;
+
+/// <summary>The tables that follow from a <see cref="ProblemStructure"/>: where things stand in a stage vector and along the horizon.</summary>
+internal sealed class Layout
+{
+    private readonly Dictionary<Slot, int> slotIndex;
+
+    public Layout(Formulation formulation)
+    {
+        Formulation = formulation;
+        Structure = formulation.Structure;
+        Horizon = Structure.Horizon;
+        Slots = [.. Structure.Slots];
+        Inputs = Structure.Signals.Count(signal => signal.Kind == SignalKind.Input);
+        Disturbances = Structure.Signals.Count(signal => signal.Kind == SignalKind.Disturbance);
+        Defined = Structure.Equalities.Rows;
+        States = Slots.Length - Inputs - Disturbances - Defined;
+        Measured = [.. Structure.Measured];
+        MeasuredOutputs = Measured.Count(slot => KindOf(slot) != SignalKind.Disturbance);
+        TermsAtStep = [.. Structure.TermsAtStep];
+        Integral = Structure.Data?.Integral ?? 0;
+        Biases = Integral > 0 ? Disturbances : 0;
+        slotIndex = Enumerable.Range(0, Slots.Length).ToDictionary(i => Slots[i]);
+        NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = slot.Shift + 1 }])];
+        SignalSlots = [.. Enumerable.Range(0, Structure.Signals.Count).Select(signal => slotIndex[new Slot(signal, 0)])];
+        PlaceInKind = [.. Structure.Signals.Select((signal, i) => Structure.Signals.Take(i).Count(other => other.Kind == signal.Kind))];
+        Disturbed = [.. Reached(FirstDisturbance, FirstDefined)];
+        ExistsAtEnd = [.. Reached(States, FirstDefined).Select((reached, slot) => !reached && Slots[slot].Shift <= 0)];
+        Rows = [.. ListRows()];
+        FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
+    }
+
+    public Formulation Formulation { get; }
+
+    public ProblemStructure Structure { get; }
+
+    public int Horizon { get; }
+
+    public ImmutableArray<Slot> Slots { get; }
+
+    public int States { get; }
+
+    public int Inputs { get; }
+
+    public int Disturbances { get; }
+
+    public int Defined { get; }
+
+    public int FirstDisturbance => States + Inputs;
+
+    public int FirstDefined => States + Inputs + Disturbances;
+
+    public int Width => Slots.Length;
+
+    public double Integral { get; }
+
+    /// <summary>The disturbance means that integral action moves.</summary>
+    public int Biases { get; }
+
+    /// <summary>The length of an origin: the state, the biases and the constant 1.</summary>
+    public int Origins => States + Biases + 1;
+
+    public ImmutableArray<int> Measured { get; }
+
+    /// <summary>The length of a measurement that leaves the disturbances out.</summary>
+    public int MeasuredOutputs { get; }
+
+    public ImmutableArray<int> TermsAtStep { get; }
+
+    public int Terms => TermsAtStep[Horizon];
+
+    /// <summary>The terms that are reserved for what is uncertain at the start.</summary>
+    public int InitialTerms => TermsAtStep[0];
+
+    /// <summary>For each state slot, the slot of the step before that it takes over.</summary>
+    public ImmutableArray<int> NextState { get; }
+
+    /// <summary>The slot of each signal at the current step.</summary>
+    public ImmutableArray<int> SignalSlots { get; }
+
+    /// <summary>For each signal, how many of its kind are declared before it.</summary>
+    public ImmutableArray<int> PlaceInKind { get; }
+
+    /// <summary>Whether a slot depends on the disturbance of its own step.</summary>
+    public ImmutableArray<bool> Disturbed { get; }
+
+    /// <summary>Whether a slot has a value at step N, where there is no input or disturbance.</summary>
+    public ImmutableArray<bool> ExistsAtEnd { get; }
+
+    /// <summary>Every bound at every step of its range, by step.</summary>
+    public ImmutableArray<BoundRow> Rows { get; }
+
+    /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
+    public ImmutableArray<int> FirstRows { get; }
+
+    /// <summary>The free inputs of one term. They stand in reverse time, so that every term uses a leading part of them.</summary>
+    public int Variables => Horizon * Inputs;
+
+    public int FirstVariable(int step) => (Horizon - 1 - step) * Inputs;
+
+    public int StepOf(int variable) => Horizon - 1 - (variable / Inputs);
+
+    public SignalKind KindOf(int slot) => Structure.Signals[Slots[slot].Signal].Kind;
+
+    public string NameOf(int slot) => SlotName.Of(Structure.Signals[Slots[slot].Signal].Name, Slots[slot].Shift);
+
+    /// <summary>The slot of the same signal at the newest step that is known before an input is chosen, or defined with it.</summary>
+    public int Newest(int slot)
+    {
+        int now = SignalSlots[Slots[slot].Signal];
+        return Structure.Data is { Feedthrough: true } ? slotIndex[Slots[slot] with { Shift = -1 }] : now;
+    }
+
+    /// <summary>The first step at which a term shows: that of its disturbance, or 0 for a term of the initial values.</summary>
+    public int BirthOf(int term)
+    {
+        int step = 0;
+        while (step + 1 < Horizon && TermsAtStep[step + 1] <= term)
+        {
+            step++;
+        }
+
+        return step;
+    }
+
+    /// <summary>The recorded value of a slot's signal, or null for a disturbance that is not measured.</summary>
+    public double? Read(Samples samples, int slot, int row) => IsRecorded(slot) ? samples.Signal(RecordedSignal(samples, slot))[row] : null;
+
+    /// <summary>A model's coefficients in the order of the generated pattern, which is the one place that fixes it.</summary>
+    public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(
+    [
+        .. from slot in Structure.Equalities.Row(0).ToArray()
+           where IsRecorded(slot)
+           select new Regressor(RecordedSignal(model.Samples, slot), Slots[FirstDefined].Shift - Slots[slot].Shift),
+    ]);
+
+    private bool IsRecorded(int slot) => KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0;
+
+    private int RecordedSignal(Samples samples, int slot) => samples.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+
+    private bool[] Reached(int first, int end)
+    {
+        bool[] reached = new bool[Width];
+        reached.AsSpan(first..end).Fill(true);
+        for (int row = 0; row < Defined; row++)
+        {
+            foreach (int slot in Structure.Equalities.Row(row))
+            {
+                reached[FirstDefined + row] |= reached[slot];
+            }
+        }
+
+        return reached;
+    }
+
+    private IEnumerable<BoundRow> ListRows()
+    {
+        var bounds = Structure.Bounds.Select((info, index) =>
+        {
+            int[] slots = Structure.Cones.Row(index).ToArray();
+            Firmness firmness = slots.Any(slot => KindOf(slot) != SignalKind.Input) ? Firmness.Output
+                : slots.Length > 1 ? Firmness.Coupled : Firmness.Box;
+            return (Info: info, Index: index, Firmness: firmness, Ahead: slots.Any(slot => Disturbed[slot]) ? 1 : 0);
+        }).ToArray();
+        return
+            from step in Enumerable.Range(0, Horizon + 1)
+            from bound in bounds
+            where bound.Info.FirstStep <= step && step <= bound.Info.LastStep
+            select new BoundRow(bound.Index, step, bound.Info, bound.Firmness, TermsAtStep[Math.Min(step + bound.Ahead, Horizon)]);
+    }
+}

@@ -1,0 +1,19 @@
+using MathNet.Numerics;
+using StochDsl.Runtime.Generated;
+
+namespace StochDsl.Runtime.Problem.Stages;
+
+internal static class Margins
+{
+    /// <summary>
+    /// σ: the standard deviations that keep one side's risk. A Gaussian risk above one half would give a negative margin and a set that
+    /// is not convex, so the mean itself is held to the limit there.
+    /// </summary>
+    public static double Sigma(Margin margin, double risk) => margin switch
+    {
+        Margin.Gaussian => Math.Max(0, Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * risk)),
+        Margin.Cantelli => Math.Sqrt((1 - risk) / risk),
+        Margin.Unimodal => Math.Sqrt(risk <= 1.0 / 6 ? (4 / (9 * risk)) - 1 : 3 * (1 - risk) / (1 + (3 * risk))),
+        _ => 0,
+    };
+}

@@ -1,0 +1,89 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Problem.Stages;
+
+/// <summary>The values of the fixed patterns at each step, as generated code fills them from params and the recording.</summary>
+internal sealed class StageValues(Layout layout)
+{
+    private readonly double[] equalities = new double[layout.Structure.Equalities.Count];
+    private readonly Table<double> constants = new(layout.Horizon + 1, layout.Defined), cones = new(layout.Horizon + 1, layout.Structure.Cones.Count);
+    private readonly Table<double> quadratic = new(layout.Horizon + 1, layout.Structure.Cost.Count), linear = new(layout.Horizon + 1, layout.Width);
+    private readonly Table<double> coefficients = new(layout.Horizon, layout.Structure.Monomials.Rows), shapes = new(layout.Horizon, 2 * layout.Structure.Sources.Count);
+    private readonly Table<BoundValues> bounds = new(layout.Horizon + 1, layout.Structure.Bounds.Count);
+
+    public ReadOnlySpan<double> Equalities => equalities;
+
+    public ReadOnlyTable<double> Constants => constants;
+
+    public ReadOnlyTable<double> Quadratic => quadratic;
+
+    public ReadOnlyTable<double> Linear => linear;
+
+    public double CostConstant { get; private set; }
+
+    public ReadOnlyTable<double> Cones => cones;
+
+    /// <summary>Of each monomial of the random sources.</summary>
+    public ReadOnlyTable<double> Coefficients => coefficients;
+
+    public ReadOnlyTable<double> Shapes => shapes;
+
+    /// <param name="learnedCoefficients">As <see cref="Layout.CoefficientsOf"/> gives them.</param>
+    public void Fill(ReadOnlySpan<double> paramValues, ReadOnlySpan<double> learnedCoefficients, ReadOnlySpan<double> learnedConstants)
+    {
+        Formulation formulation = layout.Formulation;
+        Array.Clear(quadratic.All);
+        Array.Clear(linear.All);
+        formulation.FillEqualities(learnedCoefficients, equalities);
+        CostConstant = 0;
+        for (int k = 0; k <= layout.Horizon; k++)
+        {
+            formulation.FillConstants(learnedConstants, paramValues, k, constants[k]);
+            CostConstant += formulation.FillCost(paramValues, k, quadratic[k], linear[k]);
+            formulation.FillCones(paramValues, k, cones[k], bounds[k]);
+            if (k < layout.Horizon)
+            {
+                FillRandomness(paramValues, k);
+            }
+        }
+
+        // What has no value at step N may have no constant there either, as when a vector of N entries is indexed by k.
+        for (int row = 0; row < layout.Defined; row++)
+        {
+            if (!layout.ExistsAtEnd[layout.FirstDefined + row])
+            {
+                constants[layout.Horizon, row] = 0;
+            }
+        }
+    }
+
+    public void FillRandomness(ReadOnlySpan<double> paramValues, int step) => layout.Formulation.FillRandomness(paramValues, step, coefficients[step], shapes[step]);
+
+    public void CopyFrom(StageValues other)
+    {
+        other.equalities.CopyTo(equalities, 0);
+        constants.CopyFrom(other.constants);
+        quadratic.CopyFrom(other.quadratic);
+        linear.CopyFrom(other.linear);
+        cones.CopyFrom(other.cones);
+        bounds.CopyFrom(other.bounds);
+        coefficients.CopyFrom(other.coefficients);
+        shapes.CopyFrom(other.shapes);
+        CostConstant = other.CostConstant;
+    }
+
+    public ref readonly BoundValues Of(in BoundRow row) => ref bounds[row.Step, row.Bound];
+
+    public ReadOnlySpan<double> CoefficientsOf(in BoundRow row)
+    {
+        int[] starts = layout.Structure.Cones.Starts;
+        return Cones[row.Step][starts[row.Bound]..starts[row.Bound + 1]];
+    }
+
+    public bool SameMatrices(StageValues other) =>
+        Same(Equalities, other.Equalities) && Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
+
+    public bool SameRandomness(StageValues other) => Same(Coefficients.All, other.Coefficients.All) && Same(Shapes.All, other.Shapes.All);
+}

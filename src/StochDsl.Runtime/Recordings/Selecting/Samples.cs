@@ -1,0 +1,83 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+
+namespace StochDsl.Runtime.Recordings.Selecting;
+
+/// <summary>The signals of a problem over the selected rows of a recording. Rows are counted from 0.</summary>
+internal sealed class Samples
+{
+    private readonly double[][] signals;
+    private readonly int[] runs;
+
+    /// <summary>Takes the values of the inputs, the outputs and the measured disturbances, in that order.</summary>
+    public Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place)
+    {
+        (this.signals, Inputs, Outputs, Stretches, Place) = (signals, inputs, outputs, stretches, place);
+        runs = new int[stretches.Sum(stretch => stretch.Count)];
+        foreach (var stretch in stretches)
+        {
+            for (int row = stretch.Start, run = 0; row < stretch.Start + stretch.Count; row++)
+            {
+                run++;
+                foreach (double[] signal in signals)
+                {
+                    run = double.IsNaN(signal[row]) ? 0 : run;
+                }
+
+                runs[row] = run;
+            }
+        }
+    }
+
+    public int Rows => runs.Length;
+
+    public int Inputs { get; }
+
+    public int Outputs { get; }
+
+    /// <summary>The number of measured disturbances.</summary>
+    public int Disturbances => signals.Length - Inputs - Outputs;
+
+    /// <summary>Where the rows come from, one for each experiment.</summary>
+    public IReadOnlyList<Stretch> Stretches { get; }
+
+    /// <summary>What stands for the whole recording in messages.</summary>
+    public Place Place { get; }
+
+    public double Input(int row, int i) => signals[i][row];
+
+    public double Output(int row, int i) => signals[Inputs + i][row];
+
+    public double Disturbance(int row, int i) => signals[Inputs + Outputs + i][row];
+
+    /// <summary>Signals are numbered inputs first, then outputs, then disturbances.</summary>
+    public int SignalOf(SignalKind kind, int component) => component + (kind == SignalKind.Input ? 0 : kind == SignalKind.Output ? Inputs : Inputs + Outputs);
+
+    /// <summary>Which output a signal is, or null if it is none.</summary>
+    public int? OutputOf(int signal) => signal >= Inputs && signal < Inputs + Outputs ? signal - Inputs : null;
+
+    /// <summary>All rows of a signal, and perhaps more: the values are the recording's own.</summary>
+    public ImmutableArray<double> Signal(int index) => ImmutableCollectionsMarshal.AsImmutableArray(signals[index]);
+
+    /// <summary>Whether the rows exist, have no gap and belong to one experiment.</summary>
+    public bool IsWhole(int first, int count) => first >= 0 && count <= Rows - first && (count <= 0 || runs[first + count - 1] >= count);
+
+    /// <summary>The last row of each whole window of the given length.</summary>
+    public int[] WindowEnds(int length)
+    {
+        var ends = new List<int>(Rows);
+        for (int row = 0; row < Rows; row++)
+        {
+            if (runs[row] >= length)
+            {
+                ends.Add(row);
+            }
+        }
+
+        return [.. ends];
+    }
+
+    /// <summary>The first rows alone, such as a Hankel matrix is built from.</summary>
+    public Samples Take(int rows) => new(signals, Inputs, Outputs,
+        [.. Stretches.Where(stretch => stretch.Start < rows).Select(stretch => stretch with { Count = Math.Min(stretch.Count, rows - stretch.Start) })], Place);
+}

@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Condensing;
+
+/// <summary>The problem with its dynamics eliminated. Only <see cref="Locate"/> depends on the estimate.</summary>
+internal sealed class CondensedProblem
+{
+    /// <summary>A bound counts as kept when it is missed by less than this share of its own size.</summary>
+    private const double Rounding = 1e-12;
+
+    /// <summary>The same for a bound out of reach, which an earlier plan kept only to the solver's tolerance.</summary>
+    private const double InheritedError = 1e-7;
+
+    private readonly double[] lowest, highest, leftOutMask;
+
+    public CondensedProblem(Arena arena, Instance instance)
+    {
+        (Instance, Start, Trajectory) = (instance, new PlanStart(instance), new Trajectory(instance.Layout, instance.Values));
+        Riccati = new Riccati(instance, Trajectory);
+        Rollout = new Rollout(instance, Start, Trajectory, Riccati);
+        Response = new Response(arena, instance, Trajectory, Riccati, Rollout);
+        Base = new BasePlan(arena, instance, Start, Trajectory, Riccati, Rollout, Response);
+        int rows = Pad(instance.Layout.Rows.Length);
+        (lowest, highest, leftOutMask) = (new double[rows], new double[rows], new double[rows]);
+    }
+
+    public Instance Instance { get; }
+
+    public PlanStart Start { get; }
+
+    public Trajectory Trajectory { get; }
+
+    public Riccati Riccati { get; }
+
+    public Rollout Rollout { get; }
+
+    public Response Response { get; }
+
+    public BasePlan Base { get; }
+
+    /// <summary>Whether the base plan keeps every row that an input can influence.</summary>
+    public bool BaseIsFeasible { get; private set; }
+
+    /// <summary>Whether a bound that no input can influence is broken.</summary>
+    public bool AlreadyBroken { get; private set; }
+
+    public bool BaseKeeps(int row) => Base.Means[row] >= lowest[row] && Base.Means[row] <= highest[row];
+
+    /// <summary>The terms that the latest input with a say in a row may answer to.</summary>
+    [MethodImpl(Inline)]
+    public int TermsInReach(int row) => Start.TermsAt(Instance.Layout.StepOf(Response.FirstVariables[row]));
+
+    /// <summary>The part of a row's standard deviation that comes too late for any input to answer.</summary>
+    public double FreshStd(int row)
+    {
+        ReadOnlySpan<double> terms = Base.Tails[row].AsSpan(Instance.Layout.Terms);
+        ReadOnlySpan<double> fresh = terms[TermsInReach(row)..];
+        return Math.Sqrt(Dot(fresh, fresh));
+    }
+
+    /// <summary>Follows a change of the instance.</summary>
+    public void Update(Change change)
+    {
+        if (change == Change.Matrices)
+        {
+            Response.Update(tryFreePlan: true);
+        }
+
+        if (!Base.UpdateMean(constantOnly: change < Change.Matrices))
+        {
+            change = Change.Matrices;
+            Response.Update(tryFreePlan: false);
+            Base.UpdateMean(constantOnly: false);
+        }
+
+        if (change >= Change.Randomness)
+        {
+            Base.UpdateTerms();
+        }
+
+        UpdateLimits();
+    }
+
+    /// <summary>Starts the base plan at an estimate, and tests it. A new mean costs one product; a new covariance costs all the terms.</summary>
+    [MethodImpl(Hot)]
+    public void Locate(in Estimate estimate)
+    {
+        if (Start.Load(estimate))
+        {
+            Base.UpdateTerms();
+            UpdateLimits();
+        }
+
+        Base.MapOrigin();
+        ReadOnlySpan<Lanes> means = AsLanes(Base.Means), low = AsLanes(lowest), high = AsLanes(highest), leftOut = AsLanes(leftOutMask);
+        Lanes influenced = default, others = default;
+        for (int i = 0; i < low.Length; i++)
+        {
+            Lanes broken = ~(Vector256.GreaterThanOrEqual(means[i], low[i]) & Vector256.LessThanOrEqual(means[i], high[i]));
+            (influenced, others) = (influenced | Vector256.AndNot(broken, leftOut[i]), others | (broken & leftOut[i]));
+        }
+
+        (BaseIsFeasible, AlreadyBroken) = (influenced.ExtractMostSignificantBits() == 0, others.ExtractMostSignificantBits() != 0);
+    }
+
+    [MethodImpl(Hot)]
+    private void UpdateLimits()
+    {
+        ReadOnlySpan<BoundRow> rows = Instance.Layout.Rows.AsSpan();
+        for (int r = 0; r < rows.Length; r++)
+        {
+            BoundValues bound = Instance.Values.Of(rows[r]);
+            double share = Response.LeftOut[r] ? InheritedError : Rounding, margin = Instance.Sigmas[r] * Base.Stds[r] * (1 - share);
+            lowest[r] = bound.Lower + margin - (share * Math.Abs(bound.Lower));
+            highest[r] = bound.Upper - margin + (share * Math.Abs(bound.Upper));
+            leftOutMask[r] = BitConverter.Int64BitsToDouble(Response.LeftOut[r] ? -1 : 0);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using MathNet.Numerics.LinearAlgebra;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Problem.Stages;
+
+namespace StochDsl.Runtime.Solvers.Hankel;
+
+/// <summary>A row of the Hankel matrices: a slot at a step counted from the start of a segment.</summary>
+internal readonly record struct WindowEntry(int Step, int Slot)
+{
+    /// <summary>The row of ones that carries an offset.</summary>
+    public static WindowEntry One => new(0, -1);
+}
+
+/// <summary>The stretch of lag + segment rows that one column of the Hankel matrices holds.</summary>
+internal sealed class Window
+{
+    private readonly Layout layout;
+    private readonly DataSettings data;
+
+    public Window(Layout layout)
+    {
+        (this.layout, data) = (layout, layout.Structure.Data!);
+        int segment = layout.Structure.Hankel!.Segment;
+        Length = data.Lag + segment;
+        Past = [.. from slot in Enumerable.Range(0, layout.States)
+                   where layout.Slots[slot].Shift >= -Now && (data.Disturbances.Count > 0 || layout.KindOf(slot) != SignalKind.Disturbance)
+                   select new WindowEntry(0, slot)];
+
+        // Without feedthrough the last row's input acts on nothing. It stays, so that a rank counts as the literature counts it.
+        Inputs = Future(data.Feedthrough ? segment : segment + 1, layout.States, layout.Inputs);
+        Outputs = Future(segment, layout.FirstDefined, layout.Defined);
+        Known = [.. Future(segment, layout.FirstDisturbance, layout.Disturbances), .. data.Offset ? [WindowEntry.One] : Array.Empty<WindowEntry>()];
+    }
+
+    public int Length { get; }
+
+    public WindowEntry[] Past { get; }
+
+    public WindowEntry[] Inputs { get; }
+
+    public WindowEntry[] Outputs { get; }
+
+    /// <summary>The entries that no plan can choose.</summary>
+    public WindowEntry[] Known { get; }
+
+    /// <summary>The row of a window that is step 0.</summary>
+    private int Now => data.Feedthrough ? data.Lag : data.Lag - 1;
+
+    /// <summary>The Hankel matrix of some entries, a column for each window that starts at one of <paramref name="starts"/>.</summary>
+    public Matrix<double> Read(LearnedModel model, WindowEntry[] entries, int[] starts)
+    {
+        return Matrix<double>.Build.Dense(entries.Length, starts.Length, (i, column) =>
+        {
+            (int step, int slot) = entries[i];
+            if (entries[i] == WindowEntry.One)
+            {
+                return 1;
+            }
+
+            int row = starts[column] + Now + step + layout.Slots[slot].Shift;
+            return layout.Read(model.Samples, slot, row) ?? model.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
+        });
+    }
+
+    private static WindowEntry[] Future(int steps, int firstSlot, int slots) =>
+        [.. from step in Enumerable.Range(0, steps) from slot in Enumerable.Range(firstSlot, slots) select new WindowEntry(step, slot)];
+}

@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Solvers.Shared;
+using StochDsl.Runtime.Solvers.Sparse;
+using StochDsl.Runtime.Solvers.Structured;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers;
+
+/// <summary>The way into the solvers: from an estimate to a <see cref="Solvers.Solution"/>, by whichever of them serves the problem.</summary>
+internal sealed class Planner
+{
+    /// <summary>In natural units, breaking a bound costs far more than anything else. The second price confirms a doubtful verdict.</summary>
+    private const double Price = 1e6, ConfirmingPrice = 1e9;
+
+    // The solvers' views live only as long as this does.
+    private readonly Arena arena = new();
+    private readonly CondensedProblem problem;
+    private readonly StructuredSolver structured;
+    private readonly Firmness[] levels;
+    private SparseSolver? sparse;
+    private HankelMatrices? hankel;
+    private IPlanSolver solver;
+
+    public Planner(Instance instance)
+    {
+        problem = new CondensedProblem(arena, instance);
+        solver = structured = new StructuredSolver(arena, problem);
+        Solution = new Solution(problem, arena);
+        levels = [.. instance.Layout.Rows.Where(row => row.Influenced && !row.Info.Soft).Select(row => row.Firmness).Distinct().Order()];
+    }
+
+    public Budget Budget { get; } = new();
+
+    public Solution Solution { get; }
+
+    public NewtonSolver Solver
+    {
+        get => solver == structured ? NewtonSolver.Structured : NewtonSolver.Sparse;
+        set => solver = value switch
+        {
+            NewtonSolver.Sparse => sparse ??= new SparseSolver(problem, null),
+            NewtonSolver.Structured when hankel is null => structured,
+            NewtonSolver.Structured => throw new ArgumentException("A hankel problem has no stage structure. Use the sparse solver, or remove 'hankel'.", nameof(value)),
+            _ => throw new ArgumentOutOfRangeException(nameof(value)),
+        };
+    }
+
+    /// <summary>Takes up the Hankel matrices of a new model, if the problem keeps them.</summary>
+    public void Adopt(HankelMatrices? matrices)
+    {
+        if (matrices is not null)
+        {
+            (solver, hankel) = (sparse = new SparseSolver(problem, matrices), matrices);
+        }
+    }
+
+    /// <summary>Follows a change of the instance. The newest solution can no longer be traced after this.</summary>
+    [MethodImpl(Inline)]
+    public void Prepare(Change change)
+    {
+        if (change != Change.None)
+        {
+            problem.Update(change);
+        }
+    }
+
+    /// <summary>Drops the warm start.</summary>
+    public void Forget() => structured.Forget();
+
+    /// <summary>Plans from an estimate, and writes the first input.</summary>
+    [MethodImpl(Hot)]
+    public Solution Solve(in Estimate estimate, Span<double> input)
+    {
+        problem.Locate(estimate);
+        SolveStatus status = solver.Solve(Budget, default);
+        status = status is SolveStatus.Infeasible or SolveStatus.NotConverged ? Relax(proven: status == SolveStatus.Infeasible) : status;
+        solver.ReadFirstInput(input);
+        foreach (double value in input)
+        {
+            status = Magnitude.IsUsable(value) ? status : SolveStatus.NotConverged;
+        }
+
+        Solution.Renew(solver, status);
+        return Solution;
+    }
+
+    /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
+    public ConeProgram Export(Instance instance, in Estimate estimate)
+    {
+        Arena memory = new();
+        CondensedProblem copy = new(memory, instance);
+        copy.Update(Change.Matrices);
+        copy.Locate(estimate);
+        ConeProgram program = new ProgramBuilder(copy, hankel).Export();
+        GC.KeepAlive(memory);
+        return program;
+    }
+
+    /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
+    [MethodImpl(Hot)]
+    private SolveStatus Relax(bool proven)
+    {
+        foreach (Firmness level in levels)
+        {
+            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Price));
+            if (status == SolveStatus.Optimal && !proven && solver.BreaksHardBound())
+            {
+                status = solver.Solve(Budget, new Relaxation(level, ConfirmingPrice));
+            }
+
+            if (status is not (SolveStatus.Infeasible or SolveStatus.NotConverged))
+            {
+                return status == SolveStatus.Optimal && solver.BreaksHardBound() ? SolveStatus.Infeasible : status;
+            }
+
+            proven |= status == SolveStatus.Infeasible;
+        }
+
+        return proven ? SolveStatus.Infeasible : SolveStatus.NotConverged;
+    }
+}

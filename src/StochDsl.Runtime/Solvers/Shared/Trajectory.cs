@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Shared;
+
+/// <summary>The stage vectors of four terms along the horizon. Steps before <see cref="First"/> count as zero.</summary>
+internal sealed class Trajectory(Layout layout, StageValues values)
+{
+    private readonly Pattern cost = layout.Structure.Cost, cones = layout.Structure.Cones;
+
+    public Table<Lanes> Stages { get; } = new(layout.Horizon + 1, layout.Width);
+
+    public int First { get; private set; }
+
+    /// <summary>1 in the lane that constant terms act on, else 0.</summary>
+    public Lanes One { get; private set; }
+
+    [MethodImpl(Hot)]
+    public void Begin(int first, Lanes one)
+    {
+        (First, One) = (first, one);
+        Stages.All.AsSpan(first * layout.Width).Clear();
+    }
+
+    /// <summary>The bounded expression of a row at or after <see cref="First"/>.</summary>
+    [MethodImpl(Inline)]
+    public Lanes ValueOf(in BoundRow row)
+    {
+        ReadOnlySpan<Lanes> stage = Stages[row.Step];
+        ReadOnlySpan<double> coefficients = values.Cones[row.Step];
+        Lanes sum = default;
+        for (int p = cones.Starts[row.Bound], end = cones.Starts[row.Bound + 1]; p < end; p++)
+        {
+            sum = MulAdd(All(coefficients[p]), stage[cones.Indices[p]], sum);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The cost of the four terms together, without the problem's constant.</summary>
+    [MethodImpl(Hot)]
+    public double Cost()
+    {
+        Lanes quadratic = default, linear = default;
+        int[] left = cost.RowOf, right = cost.Indices;
+        for (int k = First; k <= layout.Horizon; k++)
+        {
+            ReadOnlySpan<Lanes> stage = Stages[k];
+            ReadOnlySpan<double> weights = values.Quadratic[k], linearWeights = One == default ? default : values.Linear[k];
+            for (int p = 0; p < weights.Length; p++)
+            {
+                quadratic = MulAdd(All(weights[p]) * stage[left[p]], stage[right[p]], quadratic);
+            }
+
+            for (int slot = 0; slot < linearWeights.Length; slot++)
+            {
+                linear = MulAdd(All(linearWeights[slot]), stage[slot], linear);
+            }
+        }
+
+        return Sum(MulAdd(linear, One, quadratic));
+    }
+
+    /// <summary>Sets <paramref name="gradient"/> to that of one step's cost at a stage vector.</summary>
+    [MethodImpl(Hot)]
+    public void Gradient(int step, ReadOnlySpan<Lanes> stage, Lanes one, Span<Lanes> gradient)
+    {
+        ReadOnlySpan<double> weights = values.Quadratic[step], linearWeights = values.Linear[step];
+        for (int slot = 0; slot < linearWeights.Length; slot++)
+        {
+            gradient[slot] = one * linearWeights[slot];
+        }
+
+        for (int p = 0; p < weights.Length; p++)
+        {
+            (int left, int right) = (cost.RowOf[p], cost.Indices[p]);
+            gradient[left] = MulAdd(All(weights[p]), stage[right], gradient[left]);
+            gradient[right] = MulAdd(All(weights[p]), stage[left], gradient[right]);
+        }
+    }
+}

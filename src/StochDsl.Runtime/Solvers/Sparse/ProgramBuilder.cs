@@ -1,0 +1,164 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Hankel;
+
+namespace StochDsl.Runtime.Solvers.Sparse;
+
+/// <summary>Repeats the generated patterns of one stage over all steps and terms. After the first pass it allocates nothing.</summary>
+internal sealed class ProgramBuilder
+{
+    private readonly Instance instance;
+    private readonly Layout layout;
+    private readonly Response response;
+    private readonly HankelEquations? hankel;
+    private readonly Operand[] heads;
+
+    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices)
+    {
+        (instance, layout, response) = (problem.Instance, problem.Instance.Layout, problem.Response);
+        Variables = new StageVariables(layout, problem.Start);
+        hankel = matrices is null ? null : new HankelEquations(instance, matrices, Variables, Writer);
+        heads = new Operand[layout.Rows.Length];
+        FirstInput = [.. Enumerable.Range(layout.States, layout.Inputs).Select(slot => Variables[StageVariables.Mean, 0, slot].Variable)];
+        Fill();
+        Writer.Freeze();
+    }
+
+    public ProgramWriter Writer { get; } = new();
+
+    public StageVariables Variables { get; }
+
+    public int[] FirstInput { get; }
+
+    public void Fill()
+    {
+        Writer.Begin();
+        foreach ((int term, int step, int slot) in Variables.Each)
+        {
+            Turn turn = hankel?.TurnOf(term, step) ?? new Turn(term, step, slot < layout.FirstDefined ? Phase.Input : Phase.Defined);
+            Writer.NewVariable(instance.Scales[slot], turn);
+        }
+
+        for (int term = StageVariables.Mean; term < layout.Terms; term++)
+        {
+            hankel?.Write(term);
+            for (int k = Variables.BirthOf(term); k <= layout.Horizon; k++)
+            {
+                WriteCost(term, k);
+                if (hankel is null)
+                {
+                    WriteDynamics(term, k);
+                }
+            }
+        }
+
+        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant;
+        for (int r = 0; r < heads.Length; r++)
+        {
+            WriteSides(r, layout.Rows[r]);
+        }
+
+        for (int r = 0; r < heads.Length; r++)
+        {
+            WriteCone(r, layout.Rows[r]);
+        }
+    }
+
+    /// <summary>Fills the program, and gives it up to the caller.</summary>
+    public ConeProgram Export()
+    {
+        Fill();
+        return new ConeProgram(
+            (Writer.Cost.Matrix, Writer.Cost.Right), (Writer.Equalities.Matrix, Writer.Equalities.Right), (Writer.Inequalities.Matrix, Writer.Inequalities.Right),
+            Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput);
+    }
+
+    private void WriteCost(int term, int step)
+    {
+        Pattern cost = layout.Structure.Cost;
+        for (int p = 0; p < cost.Count; p++)
+        {
+            Writer.AddProduct(Variables[term, step, cost.RowOf[p]], Variables[term, step, cost.Indices[p]], instance.Values.Quadratic[step, p]);
+        }
+
+        for (int slot = 0; term == StageVariables.Mean && slot < layout.Width; slot++)
+        {
+            Writer.AddProduct(Variables[term, step, slot], Operand.Known(1), instance.Values.Linear[step, slot]);
+        }
+    }
+
+    private void WriteDynamics(int term, int step)
+    {
+        Pattern equalities = layout.Structure.Equalities;
+        for (int row = 0; row < layout.Defined; row++)
+        {
+            if (Variables[term, step, layout.FirstDefined + row] is { IsVariable: true } defined)
+            {
+                Writer.Equalities.Add(defined, 1);
+                for (int p = equalities.Starts[row]; p < equalities.Starts[row + 1]; p++)
+                {
+                    Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.Equalities[p]);
+                }
+
+                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Constants[step, row] : 0, new Turn(term, step, Phase.Equality));
+            }
+        }
+    }
+
+    private void WriteSides(int r, in BoundRow row)
+    {
+        double scale = instance.Scales.Of(row) is > 0 and double size ? size : 1;
+        bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
+        heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input)) : Operand.Known(0);
+        BoundValues bound = instance.Values.Of(row);
+        for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)
+        {
+            if ((row.Info.Sides & (sign > 0 ? Sides.Upper : Sides.Lower)) == 0)
+            {
+                continue;
+            }
+
+            // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
+            double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
+            Operand excess = row.Info.Soft ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary)) : Operand.Known(0);
+            WriteExpression(StageVariables.Mean, row, kept * sign);
+            Writer.Inequalities.Add(heads[r], kept * instance.Sigmas[r]);
+            Writer.Inequalities.Add(excess, -kept);
+            Writer.EndLinear(kept > 0 ? limit : 1, r);
+            if (row.Info.Soft)
+            {
+                Writer.AddProduct(excess, Operand.Known(1), bound.Price);
+                Writer.Inequalities.Add(excess, -1);
+                Writer.EndLinear(0);
+            }
+        }
+    }
+
+    private void WriteCone(int r, in BoundRow row)
+    {
+        if (heads[r].IsVariable)
+        {
+            Writer.Inequalities.Add(heads[r], -1);
+            Writer.Inequalities.EndRow(0);
+            for (int term = 0; term < row.Terms; term++)
+            {
+                WriteExpression(term, row, -1);
+                Writer.Inequalities.EndRow(0);
+            }
+
+            Writer.EndCone(row.Terms + 1);
+        }
+    }
+
+    private void WriteExpression(int term, in BoundRow row, double factor)
+    {
+        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
+        for (int p = 0; p < slots.Length; p++)
+        {
+            Writer.Inequalities.Add(Variables[term, row.Step, slots[p]], factor * coefficients[p]);
+        }
+    }
+}

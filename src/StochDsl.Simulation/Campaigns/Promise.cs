@@ -1,0 +1,77 @@
+using StochDsl.Parser.Problems;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Simulation.Plants;
+
+namespace StochDsl.Simulation.Campaigns;
+
+/// <summary>A chance constraint, as it is checked on what really happened.</summary>
+internal sealed class Promise
+{
+    /// <summary>A plan meets an active bound only to the solver's accuracy, and where nothing is random the plant then does too.</summary>
+    private const double Tolerance = 1e-7;
+
+    private readonly (Combination Value, double Lower, double Upper)[] bounds;
+
+    private Promise(PlantModel plant, Layout layout, int index, int[] steps)
+    {
+        Constraint = plant.Problem.Constraints[index];
+        bounds = [.. Constraint.Bounds.Zip(steps, (bound, step) => Bind(bound, plant.Frame, scalar => scalar.Evaluate(plant.ParamValues, step)))];
+        InfluencedFrom = steps.Max();
+        Probability = Constraint.Probability!.Evaluate(plant.ParamValues, InfluencedFrom);
+        IsPostponed = layout.Structure.Bounds.Any(bound => bound.Constraint == index && bound.FirstStep > bound.InfluencedFrom);
+        ExistsAtEnd = Constraint.Bounds.SelectMany(bound => bound.Terms).All(term => plant.ExistsAtEnd(term.Atom));
+    }
+
+    public Constraint Constraint { get; }
+
+    public double Probability { get; }
+
+    /// <summary>Before this step of a run, the initial values alone decide whether it holds.</summary>
+    public int InfluencedFrom { get; }
+
+    /// <summary>It begins later in each plan than the first step that the applied input decides, so a closed loop can put it off for ever.</summary>
+    public bool IsPostponed { get; }
+
+    public bool ExistsAtEnd { get; }
+
+    public static Promise[] Of(PlantModel plant, Layout layout, int[][] bindingSteps) =>
+        [.. plant.Problem.Constraints.Indexed().Where(item => item.Item is { Probability: not null, Bounds.Count: > 0 }).Select(item => new Promise(plant, layout, item.Index, bindingSteps[item.Index]))];
+
+    /// <summary>
+    /// For each bound of a constraint, the first step of a plan at which an input can influence it.
+    /// The limits of that step are those that the last plan with a say in a value held it to.
+    /// </summary>
+    public static int[] BindingSteps(Layout layout, bool[] leftOut, int constraint) =>
+    [
+        .. from row in layout.Rows.Indexed()
+           where row.Item.Info.Constraint == constraint
+           group row by row.Item.Bound into rows
+           orderby rows.Key
+           select rows.FirstOrDefault(row => !leftOut[row.Index], rows.First()).Item.Step,
+    ];
+
+    /// <param name="sizes">For each bound, its largest value in the run so far, against which rounding is judged.</param>
+    public void NoteSizes(double[] window, double[] sizes)
+    {
+        for (int i = 0; i < bounds.Length; i++)
+        {
+            sizes[i] = Math.Max(sizes[i], Math.Abs(bounds[i].Value.Evaluate(window)));
+        }
+    }
+
+    public bool Holds(double[] window, ReadOnlySpan<double> sizes)
+    {
+        bool holds = true;
+        for (int i = 0; i < bounds.Length; i++)
+        {
+            double value = bounds[i].Value.Evaluate(window);
+            holds &= bounds[i].Lower - (Tolerance * sizes[i]) <= value && value <= bounds[i].Upper + (Tolerance * sizes[i]);
+        }
+
+        return holds;
+    }
+
+    private static (Combination, double, double) Bind(Bound bound, Frame frame, Func<Scalar, double> value) =>
+        (new Combination(bound.Terms, frame, value), bound.Lower is null ? double.NegativeInfinity : value(bound.Lower), bound.Upper is null ? double.PositiveInfinity : value(bound.Upper));
+}

@@ -1,0 +1,66 @@
+using MathNet.Numerics;
+using MathNet.Numerics.RootFinding;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation.Campaigns;
+
+namespace StochDsl.Simulation;
+
+/// <summary>How a chance constraint fared at its worst step.</summary>
+public sealed class PromiseScore
+{
+    internal const double Confidence = 0.95;
+
+    /// <param name="held">For each step, the runs in which it held.</param>
+    internal PromiseScore(Promise promise, long[] held, long runs)
+    {
+        int first = Math.Min(promise.Constraint.FirstStep, held.Length - 1);
+        (Promise, WorstStep) = (promise, Array.IndexOf(held, held[first..].Min(), first));
+        (Low, High) = Interval(held[WorstStep], runs, held.Length - first);
+        Rates = [.. held.Select((count, step) => step < first ? double.NaN : (double)count / runs)];
+    }
+
+    /// <summary>The constraint as written.</summary>
+    public string Constraint => Promise.Constraint.Text;
+
+    /// <summary>The probability with which it is to hold at each step.</summary>
+    public double Promised => Promise.Probability;
+
+    /// <summary>The share of runs in which it held at <see cref="WorstStep"/>.</summary>
+    public double LowestRate => Rates[WorstStep];
+
+    /// <summary>The step at which it held least often, counted from 0.</summary>
+    public int WorstStep { get; }
+
+    /// <summary>Whether chance can explain the distance between <see cref="LowestRate"/> and <see cref="Promised"/>.</summary>
+    public PromiseVerdict Verdict => High < Promised ? PromiseVerdict.Broken : Low >= Promised ? PromiseVerdict.Kept : PromiseVerdict.Undecided;
+
+    internal Promise Promise { get; }
+
+    /// <summary>The share of runs in which it held at each step; NaN before its first.</summary>
+    internal double[] Rates { get; }
+
+    /// <summary>With <see cref="High"/>, an interval for the lowest true probability of any step.</summary>
+    internal double Low { get; }
+
+    internal double High { get; }
+
+    /// <summary>Why the controller may not be to blame.</summary>
+    internal string? Excuse => WorstStep < Promise.InfluencedFrom ? "No input can influence that step: check the initial values."
+        : Promise.IsPostponed ? $"It holds only from step {Promise.Constraint.FirstStep} of each plan, and a closed loop can put that off for ever: let it begin earlier."
+        : Promise.Constraint.Price is not null ? "It is soft, so the controller may break it at its price."
+        : null;
+
+    /// <summary>The score in one line, as a failed assertion shows it.</summary>
+    public override string ToString() => $"{Constraint}: {Verdict}, held in {Format.Percent(LowestRate)} of the runs at step {WorstStep}";
+
+    /// <summary>
+    /// Clopper and Pearson's limits for the least of several counts. Picking the least biases it downwards,
+    /// so the upper limit shares its risk among the steps. The lower one holds as it is.
+    /// </summary>
+    internal static (double Low, double High) Interval(long held, long runs, int steps)
+    {
+        const double risk = (1 - Confidence) / 2;
+        static double Quantile(double a, double b, double share) => Bisection.FindRoot(p => SpecialFunctions.BetaRegularized(a, b, p) - share, 0, 1, 1e-9, 200);
+        return (held == 0 ? 0 : Quantile(held, runs - held + 1, risk), held == runs ? 1 : Quantile(held + 1, runs - held, 1 - (risk / steps)));
+    }
+}

@@ -1,0 +1,88 @@
+using StochDsl.Parser;
+using StochDsl.Parser.Problems;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Simulation.Diagnostics;
+using StochDsl.Simulation.Plants;
+using SignalKind = StochDsl.Parser.Problems.SignalKind;
+
+namespace StochDsl.Simulation.Campaigns;
+
+/// <summary>All that the runs of a campaign share: the plant, how the controller is wired to it, and what is measured of the result.</summary>
+internal sealed class Scenario
+{
+    /// <exception cref="SimulationException">The controller would have to measure a value before the plant has it.</exception>
+    public Scenario(NamedProblem file, Controller controller, SimulationOptions options)
+    {
+        bool[] leftOut = controller.PrepareRows();
+        (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
+        Plant = new PlantModel(file.Problem, [.. controller.ParamValues], controller.Instance);
+        Atom[] state = [.. layout.Slots.Take(layout.States).Select(slot => new Atom(slot.Signal, slot.Shift))];
+        foreach (Signal early in layout.Measured.Select(slot => state[slot]).Where(Plant.FollowsInput).Select(atom => file.Problem.Signals[atom.Signal]))
+        {
+            throw File.Error(Trouble.MeasuredTooEarly, file.Problem.Plant!.Position,
+                $"In the plant, {early.Name} depends on the input of its own step, but the controller measures it before it chooses that input. " +
+                (file.Problem.Data is null ? "Delay the input with prev." : "Add 'feedthrough' to the data block, or delay the input with prev."));
+        }
+
+        StatePlaces = [.. state.Select(atom => Plant.Frame[atom])];
+        MeasuredPlaces = [.. layout.Measured.Select(slot => StatePlaces[slot])];
+        Signals = [.. file.Problem.Signals.TakeWhile(signal => signal.Kind != SignalKind.PlantState)];
+        Lengths = [.. Signals.Select((_, signal) => options.Steps + (Plant.ExistsAtEnd(new Atom(signal, 0)) ? 1 : 0))];
+        Cost = new StageCost(file.Problem.StageCost, Plant);
+        int[][] steps = [.. file.Problem.Constraints.Select((_, index) => Promise.BindingSteps(layout, leftOut, index))];
+        Promises = Promise.Of(Plant, layout, steps);
+        BindingSteps = [.. steps.Select(ofBounds => ofBounds.DefaultIfEmpty().Max())];
+    }
+
+    public NamedProblem File { get; }
+
+    public SimulationOptions Options { get; }
+
+    /// <summary>The signals as one of the controllers plans them.</summary>
+    public IReadOnlyList<SignalPlan> Planned { get; }
+
+    public PlantModel Plant { get; }
+
+    /// <summary>Where the plant's window has each value of the controller's state.</summary>
+    public int[] StatePlaces { get; }
+
+    public int[] MeasuredPlaces { get; }
+
+    public Signal[] Signals { get; }
+
+    /// <summary>How many values each signal has in a run.</summary>
+    public int[] Lengths { get; }
+
+    public StageCost Cost { get; }
+
+    public Promise[] Promises { get; }
+
+    /// <summary>For each constraint, the step of a plan whose limits the closed loop is held to.</summary>
+    public int[] BindingSteps { get; }
+
+    /// <summary>The numbers in the trace of one run.</summary>
+    public long Size => (Options.Steps + 1L) * (Signals.Length + Promises.Length + 1);
+
+    /// <summary>What is simulated other than a reader of the problem file might think.</summary>
+    public IEnumerable<Diagnostic> Warnings()
+    {
+        Problem problem = File.Problem;
+        if (problem.Plant is { Initial.Count: 0 } plant && Plant.Start.FindOverruled() is (Signal signal, double stated, double computed))
+        {
+            yield return NamedProblem.Warning(Trouble.StartsElsewhere, plant.Position,
+                $"The plant's equations start {signal.Name} at {Format.Figure(computed)}, and not at the {Format.Figure(stated)} of 'initial'. Give the plant an 'initial' of its own.");
+        }
+
+        IEnumerable<Polynomial?> polynomials = problem.Disturbances.Select(w => w.Value).Concat(Plant.Equations.Select(equation => equation.Noise));
+        IEnumerable<Scalar> scalars = polynomials.SelectMany(polynomial => polynomial?.Monomials ?? []).Select(monomial => monomial.Coefficient)
+            .Concat(problem.Sources.SelectMany(source => (Scalar[])[source.ShapeA, source.ShapeB]))
+            .Concat(Plant.Equations.Select(equation => equation.Value.Constant));
+        if (scalars.Any(scalar => scalar.UsesStep))
+        {
+            yield return NamedProblem.Warning(Trouble.StepIsZero, default,
+                "The disturbances or the dynamics depend on k. Every plan counts k from its own start, so each simulated step takes k = 0. For a signal that varies with time, drive a plant state.");
+        }
+    }
+}

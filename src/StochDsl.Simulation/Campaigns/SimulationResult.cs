@@ -1,0 +1,70 @@
+using StochDsl.Parser;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Simulation.Campaigns;
+using StochDsl.Simulation.Diagnostics;
+
+namespace StochDsl.Simulation;
+
+/// <summary>What happened in the runs of a closed loop.</summary>
+public sealed class SimulationResult
+{
+    internal SimulationResult(Scenario scenario, Tally tally, StepTimes times)
+    {
+        (Scenario, Tally, Times) = (scenario, tally, times);
+        Promises = [.. scenario.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, scenario.Options.Runs))];
+        Warnings = [.. scenario.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(scenario.File.File, found))];
+    }
+
+    /// <summary>One for each chance constraint, in the order of the file.</summary>
+    public IReadOnlyList<PromiseScore> Promises { get; }
+
+    /// <summary>
+    /// Broken promises, steps without an optimal plan, and what was simulated other than the file suggests, each as a compiler would print it.
+    /// It is empty where all went well.
+    /// </summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The <c>minimize</c> expression summed over the steps of a run, on average.</summary>
+    public double MeanCost => Tally.RunCost.Mean[0];
+
+    internal Scenario Scenario { get; }
+
+    internal Tally Tally { get; }
+
+    internal StepTimes Times { get; }
+
+    /// <summary>How many steps of all runs ended with a status.</summary>
+    public long StepsWith(SolveStatus status) => Tally.Statuses.FirstOrDefault(count => count.Status == status).Steps;
+
+    /// <summary>A signal's mean over the runs, at each step.</summary>
+    /// <param name="signal">Its name in the problem file, such as <c>pitch</c> or <c>x[2]</c>.</param>
+    /// <exception cref="KeyNotFoundException">There is none.</exception>
+    public IReadOnlyList<double> Mean(string signal) => [.. MomentsOf(signal).Mean];
+
+    /// <summary>A signal's standard deviation over the runs, at each step.</summary>
+    /// <inheritdoc cref="Mean"/>
+    public IReadOnlyList<double> Std(string signal) => MomentsOf(signal).Std;
+
+    /// <summary>The warnings that the runs themselves gave cause for.</summary>
+    internal IEnumerable<Diagnostic> Findings()
+    {
+        if (Tally.FirstNotOptimal is (long run, int step))
+        {
+            long steps = Scenario.Options.Runs * Scenario.Options.Steps;
+            yield return NamedProblem.Warning(Trouble.StepsNotOptimal, default,
+                $"{steps - StepsWith(SolveStatus.Optimal)} of {Wording.Count(steps, "step")} had no optimal plan, first step {step} of run {run}. " +
+                "They got the best input that was found, but no guarantee covers it. Widen the constraints, or make some 'soft'.");
+        }
+
+        foreach (PromiseScore score in Promises.Where(score => score.Verdict == PromiseVerdict.Broken))
+        {
+            yield return NamedProblem.Warning(Trouble.BrokenPromise, score.Promise.Constraint.Position,
+                $"This promise is broken: at step {score.WorstStep} it held in {Format.Percent(score.LowestRate)} of the runs, not {Format.Percent(score.Promised)}, and chance does not explain that. " +
+                (score.Excuse ?? "Check that the declared disturbances and the controller's dynamics match the plant, and that the plans are optimal."));
+        }
+    }
+
+    private Moments MomentsOf(string name) => Array.FindIndex(Scenario.Signals, signal => signal.Name == name) is >= 0 and int index ? Tally.Signals[index]
+        : throw new KeyNotFoundException($"There is no signal '{name}'. The signals are: {string.Join(", ", Scenario.Signals.Select(signal => signal.Name))}.");
+}

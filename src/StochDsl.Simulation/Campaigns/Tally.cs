@@ -1,0 +1,50 @@
+using StochDsl.Runtime;
+
+namespace StochDsl.Simulation.Campaigns;
+
+/// <summary>The statistics of a campaign. Its size does not depend on the number of runs.</summary>
+internal sealed class Tally(Scenario scenario)
+{
+    private readonly long[] statuses = new long[Enum.GetValues<SolveStatus>().Length];
+
+    public Moments[] Signals { get; } = [.. scenario.Lengths.Select(length => new Moments(length))];
+
+    public Moments StepCosts { get; } = new(scenario.Options.Steps);
+
+    public Moments RunCost { get; } = new(1);
+
+    /// <summary>For each promise and step, the runs in which it held.</summary>
+    public long[][] Held { get; } = [.. scenario.Promises.Select(promise => new long[scenario.Options.Steps + (promise.ExistsAtEnd ? 1 : 0)])];
+
+    public (long Run, int Step)? FirstNotOptimal { get; private set; }
+
+    /// <summary>Optimal always, and the others where they occurred.</summary>
+    public IEnumerable<(SolveStatus Status, long Steps)> Statuses =>
+        from status in Enum.GetValues<SolveStatus>()
+        where status == SolveStatus.Optimal || statuses[(int)status] > 0
+        select (status, statuses[(int)status]);
+
+    public void Add(RunTrace trace)
+    {
+        for (int signal = 0; signal < Signals.Length; signal++)
+        {
+            Signals[signal].Add(trace.Values[signal]);
+        }
+
+        StepCosts.Add(trace.Costs);
+        RunCost.Add([trace.Costs.Sum()]);
+        for (int promise = 0; promise < Held.Length; promise++)
+        {
+            for (int step = 0; step < Held[promise].Length; step++)
+            {
+                Held[promise][step] += trace.Held[promise][step] ? 1 : 0;
+            }
+        }
+
+        for (int step = 0; step < trace.Statuses.Length; step++)
+        {
+            statuses[(int)trace.Statuses[step]]++;
+            FirstNotOptimal ??= trace.Statuses[step] == SolveStatus.Optimal ? null : (trace.Run, step);
+        }
+    }
+}

@@ -1,0 +1,19 @@
+namespace StochDsl.Simulation.Diagnostics;
+
+/// <summary>The numbers of the diagnostics of recording and simulating, which never change their meaning.</summary>
+internal enum Trouble
+{
+    Diverged = 140,
+    MeasuredTooEarly = 141,
+    BrokenPromise = 142,
+    StepsNotOptimal = 143,
+    StartsElsewhere = 144,
+    StepIsZero = 145,
+    OtherProblem = 146,
+
+    NoPlant = 150,
+    NoExcitation = 151,
+    PoorExcitation = 152,
+    NoDistribution = 153,
+    ColumnTooFar = 154,
+}

@@ -1,0 +1,83 @@
+using StochDsl.Runtime.Contracts;
+
+namespace StochDsl.Simulation.Plants;
+
+/// <summary>One run of a plant. Each step is <see cref="Sense"/>, then <see cref="Actuate"/>, then <see cref="Advance"/>.</summary>
+internal sealed class PlantRun
+{
+    /// <summary>Past this size a signal has diverged. Its fourth power, which the variance of a cost holds, still fits a double.</summary>
+    private const double Largest = 1e50;
+
+    private readonly PlantModel plant;
+    private readonly RunRandom disturbances, residuals;
+    private readonly double[] residual;
+
+    public PlantRun(PlantModel plant, long seed, long run)
+    {
+        this.plant = plant;
+        (disturbances, residuals) = (new RunRandom(seed, run, Purpose.Disturbances), new RunRandom(seed, run, Purpose.Residuals));
+        (Window, Drawn) = (new double[plant.Frame.Length], new double[plant.Laws.Length]);
+        residual = new double[plant.Disturbances.Length];
+        Draw(plant.OnceSources, new RunRandom(seed, run, Purpose.Start));
+        plant.Start.Fill(Window, Drawn);
+    }
+
+    public double[] Window { get; }
+
+    /// <summary>The newest outcome of each source.</summary>
+    public double[] Drawn { get; }
+
+    public double this[int signal] => Window[plant.Frame[signal, 0]];
+
+    /// <summary>Draws this step's disturbances, and finds the outputs that do not wait for its input.</summary>
+    public void Sense()
+    {
+        Draw(plant.FreshSources, disturbances);
+        if (plant.Learned is not null && residual.Length > 0 && Array.Exists(plant.Disturbances, w => w.Noise is null))
+        {
+            plant.Learned.DrawResidual(residuals).CopyTo(residual);
+        }
+
+        for (int i = 0; i < residual.Length; i++)
+        {
+            Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Drawn) ?? residual[i];
+        }
+
+        Apply(plant.BeforeInput);
+    }
+
+    /// <summary>Finds what follows from the inputs, which the caller has put into the window.</summary>
+    public void Actuate() => Apply(plant.AfterInput);
+
+    public void Advance() => plant.Frame.Advance(Window);
+
+    public void Draw(int[] sources, Random random)
+    {
+        foreach (int source in sources)
+        {
+            Drawn[source] = plant.Laws[source].Sample(random);
+        }
+    }
+
+    public void Apply(Formula[] formulas)
+    {
+        foreach (Formula formula in formulas)
+        {
+            formula.Apply(Window, Drawn);
+        }
+    }
+
+    /// <summary>Says which signal of the current step has run away, or gives null.</summary>
+    public string? FindRunaway()
+    {
+        for (int signal = 0; signal < plant.Frame.Signals; signal++)
+        {
+            if (!(Math.Abs(this[signal]) <= Largest))
+            {
+                return $"{plant.Problem.Signals[signal].Name} {(double.IsFinite(this[signal]) ? $"reached {Format.Figure(this[signal], 2)}" : "is no longer a number")}";
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,20 @@
+using StochDsl.Parser.Problems;
+
+namespace StochDsl.Simulation.Plants;
+
+/// <summary>The ranges to which constraints hold single signals. An open side is infinite.</summary>
+internal static class SignalLimits
+{
+    /// <param name="step">A step of the plan.</param>
+    public static (double Lower, double Upper) Of(Constraint constraint, int signal, double[] paramValues, int step, int shift = 0) => Intersect(
+        from bound in constraint.FirstStep <= step && step <= constraint.LastStep ? constraint.Bounds : []
+        where bound.Terms is [LinearTerm term] && term.Atom == new Atom(signal, shift)
+        let factor = bound.Terms[0].Coefficient.Evaluate(paramValues, step)
+        where factor != 0
+        let lower = (bound.Lower?.Evaluate(paramValues, step) ?? double.NegativeInfinity) / factor
+        let upper = (bound.Upper?.Evaluate(paramValues, step) ?? double.PositiveInfinity) / factor
+        select factor > 0 ? (lower, upper) : (upper, lower));
+
+    public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(
+        (Lower: double.NegativeInfinity, Upper: double.PositiveInfinity), (all, range) => (Math.Max(all.Lower, range.Lower), Math.Min(all.Upper, range.Upper)));
+}

@@ -1,0 +1,58 @@
+using StochDsl.Parser.Problems;
+using StochDsl.Simulation.Diagnostics;
+using StochDsl.Simulation.Plants;
+
+namespace StochDsl.Simulation.Recorder;
+
+/// <summary>Chooses the inputs of a recording: by <c>excite</c>, in which k counts the rows, or else uniformly within their bounds.</summary>
+internal sealed class Exciter
+{
+    private readonly PlantModel plant;
+    private readonly IReadOnlyList<Equation> equations;
+    private readonly Formula[]? unchanging;
+    private readonly (int Place, double Lower, double Upper)[] uniform;
+    private readonly int[] once, fresh;
+    private readonly Dictionary<Scalar, Scalar> withoutParams = [];
+
+    public Exciter(PlantModel plant, NamedProblem file)
+    {
+        (this.plant, equations) = (plant, plant.Problem.Plant?.Excitations ?? []);
+        Formula[] first = FormulasAt(0);
+        bool varies = equations.Any(equation => equation.Value.Constant.UsesStep || (equation.Noise?.Monomials ?? []).Any(monomial => monomial.Coefficient.UsesStep));
+        unchanging = varies ? null : first;
+        ILookup<bool, int> sources = PlantModel.InOrder(first.Select(formula => formula.Noise)).Except([.. plant.OnceSources, .. plant.FreshSources]).ToLookup(source => plant.Problem.Sources[source].Once);
+        (once, fresh) = ([.. sources[true]], [.. sources[false]]);
+        uniform = [.. plant.Inputs.Except(equations.Select(equation => equation.Target.Signal)).Select(input => RangeOf(input, file))];
+    }
+
+    public void Excite(PlantRun run, int row, Random random)
+    {
+        run.Draw(row == 0 ? [.. once, .. fresh] : fresh, random);
+        run.Apply(unchanging ?? FormulasAt(row));
+        foreach ((int place, double lower, double upper) in uniform)
+        {
+            run.Window[place] = lower + ((upper - lower) * random.NextDouble());
+        }
+    }
+
+    private Formula[] FormulasAt(int row) => [.. equations.Select(equation => new Formula(equation, plant.Frame, scalar => WithoutParams(scalar).Evaluate([], row)))];
+
+    /// <summary>A <c>per step</c> param has no values past the horizon, so it keeps its first.</summary>
+    private Scalar WithoutParams(Scalar scalar)
+    {
+        if (scalar.UsesParams && !withoutParams.ContainsKey(scalar))
+        {
+            withoutParams[scalar] = scalar.Operation == Operation.Param ? Scalar.Number(plant.AtStart(scalar)) : Scalar.Apply(scalar.Operation, [.. scalar.Operands.Select(WithoutParams)]);
+        }
+
+        return withoutParams.GetValueOrDefault(scalar, scalar);
+    }
+
+    private (int Place, double Lower, double Upper) RangeOf(int input, NamedProblem file)
+    {
+        (double lower, double upper) = SignalLimits.Intersect(plant.Problem.Constraints.Select(constraint => SignalLimits.Of(constraint, input, plant.ParamValues, 0)));
+        Signal signal = plant.Problem.Signals[input];
+        return double.IsFinite(upper - lower) && lower < upper ? (plant.Frame[input, 0], lower, upper) : throw file.Error(Trouble.NoExcitation, signal.Position,
+            $"Nothing says how to excite {signal.Name}. Bound it on both sides in 'subject to', or write 'excite {signal.Name} = uniform(-1, 1)' in the plant.");
+    }
+}

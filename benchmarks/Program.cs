@@ -1,8 +1,9 @@
 using StochDsl.Benchmarks.Growth;
 using StochDsl.Benchmarks.Loop;
+using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["race", "loop", "growth"];
+string[] parts = ["plants", "race", "loop", "growth"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -11,6 +12,14 @@ if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 }
 
 bool Wanted(string part) => args.Contains(part) || !args.Intersect(parts).Any();
+
+// These come first, since the process's peak memory is one of their figures.
+if (Wanted("plants"))
+{
+    ProcessLoops.Report();
+    LongRecording.Report();
+}
+
 if (Wanted("race"))
 {
     ColdSolves.Report(files);

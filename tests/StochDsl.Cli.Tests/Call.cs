@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using StochDsl.Cli.Output;
 
 namespace StochDsl.Cli.Tests;
 

@@ -1,4 +1,5 @@
 using StochDsl.Cli.Commands;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests;
 
@@ -13,6 +14,8 @@ public abstract class Workspace : IDisposable
     protected string? Cache { get; set; } = SharedCache;
 
     protected bool OnTerminal { get; set; }
+
+    protected string StandardInput { get; set; } = "";
 
     public void Dispose()
     {
@@ -44,7 +47,7 @@ public abstract class Workspace : IDisposable
     private protected Call Run(params string[] arguments)
     {
         using StringWriter output = new(), error = new();
-        Host host = new(output, error) { CacheFolder = Cache, WarmUpLimit = TimeSpan.FromMilliseconds(20), ErrorIsTerminal = OnTerminal };
+        Host host = new(output, error) { In = new StringReader(StandardInput), CacheFolder = Cache, WarmUpLimit = TimeSpan.FromMilliseconds(20), ErrorIsTerminal = OnTerminal };
         return new Call((int)Tool.Run(arguments, host), output.ToString(), error.ToString());
     }
 

@@ -1,3 +1,6 @@
+using StochDsl.Runtime;
+using StochDsl.Runtime.Generated;
+
 namespace StochDsl.Simulation.Tests;
 
 public sealed class TestbedTests

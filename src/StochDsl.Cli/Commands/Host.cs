@@ -3,6 +3,8 @@ namespace StochDsl.Cli.Commands;
 /// <summary>What the tool takes from the process that it runs in.</summary>
 internal sealed record Host(TextWriter Out, TextWriter Error)
 {
+    public TextReader In { get; init; } = TextReader.Null;
+
     public bool OutIsTerminal { get; init; }
 
     public bool ErrorIsTerminal { get; init; }

@@ -4,6 +4,7 @@ using System.Globalization;
 using System.Text.Json;
 using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 
@@ -29,7 +30,7 @@ internal static class Tool
         try
         {
             IOutcome outcome = FindMistake(call) is string cause ? throw WrongCall(call, cause) : ((ProblemCommand)call.CommandResult.Command).Run(call, host, log);
-            if (json)
+            if (json && outcome is not ClosedStream)
             {
                 WriteObject(host, log, outcome.WriteMembers);
             }
@@ -56,7 +57,7 @@ internal static class Tool
     /// <summary>A plain command as the root, since a <see cref="RootCommand"/> would take the assembly's name in the help.</summary>
     private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
     {
-        new CheckCommand(), new SolveCommand(), new SimulateCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(),
+        new CheckCommand(), new SolveCommand(), new SimulateCommand(), new RunCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(),
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 

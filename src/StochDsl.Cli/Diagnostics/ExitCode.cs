@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Recordings;
+
 namespace StochDsl.Cli.Diagnostics;
 
 internal enum ExitCode

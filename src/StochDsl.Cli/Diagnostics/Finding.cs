@@ -1,5 +1,7 @@
 using System.Text.Json;
+using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Diagnostics;
 

@@ -49,6 +49,8 @@ internal sealed class Setup
 
     public Type ControllerType => controllerType.Value;
 
+    public static Recording Load(string path) => Workbook.Matches(path) ? Workbook.Load(path) : Recording.Load(path);
+
     /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
     public IEnumerable<(string Name, string Value)> Facts() =>
     [
@@ -124,6 +126,6 @@ internal sealed class Setup
     }
 
     private Recording LoadRecording() => RecordingPaths.Count > 0
-        ? Recording.Combine([.. RecordingPaths.Select(path => Workbook.Matches(path) ? Workbook.Load(path) : Recording.Load(path))])
-        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\" { ... }, or pass --data file.csv."));
+        ? Recording.Combine([.. RecordingPaths.Select(Load)])
+        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv."));
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Outcomes;
 

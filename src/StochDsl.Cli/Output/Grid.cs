@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Recordings;
+
 namespace StochDsl.Cli.Output;
 
 /// <summary>A table of plain text, which the terminal and the report each lay out in their own way.</summary>

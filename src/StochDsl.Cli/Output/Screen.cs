@@ -1,4 +1,6 @@
 using Spectre.Console;
+using StochDsl.Cli.Outcomes.Running;
+using StochDsl.Runtime.Numerics;
 
 namespace StochDsl.Cli.Output;
 

@@ -1,19 +1,38 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes.Checking;
+using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Solvers.Condensing;
 
 namespace StochDsl.Cli.Reports;
 
 internal static class InspectionReport
 {
+    /// <summary>More would make a page that nobody reads. The table of delays still covers all.</summary>
+    private const int MostResponses = 48;
+
     private static readonly string Level = Format.Percent(AssessmentDetails.BandLevel);
 
     public static void Write(TextWriter writer, Setup setup, Inspection inspection) => Page.Write(writer, setup, "check", inspection.Facts(), page =>
     {
         page.Paragraph(inspection.Verdict);
+        if (inspection.Timing is LoopTiming timing)
+        {
+            page.Heading("Step responses");
+            page.Legend((Ink.Main, "after the input is raised by 1 and held"), (Ink.Pale, "two standard errors to each side"));
+            page.Figures(timing.Responses.Take(MostResponses).Select(Response));
+            inspection.TimingTables().ToList().ForEach(page.Table);
+        }
+
+        if (inspection.Against is Audition against)
+        {
+            WriteForecasts(page, "Forecasts of the other recording", against.Outputs, AssessmentText.Forecasts(against));
+        }
+
         if (inspection.Data is not AssessmentDetails data)
         {
             return;
@@ -21,10 +40,7 @@ internal static class InspectionReport
 
         if (data.Outputs.Count > 0)
         {
-            page.Heading("Forecasts of rows left out of the fit");
-            page.Legend((Ink.Main, "measured"), (Ink.Second, "forecast, begun afresh after each horizon"), (Ink.Pale, $"{Level} band"), (Ink.Limit, "what the band should cover"));
-            page.Figures(data.Outputs.SelectMany(output => (Chart[])[Trace(output), Errors(output), Coverage(output)]));
-            page.Table(AssessmentText.Forecasts(data));
+            WriteForecasts(page, "Forecasts of rows left out of the fit", data.Outputs, AssessmentText.Forecasts(data));
         }
 
         if (data.Disturbances.Count > 0)
@@ -48,6 +64,22 @@ internal static class InspectionReport
             page.Table(AssessmentText.Gains(data));
         }
     });
+
+    private static void WriteForecasts(Page page, string heading, IReadOnlyList<OutputValidation> outputs, Grid table)
+    {
+        page.Heading(heading);
+        page.Legend((Ink.Main, "measured"), (Ink.Second, "forecast, begun afresh after each horizon"), (Ink.Pale, $"{Level} band"), (Ink.Limit, "what the band should cover"));
+        page.Figures(outputs.SelectMany(output => (Chart[])[Trace(output), Errors(output), Coverage(output)]));
+        page.Table(table);
+    }
+
+    private static Chart Response(InputResponse response)
+    {
+        (double Step, double Low, double High)[] band = [.. response.Values.Select((value, k) => ((double)k, value - (2 * response.Errors[k]), value + (2 * response.Errors[k])))];
+        LinearAxis values = Scale.Around(band.SelectMany(point => (double[])[point.Low, point.High, 0]), []);
+        return new Chart(response.Output, $"after a step of {response.Input}", Scale.Whole("step", 0, band.Length - 1), values)
+            .Band(Ink.Pale, band).Line(Ink.Main, response.Values.Select((value, k) => ((double)k, value)));
+    }
 
     private static Chart Trace(OutputValidation output)
     {

@@ -35,6 +35,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             code.Line("public override NamedPlan Plan { get; }");
             EmitParams();
             EmitStep();
+            EmitPreviews();
             EmitHistory();
             EmitTypes();
         });
@@ -84,6 +85,15 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
         });
         code.Summary("Says which input the plant really got after the newest step. Before the first step, it says which input has been held.");
         code.Wrapped("public void SetAppliedInput(in Input input) => base.SetAppliedInput([", inputs.Select(signal => $"input.{names.Inputs[signal]}"), ", ", "]);");
+    }
+
+    private void EmitPreviews()
+    {
+        foreach (int signal in measured.Where(signal => problem.Signals[signal].Kind == SignalKind.Known))
+        {
+            code.Summary($"Gives the next step the values of <c>{problem.Signals[signal].Name}</c> that follow the measured one. Past their end the last is held.");
+            code.Line($"public void {names.Previews[signal]}(global::System.ReadOnlySpan<double> following) => base.SetPreview({Quote(problem.Signals[signal].Name)}, following);");
+        }
     }
 
     private void EmitHistory()

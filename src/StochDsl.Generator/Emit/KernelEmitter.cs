@@ -9,8 +9,6 @@ internal sealed class KernelEmitter(CodeWriter code, StageLayout layout)
     /// <summary>Beyond this many products, unrolled code would outgrow the instruction cache and slow the build.</summary>
     private const int MostUnrolled = 256;
 
-    private const int MostUnrolledOrigins = 48;
-
     private readonly int entries = layout.Equalities.Sum(row => row.Length);
 
     public void Emit()
@@ -18,7 +16,6 @@ internal sealed class KernelEmitter(CodeWriter code, StageLayout layout)
         Kernel("Predict(ReadOnlySpan<double> a, ReadOnlySpan<double> c, Span<double> s)", () => EmitPredict("c[{0}]"));
         Kernel("Predict(ReadOnlySpan<double> a, ReadOnlySpan<double> c, Vector256<double> one, Span<Vector256<double>> s)", () => EmitPredict("one * c[{0}]"));
         Kernel("PullBack(ReadOnlySpan<double> a, Span<Vector256<double>> s)", EmitPullBack);
-        Kernel("MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows)", EmitMapOrigin);
     }
 
     private void Kernel(string signature, Action body)
@@ -81,26 +78,6 @@ internal sealed class KernelEmitter(CodeWriter code, StageLayout layout)
             if (last is not null)
             {
                 code.Line(last);
-            }
-        });
-    }
-
-    private void EmitMapOrigin()
-    {
-        string origins = Number(layout.Origins);
-        code.Line($"origin = origin.Slice(0, {origins});");
-        code.Block("for (int row = 0; row < rows.Length; row++)", () =>
-        {
-            code.Line($"ReadOnlySpan<Vector256<double>> m = map.Slice({origins} * row, {origins});");
-            if (layout.Origins <= MostUnrolledOrigins)
-            {
-                code.Wrapped("rows[row] = ", Enumerable.Range(0, layout.Origins).Select(i => $"m[{Number(i)}] * origin[{Number(i)}]"), " + ", ";");
-            }
-            else
-            {
-                code.Line("Vector256<double> sum = default;");
-                code.Line("for (int i = 0; i < m.Length; i++) sum += m[i] * origin[i];");
-                code.Line("rows[row] = sum;");
             }
         });
     }

@@ -72,9 +72,10 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         code.Block("Data = new()", close: "},", body: () =>
         {
             code.Line($"Lag = {Number(data.Lag)},");
-            foreach (SignalKind kind in new[] { SignalKind.Input, SignalKind.Output, SignalKind.Disturbance })
+            Setting("Automatic", data.Automatic);
+            foreach (SignalKind kind in new[] { SignalKind.Input, SignalKind.Known, SignalKind.Output, SignalKind.Disturbance })
             {
-                List(kind + "s", data.Columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => Column(column, problem)));
+                List(kind == SignalKind.Known ? "Known" : kind + "s", data.Columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => Column(column, problem)));
             }
 
             Setting("FirstRow", data.Rows?.First);

@@ -27,7 +27,8 @@ internal sealed class ApiNames
         Class = ClassOf(problem, rootNamespace);
         Identifiers members = new([Class, .. Generated, .. OfController]);
         Params = [.. problem.Params.Select(param => members.Take(Identifiers.Pascal(param.Name)))];
-        string[] signals = [.. problem.Signals.Select(signal => Identifiers.Pascal(signal.BaseName) + signal.Component?.ToString(CultureInfo.InvariantCulture))];
+        Previews = [.. problem.Signals.Select(signal => signal.Kind == SignalKind.Known ? members.Take("Preview" + Pascal(signal)) : "")];
+        string[] signals = [.. problem.Signals.Select(Pascal)];
         string[] Within(params string[] reserved) => [.. signals.Select(new Identifiers(reserved).Take)];
         (Inputs, Measurements, Planned) = (Within(["Input", .. OfRecord]), Within(["Measurement", .. OfRecord]), Within(OfPlan));
     }
@@ -43,7 +44,12 @@ internal sealed class ApiNames
 
     public string[] Planned { get; }
 
+    /// <summary>The method that previews each known signal.</summary>
+    public string[] Previews { get; }
+
     public static string ClassOf(Problem problem, string rootNamespace) => new Identifiers([.. Generated, .. NeededIn(rootNamespace)]).Take(Identifiers.Pascal(problem.Name));
+
+    private static string Pascal(Signal signal) => Identifiers.Pascal(signal.BaseName) + signal.Component?.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The namespaces inside this one that a class of the same name would hide.</summary>
     private static string[] NeededIn(string rootNamespace) => rootNamespace switch

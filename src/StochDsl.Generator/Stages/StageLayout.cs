@@ -6,6 +6,7 @@ namespace StochDsl.Generator.Stages;
 /// <summary>
 /// The stage vector: the state, the inputs, the disturbances, then what the dynamics define.
 /// Every state slot is another slot one step later, so stepping is a shift and only the defined slots cost arithmetic.
+/// The preview of a known signal is part of the state, with a last slot that keeps its value. So a new one costs what a measurement does.
 /// </summary>
 internal sealed class StageLayout
 {
@@ -18,7 +19,7 @@ internal sealed class StageLayout
         Data? data = problem.Data;
         Atom[] defined = [.. problem.Model?.Select(equation => equation.Target) ?? Of(SignalKind.Output, data!.Feedthrough ? 0 : 1)];
         Atom[] stepped = [.. defined.Where(atom => atom.Shift == 1).Select(atom => atom with { Shift = 0 }).OrderBy(atom => atom.Signal)];
-        Atom[] measured = [.. data is { Feedthrough: true } ? Of(SignalKind.Output, -1) : stepped, .. data is { Measured: true } ? Of(SignalKind.Disturbance, -1) : []];
+        Atom[] measured = [.. data is { Feedthrough: true } ? Of(SignalKind.Output, -1) : stepped, .. data is { Measured: true } ? Of(SignalKind.Disturbance, -1) : [], .. Of(SignalKind.Known, 0)];
         Atom[] regressors = data is null ? [] : [.. Regressors(data)];
         var past =
             from atom in Mentioned().Concat(regressors).Concat(measured)
@@ -26,7 +27,7 @@ internal sealed class StageLayout
             from depth in Enumerable.Range(1, Math.Max(depths.Max(), 0))
             orderby depth, depths.Key
             select new Atom(depths.Key, -depth);
-        Slots = [.. stepped, .. past, .. Of(SignalKind.Input, 0), .. Of(SignalKind.Disturbance, 0), .. defined];
+        Slots = [.. stepped, .. past, .. Enumerable.Range(0, problem.Horizon + 1).SelectMany(ahead => Of(SignalKind.Known, ahead)), .. Of(SignalKind.Input, 0), .. Of(SignalKind.Disturbance, 0), .. defined];
         foreach (Atom atom in Slots)
         {
             index.Add(atom, index.Count);
@@ -54,9 +55,6 @@ internal sealed class StageLayout
 
     public int RegressorCount { get; }
 
-    /// <summary>The length of a plan's origin: the state, the biases of integral action, and 1.</summary>
-    public int Origins => States + (problem.Data?.Integral > 0 ? problem.Disturbances.Count : 0) + 1;
-
     public int SlotOf(Atom atom) => index[atom];
 
     public Signal SignalOf(int slot) => problem.Signals[Slots[slot].Signal];
@@ -71,7 +69,7 @@ internal sealed class StageLayout
         for (bool changed = true; changed;)
         {
             changed = false;
-            foreach (int slot in Enumerable.Range(FirstDefined, Equalities.Length).Concat(Enumerable.Range(0, States)))
+            foreach (int slot in Enumerable.Range(FirstDefined, Equalities.Length).Concat(Enumerable.Range(0, States).Where(slot => SignalOf(slot).Kind != SignalKind.Known)))
             {
                 int step = slot < States ? first[SlotOf(Slots[slot] with { Shift = Slots[slot].Shift + 1 })] + 1
                     : Equalities[slot - FirstDefined].Aggregate(never, (least, other) => Math.Min(least, first[other]));
@@ -86,12 +84,12 @@ internal sealed class StageLayout
     private IEnumerable<Atom> Of(SignalKind kind, int shift) =>
         Enumerable.Range(0, problem.Signals.Count).Where(signal => problem.Signals[signal].Kind == kind).Select(signal => new Atom(signal, shift));
 
-    /// <summary>Outputs, inputs, measured disturbances, each newest first. The runtime reads this order from the pattern, and hands over its coefficients in it.</summary>
+    /// <summary>Outputs, inputs, known signals, measured disturbances, each newest first. The runtime reads this order from the pattern, and hands over its coefficients in it.</summary>
     private IEnumerable<Atom> Regressors(Data data)
     {
         int target = data.Feedthrough ? 0 : 1;
         IEnumerable<Atom> Block(SignalKind kind, int delay) => Enumerable.Range(delay, data.Lag + 1 - delay).SelectMany(back => Of(kind, target - back));
-        return Block(SignalKind.Output, 1).Concat(Block(SignalKind.Input, target)).Concat(data.Measured ? Block(SignalKind.Disturbance, 1) : []);
+        return Block(SignalKind.Output, 1).Concat(Block(SignalKind.Input, target)).Concat(Block(SignalKind.Known, target)).Concat(data.Measured ? Block(SignalKind.Disturbance, 1) : []);
     }
 
     private IEnumerable<Atom> Mentioned()

@@ -17,7 +17,7 @@ internal sealed class StageProgram
         [
             .. from value in problem.Initial
                orderby value.Target.Shift
-               group value.Value by Layout.SlotOf(problem.Data is { Feedthrough: true } && value.Target.Shift == 0 ? value.Target with { Shift = -1 } : value.Target) into values
+               group value.Value by Layout.SlotOf(problem.Data is { Feedthrough: true } && value.Target.Shift == 0 && problem.Signals[value.Target.Signal].Kind != SignalKind.Known ? value.Target with { Shift = -1 } : value.Target) into values
                orderby values.Key
                select (values.Key, values.First()),
         ];

@@ -1,7 +1,7 @@
 namespace StochDsl.Parser.Problems;
 
 /// <summary>How many deviations a bound keeps clear. <see cref="None"/> bounds the mean alone.</summary>
-public enum Margin { None, Gaussian, Cantelli, Unimodal }
+public enum Margin { None, Gaussian, Cantelli, Unimodal, Adaptive }
 
 /// <summary>One scalar bound. For an equality, <see cref="Lower"/> and <see cref="Upper"/> are the same node.</summary>
 /// <param name="Terms">The bounded expression; its constant has been moved into the bounds.</param>

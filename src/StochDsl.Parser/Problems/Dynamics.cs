@@ -27,13 +27,16 @@ public sealed record Hankel(int Rows, int? Segment, int? Rank, Penalty? Slack, P
 
 /// <summary>The <c>data</c> block. A data problem has inputs and outputs, and no state.</summary>
 /// <param name="Paths">The files as written: none, one, or several separated by commas.</param>
-/// <param name="Columns">One for each input, output and measured disturbance, in the order of the signals, defaults filled in.</param>
+/// <param name="Lag">As declared. Where the file has none, the past steps that are reserved for whatever is learned.</param>
+/// <param name="Automatic">The file has no <c>lag</c>, so the runtime chooses the model.</param>
+/// <param name="Columns">One for each input, known signal, output and measured disturbance, in the order of the signals, defaults filled in.</param>
 /// <param name="Rows">First and last data row, counted from 1.</param>
 /// <param name="Measured">All disturbances are recorded. Otherwise there is none, or one component for each output.</param>
 /// <param name="Integral">0 where the setting is absent.</param>
 public sealed record Data(
     IReadOnlyList<string> Paths,
     int Lag,
+    bool Automatic,
     IReadOnlyList<Column> Columns,
     (int First, int Last)? Rows,
     bool Offset,

@@ -6,6 +6,9 @@ public enum SignalKind
 
     /// <summary>A state declared inside <c>plant</c>, which the controller never sees.</summary>
     PlantState,
+
+    /// <summary>Measured or forecast, and chosen by nobody.</summary>
+    Known,
 }
 
 /// <summary>One scalar component of a declared signal.</summary>

@@ -26,7 +26,7 @@ internal static class ProblemChecker
         List<InitialValue> initial = InitialValues.Read(draft, file, inPlant: false, timing.HasInitialValue);
         Quadratic stageCost = Costs.Read(draft, timing, outline.Minimize, draft.Stages);
         Quadratic terminalCost = Costs.Read(draft, timing, outline.Terminal, new Steps(draft.LastStep, draft.LastStep));
-        var uncertainty = new Uncertainty(draft, truncate > 0 ? disturbances : [], initial);
+        var uncertainty = new Uncertainty(draft, truncate > 0 ? disturbances : [], initial, data is { Automatic: true });
         List<Constraint> constraints = Constraints.Read(draft, timing, uncertainty, file);
         if (report.HasErrors)
         {

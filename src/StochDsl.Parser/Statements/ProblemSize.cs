@@ -19,7 +19,7 @@ internal static class ProblemSize
         if (remembered > Limits.MaxMemory)
         {
             throw new MistakeException(Code.ProblemTooLarge, problem.Data?.Position ?? problem.Position,
-                $"The controller would remember {remembered} values of its signals, and the limit is {Limits.MaxMemory}. Shorten the lag or the reach of prev.");
+                $"The controller would remember {remembered} values of its signals, and the limit is {Limits.MaxMemory}. Shorten the lag{(Count(SignalKind.Known) > 0 ? ", the horizon over which known signals are previewed," : "")} or the reach of prev.");
         }
 
         double decisions = (double)problem.Horizon * Count(SignalKind.Input);
@@ -69,6 +69,6 @@ internal static class ProblemSize
             Note(new Atom(column.Signal, 1 - problem.Data!.Lag));
         }
 
-        return reach.Length + reach.Sum();
+        return reach.Length + reach.Sum() + (problem.Horizon * problem.Signals.Count(signal => signal.Kind == SignalKind.Known));
     }
 }

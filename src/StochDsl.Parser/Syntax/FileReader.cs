@@ -33,6 +33,7 @@ internal sealed class FileReader(List<Line> lines, Report report)
 
     private static bool IsForeign(Line line, string block) =>
         Keywords.File.Contains(line.First.Text)
+        && (line.First.Text != "known" || Keywords.StartStatement(line.Tokens, 0)) // Released files may define a signal of that name.
         && !(block == "plant" && Keywords.Plant.Contains(line.First.Text))
         && (line.Tokens.Count == 1 || Keywords.StartStatement(line.Tokens, 0) || !line.Tokens.Exists(token => token.IsRelation));
 
@@ -74,6 +75,12 @@ internal sealed class FileReader(List<Line> lines, Report report)
         at += opened ? 1 : 0;
         int brace = lines.FindIndex(at, line => line.First.IsBrace);
         bool closed = brace >= 0 && lines[brace].First.Kind == TokenKind.CloseBrace;
+        if (block == "data" && !opened && !closed && !(at < lines.Count && Keywords.Data.Contains(lines[at].First.Text)))
+        {
+            // A recording needs no settings.
+            return;
+        }
+
         if (headerRead && !opened)
         {
             report.Error(Code.Syntax, header.Position, $"A block must follow. Add '{{', its {(block == "data" ? "settings such as 'lag 2'" : "statements")}, and '}}'.");

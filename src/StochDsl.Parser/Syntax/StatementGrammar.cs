@@ -21,7 +21,7 @@ internal static class StatementGrammar
     public static Parser<Statement> After(string keyword) => keyword switch
     {
         "problem" => Name.Select(name => new Statement { Names = [new Declarator(name, [])] }),
-        "input" or "output" or "state" => Declarator.List("a name").Select(names => new Statement { Names = names }),
+        "input" or "output" or "state" or "known" => Declarator.List("a name").Select(names => new Statement { Names = names }),
         "const" => Definition(Declarator.Select(name => new[] { name }), Assign),
         "param" => Definition(Declarator.Select(name => new[] { name }), Assign).WithOption(Word("per").Then(Word("step").Expect("'step'").Return).OrNull()),
         "random" => Definition(Declarator.Select(name => new[] { name }), Distributed).WithOption(Word("once").OrNull()),
@@ -61,7 +61,7 @@ internal static class StatementGrammar
     private static Parser<Statement> Clause(string word, Statement constraint) => word switch
     {
         "soft" => Value.Select(price => constraint with { Price = price }),
-        "using" => Word("gaussian", "cantelli", "unimodal").Expect("'gaussian', 'cantelli' or 'unimodal'").Select(margin => constraint with { Option = margin }),
+        "using" => Word("gaussian", "cantelli", "unimodal", "adaptive").Expect("'gaussian', 'cantelli', 'unimodal' or 'adaptive'").Select(margin => constraint with { Option = margin }),
         _ => Name.Then(variable => Word("in", "=").Expect("'in' and a range such as 1..4").Then(_ => Value).Select(values => new Loop(variable, values)))
             .List("a loop").Select(loops => constraint with { Loops = loops }),
     };

@@ -5,7 +5,7 @@ internal static class Keywords
 {
     public static readonly string[] File =
     [
-        "problem", "input", "output", "state", "const", "param", "horizon", "truncate", "disturbance", "random",
+        "problem", "input", "output", "state", "known", "const", "param", "horizon", "truncate", "disturbance", "random",
         "model", "data", "plant", "initial", "minimize", "terminal", "subject",
     ];
 

@@ -14,4 +14,7 @@ public enum SignalKind
 
     /// <summary>A disturbance.</summary>
     Disturbance,
+
+    /// <summary>A signal that is measured or forecast, and that nobody chooses.</summary>
+    Known,
 }

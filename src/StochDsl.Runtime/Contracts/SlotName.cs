@@ -8,6 +8,7 @@ internal static class SlotName
     {
         0 => signal,
         1 => $"next({signal})",
+        > 1 => FormattableString.Invariant($"{signal}, {shift} steps ahead"),
         -1 => $"prev({signal})",
         _ => FormattableString.Invariant($"prev({signal}, {-shift})"),
     };

@@ -23,6 +23,7 @@ public abstract class Controller
     private readonly IEstimator estimator;
     private readonly Planner planner;
     private readonly ActuatorLimits limits;
+    private readonly MarginKeeper margins;
     private readonly double[] planned;
 
     /// <summary>For the generated code of a model problem.</summary>
@@ -38,6 +39,7 @@ public abstract class Controller
         (this.layout, Instance) = (layout, new Instance(layout));
         (ParamStore, estimator, planner, limits) = (new ParamStore(Instance), IEstimator.For(Instance), new Planner(Instance), new ActuatorLimits(Instance));
         PlanData = new PlanData(Instance, planner.Solution);
+        margins = new MarginKeeper(Instance, planner.Solution);
         planned = new double[layout.Inputs];
         InputNames = [.. Enumerable.Range(layout.States, layout.Inputs).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
@@ -95,6 +97,17 @@ public abstract class Controller
 
     internal PlanData PlanData { get; }
 
+    /// <summary>Before the first step, it is what that step would take as having been held, within the actuator limits.</summary>
+    internal double[] InputInForce
+    {
+        get
+        {
+            double[] input = [.. estimator.IsRunning ? estimator.Applied : layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? new double[layout.Inputs] : Instance.Initial.HeldInput];
+            limits.Enforce(Instance.Initial.State, input);
+            return input;
+        }
+    }
+
     /// <summary>The values of all params.</summary>
     internal ReadOnlySpan<double> ParamValues => ParamStore.Values;
 
@@ -114,7 +127,8 @@ public abstract class Controller
 
         planner.Budget.Start();
         Estimate estimate = Observe(measured);
-        SolveStatus status = SolveFrom(estimate, input, estimator.Bridged);
+        SolveStatus status = SolveFrom(estimate, estimator.Applied, margins.Shifts, input, estimator.Bridged);
+        margins.NotePlan();
         Limit(estimate, input);
         estimator.SetApplied(input);
         return status;
@@ -126,9 +140,9 @@ public abstract class Controller
     {
         planner.Budget.Start();
         PublishParams();
-        planner.Forget();
-        SolveStatus status = SolveFrom(Instance.Initial.Estimate, planned, bridged: false);
-        planner.Forget();
+        planner.ForgetWarmStart();
+        SolveStatus status = SolveFrom(Instance.Initial.Estimate, Instance.Initial.HeldInput, margins.Starts, planned, bridged: false);
+        planner.ForgetWarmStart();
         PlanData.Trace();
         return status;
     }
@@ -144,11 +158,26 @@ public abstract class Controller
         estimator.SetApplied(input);
     }
 
-    /// <summary>Forgets the history and the warm start. The next measurement is taken as having been held.</summary>
+    /// <summary>
+    /// Gives the next step the values of a known signal that follow the measured one. Past their end, the last is held.
+    /// It allocates nothing. Values beyond the horizon are ignored, and one that is not finite repeats the one before it.
+    /// </summary>
+    /// <param name="name">As in <see cref="MeasurementNames"/>.</param>
+    /// <param name="following">The values one step after the next measurement, two steps after it, and so on.</param>
+    /// <exception cref="ArgumentException">There is no such known signal.</exception>
+    public void SetPreview(string name, ReadOnlySpan<double> following) => estimator.Previews.Set(name, following);
+
+    /// <summary>Forgets the history, the adapted margins and the warm start. The next measurement is taken as having been held.</summary>
     public void Reset()
     {
+        if (layout.HasOnceSource)
+        {
+            PlanData.Trace();
+        }
+
         estimator.Reset();
         planner.Forget();
+        margins.Reset();
     }
 
     /// <summary>Starts from the true history, so that taking over a running plant gives no bump. The next step follows its last row.</summary>
@@ -167,8 +196,12 @@ public abstract class Controller
         PlanData.Trace();
         PublishParams();
         planner.Forget();
+        margins.Reset();
         estimator.Reset(measurements, width, inputs);
     }
+
+    /// <summary>Each bound of the chance constraints, with its observed rate and its present margin. It allocates nothing, so the next call overwrites the span.</summary>
+    public ReadOnlySpan<BoundMargin> GetMargins() => margins.Describe();
 
     /// <summary>The values of a param by its name in the problem file; step by step if it is <c>per step</c>.</summary>
     /// <exception cref="ArgumentException">There is no such param.</exception>
@@ -182,12 +215,12 @@ public abstract class Controller
     public ConeProgram GetConeProgram()
     {
         Instance newest = ParamStore.Snapshot();
-        return planner.Export(newest, newest.Initial.Estimate);
+        return planner.Export(newest, newest.Initial.Estimate, newest.Initial.HeldInput, margins.Starts);
     }
 
     /// <summary>A copy of the numeric problem that the newest <see cref="Step"/> solved, with the params as they are now.</summary>
     /// <exception cref="InvalidOperationException">There has been no step since the start or the last reset.</exception>
-    public ConeProgram GetStepProgram() => estimator.IsRunning ? planner.Export(ParamStore.Snapshot(), estimator.Estimate)
+    public ConeProgram GetStepProgram() => estimator.IsRunning ? planner.Export(ParamStore.Snapshot(), estimator.Estimate, estimator.Applied, margins.Shifts)
         : throw new InvalidOperationException("There has been no step yet. Call Step first, or use GetConeProgram for the declared initial values.");
 
     /// <summary>Sets several params at once, so that two limits can move past each other.</summary>
@@ -198,6 +231,7 @@ public abstract class Controller
     internal void ResetToState(ReadOnlySpan<double> state)
     {
         estimator.ResetToState(state);
+        margins.Reset();
         planner.Forget();
     }
 
@@ -208,6 +242,16 @@ public abstract class Controller
         PublishParams();
         return [.. layout.Rows.Select((_, row) => planner.Solution.IsLeftOut(row))];
     }
+
+    /// <summary>Takes up new params at once, and gives each bound's first step that a closed loop enforces, or null where no input reaches it.</summary>
+    internal (string Constraint, int Component, int? Step)[] FindEnforcedSteps()
+    {
+        PrepareRows();
+        return [.. layout.Structure.Bounds.Select((info, bound) =>
+            (layout.Structure.Constraints[info.Constraint], layout.ComponentOf(bound), planner.Solution.FirstFirm(bound) is >= 0 and int row ? layout.Rows[row].Step : (int?)null))];
+    }
+
+    internal InputResponse[] FindResponses() => InputResponse.Of(Instance);
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -225,6 +269,7 @@ public abstract class Controller
         PublishParams();
         planner.Forget();
         estimator.ModelChanged();
+        margins.ModelChanged();
     }
 
     /// <summary>Makes two short steps and forgets them, so that the first real ones do not wait for the JIT compiler.</summary>
@@ -259,20 +304,26 @@ public abstract class Controller
     [MethodImpl(Inline)]
     private Estimate Observe(ReadOnlySpan<double> measured)
     {
-        if (!estimator.IsRunning)
+        bool running = estimator.IsRunning;
+        if (!running)
         {
             PublishParams();
         }
 
         Estimate estimate = estimator.Observe(measured);
+        if (running)
+        {
+            margins.Observe(estimator);
+        }
+
         PublishParams();
         return estimate;
     }
 
     [MethodImpl(Inline)]
-    private SolveStatus SolveFrom(in Estimate estimate, Span<double> input, bool bridged)
+    private SolveStatus SolveFrom(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input, bool bridged)
     {
-        Solution solution = planner.Solve(estimate, input);
+        Solution solution = planner.Solve(estimate, applied, shifts, input);
         AlreadyBroken = solution.AlreadyBroken;
         PlanData.Renew(solution.Status == SolveStatus.Optimal && bridged ? SolveStatus.BadMeasurement : solution.Status);
         return PlanData.Status;

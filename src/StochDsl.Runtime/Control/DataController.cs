@@ -26,12 +26,12 @@ public abstract class DataController : Controller
 
     private ProblemStructure Structure => Instance.Layout.Structure;
 
-    /// <summary>Learns the plant anew. The history and the params stay; what integral action has gathered is dropped.</summary>
+    /// <summary>Learns the plant anew. The history and the params stay; what integral action and adaptive margins have gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
     public void Learn(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues));
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues), Structure.Horizon);
         HankelMatrices? hankel = HankelMatrices.Of(ParamStore, model);
         Adopt(model, hankel);
         Warnings = [.. model.Warnings, .. hankel?.Warnings ?? []];
@@ -43,8 +43,13 @@ public abstract class DataController : Controller
     {
         ArgumentNullException.ThrowIfNull(recording);
         DisturbanceLaw[] laws = DeclaredLaws.Of(Instance.Layout, ParamValues);
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws);
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon);
         model = model with { Warnings = [.. model.Warnings, .. HankelMatrices.Of(ParamStore, model)?.Warnings ?? []] };
         return new RecordingAssessment(Assessor.Assess(model, Structure.Data!, laws, Structure.Horizon, Structure.Hankel));
     }
+
+    /// <summary>Judges the model in use on another recording.</summary>
+    /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
+    internal Audition Audition(Recording other, AssessmentDetails own) =>
+        new(Instance.Model!, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues), Structure.Horizon, other, own.RunsAway);
 }

@@ -15,7 +15,7 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured"];
+    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Guarding"];
 
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
@@ -29,7 +29,7 @@ internal static class Precompiler
     {
         // The sparse solver is too slow for a stall to matter, and the rehearsed steps have run the condensing.
         string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
-        Type[] others = [typeof(Planner), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat)];
+        Type[] others = [typeof(Planner), typeof(Solution), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat)];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
         {
             foreach (MethodInfo method in solver.Contains(type.Namespace) || others.Contains(type) ? type.GetMethods(Declared) : [])

@@ -20,6 +20,15 @@ internal interface IEstimator
     /// <summary>The disturbance that acted during the step before the newest measurement.</summary>
     ReadOnlySpan<double> LastDisturbance { get; }
 
+    /// <summary>The stage vector of that step, as far as the newest measurement shows it.</summary>
+    ReadOnlySpan<double> PassedStage { get; }
+
+    /// <summary>What the next measurement's known signals are followed by.</summary>
+    Previews Previews { get; }
+
+    /// <summary>Whether these slots of <see cref="PassedStage"/> rest on measurements, with no prediction standing in.</summary>
+    bool WasSeen(ReadOnlySpan<int> slots);
+
     /// <summary>The estimator that serves a problem.</summary>
     static IEstimator For(Instance instance) => new WindowEstimator(instance);
 

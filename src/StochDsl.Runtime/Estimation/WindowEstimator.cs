@@ -1,41 +1,62 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Sparse;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
 
 /// <summary>
 /// Takes the measurements as exact, so its estimate is the window of past signals and has no covariance.
-/// A prediction bridges what is missing, and integral action moves the disturbances' biases.
+/// A prediction bridges what is missing, and integral action moves the biases.
 /// </summary>
 internal sealed class WindowEstimator : IEstimator
 {
     /// <summary>Integral action ignores an error of this many natural sizes, such as a meter's overload code, which it would take hours to forget.</summary>
     private const double Absurd = 1e6;
 
+    /// <summary>A chosen model already tracks drift, and one noisy error would be a worse start for its biases than none.</summary>
+    private const int FewestAveraged = 10;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly DisturbanceFit fit;
-    private readonly double[] stage, errors, applied, lastDisturbance;
+    private readonly DisturbanceFilter? filter;
+    private readonly OpenLoop open;
+    private readonly double[] stage, errors, allErrors, applied, lastDisturbance;
+
+    /// <summary>The newest measurement in full, with NaN for what it lacks.</summary>
+    private readonly double[] readings;
+
+    /// <summary>For each signal, the last step at which a prediction stood in for it.</summary>
+    private readonly long[] missedAt;
+    private readonly BiasTracker[] trackers;
 
     /// <summary>The state, then the biases.</summary>
     private readonly double[] mean;
 
-    /// <summary>The state slots that a measurement gives when it leaves the disturbances out, and where a full one has them.</summary>
-    private readonly int[] outputSlots, outputPlaces;
+    /// <summary>Where a full measurement has the signals that the dynamics predict, and those of a short one.</summary>
+    private readonly int[] predicted, shortPlaces;
     private Phase phase;
     private bool toldInput;
+    private long step, lastBridged;
+
+    /// <summary>After a history, the biases start as the average of the errors from this step on, the first with a whole window.</summary>
+    private long? averagedFrom;
 
     public WindowEstimator(Instance instance)
     {
         (this.instance, layout) = (instance, instance.Layout);
-        outputPlaces = [.. Enumerable.Range(0, layout.Measured.Length).Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Disturbance)];
-        outputSlots = [.. outputPlaces.Select(i => layout.Measured[i])];
-        fit = new DisturbanceFit(instance, [.. outputSlots.Select(slot => layout.NextState[slot])]);
-        (stage, mean, errors) = (new double[layout.Width], new double[layout.States + layout.Biases], new double[outputSlots.Length]);
-        (applied, lastDisturbance) = (new double[layout.Inputs], new double[layout.Disturbances]);
+        shortPlaces = [.. Enumerable.Range(0, layout.Measured.Length).Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Disturbance)];
+        predicted = [.. shortPlaces.Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Known)];
+        fit = new DisturbanceFit(instance, [.. predicted.Select(i => layout.NextState[layout.Measured[i]])]);
+        (filter, open, Previews) = (DisturbanceFilter.IsNeeded(layout) ? new DisturbanceFilter(instance) : null, new OpenLoop(layout, instance.Values), new Previews(layout));
+        (stage, mean, errors) = (open.Stage, new double[layout.States + layout.Biases], new double[predicted.Length]);
+        (applied, lastDisturbance, trackers) = (new double[layout.Inputs], new double[layout.Disturbances], new BiasTracker[layout.Defined]);
+        (readings, allErrors, missedAt) = (new double[layout.Measured.Length], new double[layout.Measured.Length], new long[layout.SignalSlots.Length]);
     }
 
     private enum Phase { Empty, Given, Running }
@@ -50,35 +71,54 @@ internal sealed class WindowEstimator : IEstimator
 
     public ReadOnlySpan<double> LastDisturbance => lastDisturbance;
 
+    public ReadOnlySpan<double> PassedStage => stage;
+
+    public Previews Previews { get; }
+
     private Span<double> State => mean.AsSpan(0, layout.States);
 
-    private Span<double> Biases => mean.AsSpan(layout.States);
+    private Span<double> DisturbanceBiases => mean.AsSpan(layout.States, layout.DisturbanceBiases);
+
+    private Span<double> OutputBiases => mean.AsSpan(layout.States + layout.DisturbanceBiases);
 
     /// <summary>The biases belong to the model that they corrected, so they go with it.</summary>
     public void ModelChanged()
     {
         fit.Update();
-        Biases.Clear();
+        filter?.ModelChanged();
+        mean.AsSpan(layout.States).Clear();
+        averagedFrom = null;
     }
 
     public void Reset()
     {
-        (phase, toldInput, Bridged) = (Phase.Empty, false, false);
-        Biases.Clear();
+        (phase, toldInput, Bridged, averagedFrom) = (Phase.Empty, false, false, null);
+
+        // Nothing has been missed within sight of the new start.
+        step += 2;
+        mean.AsSpan(layout.States).Clear();
         Array.Clear(applied);
+        Array.Clear(trackers);
+        Previews.Clear();
         instance.Expansion.DisturbanceMeans(0).CopyTo(lastDisturbance);
     }
 
     public void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs)
     {
         Reset();
-        for (int row = 0, m = applied.Length, lag = layout.Structure.Data?.Lag ?? 1; row < inputs.Length / m; row++)
+        (int m, int rows, DataSettings? data) = (applied.Length, inputs.Length / applied.Length, layout.Structure.Data);
+
+        // With feedthrough the first window lacks its oldest input, which is guessed right only where the input was held.
+        int lag = data?.Lag ?? 1, whole = lag + (data is { Feedthrough: true } && rows > 0 && !inputs[m..].SequenceEqual(inputs[..^m]) ? 1 : 0);
+        averagedFrom = step + 1 + whole;
+        for (int row = 0; row < rows; row++)
         {
-            // The biases start as the average of all errors that come from a whole window.
             SetApplied(inputs.Slice(Math.Max(row - 1, 0) * m, m));
-            Observe(measurements.Slice(row * width, width), row < lag ? 0 : Math.Max(layout.Integral, 1.0 / (row - lag + 1)));
+            Observe(measurements.Slice(row * width, width));
             SetApplied(inputs.Slice(row * m, m));
         }
+
+        averagedFrom = rows >= lag ? averagedFrom : null;
     }
 
     public void ResetToState(ReadOnlySpan<double> state)
@@ -86,6 +126,19 @@ internal sealed class WindowEstimator : IEstimator
         Reset();
         state.CopyTo(State);
         phase = Phase.Given;
+    }
+
+    [MethodImpl(Hot)]
+    public bool WasSeen(ReadOnlySpan<int> slots)
+    {
+        bool seen = true;
+        for (int i = 0; i < slots.Length && lastBridged >= step - 1; i++)
+        {
+            bool derived = slots[i] >= layout.FirstDisturbance && layout.Structure.Data is null;
+            seen &= !derived && missedAt[layout.Slots[slots[i]].Signal] < step - 1;
+        }
+
+        return seen;
     }
 
     [MethodImpl(Hot)]
@@ -98,48 +151,61 @@ internal sealed class WindowEstimator : IEstimator
     [MethodImpl(Hot)]
     public Estimate Observe(ReadOnlySpan<double> measured)
     {
-        Bridged = Observe(measured, layout.Integral);
-        return Estimate;
-    }
-
-    /// <param name="fraction">How far the biases move toward the newest disturbance.</param>
-    /// <returns>Whether a prediction had to stand in.</returns>
-    [MethodImpl(Hot)]
-    private bool Observe(ReadOnlySpan<double> measured, double fraction)
-    {
-        bool bridged = false;
-        foreach (double value in measured)
-        {
-            bridged |= !Magnitude.IsUsable(value);
-        }
-
+        Read(measured);
         Span<double> state = State;
         if (phase == Phase.Running)
         {
-            Advance(measured, bridged ? 0 : fraction);
+            Advance(full: measured.Length != shortPlaces.Length);
         }
         else if (phase == Phase.Empty)
         {
             instance.Initial.State.CopyTo(state);
         }
 
-        ReadOnlySpan<int> slots = measured.Length == layout.Measured.Length ? layout.Measured.AsSpan() : outputSlots;
-        for (int i = 0; i < slots.Length; i++)
+        for (int i = 0; i < readings.Length; i++)
         {
-            state[slots[i]] = Magnitude.IsUsable(measured[i]) ? measured[i] : state[slots[i]];
+            state[layout.Measured[i]] = double.IsNaN(readings[i]) ? state[layout.Measured[i]] : readings[i];
         }
 
         if (phase != Phase.Running)
         {
-            Begin();
+            Begin(full: measured.Length != shortPlaces.Length);
         }
 
-        return bridged;
+        if (Previews.Count > 0)
+        {
+            Previews.Write(state, readings.AsSpan(readings.Length - Previews.Count));
+        }
+
+        return Estimate;
+    }
+
+    [MethodImpl(Inline)]
+    private void Read(ReadOnlySpan<double> measured)
+    {
+        step++;
+        bool full = measured.Length == readings.Length;
+        if (!full)
+        {
+            Array.Fill(readings, double.NaN);
+        }
+
+        for (int i = 0; i < measured.Length; i++)
+        {
+            int place = full ? i : shortPlaces[i];
+            readings[place] = measured[i];
+            if (!Magnitude.IsUsable(measured[i]))
+            {
+                (readings[place], lastBridged, missedAt[layout.Slots[layout.Measured[place]].Signal]) = (double.NaN, step, step);
+            }
+        }
+
+        Bridged = lastBridged == step;
     }
 
     /// <summary>Fills in the past that the first measurement does not show.</summary>
     [MethodImpl(Hot)]
-    private void Begin()
+    private void Begin(bool full)
     {
         Span<double> state = State;
         for (int slot = 0; slot < state.Length; slot++)
@@ -147,7 +213,7 @@ internal sealed class WindowEstimator : IEstimator
             if (layout.KindOf(slot) == SignalKind.Input)
             {
                 ref double held = ref applied[layout.PlaceInKind[layout.Slots[slot].Signal]];
-                state[slot] = toldInput ? held : phase == Phase.Empty && layout.Structure.StartsAtLastRow ? 0 : state[slot];
+                state[slot] = toldInput ? held : phase == Phase.Empty && layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? 0 : state[slot];
                 held = layout.Slots[slot].Shift == -1 ? state[slot] : held;
             }
         }
@@ -159,6 +225,7 @@ internal sealed class WindowEstimator : IEstimator
             stage.AsSpan(0, state.Length).CopyTo(state);
         }
 
+        filter?.Restart(pastIsKnown: phase == Phase.Given || full);
         phase = Phase.Running;
     }
 
@@ -169,7 +236,7 @@ internal sealed class WindowEstimator : IEstimator
         State.CopyTo(stage);
         applied.AsSpan().CopyTo(stage.AsSpan(layout.States));
         Span<double> disturbances = stage.AsSpan(layout.FirstDisturbance, layout.Disturbances);
-        ReadOnlySpan<double> means = instance.Expansion.DisturbanceMeans(0), biases = Biases;
+        ReadOnlySpan<double> means = instance.Expansion.DisturbanceMeans(0), biases = DisturbanceBiases;
         for (int i = 0; i < disturbances.Length; i++)
         {
             disturbances[i] = means[i] + (i < biases.Length ? biases[i] : 0);
@@ -178,40 +245,46 @@ internal sealed class WindowEstimator : IEstimator
         return disturbances;
     }
 
+    /// <param name="full">Whether the measurement has places for the disturbances.</param>
     [MethodImpl(Hot)]
-    private void Advance(ReadOnlySpan<double> measured, double fraction)
+    private void Advance(bool full)
     {
         Span<double> disturbances = LoadStage();
-        bool full = measured.Length != outputSlots.Length;
-        for (int i = 0; full && i < measured.Length; i++)
+        open.Define(instance.Values.Constants[0], OutputBiases);
+        for (int i = 0; filter is not null && i < readings.Length; i++)
         {
-            int place = layout.NextState[layout.Measured[i]] - layout.FirstDisturbance;
-            if (place < disturbances.Length && Magnitude.IsUsable(measured[i]))
-            {
-                disturbances[place] = measured[i];
-            }
+            allErrors[i] = double.IsNaN(readings[i]) ? double.NaN : Magnitude.Clamp(readings[i] - stage[layout.NextState[layout.Measured[i]]]);
         }
 
-        layout.Formulation.Predict(instance.Values.Equalities, instance.Values.Constants[0], stage);
-        for (int j = 0; j < errors.Length; j++)
-        {
-            double value = measured[full ? outputPlaces[j] : j];
-            errors[j] = Magnitude.IsUsable(value) ? Magnitude.Clamp(value - stage[layout.NextState[outputSlots[j]]]) : 0;
-        }
-
-        // The bias must also take up what a measured disturbance leaves unexplained, or an error would stay.
-        disturbances.CopyTo(lastDisturbance);
-        fit.Correct(errors, lastDisturbance);
-        MoveBiases(fraction);
         if (full)
         {
-            disturbances.CopyTo(lastDisturbance);
+            TakeMeasured(disturbances);
+            open.Define(instance.Values.Constants[0], OutputBiases);
         }
-        else
+
+        for (int j = 0; j < errors.Length; j++)
         {
-            lastDisturbance.CopyTo(disturbances);
-            layout.Formulation.Predict(instance.Values.Equalities, instance.Values.Constants[0], stage);
+            errors[j] = double.IsNaN(readings[predicted[j]]) ? 0 : Magnitude.Clamp(readings[predicted[j]] - stage[layout.NextState[layout.Measured[predicted[j]]]]);
         }
+
+        if (filter is not null)
+        {
+            LoadStage();
+            filter.Correct(allErrors, stage, DisturbanceBiases);
+        }
+        else if (!full)
+        {
+            fit.Correct(errors, disturbances);
+        }
+
+        if (full)
+        {
+            TakeMeasured(disturbances);
+        }
+
+        disturbances.CopyTo(lastDisturbance);
+        open.Define(instance.Values.Constants[0], OutputBiases);
+        MoveBiases();
 
         // A long bridge over an unstable plant must not run the prediction into infinity.
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
@@ -219,19 +292,49 @@ internal sealed class WindowEstimator : IEstimator
         {
             mean[slot] = Magnitude.Clamp(stage[next[slot]]);
         }
+
+        foreach (int i in predicted)
+        {
+            stage[next[layout.Measured[i]]] = double.IsNaN(readings[i]) ? mean[layout.Measured[i]] : readings[i];
+        }
     }
 
-    /// <summary>bias += fraction · (disturbance - declared mean - bias)</summary>
     [MethodImpl(Inline)]
-    private void MoveBiases(double fraction)
+    private void TakeMeasured(Span<double> disturbances)
     {
-        Span<double> biases = Biases;
+        for (int i = 0; i < readings.Length; i++)
+        {
+            if (layout.NextState[layout.Measured[i]] - layout.FirstDisturbance is >= 0 and int place && place < disturbances.Length && !double.IsNaN(readings[i]))
+            {
+                disturbances[place] = readings[i];
+            }
+        }
+    }
+
+    /// <summary>Each output's bias follows that output's error alone, so a dead sensor stops no other.</summary>
+    [MethodImpl(Inline)]
+    private void MoveBiases()
+    {
+        if (layout.Biases == 0 || instance.Integral is not (> 0 and double fraction))
+        {
+            return;
+        }
+
+        // A chosen model is long, and a history shorter than its reserve serves it well.
+        bool automatic = layout.Structure.Data!.Automatic;
+        fraction = averagedFrom is not long first ? fraction : step < first ? automatic ? fraction : 0 : Math.Max(fraction, 1.0 / (step - first + (automatic ? FewestAveraged : 1)));
+        Span<double> biases = layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases;
         for (int i = 0; i < biases.Length; i++)
         {
-            double surprise = lastDisturbance[i] - instance.Expansion.DisturbanceMeans(0)[i] - biases[i];
-            ReadOnlySpan<double> spread = instance.Expansion.Factor[instance.Expansion.RowOf(0, i)][..layout.TermsAtStep[1]];
-            bool believable = Math.Abs(surprise) <= Absurd * Max(instance.Scales[layout.FirstDisturbance + i], Math.Sqrt(Dot(spread, spread)));
-            biases[i] += believable ? fraction * surprise : 0;
+            double size = Max(instance.Scales[layout.FirstDefined + i], instance.Model!.ResidualDeviation(i));
+            if (layout.OutputBiases == 0)
+            {
+                ReadOnlySpan<double> spread = instance.Expansion.Factor[instance.Expansion.RowOf(0, i)][..layout.TermsAtStep[1]];
+                size = Max(instance.Scales[layout.FirstDisturbance + i], Math.Sqrt(Dot(spread, spread)));
+            }
+
+            double own = layout.Structure.Data.Integral > 0 ? fraction : trackers[i].Fraction(fraction, errors[i], instance.Model.ResidualDeviation(i));
+            biases[i] += Math.Abs(errors[i]) <= Absurd * size ? own * errors[i] : 0;
         }
     }
 }

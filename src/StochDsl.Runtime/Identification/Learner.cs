@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
+using StochDsl.Runtime.Identification.Automatic;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings.Selecting;
 
@@ -9,10 +10,14 @@ namespace StochDsl.Runtime.Identification;
 internal static class Learner
 {
     /// <param name="laws">One for each declared disturbance component.</param>
+    /// <param name="horizon">How far ahead the model will have to forecast.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static LearnedModel Learn(Recording recording, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws)
+    public static LearnedModel Learn(Recording recording, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon = 10)
     {
         Samples samples = Selection.Select(recording, settings);
-        return ArxLearner.Learn(samples, settings, laws, Selection.Warnings(samples));
+        int responseRows = Math.Min((3 * horizon) + 1, StepResponses.MostRows);
+        return settings.Automatic
+            ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
+            : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
     }
 }

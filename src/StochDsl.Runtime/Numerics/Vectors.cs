@@ -1,11 +1,14 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using StochDsl.Runtime.Generated;
 
 namespace StochDsl.Runtime.Numerics;
 
 /// <summary>The two vector operations in which a fit spends its time.</summary>
 internal static class Vectors
 {
+    [MethodImpl(Simd.Hot)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         var xs = MemoryMarshal.Cast<double, Vector<double>>(x);
@@ -28,6 +31,7 @@ internal static class Vectors
     }
 
     /// <summary>Adds a multiple of <paramref name="x"/> to <paramref name="y"/>.</summary>
+    [MethodImpl(Simd.Hot)]
     public static void Add(double factor, ReadOnlySpan<double> x, Span<double> y)
     {
         var xs = MemoryMarshal.Cast<double, Vector<double>>(x);

@@ -40,7 +40,7 @@ public readonly record struct BoundResult
     /// <summary>The upper limit, or infinity.</summary>
     public double Upper { get; internal init; }
 
-    /// <summary>Whether no input can influence it, so that it was checked and not solved for.</summary>
+    /// <summary>Whether it was checked and not enforced, because the inputs have no effect on it, or too little to answer a disturbance.</summary>
     public bool LeftOut { get; internal init; }
 
     /// <summary>How the plan stands to it.</summary>

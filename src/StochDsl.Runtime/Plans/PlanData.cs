@@ -74,11 +74,11 @@ internal sealed class PlanData(Instance instance, Solution solution)
 
     private static BoundResult[] Describe(Layout layout)
     {
-        int[] constraints = [.. layout.Structure.Bounds.Select(bound => bound.Constraint)];
+        int[] components = [.. layout.Structure.Bounds.Select((_, bound) => layout.ComponentOf(bound))];
         return [.. layout.Rows.Select(row => new BoundResult
         {
             Constraint = layout.Structure.Constraints[row.Info.Constraint],
-            Component = row.Bound - Array.IndexOf(constraints, row.Info.Constraint),
+            Component = components[row.Bound],
             ConstraintIndex = row.Info.Constraint,
             Step = row.Step,
         })];
@@ -147,18 +147,18 @@ internal sealed class PlanData(Instance instance, Solution solution)
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             BoundValues limits = instance.Values.Of(row);
             double std = Math.Sqrt(Sum(rowVariances[r]));
-            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = instance.Sigmas[r], Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) };
-            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (instance.Sigmas[r] * std));
+            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
+            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (solution.SigmaOf(r) * std));
         }
 
         for (int r = 0; r < bounds.Length; r++)
         {
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             double near = Touching * boundSizes[row.Bound], excess = bounds[r].Excess;
-            bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft;
+            bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft && !solution.IsEased(r);
             bool broken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : !verified && !(excess <= near / 10);
             bounds[r] = bounds[r] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
-            if (row.Info.Soft && broken && !solution.IsLeftOut(r))
+            if (row.Info.Soft && broken && !bounds[r].LeftOut)
             {
                 (double mean, double margin) = (bounds[r].Mean, bounds[r].Deviations * bounds[r].Std);
                 Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[r].Upper, 0) + Max(bounds[r].Lower - mean + margin, 0));

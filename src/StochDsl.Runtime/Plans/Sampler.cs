@@ -9,11 +9,12 @@ namespace StochDsl.Runtime.Plans;
 internal static class Sampler
 {
     /// <summary>Draws the true sources, and finds the terms that give the same initial values and disturbances.</summary>
-    public static double[] DrawTerms(Instance instance, Expansion expansion, Random random)
+    /// <param name="count">The leading terms that are wanted, where not all are.</param>
+    public static double[] DrawTerms(Instance instance, Expansion expansion, Random random, int? count = null)
     {
         Layout layout = instance.Layout;
         IReadOnlyList<SourceInfo> sources = layout.Structure.Sources;
-        double[] drawn = new double[sources.Count], residual = new double[layout.Disturbances], terms = new double[layout.Terms];
+        double[] drawn = new double[sources.Count], residual = new double[layout.Disturbances], terms = new double[count ?? layout.Terms];
         for (int term = 0, step = -1; term < terms.Length; term++)
         {
             if (expansion.Pivots[term] is >= 0 and int row)

@@ -15,8 +15,8 @@ internal sealed class DeclaredInitial
     private readonly Layout layout;
     private readonly StageValues values;
     private readonly Expansion expansion;
-    private readonly int[] declared, undeclaredPast, pastOutputs, newest;
-    private readonly double[] stage, noConstants, mean;
+    private readonly int[] declared, undeclaredPast, undeclaredInputs, pastOutputs, newest;
+    private readonly double[] stage, noConstants, mean, held;
     private readonly Table<double> coefficients;
 
     public DeclaredInitial(Layout layout, StageValues values, Expansion expansion)
@@ -24,16 +24,21 @@ internal sealed class DeclaredInitial
         (this.layout, this.values, this.expansion) = (layout, values, expansion);
         declared = [.. layout.Structure.InitialSlots];
         newest = [.. Enumerable.Range(0, layout.States).Select(layout.Newest)];
-        pastOutputs = [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State && newest[slot] != slot)];
+        pastOutputs = [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State or SignalKind.Known && newest[slot] != slot)];
         undeclaredPast = [.. pastOutputs.Except(declared)];
+        undeclaredInputs = layout.Structure.Data is { Automatic: true } ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)] : [];
         stage = new double[layout.Width];
         noConstants = new double[layout.Defined];
         mean = new double[layout.States + layout.Biases];
+        held = new double[layout.Inputs];
         coefficients = new Table<double>(layout.States, Pad(layout.InitialTerms));
     }
 
     /// <summary>The mean of each state slot.</summary>
     public ReadOnlySpan<double> State => mean.AsSpan(0, layout.States);
+
+    /// <summary>The input before step 0, or 0 where the state does not hold it.</summary>
+    public ReadOnlySpan<double> HeldInput => held;
 
     public Estimate Estimate => new(mean, layout.InitialTerms > 0 ? coefficients : default) { IsDeclared = true };
 
@@ -66,15 +71,29 @@ internal sealed class DeclaredInitial
             stage[declared[i]] = expansion.Means[i];
         }
 
+        // A chosen model looks back further than anyone would declare. Slots stand newest first, so each input takes its successor's value.
+        foreach (int slot in undeclaredInputs)
+        {
+            stage[slot] = stage[layout.NextState[slot]];
+        }
+
         Hold(stage, undeclaredPast, values.Constants[0]);
         stage.AsSpan(0, layout.States).CopyTo(mean);
         if (layout.Structure.StartsAtLastRow && model is not null)
         {
-            ReadLastRows(model.Samples);
+            ReadLastRows(model);
+        }
+
+        for (int slot = 0; slot < layout.States; slot++)
+        {
+            if (layout.NextState[slot] - layout.States is >= 0 and int input && input < held.Length)
+            {
+                held[input] = mean[slot];
+            }
         }
     }
 
-    /// <summary>Takes the newest outputs in a stage vector as having been held at all earlier steps.</summary>
+    /// <summary>Takes the newest outputs and known signals in a stage vector as having been held at all other steps.</summary>
     [MethodImpl(Hot)]
     public void Hold(Span<double> vector) => Hold(vector, pastOutputs, values.Constants[0]);
 
@@ -93,11 +112,12 @@ internal sealed class DeclaredInitial
         }
     }
 
-    private void ReadLastRows(Samples samples)
+    private void ReadLastRows(LearnedModel model)
     {
-        DataSettings data = layout.Structure.Data!;
+        (DataSettings data, Samples samples) = (layout.Structure.Data!, model.Samples);
         int last = samples.Rows - 1;
-        while (last >= data.Lag && !samples.IsWhole(last - data.Lag + 1, data.Lag))
+        int needed = data.Automatic ? 1 : data.Lag;
+        while (last >= needed && !samples.IsWhole(last - needed + 1, needed))
         {
             last--;
         }
@@ -105,7 +125,8 @@ internal sealed class DeclaredInitial
         for (int slot = 0; slot < layout.States; slot++)
         {
             // A cost may look further back than the lag, and than the rows without a gap.
-            int row = Math.Max(last + (data.Feedthrough ? 1 : 0) + layout.Slots[slot].Shift, 0);
+            bool later = data.Feedthrough || (layout.KindOf(slot) == SignalKind.Input && model.LoggedLate.Contains(layout.PlaceInKind[layout.Slots[slot].Signal]));
+            int row = Math.Clamp(last + (later ? 1 : 0) + layout.Slots[slot].Shift, 0, last);
             while (row < last && !samples.IsWhole(row, last - row + 1))
             {
                 row++;

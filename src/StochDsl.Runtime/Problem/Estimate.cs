@@ -6,7 +6,7 @@ namespace StochDsl.Runtime.Problem;
 /// <summary>What is known where a plan starts: a mean and a covariance. It is valid until its maker moves on.</summary>
 internal readonly ref struct Estimate(ReadOnlySpan<double> mean, ReadOnlyTable<double> covarianceFactor = default)
 {
-    /// <summary>The state slots, then the biases of the disturbances.</summary>
+    /// <summary>The state slots, then the biases.</summary>
     public ReadOnlySpan<double> Mean { get; } = mean;
 
     /// <summary>

@@ -10,7 +10,7 @@ internal enum Change { None, Offsets, Randomness, Matrices }
 
 /// <summary>
 /// The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it,
-/// and the estimator, the solvers and the plan only read it.
+/// the estimator narrows what is drawn once, and the solvers and the plan only read it.
 /// </summary>
 internal sealed class Instance
 {
@@ -22,7 +22,7 @@ internal sealed class Instance
         Layout = layout;
         Values = new StageValues(layout);
         Expansion = new Expansion(layout, Values, randomStart: false);
-        DeclaredExpansion = layout.InitialTerms > 0 ? new Expansion(layout, Values, randomStart: true) : Expansion;
+        DeclaredExpansion = layout.InitialTerms > 0 || layout.HasOnceSource ? new Expansion(layout, Values, randomStart: true) : Expansion;
         Initial = new DeclaredInitial(layout, Values, DeclaredExpansion);
         Scales = new SlotScales(layout, Values);
         sigmas = new double[layout.Rows.Length];
@@ -48,6 +48,15 @@ internal sealed class Instance
     /// <summary>σ of each row: its margin in standard deviations.</summary>
     public ReadOnlySpan<double> Sigmas => sigmas;
 
+    /// <summary>The covariance that a closed loop has left of <see cref="Expansion.Lasting"/>, or null while it has learned nothing.</summary>
+    public double[]? Unlearned { get; private set; }
+
+    /// <summary>The fraction by which the biases follow the newest error.</summary>
+    public double Integral => Layout.Structure.Data is { Integral: > 0 } data ? data.Integral : Model?.Integral ?? 0;
+
+    /// <summary>Takes up a new <see cref="Unlearned"/>, which its owner does not change without another call.</summary>
+    public void Narrow(double[]? unlearned) => Expansion.Update(Model, Unlearned = unlearned);
+
     /// <summary>Takes up new numbers, and says how far they differ from the old.</summary>
     public Change Load(StageValues values, LearnedModel? model)
     {
@@ -63,7 +72,7 @@ internal sealed class Instance
 
         if (change >= Change.Randomness)
         {
-            Expansion.Update(model);
+            Expansion.Update(model, Unlearned);
             if (DeclaredExpansion != Expansion)
             {
                 DeclaredExpansion.Update(model);

@@ -91,6 +91,11 @@ internal sealed class ParamStore(Instance instance)
     {
         Instance copy = new(layout);
         copy.Load(FilledWith(learned), learned);
+        if (instance.Unlearned is double[] unlearned)
+        {
+            copy.Narrow([.. unlearned]);
+        }
+
         return copy;
     }
 

@@ -33,6 +33,8 @@ internal enum Fault
     StillOutput = 243,
     FewRows = 244,
     OtherSheets = 245,
+    Repaired = 246,
+    LoggedLate = 247,
     NoisyHankel = 249,
 
     CorrelatedResiduals = 250,
@@ -44,6 +46,9 @@ internal enum Fault
     LowCoverage = 256,
     NotValidated = 257,
     Outlier = 258,
+    PoorForecast = 259,
+    UnstableFit = 260,
+    NoEffect = 261,
 }
 
 internal static class FaultNumbers

@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Guarding;
 using StochDsl.Runtime.Solvers.Hankel;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Sparse;
@@ -22,6 +24,11 @@ internal sealed class Planner
     private readonly CondensedProblem problem;
     private readonly StructuredSolver structured;
     private readonly Firmness[] levels;
+    private readonly Reach reach;
+
+    /// <summary>A plan from the declared initial values must not disturb the closed loop's plan in force.</summary>
+    private readonly Guard loopGuard, declaredGuard;
+    private readonly bool adapts, easesDeclared;
     private SparseSolver? sparse;
     private HankelMatrices? hankel;
     private IPlanSolver solver;
@@ -30,7 +37,10 @@ internal sealed class Planner
     {
         problem = new CondensedProblem(arena, instance);
         solver = structured = new StructuredSolver(arena, problem);
-        Solution = new Solution(problem, arena);
+        reach = new Reach(problem);
+        (loopGuard, declaredGuard) = (new Guard(problem, reach), new Guard(problem, reach));
+        (adapts, easesDeclared) = (instance.Layout.Structure.Bounds.Any(bound => bound.Margin == Margin.Adaptive), instance.Layout.Structure.Data is { Automatic: true });
+        Solution = new Solution(problem, reach, arena);
         levels = [.. instance.Layout.Rows.Where(row => row.Influenced && !row.Info.Soft).Select(row => row.Firmness).Distinct().Order()];
     }
 
@@ -66,18 +76,49 @@ internal sealed class Planner
         if (change != Change.None)
         {
             problem.Update(change);
+            reach.Update(change);
         }
     }
 
     /// <summary>Drops the warm start.</summary>
-    public void Forget() => structured.Forget();
+    public void ForgetWarmStart() => structured.Forget();
+
+    /// <summary>Drops the plan in force too.</summary>
+    public void Forget()
+    {
+        structured.Forget();
+        loopGuard.Forget();
+    }
 
     /// <summary>Plans from an estimate, and writes the first input.</summary>
+    /// <param name="applied">The input in force.</param>
+    /// <param name="shifts">For each bound, how far its adaptive margin has moved from the Gaussian one.</param>
     [MethodImpl(Hot)]
-    public Solution Solve(in Estimate estimate, Span<double> input)
+    public Solution Solve(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input)
     {
+        (Guard guard, Easing easing) = (estimate.IsDeclared ? declaredGuard : loopGuard, EasingOf(estimate));
+        bool coasts = easing == Easing.Ease && reach.LastWeakStep >= 0;
         problem.Locate(estimate);
+        if (coasts)
+        {
+            guard.Coast(applied);
+        }
+
+        if (adapts || !reach.AllFirm)
+        {
+            guard.Apply(shifts, easing);
+        }
+
+        problem.Test();
         SolveStatus status = solver.Solve(Budget, default);
+        if (coasts && status is SolveStatus.Infeasible or SolveStatus.NotConverged)
+        {
+            // Weak rows are no promise, so they give way before anything else.
+            guard.Apply(shifts, Easing.Drop);
+            problem.Test();
+            status = solver.Solve(Budget, default);
+        }
+
         status = status is SolveStatus.Infeasible or SolveStatus.NotConverged ? Relax(proven: status == SolveStatus.Infeasible) : status;
         solver.ReadFirstInput(input);
         foreach (double value in input)
@@ -85,21 +126,48 @@ internal sealed class Planner
             status = Magnitude.IsUsable(value) ? status : SolveStatus.NotConverged;
         }
 
-        Solution.Renew(solver, status);
+        bool traces = (coasts || adapts) && !estimate.IsDeclared && status is SolveStatus.Optimal or SolveStatus.Infeasible;
+        Solution.Renew(solver, status, eased: easing == Easing.Ease, traces);
+        if (traces)
+        {
+            guard.Remember(problem.Trajectory);
+        }
+        else if (coasts)
+        {
+            guard.Forget();
+        }
+
         return Solution;
     }
 
     /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
-    public ConeProgram Export(Instance instance, in Estimate estimate)
+    public ConeProgram Export(Instance instance, in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
     {
         Arena memory = new();
         CondensedProblem copy = new(memory, instance);
         copy.Update(Change.Matrices);
+        Reach itsReach = new(copy);
+        itsReach.Update(Change.Matrices);
         copy.Locate(estimate);
+        Guard guard = new(copy, itsReach);
+        if (estimate.IsDeclared)
+        {
+            guard.Coast(applied);
+        }
+        else
+        {
+            loopGuard.Coasting.CopyTo(guard.Coasting, 0);
+        }
+
+        guard.Apply(shifts, EasingOf(estimate));
         ConeProgram program = new ProgramBuilder(copy, hankel).Export();
         GC.KeepAlive(memory);
         return program;
     }
+
+    /// <summary>A plan from the declared initial values is the optimum of the problem as written, unless the model was left to the product too.</summary>
+    [MethodImpl(Inline)]
+    private Easing EasingOf(in Estimate estimate) => estimate.IsDeclared && !easesDeclared ? Easing.Enforce : Easing.Ease;
 
     /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
     [MethodImpl(Hot)]

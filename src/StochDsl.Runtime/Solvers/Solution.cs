@@ -1,15 +1,21 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Guarding;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
 
 /// <summary>The newest plan as the solvers hold it. It can be traced until the next solve or change of the instance.</summary>
-internal sealed class Solution(CondensedProblem problem, Arena arena)
+internal sealed class Solution(CondensedProblem problem, Reach reach, Arena arena)
 {
+    /// <summary>A plan presses on a bound when it comes within this many deviations of its margin.</summary>
+    private const double Near = 0.25;
+
     private IPlanSolver? solver;
+    private bool isEased, isTraced;
 
     /// <summary><see cref="SolveStatus.Optimal"/> only where the optimality conditions were checked.</summary>
     public SolveStatus Status { get; private set; }
@@ -25,14 +31,47 @@ internal sealed class Solution(CondensedProblem problem, Arena arena)
     /// <summary>Whether no input can influence a row, so that it was checked and not solved for.</summary>
     public bool IsLeftOut(int row) => problem.Response.LeftOut[row];
 
+    /// <summary>Whether the inputs have so little effect on a row that it was not enforced.</summary>
+    public bool IsEased(int row) => isEased && reach.Grips[row] != Grip.Firm;
+
+    /// <summary>The first row of a bound that a closed loop enforces, or -1 where no input reaches it.</summary>
+    public int FirstFirm(int bound) => reach.FirstFirm[bound];
+
+    /// <inheritdoc cref="Reach.FirstDisturbance"/>
+    public double[] FirstDisturbance(int row) => KeepAlive(reach.FirstDisturbance(row).ToArray());
+
+    /// <summary>The margin in deviations that a row was held to.</summary>
+    public double SigmaOf(int row) => problem.Sigmas[row];
+
+    /// <summary>A row's standard deviation before any bound has moved the plan.</summary>
+    public double BaseStd(int row) => problem.Base.Stds[row];
+
+    /// <summary>Whether a bound was in the way of the plan. Ask before anything else is traced.</summary>
+    [MethodImpl(Hot)]
+    public bool Presses(int bound)
+    {
+        Layout layout = problem.Instance.Layout;
+        foreach (int r in problem.BaseIsFeasible && problem.Response.HasFreePlan ? [] : layout.RowsOf[bound].AsSpan())
+        {
+            double mean = isTraced ? problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0] : problem.Base.Means[r];
+            double margin = (problem.Sigmas[r] + Near) * problem.Base.Stds[r];
+            if (!IsLeftOut(r) && !IsEased(r) && (mean + margin >= problem.Limits[r].Upper || mean - margin <= problem.Limits[r].Lower))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The verdict on a row that is left out.</summary>
-    public bool KeepsLeftOut(int row) => problem.BaseKeeps(row);
+    public bool KeepsLeftOut(int row) => KeepAlive(problem.BaseKeeps(row));
 
     /// <summary>A row's mean before any bound has moved the plan.</summary>
-    public double BaseMean(int row) => problem.Base.Means[row];
+    public double BaseMean(int row) => KeepAlive(problem.Base.Means[row]);
 
     /// <summary>The least distance between a row's limits that the fresh disturbance alone allows.</summary>
-    public double NarrowestBand(int row) => IsLeftOut(row) ? 0 : KeepAlive(2 * problem.Instance.Sigmas[row] * problem.FreshStd(row));
+    public double NarrowestBand(int row) => IsLeftOut(row) ? 0 : KeepAlive(2 * problem.Sigmas[row] * problem.FreshStd(row));
 
     /// <summary>The plan's mean in the first lane of a trajectory, which the next trace overwrites.</summary>
     [MethodImpl(Hot)]
@@ -50,8 +89,16 @@ internal sealed class Solution(CondensedProblem problem, Arena arena)
         return KeepAlive(problem.Trajectory);
     }
 
+    /// <param name="traceMean">Traces the mean at once.</param>
     [MethodImpl(Inline)]
-    public void Renew(IPlanSolver source, SolveStatus status) => (solver, Status) = (source, status);
+    public void Renew(IPlanSolver source, SolveStatus status, bool eased, bool traceMean)
+    {
+        (solver, Status, isEased, isTraced) = (source, status, eased, traceMean);
+        if (traceMean)
+        {
+            source.TraceMean();
+        }
+    }
 
     /// <summary>An app may keep the plan and drop the controller, and a view does not keep its memory alive.</summary>
     [MethodImpl(Inline)]

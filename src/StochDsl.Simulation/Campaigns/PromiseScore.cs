@@ -48,6 +48,7 @@ public sealed class PromiseScore
     internal string? Excuse => WorstStep < Promise.InfluencedFrom ? "No input can influence that step: check the initial values."
         : Promise.IsPostponed ? $"It holds only from step {Promise.Constraint.FirstStep} of each plan, and a closed loop can put that off for ever: let it begin earlier."
         : Promise.Constraint.Price is not null ? "It is soft, so the controller may break it at its price."
+        : Promise.Constraint.Margin == Parser.Problems.Margin.Adaptive ? $"Its margin adapts, which keeps the share over a whole run, here {Format.Percent(Rates.ToArray().Average())}, and not that of each step."
         : null;
 
     /// <summary>The score in one line, as a failed assertion shows it.</summary>

@@ -18,7 +18,7 @@ internal sealed class Scenario
         bool[] leftOut = controller.PrepareRows();
         (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
         Plant = new PlantModel(file.Problem, [.. controller.ParamValues], controller.Instance);
-        Atom[] state = [.. layout.Slots.Take(layout.States).Select(slot => new Atom(slot.Signal, slot.Shift))];
+        Atom[] state = [.. layout.Slots.Take(layout.States).Select(slot => new Atom(slot.Signal, Math.Min(slot.Shift, 0)))];
         foreach (Signal early in layout.Measured.Select(slot => state[slot]).Where(Plant.FollowsInput).Select(atom => file.Problem.Signals[atom.Signal]))
         {
             throw File.Error(Trouble.MeasuredTooEarly, file.Problem.Plant!.Position,

@@ -1,4 +1,5 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 

@@ -2,6 +2,7 @@ using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 
@@ -23,6 +24,15 @@ internal sealed class PlantModel
         (Kind, Equations) = problem.Plant is Plant plant ? (PlantKind.Plant, plant.Equations)
             : problem.Model is { } model ? (PlantKind.Model, model)
             : (PlantKind.Learned, LearnedEquations(instance!));
+
+        // A known signal that the plant does not drive keeps its first value.
+        Equations =
+        [
+            .. Equations,
+            .. from signal in Enumerable.Range(0, problem.Signals.Count).Except(Equations.Select(equation => equation.Target.Signal))
+               where problem.Signals[signal].Kind == SignalKind.Known
+               select new Equation(new Atom(signal, 1), new Affine([new LinearTerm(new Atom(signal, 0), Scalar.Number(1))], Scalar.Number(0)), Noise: null),
+        ];
         foreach (Equation equation in Equations.Where(equation => equation.Target.Shift == 1 || equation.Value.Terms.Any(term => FollowsInput(term.Atom))))
         {
             late.Add(equation.Target);

@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Simulation.Plants;
 

@@ -1,11 +1,13 @@
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 
 /// <summary>
 /// The window in which a run begins. The plant's <c>initial</c> comes before the problem's. Of what neither states,
-/// earlier outputs are those of step 0, earlier inputs are 0 and earlier disturbances are their means.
+/// earlier outputs are those of step 0, earlier inputs are 0, or without <c>lag</c> as the next one, and earlier disturbances are their means.
 /// </summary>
 internal sealed class PlantStart
 {
@@ -28,7 +30,7 @@ internal sealed class PlantStart
 
         // With feedthrough the newest output that is known is the previous one, so a plain `initial y` stands for that too.
         bool feedthrough = problem.Data is { Feedthrough: true };
-        IEnumerable<InitialValue> shifted = problem.Initial.Where(value => feedthrough && value.Target.Shift == 0).Select(value => value with { Target = value.Target with { Shift = -1 } });
+        IEnumerable<InitialValue> shifted = problem.Initial.Where(value => feedthrough && value.Target.Shift == 0 && problem.Signals[value.Target.Signal].Kind != SignalKind.Known).Select(value => value with { Target = value.Target with { Shift = -1 } });
         InitialValue[] stated = [.. (problem.Plant?.Initial ?? []).Concat(problem.Initial).Concat(shifted).DistinctBy(value => value.Target)];
         declared = [.. stated.Select(value => (frame[value.Target], new Noise(value.Value, plant.AtStart)))];
         HashSet<int> given = [.. declared.Select(value => value.Place)];
@@ -38,7 +40,7 @@ internal sealed class PlantStart
         {
             for (int slot = 0; slot < instance.Layout.States; slot++)
             {
-                (int signal, int shift) = instance.Layout.Slots[slot];
+                (int signal, int shift) = (instance.Layout.Slots[slot].Signal, Math.Min(instance.Layout.Slots[slot].Shift, 0));
                 given.Add(frame[signal, shift]);
                 known[frame[signal, shift]] = instance.Initial.State[slot];
                 known[frame[signal, 0]] = feedthrough && shift == -1 && problem.Signals[signal].Kind == SignalKind.Output ? instance.Initial.State[slot] : known[frame[signal, 0]];
@@ -90,10 +92,15 @@ internal sealed class PlantStart
     private void FindHeld(HashSet<int> given, bool feedthrough)
     {
         Frame frame = plant.Frame;
+        held.AddRange(
+            from input in plant.Problem.Data is { Automatic: true } ? plant.Inputs : []
+            from back in Enumerable.Range(2, frame.Depth - 1)
+            where !given.Contains(frame[input, -back])
+            select (frame[input, 1 - back], frame[input, -back]));
         HashSet<int> remembered = [.. plant.Equations.SelectMany(equation => equation.Value.Terms).Where(term => term.Atom.Shift < 0).Select(term => term.Atom.Signal)];
         foreach (int signal in plant.Equations.Select(equation => equation.Target.Signal))
         {
-            int from = frame[signal, feedthrough && (plant.Kind == PlantKind.Learned || given.Contains(frame[signal, -1])) ? -1 : 0];
+            int from = frame[signal, feedthrough && plant.Problem.Signals[signal].Kind != SignalKind.Known && (plant.Kind == PlantKind.Learned || given.Contains(frame[signal, -1])) ? -1 : 0];
             (int, int)[] copies = [.. Enumerable.Range(1, frame.Depth).Select(back => frame[signal, -back]).Where(place => !given.Contains(place)).Select(place => (from, place))];
             held.AddRange(copies);
             heldAgain.AddRange(given.Contains(from) && remembered.Contains(signal) ? [] : copies);

@@ -26,7 +26,9 @@ internal sealed class ExcitationTest
         settings = new DataSettings
         {
             Lag = data?.Lag ?? 1,
+            Automatic = data?.Automatic ?? false,
             Inputs = Of(SignalKind.Input),
+            Known = Of(SignalKind.Known),
             Outputs = Of(SignalKind.Output),
             Disturbances = Of(SignalKind.Disturbance),
             FirstRow = data?.Rows?.First ?? 1,
@@ -38,13 +40,13 @@ internal sealed class ExcitationTest
         // A model has no lag to go by, so its recording is held to the fundamental lemma over the whole horizon.
         Needed = data is null
             ? problem.Horizon + problem.Model!.Count(equation => equation.Target.Shift == 1)
-            : Excitation.Needed(settings, data.Hankel is Hankel hankel ? Math.Min(hankel.Segment ?? problem.Horizon, problem.Horizon) : 1);
+            : Excitation.Needed(data.Automatic ? settings with { Lag = 1 } : settings, data.Hankel is Hankel hankel ? Math.Min(hankel.Segment ?? problem.Horizon, problem.Horizon) : 1);
     }
 
     public int Needed { get; }
 
     /// <summary>With fewer rows than this in use, no excitation can have the order.</summary>
-    private long LeastRows => ((settings.Inputs.Count + settings.Disturbances.Count + 1L) * Needed) - 1;
+    private long LeastRows => ((settings.Drivers.Count + settings.Disturbances.Count + 1L) * Needed) - 1;
 
     /// <summary>Says what is wrong with a recording, or gives null.</summary>
     public string? FindFault(Stream content, string name)
@@ -61,7 +63,7 @@ internal sealed class ExcitationTest
                     : "Add a random term to 'excite', such as uniform(-1, 1).");
             }
 
-            _ = problem.Data is null ? null : Learner.Learn(recording, settings, []);
+            _ = problem.Data is null ? null : Learner.Learn(recording, settings, [], problem.Horizon);
             return null;
         }
         catch (RecordingException fault)

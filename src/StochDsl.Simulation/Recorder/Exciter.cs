@@ -1,4 +1,5 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Simulation.Diagnostics;
 using StochDsl.Simulation.Plants;
 

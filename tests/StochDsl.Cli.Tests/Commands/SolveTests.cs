@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Commands;
 

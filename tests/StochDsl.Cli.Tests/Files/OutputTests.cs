@@ -1,4 +1,5 @@
 using StochDsl.Cli.Files;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Files;
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Statistics;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Simulation;
 

@@ -1,6 +1,7 @@
 using StochDsl.Cli.Workbooks;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Tests.Workbooks;

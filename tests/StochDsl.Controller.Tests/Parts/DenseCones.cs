@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using StochDsl.Runtime.Identification.Automatic;
 using StochDsl.Runtime.Solvers.Cones;
 using static StochDsl.Tests.Parts.Dense;
 

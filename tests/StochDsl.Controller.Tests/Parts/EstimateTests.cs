@@ -25,7 +25,7 @@ public class EstimateTests
         {
             factor[0, 0] = std;
             planner.Budget.Start();
-            plan.Renew(planner.Solve(new Estimate([mean], std > 0 ? factor : default), new double[1]).Status);
+            plan.Renew(planner.Solve(new Estimate([mean], std > 0 ? factor : default), applied: [0], shifts: [], new double[1]).Status);
 
             Assert.Equal(SolveStatus.Optimal, plan.Status);
             Same.Value((((mean * mean) + (std * std)) / 2) + 0.25, plan.Trace().Cost, 1e-6);

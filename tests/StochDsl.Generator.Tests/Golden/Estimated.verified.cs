@@ -211,17 +211,5 @@ namespace StochDsl.Runtime.Generated
             s[1] += s[6] * a[0]; // prev(outlet)
             s[0] += s[6] * a[3]; // prev(flow_rate)
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows)
-        {
-            origin = origin.Slice(0, 6);
-            for (int row = 0; row < rows.Length; row++)
-            {
-                ReadOnlySpan<Vector256<double>> m = map.Slice(6 * row, 6);
-                rows[row] = m[0] * origin[0] + m[1] * origin[1] + m[2] * origin[2] + m[3] * origin[3] + m[4] * origin[4] +
-                    m[5] * origin[5];
-            }
-        }
     }
 }

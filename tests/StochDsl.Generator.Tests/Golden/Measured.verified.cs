@@ -203,16 +203,5 @@ namespace StochDsl.Runtime.Generated
             s[2] += s[4] * a[1]; // u
             s[0] += s[4] * a[0]; // y
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows)
-        {
-            origin = origin.Slice(0, 3);
-            for (int row = 0; row < rows.Length; row++)
-            {
-                ReadOnlySpan<Vector256<double>> m = map.Slice(3 * row, 3);
-                rows[row] = m[0] * origin[0] + m[1] * origin[1] + m[2] * origin[2];
-            }
-        }
     }
 }

@@ -281,16 +281,5 @@ namespace StochDsl.Runtime.Generated
             s[1] += s[6] * a[3] + s[7] * a[6]; // x[2]
             s[0] += s[5] * a[1] + s[6] * a[2] + s[7] * a[5]; // x[1]
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows)
-        {
-            origin = origin.Slice(0, 4);
-            for (int row = 0; row < rows.Length; row++)
-            {
-                ReadOnlySpan<Vector256<double>> m = map.Slice(4 * row, 4);
-                rows[row] = m[0] * origin[0] + m[1] * origin[1] + m[2] * origin[2] + m[3] * origin[3];
-            }
-        }
     }
 }

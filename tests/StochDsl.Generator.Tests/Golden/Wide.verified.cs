@@ -335,19 +335,5 @@ namespace StochDsl.Runtime.Generated
                 for (int i = starts[row], end = starts[row + 1]; i < end; i++) s[slots[i]] += gradient * a[i];
             }
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows)
-        {
-            origin = origin.Slice(0, 18);
-            for (int row = 0; row < rows.Length; row++)
-            {
-                ReadOnlySpan<Vector256<double>> m = map.Slice(18 * row, 18);
-                rows[row] = m[0] * origin[0] + m[1] * origin[1] + m[2] * origin[2] + m[3] * origin[3] + m[4] * origin[4] +
-                    m[5] * origin[5] + m[6] * origin[6] + m[7] * origin[7] + m[8] * origin[8] + m[9] * origin[9] +
-                    m[10] * origin[10] + m[11] * origin[11] + m[12] * origin[12] + m[13] * origin[13] + m[14] * origin[14] +
-                    m[15] * origin[15] + m[16] * origin[16] + m[17] * origin[17];
-            }
-        }
     }
 }

@@ -25,7 +25,7 @@ internal static class DynamicsMistakes
         new("plant without an output", Recorded.With("output ‸y[2]", "plant { state z; next(z) = u }"), 42),
         new("excited output", Recorded.With("plant { next(y) = u; excite ‸y = 1 }"), 41),
         new("excitation through feedthrough", Recorded.With("plant { y = u; excite u = ‸y[1] }"), 44),
-        new("no lag", Recorded.With("‸data { offset }"), 5),
+        new("hankel without lag", Recorded.With("data { ‸hankel 50 }"), 5),
         new("lag zero", Recorded.With("data { lag ‸0 }"), 26),
         new("swapped rows", Recorded.With("data { lag 1; rows 900..‸100 }"), 26),
         new("integral above one", Recorded.With("data { lag 1; integral ‸10 }"), 26),

@@ -16,7 +16,7 @@ public class FigureTests
         Assert.Equal((50_000, 49_999, 3, 3, measured ? 3 : 2), (result.Rows, result.Windows, result.ExcitationFound, result.ExcitationNeeded, result.Rank));
         Assert.Equal(0.8, result.SpectralRadius, 0.002);
         Assert.Equal(2 / (1 - 0.8), Assert.Single(result.Gains).Gain, 0.05);
-        Assert.Equal(1, result.Condition, 0.05);
+        Assert.Equal(1, result.Condition!.Value, 0.05);
         var output = Assert.Single(result.Outputs);
         Assert.Equal(Enumerable.Range(1, 10), output.Steps.Select(score => score.Step));
         double Deviation(int step) => 0.1 * Math.Sqrt((1 - Math.Pow(0.64, step)) / 0.36);

@@ -6,8 +6,17 @@ namespace StochDsl.Cli.Outcomes.Checking;
 
 internal static class AssessmentJson
 {
+    public static void WriteForecasts(Utf8JsonWriter json, IReadOnlyList<OutputValidation> outputs) => json.Map("forecasts", outputs, output => output.Name, output =>
+    {
+        json.Numbers("error", [.. output.Steps.Select(score => score.Error)]);
+        json.Numbers("fit", [.. output.Steps.Select(score => score.Fit)]);
+        json.Numbers("coverage", [.. output.Steps.Select(score => score.Coverage)]);
+    });
+
     public static void WriteMembers(Utf8JsonWriter json, AssessmentDetails data)
     {
+        json.WriteString("model", data.Model);
+        json.Number("integral", data.Integral);
         json.WriteNumber("rows", data.Rows);
         json.WriteNumber("windows", data.Windows);
         json.Object("excitation", () =>
@@ -19,12 +28,7 @@ internal static class AssessmentJson
         json.WriteNumber("rank", data.Rank);
         json.Number("condition", data.Condition);
         json.Number("spectralRadius", data.SpectralRadius);
-        json.Map("forecasts", data.Outputs, output => output.Name, output =>
-        {
-            json.Numbers("error", [.. output.Steps.Select(score => score.Error)]);
-            json.Numbers("fit", [.. output.Steps.Select(score => score.Fit)]);
-            json.Numbers("coverage", [.. output.Steps.Select(score => score.Coverage)]);
-        });
+        WriteForecasts(json, data.Outputs);
         json.Map("disturbances", data.Disturbances, disturbance => disturbance.Name, disturbance =>
         {
             json.Number("mean", disturbance.Mean);

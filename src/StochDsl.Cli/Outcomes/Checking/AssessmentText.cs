@@ -12,15 +12,21 @@ internal static class AssessmentText
     [
         ("Recording", $"{Wording.Count(data.Rows, "row")}, {Wording.Count(data.Windows, "whole window")}"),
         ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
-        ("Conditioning", $"rank {data.Rank} of {Wording.Count(data.Regressors, "regressor")}, condition number {Figure(data.Condition, 3)}"),
+        data.Condition is double condition
+            ? ("Conditioning", $"rank {data.Rank} of {Wording.Count(data.Regressors, "regressor")}, condition number {Figure(condition, 3)}")
+            : ("Model", $"{data.Model}; drift followed with integral {Figure(data.Integral)}"),
         ("Slowest pole", $"magnitude {Figure(data.SpectralRadius, 4)}"),
     ];
 
+    public static Grid Forecasts(AssessmentDetails data) => Forecasts("rows left out", data.Outputs);
+
+    public static Grid Forecasts(Audition against) => Forecasts("other recording", against.Outputs);
+
     /// <summary>The first step, the last, and a few between.</summary>
-    public static Grid Forecasts(AssessmentDetails data) => new(
-        ["rows left out", "steps ahead", "rms error", "fit", $"inside the {Percent(AssessmentDetails.BandLevel)} band"],
+    private static Grid Forecasts(string title, IReadOnlyList<OutputValidation> outputs) => new(
+        [title, "steps ahead", "rms error", "fit", $"inside the {Percent(AssessmentDetails.BandLevel)} band"],
         [
-            .. from output in data.Outputs
+            .. from output in outputs
                from score in output.Steps
                where score.Step is 1 or 2 or 5 or 10 or 20 or 50 or 100 || score.Step == output.Steps.Count
                select (string[])[score.Step == 1 ? output.Name : "", $"{score.Step}", Figure(score.Error, 3), Percent(score.Fit), Percent(score.Coverage)],

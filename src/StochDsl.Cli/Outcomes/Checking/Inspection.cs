@@ -10,27 +10,35 @@ namespace StochDsl.Cli.Outcomes.Checking;
 
 /// <summary>What <c>check</c> finds in a problem that has no error.</summary>
 /// <param name="Data">Null where there is no recording to judge.</param>
-internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDetails? Data, string Verdict) : IOutcome
+/// <param name="Timing">Null where the dynamics await a recording.</param>
+/// <param name="Against">Null where no other recording was given.</param>
+internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDetails? Data, LoopTiming? Timing, Audition? Against, string Verdict) : IOutcome
 {
-    public static Inspection Of(Setup setup)
+    public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
-        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0;
-        AssessmentDetails? data = awaitsData ? null : (setup.CreateController() as DataController)?.Assess(setup.Recording).Details;
-        setup.Log.Add((data?.Warnings ?? []).Select(Finding.Of));
+        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && other is null;
+        Controller? controller = awaitsData ? null : setup.CreateController();
+        AssessmentDetails? data = (controller as DataController)?.Assess(setup.Recording).Details;
+        Audition? against = other is null ? null : ((DataController)controller!).Audition(other, data!);
+        setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
         int warnings = setup.Log.All.Count;
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
-        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), data, verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
+        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), data, controller is null ? null : LoopTiming.Of(controller), against,
+            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
     }
 
     public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. Data is null ? [] : AssessmentText.Facts(Data)];
 
+    public IEnumerable<Grid> TimingTables() => Timing is null ? [] : [Timing.Delays(), Timing.Enforcement()];
+
     public void Print(Screen screen)
     {
         screen.Facts([("Problem", Name), .. Facts()]);
-        foreach (Grid grid in Data is null ? (Grid[])[] : [AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)])
+        Grid[] ofData = Data is null ? [] : [AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)];
+        foreach (Grid grid in (Grid[])[.. ofData, .. Against is null ? (Grid[])[] : [AssessmentText.Forecasts(Against)], .. TimingTables()])
         {
             screen.Table(grid);
         }
@@ -44,6 +52,16 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDet
         json.WriteString("status", "ok");
         json.WriteString("problem", Name);
         Sizes.Write(json);
+        Timing?.WriteMembers(json);
+        if (Against is not null)
+        {
+            json.Object("against", () =>
+            {
+                json.WriteNumber("rows", Against.Rows);
+                AssessmentJson.WriteForecasts(json, Against.Outputs);
+            });
+        }
+
         if (Data is null)
         {
             json.WriteNull("recording");

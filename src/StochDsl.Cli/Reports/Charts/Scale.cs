@@ -1,4 +1,5 @@
 using OxyPlot.Axes;
+using StochDsl.Runtime.Solvers.Guarding;
 
 namespace StochDsl.Cli.Reports.Charts;
 

@@ -42,6 +42,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
             throw new MistakeException(Code.ConstraintForm, statement.Option.Position, "Only a chance constraint has a margin. Write P(...) >= 0.9, or remove 'using'."),
         "gaussian" => Margin.Gaussian,
         "cantelli" => Margin.Cantelli,
+        "adaptive" => Margin.Adaptive,
         _ => Margin.Unimodal,
     };
 
@@ -71,7 +72,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
     private void CheckBare(Expansion side)
     {
         if (comparison.Probability is null && uncertainty.IsRandom
-            && Array.Find(side.Terms, term => !Variable.IsMean(term.Factors[0]) && draft.KindOf(Variable.Atom(term.Factors[0])) != SignalKind.Input) is Term bare)
+            && Array.Find(side.Terms, term => !Variable.IsMean(term.Factors[0]) && draft.KindOf(Variable.Atom(term.Factors[0])) is not (SignalKind.Input or SignalKind.Known)) is Term bare)
         {
             string name = draft.Show(bare);
             throw new MistakeException(Code.BareBound, bare.Origin, comparison.IsEquality

@@ -23,7 +23,7 @@ internal sealed class FreshResponse
             gains[0][signal] = kind == SignalKind.Disturbance ? Unit(components++) : none;
             gains[1][signal] = kind switch
             {
-                SignalKind.Disturbance => none,
+                SignalKind.Disturbance or SignalKind.Known => none,
                 SignalKind.Output when problem.Data is { Measured: false, Feedthrough: false } && none.Length > 0 => Unit(outputs++),
                 _ => null,
             };

@@ -9,7 +9,7 @@ internal static class NarrowBands
     {
         FreshResponse? response = null;
         var spread = new FreshSpread(problem, draft.Values);
-        foreach (Constraint constraint in problem.Constraints.Where(constraint => constraint.Margin != Margin.None && constraint.Price is null))
+        foreach (Constraint constraint in problem.Constraints.Where(constraint => constraint.Margin is not (Margin.None or Margin.Adaptive) && constraint.Price is null))
         {
             foreach (Bound bound in constraint.Bounds.Where(bound => bound is { Lower: not null, Upper: not null }))
             {

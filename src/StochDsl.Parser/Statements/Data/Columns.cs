@@ -22,7 +22,7 @@ internal sealed class Columns(Draft draft, bool measured)
         for (int i = 0; i < stated.Length; i++)
         {
             Signal signal = draft.Signals[i];
-            if (signal.Kind is SignalKind.Input or SignalKind.Output || (measured && signal.Kind == SignalKind.Disturbance))
+            if (signal.Kind is SignalKind.Input or SignalKind.Known or SignalKind.Output || (measured && signal.Kind == SignalKind.Disturbance))
             {
                 Column column = stated[i] ?? new Column(i, signal.Name, 0, signal.Position);
                 if (sound && columns.Find(other => other.Header == column.Header && other.Number == column.Number) is Column taken)

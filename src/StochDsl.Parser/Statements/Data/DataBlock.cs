@@ -12,12 +12,15 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
     public Data Read()
     {
         var settings = new Settings(draft, block.Body);
-        int lag = 1;
         double integral = 0;
         (int, int)? rows = null;
-        if (!settings.Read("lag", setting => lag = evaluator.Whole(setting.Value, "the lag", 1, Limits.MaxLag)) && block.Body.Unread.Count == 0)
+        bool automatic = !settings.Mentions("lag");
+        int lag = automatic ? ReservedLag() : 1;
+        settings.Read("lag", setting => lag = evaluator.Whole(setting.Value, "the lag", 1, Limits.MaxLag));
+        if (automatic && block.Body.Unread.Count == 0 && block.Body.Statements.Find(setting => setting.Keyword is "measured" or "estimate" or "hankel") is Statement literal)
         {
-            draft.Report.Error(Code.MissingStatement, block.Line.First.Position, "The data block has no lag. Add the number of past steps that fix the state, such as 'lag 2'.");
+            draft.Report.Error(Code.MissingStatement, literal.Line.First.Position,
+                $"'{literal.Keyword}' belongs to a fit of a declared lag. Add one, such as 'lag 2', or remove it{(literal.Keyword == "measured" ? " and declare what is recorded as 'known'" : "")}.");
         }
 
         settings.Read("rows", setting => rows = Rows(setting.Value));
@@ -30,8 +33,16 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         });
         CheckSignals(measured || block.Body.Unread.Count > 0);
         return new Data(
-            Paths(), lag, new Columns(draft, measured).Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
-            settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, lag), block.Position);
+            Paths(), lag, automatic, new Columns(draft, measured).Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
+            settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
+    }
+
+    /// <summary>Enough for a dead time as long as the horizon, and for averaging a noisy sensor, as far as the limit on a model's size allows.</summary>
+    private int ReservedLag()
+    {
+        const int least = 40, beyondHorizon = 12, most = 120, mostCoefficients = 900;
+        int recorded = Math.Max(1, draft.Signals.Count(signal => signal.Kind is SignalKind.Input or SignalKind.Known or SignalKind.Output));
+        return Math.Max(1, Math.Min(Math.Min(Math.Max(least, draft.LastStep + beyondHorizon), most), mostCoefficients / recorded));
     }
 
     private List<string> Paths()

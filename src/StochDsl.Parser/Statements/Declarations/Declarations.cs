@@ -112,6 +112,7 @@ internal static class Declarations
         {
             "input" => SignalKind.Input,
             "output" => SignalKind.Output,
+            "known" => SignalKind.Known,
             "disturbance" => SignalKind.Disturbance,
             _ => symbol.InPlant ? SignalKind.PlantState : SignalKind.State,
         };

@@ -78,6 +78,8 @@ internal sealed class EquationSystem
         {
             SignalKind.Input => $"{name} is an input, which the controller chooses. {(inPlant ? $"For a recording, write 'excite {name} = ...'." : "Define an output or a state instead.")}",
             SignalKind.Disturbance => $"{name} is a disturbance, which its declaration defines. For one with memory, drive a state by it.",
+            SignalKind.Known when !inPlant => $"{name} is known, so it comes with each measurement. To give it dynamics, declare it as a state.",
+            SignalKind.Known when target.Shift == 0 => $"{name} is measured before the step's input is chosen. Write next({name}) = ... instead.",
             _ when target.Shift < 0 => $"An equation cannot define the past. Write next({name}) = ..., and use 'initial' for earlier values.",
             SignalKind kind when target.Shift == 0 && kind == (inPlant ? SignalKind.PlantState : SignalKind.State) => $"{name} is a state, so its equation gives the following step. Write next({name}) = ..., or declare it as an output.",
             _ => null,

@@ -10,7 +10,7 @@ internal static class PlantBlock
     public static Plant? Read(Draft draft, Statement block)
     {
         EquationSystem? system = EquationSystem.Read(draft, block);
-        List<InitialValue> initial = InitialValues.Read(draft, block.Body, inPlant: true, signal => system?.HasNext(signal) ?? true);
+        List<InitialValue> initial = InitialValues.Read(draft, block.Body, inPlant: true, signal => draft.Signals[signal].Kind == SignalKind.Known || (system?.HasNext(signal) ?? true));
         var excitations = new EquationReader(draft, inPlant: true);
         excitations.Read(block.Body.All("excite"), "excite u = uniform(-1, 1)", target =>
             target.Shift == 0 && draft.KindOf(target) == SignalKind.Input ? null : $"Only an input can be excited, and {draft.Show(target)} is none. Name an input.");

@@ -8,7 +8,7 @@ namespace StochDsl.Parser.Statements;
 /// <param name="feedthrough">Null unless it is a data problem.</param>
 internal sealed class Timing(Draft draft, EquationSystem? model, bool? feedthrough)
 {
-    public bool HasInitialValue(int signal) => model?.HasNext(signal) ?? true;
+    public bool HasInitialValue(int signal) => draft.Signals[signal].Kind == SignalKind.Known || (model?.HasNext(signal) ?? true);
 
     /// <param name="remedy">What to do about a signal that step N does not have.</param>
     public void Check(Expansion value, Steps steps, string remedy)
@@ -35,6 +35,7 @@ internal sealed class Timing(Draft draft, EquationSystem? model, bool? feedthrou
     private string? WhyNoNext(Atom atom) => draft.KindOf(atom) switch
     {
         SignalKind.Input or SignalKind.Disturbance => "only outputs and states have a following value. Compare with the step before, using prev.",
+        SignalKind.Known => null,
         _ when feedthrough == true => "with feedthrough it would need the following input. Use the output itself, or prev.",
         _ when model?.HasNext(atom.Signal) == false => "its equation uses the input, the disturbance or k of its own step. Use next of a state, or the output itself.",
         _ => null,
@@ -43,6 +44,7 @@ internal sealed class Timing(Draft draft, EquationSystem? model, bool? feedthrou
     private string? WhyNotAtEnd(Atom atom) => draft.KindOf(atom) switch
     {
         _ when atom.Shift != 0 => atom.Shift > 0 ? "the plan ends there" : null,
+        SignalKind.Known => null,
         SignalKind.Input => "the last input is that of step N-1",
         SignalKind.Disturbance => "the last disturbance is that of step N-1",
         _ when feedthrough == true || model?.FollowsInput(atom) == true => "it depends on the input of the same step",

@@ -14,6 +14,9 @@ public enum Margin
 
     /// <summary>The one-sided Vysochanskij–Petunin inequality.</summary>
     Unimodal,
+
+    /// <summary>The disturbance's own quantile at first, and then whatever keeps the promised rate in closed loop.</summary>
+    Adaptive,
 }
 
 /// <summary>The sides that a bound has.</summary>

@@ -9,11 +9,17 @@ public readonly record struct ColumnChoice(string Signal, string? Header, int Nu
 /// <summary>The <c>data</c> block of a problem file, as generated code states it.</summary>
 public sealed record DataSettings
 {
-    /// <summary>Past steps that fix the state.</summary>
+    /// <summary>Past steps that fix the state. With <see cref="Automatic"/>, the most that a model may use.</summary>
     public required int Lag { get; init; }
+
+    /// <summary>Whether the runtime chooses the model's order, delays, constant term and tracking of drift.</summary>
+    public bool Automatic { get; init; }
 
     /// <summary>The columns of the inputs.</summary>
     public required IReadOnlyList<ColumnChoice> Inputs { get; init; }
+
+    /// <summary>The columns of the known signals.</summary>
+    public IReadOnlyList<ColumnChoice> Known { get; init; } = [];
 
     /// <summary>The columns of the outputs.</summary>
     public required IReadOnlyList<ColumnChoice> Outputs { get; init; }
@@ -38,4 +44,7 @@ public sealed record DataSettings
 
     /// <summary>The fraction by which the disturbance's mean follows its newest estimate.</summary>
     public double Integral { get; init; }
+
+    /// <summary>The inputs, then the known signals. Learning treats them alike.</summary>
+    internal IReadOnlyList<ColumnChoice> Drivers => [.. Inputs, .. Known];
 }

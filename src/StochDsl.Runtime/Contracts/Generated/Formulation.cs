@@ -39,8 +39,8 @@ public abstract class Formulation(ProblemStructure structure)
     /// <summary>The adjoint of the prediction: passes the gradient on each defined slot to the slots that define it.</summary>
     public abstract void PullBack(ReadOnlySpan<double> a, Span<Vector256<double>> s);
 
-    /// <summary>Maps the origin of a plan to its first input and the mean of every bound, four rows at a time.</summary>
-    public abstract void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows);
+    /// <summary>The runtime no longer calls this. It stays because controllers that were compiled against the first release override it.</summary>
+    public virtual void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows) => throw new NotSupportedException();
 
     /// <summary>The remainder with the sign of the divisor.</summary>
     protected static double Mod(double a, double b) => b == 0 ? a : a - (b * Math.Floor(a / b));

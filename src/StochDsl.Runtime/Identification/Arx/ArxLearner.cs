@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Contracts.Wording;
@@ -12,9 +13,10 @@ internal static class ArxLearner
     /// <summary>With fewer windows for each regressor than this, a fit follows the noise.</summary>
     private const int AmpleWindows = 5;
 
+    /// <param name="responseRows">How far the errors of the step responses are wanted.</param>
     /// <param name="earlier">What was amiss in reading and selecting the rows.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static LearnedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, IEnumerable<RecordingWarning> earlier)
+    public static LearnedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int responseRows, IEnumerable<RecordingWarning> earlier)
     {
         List<RecordingWarning> warnings = [.. earlier];
         Place place = samples.Place;
@@ -37,7 +39,34 @@ internal static class ArxLearner
         var weights = estimated && settings.Likelihood
             ? [.. laws.Select((law, i) => Likelihood.Maximise(fit, i, law, settings.Outputs[i].Signal, place))]
             : fit.Weights;
-        return fit.ToModel(weights) with { Warnings = [.. warnings] };
+        LearnedModel model = fit.ToModel(weights);
+        return model with { Warnings = [.. warnings], StepErrors = StepErrors(fit, model, responseRows), Description = $"least squares at lag {settings.Lag}" };
+    }
+
+    /// <summary>The spread of the step responses over seeded draws of the weights from their covariance, noise² (X'X)⁻¹.</summary>
+    private static StepResponses StepErrors(ArxFit fit, LearnedModel model, int rows)
+    {
+        const int draws = 48;
+        Random random = new(1);
+        double[][] directions = [.. Enumerable.Range(0, fit.Space.Rank).Select(fit.Space.Direction)];
+        double[] noises = [.. Enumerable.Range(0, fit.Means.Length).Select(fit.Noise)];
+        StepResponses Draw()
+        {
+            Predictor predictor = Predictor.Of(model);
+            for (int output = 0; output < noises.Length; output++)
+            {
+                double[] change = new double[fit.Regressors.Count];
+                Array.ForEach(directions, direction => Vectors.Add(random.Next(2) == 0 ? noises[output] : -noises[output], direction, change));
+                for (int j = 0; j < model.Regressors.Length; j++)
+                {
+                    predictor[output, model.Regressors[j]] += change[j];
+                }
+            }
+
+            return predictor.StepResponses(rows);
+        }
+
+        return StepResponses.Spread(Predictor.Of(model).StepResponses(rows), Enumerable.Range(0, draws).Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
     }
 
     private static int[] Targets(Samples samples, DataSettings settings, Place place, List<RecordingWarning> warnings)

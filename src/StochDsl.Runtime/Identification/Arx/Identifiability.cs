@@ -101,7 +101,7 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
         double largest = 0;
         for (int i = 0; i < settings.Outputs.Count; i++)
         {
-            double spread = Spread(new Regressor(settings.Inputs.Count + i, 0));
+            double spread = Spread(new Regressor(settings.Drivers.Count + i, 0));
             largest = spread > 0 ? Math.Max(largest, fit.Noise(i) / spread) : largest;
             if (spread == 0)
             {
@@ -129,5 +129,5 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
         return Math.Sqrt(Math.Max(0, squares - (sum * (sum / fit.Targets.Length))) / fit.Targets.Length);
     }
 
-    private string Name(int term) => $"{(terms[term].Signal < settings.Inputs.Count ? "Input" : "Disturbance")} {Quote(signals[terms[term].Signal].Signal)}";
+    private string Name(int term) => $"{(terms[term].Signal < settings.Inputs.Count ? "Input" : terms[term].Signal < settings.Drivers.Count ? "Known signal" : "Disturbance")} {Quote(signals[terms[term].Signal].Signal)}";
 }

@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Identification.Arx;
+
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>All that an assessment finds, of which apps see a part. Every number in it is finite.</summary>
@@ -8,6 +10,15 @@ internal sealed record AssessmentDetails
 
     /// <summary>Half a band's width in deviations: the normal quantile of that level.</summary>
     public const double BandWidth = 1.6448536269514722;
+
+    /// <summary>What was fitted, in a few words.</summary>
+    public required string Model { get; init; }
+
+    /// <summary>The fraction by which the biases follow the newest error.</summary>
+    public required double Integral { get; init; }
+
+    /// <inheritdoc cref="ModelChecks.IsPlantUnstable"/>
+    public required bool RunsAway { get; init; }
 
     /// <summary>The selected rows, gaps included.</summary>
     public required int Rows { get; init; }
@@ -25,8 +36,8 @@ internal sealed record AssessmentDetails
 
     public required int Rank { get; init; }
 
-    /// <summary>The condition number of the scaled regressors, within their rank.</summary>
-    public required double Condition { get; init; }
+    /// <summary>The condition number of the scaled regressors, within their rank. A chosen model is a blend of fits, and has none.</summary>
+    public required double? Condition { get; init; }
 
     /// <summary>The size of the model's slowest pole; from 1 on it is unstable.</summary>
     public required double SpectralRadius { get; init; }

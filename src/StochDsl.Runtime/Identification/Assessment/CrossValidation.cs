@@ -1,6 +1,8 @@
-using MathNet.Numerics.Statistics;
+using System.Collections.Immutable;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
+using StochDsl.Runtime.Identification.Models;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
@@ -9,21 +11,11 @@ internal sealed class CrossValidation
 {
     public const int Folds = 5;
 
-    private const int FewestForecasts = 5;
-    private const int TraceRows = 300;
-
-    /// <summary>The error, as a share of an output's deviation, that is put down to rounding.</summary>
-    private const double Rounding = 1e-8;
-
     private readonly Study study;
     private readonly List<(Forecaster Forecaster, int[] Left)> folds;
-    private readonly double[] spreads;
+    private readonly int[] targets;
 
-    private CrossValidation(Study study, List<(Forecaster, int[])> folds, int[] used, int[] targets)
-    {
-        (this.study, this.folds, Used) = (study, folds, used);
-        spreads = [.. Enumerable.Range(0, study.Samples.Outputs).Select(i => targets.Select(row => study.Samples.Output(row, i)).PopulationStandardDeviation())];
-    }
+    private CrossValidation(Study study, List<(Forecaster, int[])> folds, int[] used, int[] targets) => (this.study, this.folds, Used, this.targets) = (study, folds, used, targets);
 
     /// <summary>The folds that the fit could do without.</summary>
     public int[] Used { get; }
@@ -36,7 +28,7 @@ internal sealed class CrossValidation
         foreach (int fold in chosen ?? [.. Enumerable.Range(0, Folds)])
         {
             int from = targets.Length * fold / Folds, to = targets.Length * (fold + 1) / Folds;
-            if (to - from < FewestForecasts || targets.Length - (to - from) < 2 * Regressors.CountFor(settings))
+            if (to - from < Scoreboard.FewestForecasts || targets.Length - (to - from) < 2 * Regressors.CountFor(settings))
             {
                 continue;
             }
@@ -53,70 +45,52 @@ internal sealed class CrossValidation
         return folds.Count == 0 ? null : new(study, folds, [.. used], targets);
     }
 
-    public List<OutputValidation> Outputs()
+    /// <summary>For a model that brings its own folds.</summary>
+    public static List<OutputValidation> OfFolds(Study study)
     {
-        var steps = Scores();
-        return steps[0].Count == 0 ? [] : [.. steps.Select((scores, i) => new OutputValidation(study.Settings.Outputs[i].Signal, scores, Trace(i, scores.Count)))];
-    }
-
-    /// <summary>For each output, its scores by step.</summary>
-    public List<ForecastScore>[] Scores()
-    {
-        int horizon = Math.Clamp(study.Horizon, 1, folds.Max(fold => fold.Left.Length)), outputs = spreads.Length;
-        int origins = (int)Math.Clamp(2e7 / ((double)horizon * outputs * study.Width), 20, 1000);
-        var (made, squares, covered) = (new int[horizon], new double[outputs, horizon], new int[outputs, horizon]);
-        foreach (var (forecaster, left) in folds)
+        (Replay replay, Scoreboard board) = (new(study, study.Samples), new(study, study.Samples, study.Model.FittedRows));
+        foreach ((int fold, (LearnedModel model, ImmutableArray<int> left)) in study.Model.Folds.Indexed())
         {
-            double[][] deviations = forecaster.Deviations(horizon);
-            for (int start = 0; start < left.Length; start += (left.Length + origins - 1) / origins)
+            int[] rows = [.. left];
+            foreach (Forecast forecast in replay.Run(model, row => Array.BinarySearch(rows, row + 1) >= 0))
             {
-                double[][] means = forecaster.Means(left[start], Unbroken(left, start, horizon));
-                for (int step = 0; step < means[0].Length; step++)
+                Forecast within = forecast with { Steps = Unbroken(rows, Array.BinarySearch(rows, forecast.Row + 1), forecast.Steps) };
+                board.Score(within);
+                if (fold == study.Model.Folds.Length - 1)
                 {
-                    made[step]++;
-                    for (int i = 0; i < outputs; i++)
-                    {
-                        double error = study.Samples.Output(left[start] + step, i) - means[i][step], floor = Floor(i, means[i][step]);
-                        squares[i, step] += error * error;
-                        covered[i, step] += Math.Abs(error) <= (AssessmentDetails.BandWidth * deviations[i][step]) + floor ? 1 : 0;
-                    }
+                    board.Trace(within);
                 }
             }
         }
 
-        // An unstable model's forecasts overflow in the end.
-        int reach = Enumerable.Range(0, horizon)
-            .TakeWhile(step => made[step] >= FewestForecasts && Enumerable.Range(0, outputs).All(i => squares[i, step] < 1e250)).Count();
-        ForecastScore Score(int i, int step)
-        {
-            double error = Math.Sqrt(squares[i, step] / made[step]);
-            return new(study.Settings.Outputs[i].Signal, step + 1, made[step], error, spreads[i] > 0 ? 1 - (error / spreads[i]) : 0, (double)covered[i, step] / made[step]);
-        }
-
-        return [.. Enumerable.Range(0, outputs).Select(i => Enumerable.Range(0, reach).Select(step => Score(i, step)).ToList())];
+        return board.Outputs();
     }
 
-    private double Floor(int output, double value) => Rounding * (spreads[output] + Math.Abs(value));
-
-    private List<TracePoint> Trace(int output, int horizon)
+    public List<OutputValidation> Outputs()
     {
-        var (forecaster, left) = folds[^1];
-        double[] deviations = forecaster.Deviations(horizon)[output];
-        var trace = new List<TracePoint>();
-        for (int start = 0; start < Math.Min(left.Length, TraceRows); start = trace.Count)
+        int horizon = Math.Clamp(study.Horizon, 1, folds.Max(fold => fold.Left.Length));
+        int origins = (int)Math.Clamp(2e7 / ((double)horizon * study.Samples.Outputs * study.Width), 20, 1000);
+        Scoreboard board = new(study, study.Samples, targets);
+        foreach (var (forecaster, left) in folds)
         {
-            int first = left[start];
-            trace.AddRange(forecaster.Means(first, Unbroken(left, start, horizon))[output].Select((mean, step) => new TracePoint(
-                study.Settings.FirstRow + first + step,
-                step + 1,
-                study.Samples.Output(first + step, output),
-                mean,
-                mean - (AssessmentDetails.BandWidth * deviations[step]),
-                mean + (AssessmentDetails.BandWidth * deviations[step]))));
+            double[][] widths = [.. forecaster.Deviations(horizon).Select(row => Array.ConvertAll(row, deviation => AssessmentDetails.BandWidth * deviation))];
+            Forecast From(int start) => Unbroken(left, start, horizon) is int steps ? new(left[start] - 1, steps, forecaster.Means(left[start], steps), widths) : default;
+            for (int start = 0; start < left.Length; start += (left.Length + origins - 1) / origins)
+            {
+                board.Score(From(start));
+            }
+
+            for (int start = 0; left == folds[^1].Left && start < left.Length && board.HasRoom; start += Unbroken(left, start, horizon))
+            {
+                board.Trace(From(start));
+            }
         }
 
-        return trace.FindAll(point => double.IsFinite(point.High - point.Low));
+        return board.Outputs();
     }
+
+    /// <summary>For each output, its scores by step.</summary>
+    public IReadOnlyList<ForecastScore>[] Scores() => [.. Outputs().Select(output => output.Steps)];
 
     private static int Unbroken(int[] rows, int start, int most)
     {

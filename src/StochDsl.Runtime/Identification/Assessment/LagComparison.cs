@@ -45,7 +45,8 @@ internal static class LagComparison
     {
         // Chance alone moves the errors of a short recording, those over the horizon most.
         double chance = 10.0 / study.Model.FittedRows.Length;
-        var better = errors.FindAll(error => error.OneStep < 0.98 - chance && Math.Min(error.OneStep, error.Horizon + 0.05) < 0.9 - chance && error.Horizon < 1);
+        var better = errors.FindAll(error => error.Horizon < 0.5 - chance
+            || (error.OneStep < 0.98 - chance && Math.Min(error.OneStep, error.Horizon + 0.05) < 0.9 - chance && error.Horizon < 1));
         if (better.Count == 0)
         {
             return null;
@@ -53,8 +54,8 @@ internal static class LagComparison
 
         var best = better.First(error => error.Horizon <= 1.05 * better.Min(other => other.Horizon));
         return new(Fault.BetterLag, study.Place,
-            $"Lag {best.Lag} predicts rows left out of the fit clearly better than lag {study.Settings.Lag}: its error is {Percent(1 - best.OneStep)} smaller one step ahead, " +
-            $"and {Percent(1 - best.Horizon)} over the horizon.{DoubtfulGain(study, best.Lag, declared)} Try `lag {best.Lag}`.");
+            $"Lag {best.Lag} predicts rows left out of the fit clearly better than lag {study.Settings.Lag}: its error is {Percent(1 - best.Horizon)} smaller over the horizon, " +
+            $"and {Percent(Math.Abs(1 - best.OneStep))} {(best.OneStep < 1 ? "smaller" : "larger")} one step ahead.{DoubtfulGain(study, best.Lag, declared)} Try `lag {best.Lag}`.");
     }
 
     private static string DoubtfulGain(Study study, int lag, SteadyState declared)

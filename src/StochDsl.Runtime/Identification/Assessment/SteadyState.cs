@@ -44,7 +44,7 @@ internal sealed record SteadyState(double SpectralRadius, IReadOnlyList<SteadyGa
         }
 
         var gains = feedback.Solve(drive);
-        return new(radius, [.. settings.Outputs.SelectMany((output, i) => settings.Inputs.Select((input, j) => new SteadyGain(input.Signal, output.Signal, units[i] * gains[i, j])))]);
+        return new(radius, [.. settings.Outputs.SelectMany((output, i) => settings.Drivers.Select((input, j) => new SteadyGain(input.Signal, output.Signal, units[i] * gains[i, j])))]);
     }
 
     /// <summary>Gelfand's formula by repeated squaring, which unlike an eigenvalue iteration cannot fail to converge.</summary>

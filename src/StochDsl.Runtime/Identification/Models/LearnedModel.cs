@@ -44,10 +44,33 @@ internal sealed record LearnedModel
     /// <summary>The condition number of the scaled regressors, within their rank.</summary>
     public required double Condition { get; init; }
 
+    /// <summary>The fraction by which each output's constant follows its newest error. It is 0 unless the learner chose it.</summary>
+    public double Integral { get; init; }
+
+    /// <summary>
+    /// The inputs that show in the output of their own row, although nothing says <c>feedthrough</c>. They are taken as logged
+    /// a row after they were applied, so in service each of their delays is one longer than in <see cref="Regressors"/>.
+    /// </summary>
+    public ImmutableHashSet<int> LoggedLate { get; init; } = [];
+
+    /// <summary>How far each output's response to a unit step of each input may be off. Null for a model that only serves a test.</summary>
+    public StepResponses? StepErrors { get; init; }
+
+    /// <summary>The same kind of model fitted without some rows, and those rows, where the learner has tested itself so.</summary>
+    public ImmutableArray<(LearnedModel Model, ImmutableArray<int> LeftOut)> Folds { get; init; } = [];
+
+    /// <summary>What was fitted, in a few words.</summary>
+    public string Description { get; init; } = "";
+
     public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
 
     /// <summary>How many rows back the model looks.</summary>
     public int Lag => Regressors.Max(regressor => regressor.Delay);
+
+    public double ResidualDeviation(int output) => Math.Sqrt(ResidualCovariance[output * (Samples.Outputs + 1)]);
+
+    /// <summary>Of <see cref="StepErrors"/>, so many steps after an input was raised in service.</summary>
+    public double StepError(int steps, int output, int input) => StepErrors?[steps - (LoggedLate.Contains(input) ? 1 : 0), output, input] ?? 0;
 
     public ReadOnlySpan<double> CoefficientsOf(int output) => Coefficients.AsSpan(output * Regressors.Length, Regressors.Length);
 

@@ -17,11 +17,12 @@ internal sealed class Expansion
 
     private readonly Layout layout;
     private readonly bool[] isResidual;
-    private readonly bool stepsAreCoupled, randomStart;
+    private readonly bool randomStart;
     private readonly double[] means;
     private readonly Table<double> factor;
     private readonly int[] pivots;
     private LearnedModel? model;
+    private double[]? unlearned;
 
     /// <param name="randomStart">Whether the initial values are random, as in a plan from <c>initial</c>, or given.</param>
     public Expansion(Layout layout, StageValues values, bool randomStart)
@@ -35,13 +36,16 @@ internal sealed class Expansion
         factor = new Table<double>(rows, Simd.Pad(layout.Terms));
         pivots = new int[layout.Terms];
         isResidual = [.. Enumerable.Range(0, layout.Disturbances).Select(structure.Residuals.Contains)];
-        stepsAreCoupled = Enumerable.Range(0, layout.Disturbances)
-            .SelectMany(i => structure.Polynomials.Row(i).ToArray())
-            .SelectMany(monomial => structure.Monomials.Row(monomial).ToArray())
-            .Any(source => structure.Sources[source].Once);
+        Lasting = new Table<double>(layout.Disturbances, layout.Disturbances);
     }
 
     public PolynomialMoments Moments { get; }
+
+    /// <summary>The covariance of the disturbances' part that stays the same for a whole run. It is zero where that part changes with k.</summary>
+    public Table<double> Lasting { get; }
+
+    /// <summary>Counts the updates.</summary>
+    public int Version { get; private set; }
 
     public int InitialValues { get; }
 
@@ -62,9 +66,23 @@ internal sealed class Expansion
 
     public bool IsResidual(RandomValue value) => value.Polynomial < isResidual.Length && isResidual[value.Polynomial];
 
-    public void Update(LearnedModel? learned)
+    /// <summary>Of two rows.</summary>
+    public double Covariance(int first, int second)
     {
-        model = learned;
+        RandomValue a = ValueOf(first), b = ValueOf(second);
+        double learned = unlearned is null || first < InitialValues || second < InitialValues ? 0
+            : Lasting[a.Polynomial, b.Polynomial] - unlearned[(a.Polynomial * layout.Disturbances) + b.Polynomial];
+        return model is not null && IsResidual(a) && IsResidual(b) && a.Step == b.Step
+            ? model.ResidualCovariance[(a.Polynomial * layout.Disturbances) + b.Polynomial]
+            : Moments.Covariance(a, b) - learned;
+    }
+
+    /// <param name="stillUnknown">What a closed loop has left of <see cref="Lasting"/>, or null if it has learned nothing.</param>
+    public void Update(LearnedModel? learned, double[]? stillUnknown = null)
+    {
+        (model, unlearned) = (learned, stillUnknown);
+        Version++;
+        FindLasting();
         for (int row = 0; row < means.Length; row++)
         {
             means[row] = Moments.Mean(ValueOf(row));
@@ -85,7 +103,7 @@ internal sealed class Expansion
 
     private void Factorise(int firstRow, int endRow, int firstTerm, int endTerm)
     {
-        int from = stepsAreCoupled ? 0 : firstTerm, free = firstTerm;
+        int from = layout.HasOnceSource ? 0 : firstTerm, free = firstTerm;
         for (int row = firstRow; row < endRow; row++)
         {
             Span<double> coefficients = factor[row];
@@ -107,11 +125,23 @@ internal sealed class Expansion
         }
     }
 
-    private double Covariance(int first, int second)
+    private void FindLasting()
     {
-        RandomValue a = ValueOf(first), b = ValueOf(second);
-        return model is not null && IsResidual(a) && IsResidual(b) && a.Step == b.Step
-            ? model.ResidualCovariance[(a.Polynomial * layout.Disturbances) + b.Polynomial]
-            : Moments.Covariance(a, b);
+        bool steady = true;
+        for (int i = 0; layout.HasOnceSource && i < Lasting.All.Length; i++)
+        {
+            (int a, int b) = Math.DivRem(i, layout.Disturbances);
+            double lasting = Lasting[a, b] = Moments.LastingCovariance(a, b);
+            for (int k = 1; k < layout.Horizon; k++)
+            {
+                steady &= Math.Abs(Moments.Covariance(new RandomValue(a, 0), new RandomValue(b, k)) - lasting) <= 1e-9 * Math.Abs(lasting);
+            }
+        }
+
+        if (!steady)
+        {
+            Array.Clear(Lasting.All);
+            unlearned = null;
+        }
     }
 }

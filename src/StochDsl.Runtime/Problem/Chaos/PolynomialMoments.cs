@@ -14,7 +14,7 @@ internal sealed class PolynomialMoments(ProblemStructure structure, StageValues 
 
     public StandardSource Source(int index, int step)
     {
-        ReadOnlySpan<double> shapes = values.Shapes[sources[index].Once ? 0 : step];
+        ReadOnlySpan<double> shapes = values.Shapes[sources[index].Once ? 0 : Math.Max(step, 0)];
         return new StandardSource(sources[index].Family, shapes[2 * index], shapes[(2 * index) + 1]);
     }
 
@@ -29,7 +29,12 @@ internal sealed class PolynomialMoments(ProblemStructure structure, StageValues 
         return mean;
     }
 
-    public double Covariance(RandomValue a, RandomValue b)
+    public double Covariance(RandomValue a, RandomValue b) => Covariance(a, b, b.Step);
+
+    /// <summary>Between two disturbances at different steps of a closed loop, each of which is step 0 of its plan. Only what is drawn once has any.</summary>
+    public double LastingCovariance(int first, int second) => Covariance(new RandomValue(first, 0), new RandomValue(second, 0), drawOfSecond: -1);
+
+    private double Covariance(RandomValue a, RandomValue b, int drawOfSecond)
     {
         double covariance = 0;
         foreach (int p in structure.Polynomials.Row(a.Polynomial))
@@ -41,7 +46,7 @@ internal sealed class PolynomialMoments(ProblemStructure structure, StageValues 
                 if (left.IndexOfAny(right) >= 0)
                 {
                     double apart = Expect(left, a.Step, [], 0) * Expect(right, b.Step, [], 0);
-                    covariance += values.Coefficients[a.Step, p] * values.Coefficients[b.Step, q] * (Expect(left, a.Step, right, b.Step) - apart);
+                    covariance += values.Coefficients[a.Step, p] * values.Coefficients[b.Step, q] * (Expect(left, a.Step, right, drawOfSecond) - apart);
                 }
             }
         }

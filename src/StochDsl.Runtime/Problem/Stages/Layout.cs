@@ -24,15 +24,19 @@ internal sealed class Layout
         Measured = [.. Structure.Measured];
         MeasuredOutputs = Measured.Count(slot => KindOf(slot) != SignalKind.Disturbance);
         TermsAtStep = [.. Structure.TermsAtStep];
-        Integral = Structure.Data?.Integral ?? 0;
-        Biases = Integral > 0 ? Disturbances : 0;
+        HasOnceSource = Enumerable.Range(0, Disturbances).SelectMany(i => Structure.Polynomials.Row(i).ToArray())
+            .SelectMany(monomial => Structure.Monomials.Row(monomial).ToArray()).Any(source => Structure.Sources[source].Once);
+        bool integrates = Structure.Data is { Integral: > 0 } or { Automatic: true };
+        OutputBiases = integrates && (Disturbances == 0 || Structure.Data!.Disturbances.Count > 0) ? Defined : 0;
+        DisturbanceBiases = HasOnceSource || (integrates && OutputBiases == 0) ? Disturbances : 0;
         slotIndex = Enumerable.Range(0, Slots.Length).ToDictionary(i => Slots[i]);
-        NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = slot.Shift + 1 }])];
+        NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = Math.Min(slot.Shift + 1, Horizon) }])];
         SignalSlots = [.. Enumerable.Range(0, Structure.Signals.Count).Select(signal => slotIndex[new Slot(signal, 0)])];
         PlaceInKind = [.. Structure.Signals.Select((signal, i) => Structure.Signals.Take(i).Count(other => other.Kind == signal.Kind))];
         Disturbed = [.. Reached(FirstDisturbance, FirstDefined)];
         ExistsAtEnd = [.. Reached(States, FirstDefined).Select((reached, slot) => !reached && Slots[slot].Shift <= 0)];
         Rows = [.. ListRows()];
+        RowsOf = [.. Structure.Bounds.Select((_, bound) => Enumerable.Range(0, Rows.Length).Where(r => Rows[r].Bound == bound).ToImmutableArray())];
         FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
     }
 
@@ -58,10 +62,17 @@ internal sealed class Layout
 
     public int Width => Slots.Length;
 
-    public double Integral { get; }
+    /// <summary>Whether a disturbance has a part that is drawn once a run.</summary>
+    public bool HasOnceSource { get; }
 
-    /// <summary>The disturbance means that integral action moves.</summary>
-    public int Biases { get; }
+    /// <summary>The estimated means of the disturbances, beyond the declared ones.</summary>
+    public int DisturbanceBiases { get; }
+
+    /// <summary>The estimated constants of the outputs. Integral action moves these where no unmeasured disturbance adds to each output.</summary>
+    public int OutputBiases { get; }
+
+    /// <summary>Those of the disturbances, then those of the outputs.</summary>
+    public int Biases => DisturbanceBiases + OutputBiases;
 
     /// <summary>The length of an origin: the state, the biases and the constant 1.</summary>
     public int Origins => States + Biases + 1;
@@ -78,7 +89,7 @@ internal sealed class Layout
     /// <summary>The terms that are reserved for what is uncertain at the start.</summary>
     public int InitialTerms => TermsAtStep[0];
 
-    /// <summary>For each state slot, the slot of the step before that it takes over.</summary>
+    /// <summary>For each state slot, the slot of the step before that it takes over. The end of a preview keeps its own value.</summary>
     public ImmutableArray<int> NextState { get; }
 
     /// <summary>The slot of each signal at the current step.</summary>
@@ -96,6 +107,9 @@ internal sealed class Layout
     /// <summary>Every bound at every step of its range, by step.</summary>
     public ImmutableArray<BoundRow> Rows { get; }
 
+    /// <summary>For each bound, its places in <see cref="Rows"/>, by step.</summary>
+    public ImmutableArray<ImmutableArray<int>> RowsOf { get; }
+
     /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
     public ImmutableArray<int> FirstRows { get; }
 
@@ -106,6 +120,9 @@ internal sealed class Layout
 
     public int StepOf(int variable) => Horizon - 1 - (variable / Inputs);
 
+    /// <summary>Which of its constraint's scalar bounds a bound is.</summary>
+    public int ComponentOf(int bound) => Structure.Bounds.Take(bound).Count(other => other.Constraint == Structure.Bounds[bound].Constraint);
+
     public SignalKind KindOf(int slot) => Structure.Signals[Slots[slot].Signal].Kind;
 
     public string NameOf(int slot) => SlotName.Of(Structure.Signals[Slots[slot].Signal].Name, Slots[slot].Shift);
@@ -114,7 +131,7 @@ internal sealed class Layout
     public int Newest(int slot)
     {
         int now = SignalSlots[Slots[slot].Signal];
-        return Structure.Data is { Feedthrough: true } ? slotIndex[Slots[slot] with { Shift = -1 }] : now;
+        return Structure.Data is { Feedthrough: true } && KindOf(slot) != SignalKind.Known ? slotIndex[Slots[slot] with { Shift = -1 }] : now;
     }
 
     /// <summary>The first step at which a term shows: that of its disturbance, or 0 for a term of the initial values.</summary>
@@ -137,12 +154,15 @@ internal sealed class Layout
     [
         .. from slot in Structure.Equalities.Row(0).ToArray()
            where IsRecorded(slot)
-           select new Regressor(RecordedSignal(model.Samples, slot), Slots[FirstDefined].Shift - Slots[slot].Shift),
+           let signal = RecordedSignal(model.Samples, slot)
+           select new Regressor(signal, Slots[FirstDefined].Shift - Slots[slot].Shift - (model.LoggedLate.Contains(signal) ? 1 : 0)),
     ]);
 
     private bool IsRecorded(int slot) => KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0;
 
-    private int RecordedSignal(Samples samples, int slot) => samples.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+    private int RecordedSignal(Samples samples, int slot) => KindOf(slot) == SignalKind.Known
+        ? Inputs + PlaceInKind[Slots[slot].Signal]
+        : samples.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
 
     private bool[] Reached(int first, int end)
     {
@@ -164,7 +184,7 @@ internal sealed class Layout
         var bounds = Structure.Bounds.Select((info, index) =>
         {
             int[] slots = Structure.Cones.Row(index).ToArray();
-            Firmness firmness = slots.Any(slot => KindOf(slot) != SignalKind.Input) ? Firmness.Output
+            Firmness firmness = slots.Any(slot => KindOf(slot) is not (SignalKind.Input or SignalKind.Known)) ? Firmness.Output
                 : slots.Length > 1 ? Firmness.Coupled : Firmness.Box;
             return (Info: info, Index: index, Firmness: firmness, Ahead: slots.Any(slot => Disturbed[slot]) ? 1 : 0);
         }).ToArray();

@@ -5,15 +5,28 @@ namespace StochDsl.Runtime.Problem.Stages;
 
 internal static class Margins
 {
+    private const double Steep = 4;
+
     /// <summary>
     /// σ: the standard deviations that keep one side's risk. A Gaussian risk above one half would give a negative margin and a set that
     /// is not convex, so the mean itself is held to the limit there.
     /// </summary>
     public static double Sigma(Margin margin, double risk) => margin switch
     {
-        Margin.Gaussian => Math.Max(0, Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * risk)),
+        Margin.Gaussian or Margin.Adaptive => Math.Max(0, Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * risk)),
         Margin.Cantelli => Math.Sqrt((1 - risk) / risk),
         Margin.Unimodal => Math.Sqrt(risk <= 1.0 / 6 ? (4 / (9 * risk)) - 1 : 3 * (1 - risk) / (1 + (3 * risk))),
         _ => 0,
+    };
+
+    /// <summary>
+    /// An adaptive σ. It grows faster beyond a few deviations, or a margin could not catch up with a plant far noisier than its recording.
+    /// A tiny one counts as none, since its cone would be all rounding.
+    /// </summary>
+    public static double Shifted(double sigma, double shift) => (sigma + shift) switch
+    {
+        < 0.02 => 0,
+        > Steep and double sum when shift > 0 && sigma < Steep => Steep * Math.Exp((sum / Steep) - 1),
+        double sum => sum,
     };
 }

@@ -82,6 +82,20 @@ internal sealed class StageValues(Layout layout)
         return Cones[row.Step][starts[row.Bound]..starts[row.Bound + 1]];
     }
 
+    /// <summary>A row's bounded expression at a stage vector.</summary>
+    public double Evaluate(in BoundRow row, ReadOnlySpan<double> stage)
+    {
+        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> weights = CoefficientsOf(row);
+        double sum = 0;
+        for (int p = 0; p < slots.Length; p++)
+        {
+            sum += weights[p] * stage[slots[p]];
+        }
+
+        return sum;
+    }
+
     public bool SameMatrices(StageValues other) =>
         Same(Equalities, other.Equalities) && Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
 

@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Problem.Stages;
 

@@ -31,7 +31,10 @@ internal sealed class Samples
 
     public int Rows => runs.Length;
 
+    /// <summary>The inputs, and after them the known signals.</summary>
     public int Inputs { get; }
+
+    public int Signals => signals.Length;
 
     public int Outputs { get; }
 
@@ -76,6 +79,9 @@ internal sealed class Samples
 
         return [.. ends];
     }
+
+    /// <summary>The same rows with other values.</summary>
+    public Samples With(double[][] values) => new(values, Inputs, Outputs, Stretches, Place);
 
     /// <summary>The first rows alone, such as a Hankel matrix is built from.</summary>
     public Samples Take(int rows) => new(signals, Inputs, Outputs,

@@ -9,7 +9,7 @@ internal static class Selection
     private const int ReportedGaps = 10;
 
     /// <summary>The signals in the order that samples number them.</summary>
-    public static ColumnChoice[] Signals(DataSettings settings) => [.. settings.Inputs, .. settings.Outputs, .. settings.Disturbances];
+    public static ColumnChoice[] Signals(DataSettings settings) => [.. settings.Drivers, .. settings.Outputs, .. settings.Disturbances];
 
     public static Samples Select(Recording recording, DataSettings settings)
     {
@@ -35,7 +35,7 @@ internal static class Selection
         }
 
         double[][] signals = [.. choices.Select((_, signal) => Values(stretches, signal, end - first))];
-        return new Samples(signals, settings.Inputs.Count, settings.Outputs.Count, stretches, new Place(recording.Name));
+        return new Samples(signals, settings.Drivers.Count, settings.Outputs.Count, stretches, new Place(recording.Name));
     }
 
     /// <summary>One warning for each run of gaps in a used column, up to a few, and what the reader skipped.</summary>

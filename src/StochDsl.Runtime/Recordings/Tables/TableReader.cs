@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Text;
 
 namespace StochDsl.Runtime.Recordings.Tables;

@@ -15,7 +15,9 @@ namespace StochDsl.Runtime.Solvers.Condensing;
 internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, Trajectory trajectory, Riccati riccati, Rollout rollout, Response response)
 {
     private readonly Layout layout = instance.Layout;
-    private readonly double[] map = new double[MappedCount(instance.Layout) * instance.Layout.Origins];
+    private readonly Mat map = arena.Matrix(instance.Layout.Origins, MappedCount(instance.Layout));
+    private readonly Vec origin = arena.Vector(instance.Layout.Origins), means = arena.Vector(MappedCount(instance.Layout));
+    private readonly int mapped = MappedCount(instance.Layout);
     private readonly Table<double> meanParts = new(instance.Layout.Variables, Pad(instance.Layout.Origins));
 
     /// <summary>Z0: each row's coefficients on the terms, in the row's own units.</summary>
@@ -28,18 +30,22 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     public Mat TermPart { get; } = arena.Matrix(instance.Layout.Variables, Pad(instance.Layout.Terms));
 
     /// <summary>The mean of each row, padded to whole lanes, then the first input.</summary>
-    public double[] Means { get; } = new double[MappedCount(instance.Layout)];
+    public ReadOnlySpan<double> Means => means.AsSpan(mapped);
 
     public double TermCost { get; private set; }
 
-    public ReadOnlySpan<double> FirstInput => Means.AsSpan(Pad(layout.Rows.Length), layout.Inputs);
+    public ReadOnlySpan<double> FirstInput => Means.Slice(Pad(layout.Rows.Length), layout.Inputs);
 
     /// <summary>What <see cref="TermPart"/> is for the terms, for the mean from the present origin.</summary>
     [MethodImpl(Inline)]
     public double MeanPart(int variable) => Dot(start.Origin, meanParts[variable]);
 
     [MethodImpl(Inline)]
-    public void MapOrigin() => layout.Formulation.MapOrigin(AsLanes(map), start.Origin, AsLanes(Means));
+    public void MapOrigin()
+    {
+        start.Origin.CopyTo(origin.AsSpan(layout.Origins));
+        MatVec.MultiplyTransposed(means, default, map, origin, layout.Origins);
+    }
 
     [MethodImpl(Hot)]
     public void UpdateTerms()
@@ -104,7 +110,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     {
         for (int j = first; j < Math.Min(first + Width, layout.Origins); j++)
         {
-            map[((((row / Width) * layout.Origins) + j) * Width) + (row % Width)] = values[j - first];
+            map[j, row] = values[j - first];
         }
     }
 

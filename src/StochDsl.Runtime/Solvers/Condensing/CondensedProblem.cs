@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -18,7 +20,8 @@ internal sealed class CondensedProblem
     /// <summary>The same for a bound out of reach, which an earlier plan kept only to the solver's tolerance.</summary>
     private const double InheritedError = 1e-7;
 
-    private readonly double[] lowest, highest, leftOutMask;
+    private readonly double[] lowest, highest, leftOutMask, sigmas;
+    private readonly BoundValues[] limits;
 
     public CondensedProblem(Arena arena, Instance instance)
     {
@@ -29,6 +32,7 @@ internal sealed class CondensedProblem
         Base = new BasePlan(arena, instance, Start, Trajectory, Riccati, Rollout, Response);
         int rows = Pad(instance.Layout.Rows.Length);
         (lowest, highest, leftOutMask) = (new double[rows], new double[rows], new double[rows]);
+        (sigmas, limits) = (new double[instance.Layout.Rows.Length], new BoundValues[instance.Layout.Rows.Length]);
     }
 
     public Instance Instance { get; }
@@ -44,6 +48,12 @@ internal sealed class CondensedProblem
     public Response Response { get; }
 
     public BasePlan Base { get; }
+
+    /// <summary>What each row is held to: its declared limits, unless <see cref="SetRow"/> has changed them.</summary>
+    public ReadOnlySpan<BoundValues> Limits => limits;
+
+    /// <summary>The same for its margin in standard deviations.</summary>
+    public ReadOnlySpan<double> Sigmas => sigmas;
 
     /// <summary>Whether the base plan keeps every row that an input can influence.</summary>
     public bool BaseIsFeasible { get; private set; }
@@ -88,7 +98,7 @@ internal sealed class CondensedProblem
         UpdateLimits();
     }
 
-    /// <summary>Starts the base plan at an estimate, and tests it. A new mean costs one product; a new covariance costs all the terms.</summary>
+    /// <summary>Starts the base plan at an estimate. A new mean costs one product; a new covariance costs all the terms.</summary>
     [MethodImpl(Hot)]
     public void Locate(in Estimate estimate)
     {
@@ -99,7 +109,13 @@ internal sealed class CondensedProblem
         }
 
         Base.MapOrigin();
-        ReadOnlySpan<Lanes> means = AsLanes(Base.Means), low = AsLanes(lowest), high = AsLanes(highest), leftOut = AsLanes(leftOutMask);
+    }
+
+    /// <summary>Tests the base plan on the rows as they stand.</summary>
+    [MethodImpl(Hot)]
+    public void Test()
+    {
+        ReadOnlySpan<Lanes> means = MemoryMarshal.Cast<double, Lanes>(Base.Means), low = AsLanes(lowest), high = AsLanes(highest), leftOut = AsLanes(leftOutMask);
         Lanes influenced = default, others = default;
         for (int i = 0; i < low.Length; i++)
         {
@@ -110,16 +126,23 @@ internal sealed class CondensedProblem
         (BaseIsFeasible, AlreadyBroken) = (influenced.ExtractMostSignificantBits() == 0, others.ExtractMostSignificantBits() != 0);
     }
 
+    /// <summary>It holds until the next change of the instance or of the start's covariance.</summary>
+    [MethodImpl(Inline)]
+    public void SetRow(int r, in BoundValues bound, double sigma)
+    {
+        (limits[r], sigmas[r]) = (bound, sigma);
+        double share = Response.LeftOut[r] ? InheritedError : Rounding, margin = sigma * Base.Stds[r] * (1 - share);
+        lowest[r] = bound.Lower + margin - (share * Math.Abs(bound.Lower));
+        highest[r] = bound.Upper - margin + (share * Math.Abs(bound.Upper));
+    }
+
     [MethodImpl(Hot)]
     private void UpdateLimits()
     {
         ReadOnlySpan<BoundRow> rows = Instance.Layout.Rows.AsSpan();
         for (int r = 0; r < rows.Length; r++)
         {
-            BoundValues bound = Instance.Values.Of(rows[r]);
-            double share = Response.LeftOut[r] ? InheritedError : Rounding, margin = Instance.Sigmas[r] * Base.Stds[r] * (1 - share);
-            lowest[r] = bound.Lower + margin - (share * Math.Abs(bound.Lower));
-            highest[r] = bound.Upper - margin + (share * Math.Abs(bound.Upper));
+            SetRow(r, Instance.Values.Of(rows[r]), Instance.Sigmas[r]);
             leftOutMask[r] = BitConverter.Int64BitsToDouble(Response.LeftOut[r] ? -1 : 0);
         }
     }

@@ -14,6 +14,7 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
     private readonly Layout layout = instance.Layout;
     private readonly Table<Lanes> stages = trajectory.Stages;
     private readonly Lanes[] adjoint = new Lanes[instance.Layout.Width], costate = new Lanes[instance.Layout.States];
+    private readonly Lanes[] outputBiases = new Lanes[instance.Layout.OutputBiases];
 
     /// <summary>The variables v of the four terms.</summary>
     public Lanes[] Variables { get; } = new Lanes[instance.Layout.Variables];
@@ -62,11 +63,16 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
             stages[0, slot] = Unit(slot - first);
         }
 
+        for (int i = 0; i < outputBiases.Length; i++)
+        {
+            outputBiases[i] = Unit(layout.States + layout.DisturbanceBiases + i - first);
+        }
+
         for (int k = 0; k < layout.Horizon; k++)
         {
             for (int i = 0; i < layout.Disturbances; i++)
             {
-                Lanes bias = i < layout.Biases ? Unit(layout.States + i - first) : default;
+                Lanes bias = i < layout.DisturbanceBiases ? Unit(layout.States + i - first) : default;
                 stages[k, layout.FirstDisturbance + i] = MulAdd(trajectory.One, All(start.Expansion.DisturbanceMeans(k)[i]), bias);
             }
         }
@@ -80,6 +86,11 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
         for (int slot = 0; slot < layout.States; slot++)
         {
             stages[0, slot] = Vector256.CreateScalar(start.Origin[slot]);
+        }
+
+        for (int i = 0; i < outputBiases.Length; i++)
+        {
+            outputBiases[i] = Vector256.CreateScalar(start.OutputBiases[i]);
         }
 
         for (int k = 0; k < layout.Horizon; k++)
@@ -107,6 +118,11 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
             }
 
             layout.Formulation.Predict(instance.Values.Equalities, constants[k], trajectory.One, stage);
+            for (int i = 0; i < outputBiases.Length; i++)
+            {
+                stage[layout.FirstDefined + i] += outputBiases[i];
+            }
+
             Span<Lanes> following = k < horizon ? stages[k + 1][..states] : default;
             for (int slot = 0; slot < following.Length; slot++)
             {
@@ -169,5 +185,6 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
     {
         trajectory.Begin(first, one);
         Variables.AsSpan().Clear();
+        outputBiases.AsSpan().Clear();
     }
 }

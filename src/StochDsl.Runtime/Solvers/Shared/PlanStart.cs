@@ -14,6 +14,7 @@ internal sealed class PlanStart(Instance instance)
     private readonly double[] origin = [.. new double[instance.Layout.Origins - 1], 1];
     private readonly Table<double> coefficients = new(instance.Layout.States, Pad(instance.Layout.InitialTerms));
     private bool isRandom;
+    private int version;
 
     /// <summary>The estimate's mean followed by 1, so that whatever is affine in the mean is linear in this.</summary>
     public ReadOnlySpan<double> Origin => origin;
@@ -29,14 +30,16 @@ internal sealed class PlanStart(Instance instance)
 
     /// <summary>With the estimated bias.</summary>
     public double DisturbanceMean(int step, int disturbance) =>
-        Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.Biases > 0 ? origin[layout.States + disturbance] : 0);
+        Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0);
+
+    public ReadOnlySpan<double> OutputBiases => origin.AsSpan(layout.States + layout.DisturbanceBiases, layout.OutputBiases);
 
     /// <returns>Whether more than the mean has changed.</returns>
     [MethodImpl(Inline)]
     public bool Load(in Estimate estimate)
     {
         estimate.Mean.CopyTo(origin);
-        return layout.InitialTerms > 0 && LoadCovariance(estimate);
+        return (layout.InitialTerms > 0 || layout.HasOnceSource) && LoadCovariance(estimate);
     }
 
     [MethodImpl(Hot)]
@@ -44,12 +47,12 @@ internal sealed class PlanStart(Instance instance)
     {
         ReadOnlySpan<double> factor = estimate.CovarianceFactor.All;
         Expansion expansion = estimate.IsDeclared ? instance.DeclaredExpansion : instance.Expansion;
-        if (expansion == Expansion && (isRandom ? Same(factor, coefficients.All) : factor.IsEmpty))
+        if (expansion == Expansion && expansion.Version == version && (isRandom ? Same(factor, coefficients.All) : factor.IsEmpty))
         {
             return false;
         }
 
-        (Expansion, isRandom) = (expansion, !factor.IsEmpty);
+        (Expansion, version, isRandom) = (expansion, expansion.Version, !factor.IsEmpty);
         Array.Clear(coefficients.All);
         factor.CopyTo(coefficients.All);
         return true;

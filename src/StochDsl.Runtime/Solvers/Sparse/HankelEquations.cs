@@ -1,21 +1,35 @@
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Solvers.Shared;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 
 /// <summary>Writes the Hankel form of the dynamics: for each term and segment, a coefficient vector and the equations that it obeys.</summary>
-internal sealed class HankelEquations(Instance instance, HankelMatrices matrices, StageVariables variables, ProgramWriter writer)
+internal sealed class HankelEquations(Instance instance, PlanStart origin, HankelMatrices matrices, StageVariables variables, ProgramWriter writer)
 {
     private readonly Layout layout = instance.Layout;
     private readonly HankelSettings settings = instance.Layout.Structure.Hankel!;
+    private readonly OpenLoop open = new(instance.Layout, instance.Values);
+
+    /// <summary>What the outputs' biases add at each step of a segment. The recording knows nothing of them, so its windows span the rest.</summary>
+    private readonly Table<double> biased = new(instance.Layout.Structure.Hankel!.Segment, instance.Layout.Defined);
 
     /// <summary>All variables of a segment are eliminated before its equations.</summary>
     public Turn TurnOf(int term, int step) => new(term, Math.Min(step, layout.Horizon - 1) / settings.Segment, Phase.Defined);
 
     public void Write(int term)
     {
+        Array.Clear(open.Stage);
+        for (int step = 0; term == StageVariables.Mean && layout.OutputBiases > 0 && step < settings.Segment; step++)
+        {
+            open.Define([], origin.OutputBiases);
+            open.Stage.AsSpan(layout.FirstDefined).CopyTo(biased[step]);
+            open.Advance();
+        }
+
         int birth = variables.BirthOf(term);
         for (int start = birth - (birth % settings.Segment); start < layout.Horizon; start += settings.Segment)
         {
@@ -64,6 +78,10 @@ internal sealed class HankelEquations(Instance instance, HankelMatrices matrices
         foreach ((WindowEntry entry, double factor) in equation.Right)
         {
             writer.Equalities.Add(ValueOf(entry, term, start), -factor);
+            if (term == StageVariables.Mean && entry.Slot >= layout.FirstDefined && start + entry.Step < layout.Horizon)
+            {
+                writer.Equalities.Add(Operand.Known(biased[entry.Step, entry.Slot - layout.FirstDefined]), factor);
+            }
         }
 
         int slot = equation.Own.Slot;

@@ -9,6 +9,7 @@ namespace StochDsl.Runtime.Solvers.Sparse;
 /// <summary>Repeats the generated patterns of one stage over all steps and terms. After the first pass it allocates nothing.</summary>
 internal sealed class ProgramBuilder
 {
+    private readonly CondensedProblem problem;
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly Response response;
@@ -17,9 +18,9 @@ internal sealed class ProgramBuilder
 
     public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices)
     {
-        (instance, layout, response) = (problem.Instance, problem.Instance.Layout, problem.Response);
+        (this.problem, instance, layout, response) = (problem, problem.Instance, problem.Instance.Layout, problem.Response);
         Variables = new StageVariables(layout, problem.Start);
-        hankel = matrices is null ? null : new HankelEquations(instance, matrices, Variables, Writer);
+        hankel = matrices is null ? null : new HankelEquations(instance, problem.Start, matrices, Variables, Writer);
         heads = new Operand[layout.Rows.Length];
         FirstInput = [.. Enumerable.Range(layout.States, layout.Inputs).Select(slot => Variables[StageVariables.Mean, 0, slot].Variable)];
         Fill();
@@ -102,7 +103,8 @@ internal sealed class ProgramBuilder
                     Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.Equalities[p]);
                 }
 
-                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Constants[step, row] : 0, new Turn(term, step, Phase.Equality));
+                double bias = layout.OutputBiases > 0 ? problem.Start.OutputBiases[row] : 0;
+                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Constants[step, row] + bias : 0, new Turn(term, step, Phase.Equality));
             }
         }
     }
@@ -112,7 +114,7 @@ internal sealed class ProgramBuilder
         double scale = instance.Scales.Of(row) is > 0 and double size ? size : 1;
         bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
         heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input)) : Operand.Known(0);
-        BoundValues bound = instance.Values.Of(row);
+        BoundValues bound = problem.Limits[r];
         for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)
         {
             if ((row.Info.Sides & (sign > 0 ? Sides.Upper : Sides.Lower)) == 0)
@@ -124,7 +126,7 @@ internal sealed class ProgramBuilder
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
             Operand excess = row.Info.Soft ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary)) : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
-            Writer.Inequalities.Add(heads[r], kept * instance.Sigmas[r]);
+            Writer.Inequalities.Add(heads[r], kept * problem.Sigmas[r]);
             Writer.Inequalities.Add(excess, -kept);
             Writer.EndLinear(kept > 0 ? limit : 1, r);
             if (row.Info.Soft)

@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 

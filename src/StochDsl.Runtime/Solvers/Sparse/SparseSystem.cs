@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;

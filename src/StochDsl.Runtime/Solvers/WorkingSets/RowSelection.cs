@@ -46,8 +46,8 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
         double demanded = 0, farthest = 0, narrowest = double.PositiveInfinity;
         for (int r = 0; r < rows.Length; r++)
         {
-            BoundValues bound = instance.Values.Of(rows[r]);
-            double margin = instance.Sigmas[r] * problem.Base.Stds[r], norm = problem.Response.Norms[r];
+            BoundValues bound = problem.Limits[r];
+            double margin = problem.Sigmas[r] * problem.Base.Stds[r], norm = problem.Response.Norms[r];
             excess[r] = problem.Response.LeftOut[r] ? double.NegativeInfinity : Excess(bound, problem.Base.Means[r], margin) / norm;
             if (excess[r] != double.NegativeInfinity)
             {
@@ -191,7 +191,7 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
         Vec g = response.G[r].From(set.Skipped);
         double scale = response.Norms[r] * units.Length, variance = problem.Base.Stds[r] * problem.Base.Stds[r];
         double mean = problem.Base.Means[r] + (scale * Dot(g.From(first).AsSpan(count), x.From(first).AsSpan(count)));
-        if (instance.Sigmas[r] > 0 && count > 0 && set.TermsOfVariable[first] > 0)
+        if (problem.Sigmas[r] > 0 && count > 0 && set.TermsOfVariable[first] > 0)
         {
             int moved = Pad(set.TermsOfVariable[first]);
             Vec baseTail = problem.Base.Tails[r], rest = baseTail.From(moved);
@@ -200,6 +200,6 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
             variance = Dot(tail, tail, moved) + Dot(rest, rest, rows[r].Terms - moved);
         }
 
-        return Excess(instance.Values.Of(rows[r]), mean, instance.Sigmas[r] * Math.Sqrt(variance)) / scale;
+        return Excess(problem.Limits[r], mean, problem.Sigmas[r] * Math.Sqrt(variance)) / scale;
     }
 }

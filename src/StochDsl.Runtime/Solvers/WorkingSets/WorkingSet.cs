@@ -3,6 +3,7 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.Shared;
@@ -155,7 +156,7 @@ internal sealed class WorkingSet
     {
         int count = 0, first = layout.Variables, terms = 0;
         ReadOnlySpan<int> from = problem.Response.FirstVariables;
-        ReadOnlySpan<double> sigmas = instance.Sigmas;
+        ReadOnlySpan<double> sigmas = problem.Sigmas;
         for (int plain = 0; plain < 2; plain++)
         {
             int earliest = layout.Variables;
@@ -204,9 +205,9 @@ internal sealed class WorkingSet
             target[j] = transposed[j, i] = source[j];
         }
 
-        BoundValues bound = instance.Values.Of(row);
+        BoundValues bound = problem.Limits[r];
         double scale = 1 / (response.Norms[r] * units.Length), mean = problem.Base.Means[r];
-        double margin = i < ConeCount ? 0 : instance.Sigmas[r] * problem.Base.Stds[r];
+        double margin = i < ConeCount ? 0 : problem.Sigmas[r] * problem.Base.Stds[r];
         double price = row.Info.Soft ? bound.Price / (scale * units.Cost) : relaxation.PriceOf(row) * response.Norms[r] / response.BoundScales[row.Bound];
         for (int sign = 1, side = FirstSides[i]; sign >= -1; sign -= 2)
         {
@@ -221,7 +222,7 @@ internal sealed class WorkingSet
 
         if (i < ConeCount)
         {
-            Sigmas[i] = instance.Sigmas[r];
+            Sigmas[i] = problem.Sigmas[r];
             LoadTail(i, problem.Base.Tails[r], row.Terms, scale);
         }
     }

@@ -1,0 +1,20 @@
+using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Recordings.Text;
+
+namespace StochDsl.Cli.Outcomes.Checking;
+
+internal static class ForecastCsv
+{
+    public static void Write(Audition audition, TextWriter writer)
+    {
+        writer.Row(["row", "ahead", .. from output in audition.Outputs from part in (string[])[".mean", ".low", ".high"] select Csv.Text(output.Name + part)]);
+        foreach (Forecast forecast in audition.Forecasts())
+        {
+            foreach (int step in Enumerable.Range(0, forecast.Steps))
+            {
+                IEnumerable<double> values = forecast.Means.Zip(forecast.Widths).SelectMany(output => (double[])[output.First[step], output.First[step] - output.Second[step], output.First[step] + output.Second[step]]);
+                writer.Row([$"{forecast.Row + 1}", $"{step + 1}", .. values.Select(Csv.Number)]);
+            }
+        }
+    }
+}

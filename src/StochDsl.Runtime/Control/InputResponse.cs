@@ -1,0 +1,48 @@
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+
+namespace StochDsl.Runtime.Control;
+
+/// <summary>How a signal answers when an input is raised by 1 at step 0 and held.</summary>
+/// <param name="Values">By step, from 0.</param>
+/// <param name="Errors">The standard error of each; zeros for a declared model.</param>
+internal sealed record InputResponse(string Input, string Output, double[] Values, double[] Errors)
+{
+    /// <summary>Less than this share of the largest response within the horizon is rounding.</summary>
+    private const double Negligible = 1e-9;
+
+    /// <summary>The first step at which the answer can be told from zero, or null if there is none.</summary>
+    public int? Delay { get; private init; }
+
+    /// <summary>Of each output and state to each input, over three horizons.</summary>
+    public static InputResponse[] Of(Instance instance)
+    {
+        Layout layout = instance.Layout;
+        int[] shown = [.. layout.SignalSlots.Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State)];
+        return [.. Enumerable.Range(0, layout.Inputs).SelectMany(input => Run(instance, input, shown))];
+    }
+
+    private static IEnumerable<InputResponse> Run(Instance instance, int input, int[] slots)
+    {
+        Layout layout = instance.Layout;
+        OpenLoop open = new(layout, instance.Values);
+        open.Inputs[input] = 1;
+        List<double[]> steps = [];
+        for (int k = 0; k < Math.Min((3 * layout.Horizon) + 1, Math.Max(StepResponses.MostRows, layout.Horizon + 1)); k++, open.Advance())
+        {
+            open.Define([], []);
+            steps.Add([.. slots.Select(slot => Magnitude.Clamp(open.Stage[slot]))]);
+        }
+
+        return slots.Select((slot, i) =>
+        {
+            double[] values = [.. steps.Select(step => step[i])];
+            double[] errors = [.. steps.Select((_, k) => Magnitude.Clamp(instance.Model?.StepError(k, layout.PlaceInKind[layout.Slots[slot].Signal], input) ?? 0))];
+            double least = Negligible * values.Take(layout.Horizon + 1).Max(Math.Abs);
+            int delay = Enumerable.Range(0, values.Length).FirstOrDefault(k => Math.Abs(values[k]) > Math.Max(least, StepResponses.Significance * errors[k]), -1);
+            return new InputResponse(layout.NameOf(layout.States + input), layout.NameOf(slot), values, errors) { Delay = delay < 0 ? null : delay };
+        });
+    }
+}

@@ -1,0 +1,141 @@
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings.Selecting;
+
+namespace StochDsl.Runtime.Identification.Assessment;
+
+/// <summary>The forecasts made once a row's outputs are known, each by output and then by rows ahead. They are overwritten for the next row.</summary>
+/// <param name="Row">Counted from 0 in the samples.</param>
+/// <param name="Steps">How many rows ahead there are inputs for.</param>
+/// <param name="Widths">Half the width of each band.</param>
+internal readonly record struct Forecast(int Row, int Steps, double[][] Means, double[][] Widths);
+
+/// <summary>
+/// Goes through a recording as a running controller would: the first row is taken as having been held, predictions bridge gaps,
+/// the biases follow the errors, and the bands of a chosen model follow how often they miss. No forecast sees a later output.
+/// </summary>
+internal sealed class Replay
+{
+    /// <summary>
+    /// A miss widens the band of its own distance, and by a share of the second gain all of its output's. A far forecast's miss
+    /// comes to light late, and the near ones have given warning by then.
+    /// </summary>
+    private const double OwnGain = 0.1, CommonGain = 0.2;
+
+    /// <summary>In widths. A Gaussian error goes beyond it once in a thousand times.</summary>
+    private const double Gross = 2;
+
+    private readonly Study study;
+    private readonly Samples samples;
+    private readonly double[][] deviations, shifts;
+    private readonly double[] common;
+    private readonly int lag, signals, horizon;
+
+    /// <param name="samples">The study's own, or those of another recording.</param>
+    public Replay(Study study, Samples samples)
+    {
+        (this.study, this.samples, lag, signals, horizon) = (study, samples, study.Model.Lag, samples.Signals, study.Horizon);
+        deviations = new Forecaster(study.Model, study.Laws).Deviations(horizon);
+        (shifts, common) = (Table(), new double[samples.Outputs]);
+    }
+
+    /// <param name="model">The study's own, or one fitted without the rows that are wanted.</param>
+    /// <param name="isWanted">Whether to forecast from a row.</param>
+    public IEnumerable<Forecast> Run(LearnedModel model, Func<int, bool> isWanted)
+    {
+        Predictor predictor = Predictor.Of(model);
+        Forecast[] recent = [.. Enumerable.Range(0, horizon).Select(_ => new Forecast(-1, 0, Table(), Table()))];
+        double[] window = new double[(lag + horizon) * signals];
+        foreach (Stretch stretch in samples.Stretches)
+        {
+            int first = Enumerable.Range(stretch.Start, stretch.Count).FirstOrDefault(row => samples.IsWhole(row, 1), stretch.Start + stretch.Count), end = stretch.Start + stretch.Count;
+            (double[] table, double[] biases, BiasTracker[] trackers) = (Fill(first, end), new double[samples.Outputs], new BiasTracker[samples.Outputs]);
+            for (int row = first; row < end; row++)
+            {
+                int position = lag + row - first;
+                for (int output = 0; output < biases.Length && row > first; output++)
+                {
+                    double predicted = Magnitude.Clamp(predictor.Predict(table, position, output) + biases[output]), error = samples.Output(row, output) - predicted;
+                    table[(position * signals) + samples.Inputs + output] = double.IsNaN(error) ? predicted : samples.Output(row, output);
+                    error = double.IsNaN(error) ? 0 : error;
+                    biases[output] += error * (study.Settings is { Automatic: true, Integral: 0 }
+                        ? trackers[output].Fraction(model.Integral, error, model.ResidualDeviation(output)) : study.Settings.Integral);
+                }
+
+                Adapt(recent, row);
+                if (isWanted(row) && StepsFrom(row, end) is > 0 and int steps)
+                {
+                    table.AsSpan((position + 1 - lag) * signals, (lag + steps) * signals).CopyTo(window);
+                    yield return Predict(predictor, window, biases, recent[row % horizon] = recent[row % horizon] with { Row = row, Steps = steps });
+                }
+            }
+        }
+    }
+
+    private double[][] Table() => [.. Enumerable.Range(0, samples.Outputs).Select(_ => new double[horizon])];
+
+    /// <summary>A value that is missing repeats the one before it.</summary>
+    private double[] Fill(int first, int end)
+    {
+        double[] table = new double[end > first ? (lag + end - first) * signals : 0];
+        for (int i = 0; i < table.Length; i++)
+        {
+            double value = samples.Signal(i % signals)[Math.Max(first, first - lag + (i / signals))];
+            table[i] = double.IsNaN(value) ? table[i - signals] : value;
+        }
+
+        return table;
+    }
+
+    private int StepsFrom(int row, int end)
+    {
+        int steps = 0;
+        while (steps < horizon && row + steps + 1 < end && Enumerable.Range(0, samples.Inputs).All(input => !double.IsNaN(samples.Input(row + steps, input))))
+        {
+            steps++;
+        }
+
+        return steps;
+    }
+
+    private Forecast Predict(Predictor predictor, double[] window, double[] biases, Forecast forecast)
+    {
+        // The disturbance in a row acts after that row's outputs, so it is yet to come.
+        for (int row = lag - 1; row < lag + forecast.Steps; row++)
+        {
+            for (int i = 0; i < samples.Disturbances; i++)
+            {
+                window[(row * signals) + samples.Inputs + samples.Outputs + i] = i < study.Laws.Count ? study.Laws[i].Mean : 0;
+            }
+        }
+
+        predictor.Run(window, lag, lag + forecast.Steps, biases);
+        for (int output = 0; output < samples.Outputs; output++)
+        {
+            for (int step = 0; step < forecast.Steps; step++)
+            {
+                forecast.Means[output][step] = window[((lag + step) * signals) + samples.Inputs + output];
+                forecast.Widths[output][step] = AssessmentDetails.BandWidth * deviations[output][step] * Math.Exp(shifts[output][step] + common[output]);
+            }
+        }
+
+        return forecast;
+    }
+
+    private void Adapt(Forecast[] recent, int row)
+    {
+        foreach (Forecast earlier in study.Settings.Automatic ? recent : [])
+        {
+            for (int output = 0, step = row - earlier.Row - 1; output < samples.Outputs && step >= 0 && step < earlier.Steps; output++)
+            {
+                double error = Math.Abs(samples.Output(row, output) - earlier.Means[output][step]);
+                double surplus = double.IsNaN(error) ? 0 : (error > earlier.Widths[output][step] ? 1 : 0) - (1 - AssessmentDetails.BandLevel);
+                shifts[output][step] += OwnGain * surplus;
+                
+                // A gross miss says that the plant has changed, and by how much.
+                double gross = error > Gross * earlier.Widths[output][step] ? Math.Min(Math.Log(error / (Gross * earlier.Widths[output][step])), 1) : 0;
+                common[output] += ((CommonGain * surplus) + gross) / horizon;
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Selecting;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Identification.Automatic;
+
+/// <summary>
+/// The rows that a model is chosen on, as a table for a <see cref="Predictor"/>. Each signal has mean 0 and deviation 1, so units
+/// play no part. Each unbroken run follows copies of its first row, as a controller's first measurement is taken as having been held.
+/// </summary>
+internal sealed class Logbook
+{
+    /// <summary>A shorter run would be mostly its own start.</summary>
+    private const int ShortestRun = 8;
+
+    /// <summary>A long recording is thinned in blocks of this many rows.</summary>
+    private const int Block = 500;
+
+    private readonly Dictionary<Regressor, double[]> columns = [];
+
+    /// <param name="leads">The inputs that are read a row ahead, so that none acts in its own row.</param>
+    public Logbook(Samples samples, Scaling scaling, IReadOnlySet<int> leads, int lag, int mostRows)
+    {
+        (Inputs, Outputs, Lag) = (samples.Inputs, samples.Outputs, lag);
+        List<(int First, int End)> runs = Thin(samples, scaling, Runs(samples), mostRows);
+        Table = new double[runs.Sum(run => lag + run.End - run.First) * Signals];
+        (List<int> positions, List<int> rows, List<int> starts, int position) = ([], [], [0], 0);
+        foreach ((int first, int end) in runs)
+        {
+            // The first rows of a run are predicted from copies, and so are not fitted.
+            int skipped = Math.Min(lag, 4 + ((end - first) / 25));
+            for (int row = first - lag; row < end; row++, position++)
+            {
+                for (int signal = 0; signal < Signals; signal++)
+                {
+                    Table[(position * Signals) + signal] = scaling.Scale(signal, samples.Signal(signal)[Math.Clamp(row + (leads.Contains(signal) ? 1 : 0), first, end - 1)]);
+                }
+
+                if (row >= first + skipped)
+                {
+                    positions.Add(position);
+                    rows.Add(row);
+                }
+            }
+
+            starts.Add(positions.Count);
+        }
+
+        (Positions, Rows, RunStarts) = ([.. positions], [.. rows], [.. starts]);
+    }
+
+    public int Inputs { get; }
+
+    public int Outputs { get; }
+
+    public int Signals => Inputs + Outputs;
+
+    public int Lag { get; }
+
+    public double[] Table { get; }
+
+    /// <summary>The number of fitted rows. All that follows counts those.</summary>
+    public int Count => Positions.Length;
+
+    /// <summary>Where each stands in the table.</summary>
+    public int[] Positions { get; }
+
+    /// <summary>Where each stands in the samples.</summary>
+    public int[] Rows { get; }
+
+    /// <summary>Where each run begins, then <see cref="Count"/>.</summary>
+    public int[] RunStarts { get; }
+
+    public Predictor NewPredictor() => new(Inputs, Outputs, Signals, Lag);
+
+    /// <summary>A regressor's value for each fitted row.</summary>
+    public ReadOnlySpan<double> Column(Regressor regressor) => columns.TryGetValue(regressor, out double[]? column) ? column : columns[regressor] = Gather(regressor);
+
+    /// <summary>One of several equal parts of the fitted rows.</summary>
+    public Range Fold(int index, int folds) => (Count * index / folds)..(Count * (index + 1) / folds);
+
+    /// <summary>
+    /// Moves a predictor's constants to the average load. A fit under drift matches them to the start of the recording,
+    /// and cannot tell them at all where that start is left out.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public Predictor Centred(Predictor predictor, Range leftOut = default)
+    {
+        int[] positions = [.. Positions[..leftOut.Start], .. Positions[leftOut.End..]];
+        for (int output = 0; output < Outputs; output++)
+        {
+            predictor.Constants[output] += positions.Average(position => Table[(position * Signals) + Inputs + output] - predictor.Predict(Table, position, output));
+        }
+
+        return predictor;
+    }
+
+    private static List<(int First, int End)> Runs(Samples samples)
+    {
+        List<(int First, int End)> runs = [];
+        for (int first = 0, end; first < samples.Rows; first = Math.Max(end, first + 1))
+        {
+            for (end = first; samples.IsWhole(first, end + 1 - first);)
+            {
+                end++;
+            }
+
+            runs.Add((first, end));
+        }
+
+        return runs.FindAll(run => run.End - run.First >= ShortestRun);
+    }
+
+    /// <summary>The inputs take turns to pick the block in which they move most, since a long log may be at rest for most of its length.</summary>
+    private static List<(int First, int End)> Thin(Samples samples, Scaling scaling, List<(int First, int End)> runs, int mostRows)
+    {
+        if (runs.Sum(run => run.End - run.First) <= mostRows)
+        {
+            return runs;
+        }
+
+        (int First, int End)[] blocks =
+        [
+            .. from run in runs
+               let count = Math.Max(1, (run.End - run.First) / Block)
+               from i in Enumerable.Range(0, count)
+               select (run.First + (i * Block), i == count - 1 ? run.End : run.First + ((i + 1) * Block)),
+        ];
+        double Movement(int input, (int First, int End) block) =>
+            MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation(samples.Signal(input).AsSpan(block.First..block.End).ToArray()) / scaling.Spreads[input];
+        int[][] rankings = [.. Enumerable.Range(0, samples.Inputs).Select(input => Enumerable.Range(0, blocks.Length).OrderByDescending(i => Math.Round(Movement(input, blocks[i]), 6)).ToArray())];
+        int taken = 0;
+        IEnumerable<int> chosen = Enumerable.Range(0, blocks.Length).SelectMany(rank => rankings.Select(ranking => ranking[rank])).Distinct()
+            .TakeWhile(i => (taken += blocks[i].End - blocks[i].First) <= mostRows);
+        List<(int First, int End)> joined = [];
+        foreach ((int first, int end) in chosen.Order().Select(i => blocks[i]))
+        {
+            bool continues = joined.Count > 0 && joined[^1].End == first && samples.IsWhole(first - 1, 2);
+            joined.Add((continues ? joined[^1].First : first, end));
+            joined.RemoveRange(Math.Max(joined.Count - 2, 0), continues ? 1 : 0);
+        }
+
+        return joined;
+    }
+
+    [MethodImpl(Hot)]
+    private double[] Gather(Regressor regressor)
+    {
+        double[] column = new double[Count];
+        for (int t = 0; t < column.Length; t++)
+        {
+            column[t] = Table[((Positions[t] - regressor.Delay) * Signals) + regressor.Signal];
+        }
+
+        return column;
+    }
+}

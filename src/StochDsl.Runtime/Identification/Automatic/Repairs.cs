@@ -1,0 +1,127 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Selecting;
+using static StochDsl.Runtime.Contracts.Wording;
+
+namespace StochDsl.Runtime.Identification.Automatic;
+
+/// <summary>Mends single readings, each of which would otherwise bend the fit or cost it a whole window of rows.</summary>
+internal sealed class Repairs
+{
+    /// <summary>Longer gaps stay.</summary>
+    private const int LongestGap = 2;
+
+    /// <summary>An outlier lies this many standard errors from what the rows around it imply.</summary>
+    private const double Outlying = 6;
+
+    private readonly Samples samples;
+    private readonly double[][] values;
+    private readonly SortedSet<(int Row, int Signal)> outliers = [];
+    private readonly HashSet<(int Row, int Signal)> guessed = [];
+
+    public Repairs(Samples samples)
+    {
+        this.samples = samples;
+        values = [.. Enumerable.Range(0, samples.Signals).Select(signal => samples.Signal(signal).AsSpan(0, samples.Rows).ToArray())];
+        for (int signal = 0; signal < values.Length; signal++)
+        {
+            DropWildValues(signal);
+            FillGaps(signal);
+        }
+    }
+
+    /// <summary>The samples as they are now. Later repairs show in them too.</summary>
+    public Samples Mended => samples.With(values);
+
+    public IEnumerable<RecordingWarning> Warnings(DataSettings settings)
+    {
+        if (outliers.Count > 0)
+        {
+            (int row, int signal) = outliers.Min;
+            yield return new(Fault.Repaired, samples.Stretches.First(stretch => stretch.Contains(row)).PlaceOf(row, signal),
+                $"{Quote(Selection.Signals(settings)[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, which the rows around it do not bear out, so it was taken as a faulty reading" +
+                $"{(outliers.Count > 1 ? $", like {Count(outliers.Count - 1, "other")}" : "")}. Check the sensor. In service, pass NaN for such a reading.");
+        }
+    }
+
+    /// <summary>
+    /// A faulty reading of size ω adds ω times the model's own weights to the errors that follow, and a true jump of the plant does not.
+    /// Least squares on that pattern finds it, and also gives the best value for a gap.
+    /// </summary>
+    /// <returns>Whether it found new outliers. The fit that found them was bent by them, so another round may find more.</returns>
+    public bool MendOutputs(Logbook log, Scaling scaling)
+    {
+        int lag = Math.Clamp(log.Count / (10 * log.Signals), 1, Math.Min(8, log.Lag)), before = outliers.Count;
+        for (int output = 0; output < log.Outputs; output++)
+        {
+            int signal = log.Inputs + output;
+            Equation equation = Candidate.LeastSquares(log, output, lag, 0);
+            double[] errors = equation.Errors(log), pattern = [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
+            double[] sizes = [.. errors.Select(error => error * error).Order()];
+            double variance = Math.Max(sizes[..(sizes.Length - (sizes.Length / 25))].Average() / 0.79, 1e-12);
+            (double Size, double Explained, double Around, int Rows) Test(int t)
+            {
+                int rows = 1;
+                while (rows < pattern.Length && t + rows < log.Count && log.Positions[t + rows] == log.Positions[t] + rows)
+                {
+                    rows++;
+                }
+
+                ReadOnlySpan<double> own = pattern.AsSpan(0, rows), following = errors.AsSpan(t, rows);
+                double size = Vectors.Dot(own, following) / Vectors.Dot(own, own);
+                return (size, size * Vectors.Dot(own, following), Vectors.Dot(following, following) + (t > 0 ? errors[t - 1] * errors[t - 1] : 0), rows);
+            }
+
+            foreach (int t in Enumerable.Range(0, log.Count).OrderByDescending(t => Test(t).Explained).ToArray())
+            {
+                (double size, double explained, double around, int rows) = Test(t);
+                bool isGuess = guessed.Contains((log.Rows[t], signal));
+                if (isGuess || (explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance)))
+                {
+                    values[signal][log.Rows[t]] -= size * scaling.Spreads[signal];
+                    Vectors.Add(-size, pattern.AsSpan(0, rows), errors.AsSpan(t));
+                    outliers.UnionWith(isGuess ? [] : [(log.Rows[t], signal)]);
+                    guessed.Add((log.Rows[t], signal));
+                }
+            }
+        }
+
+        return outliers.Count > before;
+    }
+
+    /// <summary>A lone value far outside all that the signal otherwise does, such as a logger's error code, would spoil even the scaling.</summary>
+    private void DropWildValues(int signal)
+    {
+        double[] series = values[signal], sorted = [.. series.Where(double.IsFinite)];
+        Array.Sort(sorted);
+        int tail = 1 + (sorted.Length / 33);
+        double range = sorted.Length > 10 * tail ? sorted[^(tail + 1)] - sorted[tail] : 0;
+
+        // An input may well be pulsed for one row, far beyond its dither.
+        double reach = (samples.OutputOf(signal) is null ? 30 : 3) * range;
+        bool IsWild(int row) => row >= 0 && row < series.Length && (series[row] < sorted[tail] - reach || series[row] > sorted[^(tail + 1)] + reach);
+        foreach (int row in range > 0 ? Enumerable.Range(0, series.Length).Where(row => IsWild(row) && !IsWild(row - 1) && !IsWild(row + 1)).ToArray() : [])
+        {
+            series[row] = double.NaN;
+            outliers.Add((row, signal));
+        }
+    }
+
+    /// <summary>An input holds its value, and an output starts out on the line between its neighbours.</summary>
+    private void FillGaps(int signal)
+    {
+        double[] series = values[signal];
+        foreach (Stretch stretch in samples.Stretches)
+        {
+            for (int row = stretch.Start, last = -1; stretch.Contains(row); last = double.IsNaN(series[row]) ? last : row, row++)
+            {
+                for (int gap = last + 1; last >= 0 && gap < row && row - last <= LongestGap + 1 && !double.IsNaN(series[row]); gap++)
+                {
+                    series[gap] = series[last] + (samples.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
+                    guessed.Add((gap, signal));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+using System.Collections.Immutable;
+
+namespace StochDsl.Runtime.Identification.Models;
+
+/// <summary>A figure for each output and input, by rows since the input was raised by 1 and held. Row 0 is the input's own.</summary>
+internal sealed class StepResponses(int outputs, int inputs, ImmutableArray<double> values)
+{
+    /// <summary>An unstable model's response overflows in the end, and what comes later than this says nothing of a delay.</summary>
+    public const int MostRows = 256;
+
+    /// <summary>A response counts as far as it exceeds so many of its standard errors.</summary>
+    public const double Significance = 3;
+
+    public int Rows { get; } = values.Length / (outputs * inputs);
+
+    /// <summary>Before row 0 it is zero, and past the last row it stays.</summary>
+    public double this[int row, int output, int input] => row < 0 ? 0 : values[(((Math.Min(row, Rows - 1) * outputs) + output) * inputs) + input];
+
+    /// <summary>√(Σ weight · (response - centre)²). What is not finite counts as unknown.</summary>
+    public static StepResponses Spread(StepResponses centre, IEnumerable<(StepResponses Responses, Func<int, double> WeightOfOutput)> others)
+    {
+        double[] sums = new double[centre.Values.Length];
+        foreach ((StepResponses responses, Func<int, double> weightOf) in others)
+        {
+            for (int i = 0; i < sums.Length; i++)
+            {
+                double weight = weightOf(i / centre.Inputs % centre.Outputs), distance = responses.Values[i] - centre.Values[i];
+                sums[i] += weight > 0 ? weight * distance * distance : 0;
+            }
+        }
+
+        return new(centre.Outputs, centre.Inputs, [.. sums.Select(sum => double.IsNaN(sum) ? double.PositiveInfinity : Math.Sqrt(sum))]);
+    }
+
+    private ImmutableArray<double> Values => values;
+
+    private int Outputs => outputs;
+
+    private int Inputs => inputs;
+}

@@ -1,0 +1,39 @@
+using System.Runtime.CompilerServices;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Problem.Stages;
+
+/// <summary>Runs the dynamics on given inputs, one stage vector at a time.</summary>
+internal sealed class OpenLoop(Layout layout, StageValues values)
+{
+    private readonly double[] noConstants = new double[layout.Defined], next = new double[layout.States];
+
+    public double[] Stage { get; } = new double[layout.Width];
+
+    public Span<double> Inputs => Stage.AsSpan(layout.States, layout.Inputs);
+
+    /// <summary>Finds the defined slots.</summary>
+    /// <param name="constants">Empty for a response, which has none.</param>
+    [MethodImpl(Hot)]
+    public void Define(ReadOnlySpan<double> constants, ReadOnlySpan<double> outputBiases)
+    {
+        layout.Formulation.Predict(values.Equalities, constants.IsEmpty ? noConstants : constants, Stage);
+        for (int i = 0; i < outputBiases.Length; i++)
+        {
+            Stage[layout.FirstDefined + i] += outputBiases[i];
+        }
+    }
+
+    /// <summary>Moves the state on by a step. Inputs and disturbances stay.</summary>
+    [MethodImpl(Hot)]
+    public void Advance()
+    {
+        ReadOnlySpan<int> from = layout.NextState.AsSpan();
+        for (int slot = 0; slot < next.Length; slot++)
+        {
+            next[slot] = Stage[from[slot]];
+        }
+
+        next.CopyTo(Stage, 0);
+    }
+}

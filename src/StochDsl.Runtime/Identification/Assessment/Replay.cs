@@ -12,31 +12,20 @@ internal readonly record struct Forecast(int Row, int Steps, double[][] Means, d
 
 /// <summary>
 /// Goes through a recording as a running controller would: the first row is taken as having been held, predictions bridge gaps,
-/// the biases follow the errors, and the bands of a chosen model follow how often they miss. No forecast sees a later output.
+/// the biases follow the errors, and the bands of a chosen model follow the errors too. No forecast sees a later output.
 /// </summary>
 internal sealed class Replay
 {
-    /// <summary>
-    /// A miss widens the band of its own distance, and by a share of the second gain all of its output's. A far forecast's miss
-    /// comes to light late, and the near ones have given warning by then.
-    /// </summary>
-    private const double OwnGain = 0.1, CommonGain = 0.2;
-
-    /// <summary>In widths. A Gaussian error goes beyond it once in a thousand times.</summary>
-    private const double Gross = 2;
-
     private readonly Study study;
     private readonly Samples samples;
-    private readonly double[][] deviations, shifts;
-    private readonly double[] common;
+    private readonly AdaptiveBand[] bands;
     private readonly int lag, signals, horizon;
 
     /// <param name="samples">The study's own, or those of another recording.</param>
     public Replay(Study study, Samples samples)
     {
         (this.study, this.samples, lag, signals, horizon) = (study, samples, study.Model.Lag, samples.Signals, study.Horizon);
-        deviations = new Forecaster(study.Model, study.Laws).Deviations(horizon);
-        (shifts, common) = (Table(), new double[samples.Outputs]);
+        bands = [.. new Forecaster(study.Model, study.Laws).Deviations(horizon).Select(deviations => new AdaptiveBand(deviations))];
     }
 
     /// <param name="model">The study's own, or one fitted without the rows that are wanted.</param>
@@ -115,11 +104,35 @@ internal sealed class Replay
             for (int step = 0; step < forecast.Steps; step++)
             {
                 forecast.Means[output][step] = window[((lag + step) * signals) + samples.Inputs + output];
-                forecast.Widths[output][step] = AssessmentDetails.BandWidth * deviations[output][step] * Math.Exp(shifts[output][step] + common[output]);
+                forecast.Widths[output][step] = bands[output].Width(step, ModelError(window, output, step));
             }
         }
 
         return forecast;
+    }
+
+    /// <summary>What the errors of the step responses make of the inputs' moves in a window, so many rows after its past.</summary>
+    private double ModelError(double[] window, int output, int step)
+    {
+        if (!study.Settings.Automatic || study.Model.StepErrors is not StepResponses errors)
+        {
+            return 0;
+        }
+
+        double variance = 0;
+        for (int input = 0; input < samples.Inputs; input++)
+        {
+            double sum = 0;
+            for (int row = 1; row <= lag + step; row++)
+            {
+                double move = window[(row * signals) + input] - window[((row - 1) * signals) + input];
+                sum += move == 0 ? 0 : move * (errors[lag + step - row, output, input] - errors[lag - 1 - row, output, input]);
+            }
+
+            variance += sum * sum;
+        }
+
+        return double.IsFinite(variance) ? Math.Sqrt(variance) : 0;
     }
 
     private void Adapt(Forecast[] recent, int row)
@@ -128,13 +141,7 @@ internal sealed class Replay
         {
             for (int output = 0, step = row - earlier.Row - 1; output < samples.Outputs && step >= 0 && step < earlier.Steps; output++)
             {
-                double error = Math.Abs(samples.Output(row, output) - earlier.Means[output][step]);
-                double surplus = double.IsNaN(error) ? 0 : (error > earlier.Widths[output][step] ? 1 : 0) - (1 - AssessmentDetails.BandLevel);
-                shifts[output][step] += OwnGain * surplus;
-                
-                // A gross miss says that the plant has changed, and by how much.
-                double gross = error > Gross * earlier.Widths[output][step] ? Math.Min(Math.Log(error / (Gross * earlier.Widths[output][step])), 1) : 0;
-                common[output] += ((CommonGain * surplus) + gross) / horizon;
+                bands[output].Observe(step, Math.Abs(samples.Output(row, output) - earlier.Means[output][step]), earlier.Widths[output][step]);
             }
         }
     }

@@ -170,11 +170,6 @@ public abstract class Controller
     /// <summary>Forgets the history, the adapted margins and the warm start. The next measurement is taken as having been held.</summary>
     public void Reset()
     {
-        if (layout.HasOnceSource)
-        {
-            PlanData.Trace();
-        }
-
         estimator.Reset();
         planner.Forget();
         margins.Reset();

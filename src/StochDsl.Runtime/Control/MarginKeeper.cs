@@ -91,7 +91,10 @@ internal sealed class MarginKeeper
             {
                 (tally.Steps, tally.Held) = (tally.Steps + 1, tally.Held + (broken ? 0 : 1));
                 double change = Gain * ((broken ? 1 : 0) - (Aim * RiskOf(limits)));
-                shifts[bound] = Adapts(r) && (mayGrow || !broken) ? Math.Clamp(shifts[bound] + change, -instance.Sigmas[r], MostShift) : shifts[bound];
+
+                // A fixed margin's proof needs the first step that an input reaches. Without that step it may grow, but never shrink.
+                double least = Adapts(r) ? -instance.Sigmas[r] : 0, most = Adapts(r) || solution.IsGuarded(bound) ? MostShift : 0;
+                shifts[bound] = mayGrow || !broken ? Math.Clamp(shifts[bound] + change, least, most) : shifts[bound];
             }
         }
     }
@@ -112,7 +115,7 @@ internal sealed class MarginKeeper
         for (int i = 0; i < margins.Length; i++)
         {
             (int bound, int r) = (watched[i], RowOf(watched[i]));
-            double sigma = Adapts(r) ? Margins.Shifted(instance.Sigmas[r], shifts[bound]) : instance.Sigmas[r];
+            double sigma = Margins.Shifted(instance.Sigmas[r], shifts[bound]);
             margins[i] = margins[i] with
             {
                 PromisedRate = 1 - RiskOf(instance.Values.Of(layout.Rows[r])),

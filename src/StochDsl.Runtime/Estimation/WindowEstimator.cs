@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -15,16 +14,11 @@ namespace StochDsl.Runtime.Estimation;
 /// </summary>
 internal sealed class WindowEstimator : IEstimator
 {
-    /// <summary>Integral action ignores an error of this many natural sizes, such as a meter's overload code, which it would take hours to forget.</summary>
-    private const double Absurd = 1e6;
-
-    /// <summary>A chosen model already tracks drift, and one noisy error would be a worse start for its biases than none.</summary>
-    private const int FewestAveraged = 10;
-
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly DisturbanceFit fit;
     private readonly DisturbanceFilter? filter;
+    private readonly IntegralAction integral;
     private readonly OpenLoop open;
     private readonly double[] stage, errors, allErrors, applied, lastDisturbance;
 
@@ -33,7 +27,6 @@ internal sealed class WindowEstimator : IEstimator
 
     /// <summary>For each signal, the last step at which a prediction stood in for it.</summary>
     private readonly long[] missedAt;
-    private readonly BiasTracker[] trackers;
 
     /// <summary>The state, then the biases.</summary>
     private readonly double[] mean;
@@ -44,9 +37,6 @@ internal sealed class WindowEstimator : IEstimator
     private bool toldInput;
     private long step, lastBridged;
 
-    /// <summary>After a history, the biases start as the average of the errors from this step on, the first with a whole window.</summary>
-    private long? averagedFrom;
-
     public WindowEstimator(Instance instance)
     {
         (this.instance, layout) = (instance, instance.Layout);
@@ -55,7 +45,7 @@ internal sealed class WindowEstimator : IEstimator
         fit = new DisturbanceFit(instance, [.. predicted.Select(i => layout.NextState[layout.Measured[i]])]);
         (filter, open, Previews) = (DisturbanceFilter.IsNeeded(layout) ? new DisturbanceFilter(instance) : null, new OpenLoop(layout, instance.Values), new Previews(layout));
         (stage, mean, errors) = (open.Stage, new double[layout.States + layout.Biases], new double[predicted.Length]);
-        (applied, lastDisturbance, trackers) = (new double[layout.Inputs], new double[layout.Disturbances], new BiasTracker[layout.Defined]);
+        (applied, lastDisturbance, integral) = (new double[layout.Inputs], new double[layout.Disturbances], new IntegralAction(instance));
         (readings, allErrors, missedAt) = (new double[layout.Measured.Length], new double[layout.Measured.Length], new long[layout.SignalSlots.Length]);
     }
 
@@ -87,18 +77,18 @@ internal sealed class WindowEstimator : IEstimator
         fit.Update();
         filter?.ModelChanged();
         mean.AsSpan(layout.States).Clear();
-        averagedFrom = null;
+        integral.Reset();
     }
 
     public void Reset()
     {
-        (phase, toldInput, Bridged, averagedFrom) = (Phase.Empty, false, false, null);
+        (phase, toldInput, Bridged) = (Phase.Empty, false, false);
 
         // Nothing has been missed within sight of the new start.
         step += 2;
         mean.AsSpan(layout.States).Clear();
         Array.Clear(applied);
-        Array.Clear(trackers);
+        integral.Reset();
         Previews.Clear();
         instance.Expansion.DisturbanceMeans(0).CopyTo(lastDisturbance);
     }
@@ -110,7 +100,7 @@ internal sealed class WindowEstimator : IEstimator
 
         // With feedthrough the first window lacks its oldest input, which is guessed right only where the input was held.
         int lag = data?.Lag ?? 1, whole = lag + (data is { Feedthrough: true } && rows > 0 && !inputs[m..].SequenceEqual(inputs[..^m]) ? 1 : 0);
-        averagedFrom = step + 1 + whole;
+        integral.AveragedFrom = step + 1 + whole;
         for (int row = 0; row < rows; row++)
         {
             SetApplied(inputs.Slice(Math.Max(row - 1, 0) * m, m));
@@ -118,7 +108,7 @@ internal sealed class WindowEstimator : IEstimator
             SetApplied(inputs.Slice(row * m, m));
         }
 
-        averagedFrom = rows >= lag ? averagedFrom : null;
+        integral.AveragedFrom = rows >= lag ? integral.AveragedFrom : null;
     }
 
     public void ResetToState(ReadOnlySpan<double> state)
@@ -284,7 +274,10 @@ internal sealed class WindowEstimator : IEstimator
 
         disturbances.CopyTo(lastDisturbance);
         open.Define(instance.Values.Constants[0], OutputBiases);
-        MoveBiases();
+        if (layout.Biases > 0)
+        {
+            integral.Move(layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases, errors, step);
+        }
 
         // A long bridge over an unstable plant must not run the prediction into infinity.
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
@@ -308,33 +301,6 @@ internal sealed class WindowEstimator : IEstimator
             {
                 disturbances[place] = readings[i];
             }
-        }
-    }
-
-    /// <summary>Each output's bias follows that output's error alone, so a dead sensor stops no other.</summary>
-    [MethodImpl(Inline)]
-    private void MoveBiases()
-    {
-        if (layout.Biases == 0 || instance.Integral is not (> 0 and double fraction))
-        {
-            return;
-        }
-
-        // A chosen model is long, and a history shorter than its reserve serves it well.
-        bool automatic = layout.Structure.Data!.Automatic;
-        fraction = averagedFrom is not long first ? fraction : step < first ? automatic ? fraction : 0 : Math.Max(fraction, 1.0 / (step - first + (automatic ? FewestAveraged : 1)));
-        Span<double> biases = layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases;
-        for (int i = 0; i < biases.Length; i++)
-        {
-            double size = Max(instance.Scales[layout.FirstDefined + i], instance.Model!.ResidualDeviation(i));
-            if (layout.OutputBiases == 0)
-            {
-                ReadOnlySpan<double> spread = instance.Expansion.Factor[instance.Expansion.RowOf(0, i)][..layout.TermsAtStep[1]];
-                size = Max(instance.Scales[layout.FirstDisturbance + i], Math.Sqrt(Dot(spread, spread)));
-            }
-
-            double own = layout.Structure.Data.Integral > 0 ? fraction : trackers[i].Fraction(fraction, errors[i], instance.Model.ResidualDeviation(i));
-            biases[i] += Math.Abs(errors[i]) <= Absurd * size ? own * errors[i] : 0;
         }
     }
 }

@@ -92,7 +92,7 @@ internal sealed class Planner
 
     /// <summary>Plans from an estimate, and writes the first input.</summary>
     /// <param name="applied">The input in force.</param>
-    /// <param name="shifts">For each bound, how far its adaptive margin has moved from the Gaussian one.</param>
+    /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
     [MethodImpl(Hot)]
     public Solution Solve(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input)
     {
@@ -126,7 +126,7 @@ internal sealed class Planner
             status = Magnitude.IsUsable(value) ? status : SolveStatus.NotConverged;
         }
 
-        bool traces = (coasts || adapts) && !estimate.IsDeclared && status is SolveStatus.Optimal or SolveStatus.Infeasible;
+        bool traces = (adapts || !reach.AllFirm) && !estimate.IsDeclared && status is SolveStatus.Optimal or SolveStatus.Infeasible;
         Solution.Renew(solver, status, eased: easing == Easing.Ease, traces);
         if (traces)
         {

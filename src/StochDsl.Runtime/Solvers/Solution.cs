@@ -37,6 +37,10 @@ internal sealed class Solution(CondensedProblem problem, Reach reach, Arena aren
     /// <summary>The first row of a bound that a closed loop enforces, or -1 where no input reaches it.</summary>
     public int FirstFirm(int bound) => reach.FirstFirm[bound];
 
+    /// <summary>Whether a closed loop eases the rows before that one.</summary>
+    public bool IsGuarded(int bound) => reach.FirstFirm[bound] is > 0 and int firm && problem.Instance.Layout.RowsOf[bound].IndexOf(firm) is > 0 and int place
+        && reach.Grips[problem.Instance.Layout.RowsOf[bound][place - 1]] != Grip.Firm;
+
     /// <inheritdoc cref="Reach.FirstDisturbance"/>
     public double[] FirstDisturbance(int row) => KeepAlive(reach.FirstDisturbance(row).ToArray());
 

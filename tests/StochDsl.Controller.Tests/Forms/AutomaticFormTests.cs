@@ -65,6 +65,62 @@ public class AutomaticFormTests
     [Fact]
     public void AFewRowsAreRefused() => Assert.Equal("SDPC0220", Assert.Throws<RecordingException>(() => Create((Plant with { Rows = 25 }).Record(1))).Id);
 
+    [Fact]
+    public void WithFeedthroughTheOutputAnswersAtOnce()
+    {
+        (double[] u, double[] y) = (Plant with { Delay = 1 }).Log(4);
+        Controller controller = Problems.Create(Plant.Problem("feedthrough"), Recording.FromColumns(("u", u[..^1]), ("y", y[1..])));
+        Same.Value(0.2, controller.FindResponses()[0].Values[0], 0.02);
+    }
+
+    [Theory]
+    [InlineData("still output")]
+    [InlineData("zero output")]
+    [InlineData("still input")]
+    [InlineData("one step")]
+    [InlineData("output copies input")]
+    [InlineData("ramp")]
+    [InlineData("explosion")]
+    [InlineData("huge")]
+    [InlineData("tiny")]
+    [InlineData("many gaps")]
+    [InlineData("all gaps")]
+    [InlineData("long outage")]
+    [InlineData("spikes")]
+    public void AnOddRecordingGivesANumberedErrorOrAControllerThatWorks(string kind)
+    {
+        (double[] u, double[] y) = (Plant with { Rows = 120 }).Log(9);
+        (double U, double Y)[] rows = [.. u.Select((input, t) => kind switch
+        {
+            "still output" => (input, 7),
+            "zero output" => (input, 0),
+            "still input" => (1, y[t]),
+            "one step" => (t < 60 ? 0 : 1, t < 63 ? 0 : 1 - Math.Pow(0.8, t - 62)),
+            "output copies input" => (input, input),
+            "ramp" => (input, t),
+            "explosion" => (input, Math.Pow(5, t)),
+            "huge" => (input * 1e90, y[t] * 1e95),
+            "tiny" => (input * 1e-120, y[t] * 1e-150),
+            "many gaps" => (t % 11 == 0 ? double.NaN : input, t % 3 == 0 ? double.NaN : y[t]),
+            "all gaps" => (input, t % 4 == 0 ? y[t] : double.NaN),
+            "long outage" => (input, t is > 50 and < 70 or > 110 ? double.NaN : y[t]),
+            _ => (input, t % 5 == 0 ? 1e30 : y[t]),
+        })];
+        Recording recording = Recording.FromColumns(("u", [.. rows.Select(row => row.U)]), ("y", [.. rows.Select(row => row.Y)]));
+        try
+        {
+            DataController controller = Create(recording);
+            RecordingAssessment verdict = controller.Assess(recording);
+            Assert.All(verdict.Forecasts, score => Assert.True(double.IsFinite(score.Error + score.Fit + score.Coverage)));
+            Assert.True(double.IsFinite(verdict.SpectralRadius));
+            Assert.All(Plant.Serve(controller, seed: 1, steps: 5), step => Assert.InRange(step.U, -3, 3));
+        }
+        catch (RecordingException refusal)
+        {
+            Assert.StartsWith("SDPC022", refusal.Id, StringComparison.Ordinal);
+        }
+    }
+
     private static DataController Create(Recording recording) => (DataController)Problems.Create(Plant.Problem(), recording);
 
     private static void AssertIsThePlant(DataController controller, Recording recording, int delay)

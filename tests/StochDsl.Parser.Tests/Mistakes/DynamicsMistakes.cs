@@ -10,6 +10,7 @@ internal static class DynamicsMistakes
         new("sizes of an equation", Model.With("model { next(x) = ‸[u; u; u]; y = u }"), 20),
         new("state without next", Model.With("model { ‸x = x + u; y = u }"), 41),
         new("equation for an input", Model.With("model { next(x) = x; y = u; ‸u = 1 }"), 41),
+        new("equation for a known signal", Model.With("known d", "model { next(x) = x; y = u; ‸next(d) = d }"), 41),
         new("factor on the left", Model.With("model { ‸2*next(x) = x; y = u }"), 41),
         new("output with no equation", Model.With("output y, ‸z"), 42),
         new("component with no equation", Model.With("state ‸x[2]", "model { next(x[1]) = u; y = u }"), 42),

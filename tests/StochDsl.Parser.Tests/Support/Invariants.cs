@@ -44,7 +44,9 @@ internal static class Invariants
 
     private static void CheckEquations(Problem problem, IReadOnlyList<Equation> equations, params SignalKind[] defined)
     {
-        Assert.Equal(problem.SignalsOf(defined), equations.Select(equation => equation.Target.Signal).Order());
+        // A plant may drive a known signal, and need not.
+        Assert.Equal(problem.SignalsOf(defined), equations.Select(equation => equation.Target.Signal).Except(problem.SignalsOf(SignalKind.Known)).Order());
+        Assert.Distinct(equations.Select(equation => equation.Target.Signal));
         HashSet<Atom> known = [.. problem.SignalsOf(SignalKind.Input, SignalKind.Disturbance)
             .Concat(equations.Where(equation => equation.Target.Shift == 1).Select(equation => equation.Target.Signal)).Select(signal => new Atom(signal, 0))];
         foreach (Equation equation in equations)

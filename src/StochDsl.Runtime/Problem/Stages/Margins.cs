@@ -20,13 +20,14 @@ internal static class Margins
     };
 
     /// <summary>
-    /// An adaptive σ. It grows faster beyond a few deviations, or a margin could not catch up with a plant far noisier than its recording.
+    /// A σ that has adapted. It grows faster beyond a few deviations, or a margin could not catch up with a plant far noisier than its recording.
     /// A tiny one counts as none, since its cone would be all rounding.
     /// </summary>
     public static double Shifted(double sigma, double shift) => (sigma + shift) switch
     {
+        _ when shift == 0 => sigma,
         < 0.02 => 0,
-        > Steep and double sum when shift > 0 && sigma < Steep => Steep * Math.Exp((sum / Steep) - 1),
+        > Steep and double sum when shift > 0 && Math.Max(sigma, Steep) is double from => from * Math.Exp((sum - from) / Steep),
         double sum => sum,
     };
 }

@@ -71,13 +71,13 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
         }
     }
 
-    /// <param name="shifts">For each bound, how far its adaptive margin has moved from the Gaussian one.</param>
+    /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
     /// <param name="easing">What becomes of the rows that are not firm.</param>
     [MethodImpl(Hot)]
     public void Apply(ReadOnlySpan<double> shifts, Easing easing)
     {
         ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
-        double SigmaOf(int r, double shift) => layout.Rows.ItemRef(r).Info.Margin == Margin.Adaptive ? Margins.Shifted(instance.Sigmas[r], shift) : instance.Sigmas[r];
+        double SigmaOf(int r, double shift) => Margins.Shifted(instance.Sigmas[r], shift);
         for (int r = 0; r < rows.Length; r++)
         {
             ref readonly BoundRow row = ref rows[r];

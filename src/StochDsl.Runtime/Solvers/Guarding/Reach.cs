@@ -14,7 +14,7 @@ internal enum Grip
     /// <summary>Enough to answer a disturbance with a small part of their range. The row is enforced.</summary>
     Firm,
 
-    /// <summary>Something, and in the right direction. The row may stop a plan from getting worse, but cannot demand a correction.</summary>
+    /// <summary>Probably something, and in the right direction. The row may stop a plan from getting worse, but cannot demand a correction.</summary>
     Weak,
 
     /// <summary>Nothing that the recording can tell from zero, or the opposite of what follows later.</summary>
@@ -43,6 +43,9 @@ internal sealed class Reach(CondensedProblem problem)
     private readonly Layout layout = problem.Instance.Layout;
     private readonly OpenLoop open = new(problem.Instance.Layout, problem.Instance.Values);
     private readonly Grip[] grips = new Grip[problem.Instance.Layout.Rows.Length];
+
+    /// <summary>Whether some input moves a row the lasting way by more than one standard error. A weak row only holds a plan back, so that is enough for it.</summary>
+    private readonly bool[] likely = new bool[problem.Instance.Layout.Rows.Length];
     private readonly int[] firstFirm = new int[problem.Instance.Layout.Structure.Bounds.Count];
     private readonly double[] ranges = new double[problem.Instance.Layout.Inputs];
 
@@ -106,7 +109,7 @@ internal sealed class Reach(CondensedProblem problem)
                 return r;
             }
 
-            (grips[r], AllFirm) = (span > 0 || free ? Grip.Weak : Grip.None, false);
+            (grips[r], AllFirm) = (likely[r] ? Grip.Weak : Grip.None, false);
             LastWeakStep = grips[r] == Grip.Weak ? Math.Max(LastWeakStep, row.Step) : LastWeakStep;
         }
 
@@ -170,14 +173,14 @@ internal sealed class Reach(CondensedProblem problem)
         foreach (ImmutableArray<int> rows in layout.RowsOf)
         {
             // Where no step of a bound is sure, the model's word is all that there is to go by.
-            if (!FindSure(rows, StepResponses.Significance))
+            if (!FindSure(rows, trusted: false))
             {
-                FindSure(rows, significance: 0);
+                FindSure(rows, trusted: true);
             }
         }
     }
 
-    private bool FindSure(ImmutableArray<int> rows, double significance)
+    private bool FindSure(ImmutableArray<int> rows, bool trusted)
     {
         bool any = false;
         for (int input = 0; input < layout.Inputs && !rows.IsEmpty; input++)
@@ -192,7 +195,8 @@ internal sealed class Reach(CondensedProblem problem)
             double direction = (Math.Abs(last) >= 0.2 * Math.Abs(peak) ? last : peak) < 0 ? -1 : 1;
             foreach (int r in rows)
             {
-                double size = (direction * responses[r, input]) - (significance > 0 ? significance * ErrorOf(layout.Rows.ItemRef(r), input) : 0);
+                double error = trusted ? 0 : ErrorOf(layout.Rows.ItemRef(r), input), size = (direction * responses[r, input]) - (StepResponses.Significance * error);
+                likely[r] = (input > 0 && likely[r]) || direction * responses[r, input] > error;
                 any |= (sure[r, input] = size > 0 ? size : 0) > 0;
             }
         }

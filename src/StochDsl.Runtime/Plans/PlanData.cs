@@ -147,8 +147,8 @@ internal sealed class PlanData(Instance instance, Solution solution)
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             BoundValues limits = instance.Values.Of(row);
             double std = Math.Sqrt(Sum(rowVariances[r]));
-            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
-            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (solution.SigmaOf(r) * std));
+            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r, std), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
+            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (bounds[r].Deviations * std));
         }
 
         for (int r = 0; r < bounds.Length; r++)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
@@ -44,8 +45,13 @@ internal sealed class Solution(CondensedProblem problem, Reach reach, Arena aren
     /// <inheritdoc cref="Reach.FirstDisturbance"/>
     public double[] FirstDisturbance(int row) => KeepAlive(reach.FirstDisturbance(row).ToArray());
 
-    /// <summary>The margin in deviations that a row was held to.</summary>
-    public double SigmaOf(int row) => problem.Sigmas[row];
+    /// <summary>The margin that a row was held to, in deviations of the given size. It includes what its limits were moved in by.</summary>
+    public double SigmaOf(int row, double std)
+    {
+        (BoundValues declared, BoundValues held) = (problem.Instance.Values.Of(problem.Instance.Layout.Rows.ItemRef(row)), problem.Limits[row]);
+        double moved = double.IsFinite(declared.Upper) ? declared.Upper - held.Upper : held.Lower - declared.Lower;
+        return problem.Sigmas[row] + (moved > 0 && std > 0 && !IsEased(row) ? moved / std : 0);
+    }
 
     /// <summary>A row's standard deviation before any bound has moved the plan.</summary>
     public double BaseStd(int row) => problem.Base.Stds[row];

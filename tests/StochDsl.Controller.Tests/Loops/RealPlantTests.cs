@@ -36,6 +36,34 @@ public class RealPlantTests
         Assert.InRange(Held(steps), 0.87, 1);
     }
 
+    /// <summary>Moves cost next to nothing, so a plan gains from every step that it is not held to.</summary>
+    [Theory]
+    [InlineData(1.7, -0.72, 0, 0.02)]
+    [InlineData(1.65, -0.675, -0.1, 0.125)]
+    [InlineData(0.95, 0, 0.05, 0)]
+    public void AFixedMarginKeepsItsRateWhereTheFirstStepsAreEased(double a1, double a2, double b1, double b2)
+    {
+        Controller controller = Problems.Create(FormattableString.Invariant($$"""
+            input u
+            output y
+            disturbance w ~ normal(0, 0.02)
+            model { next(y) = {{a1}}*y + {{a2}}*prev(y) + {{b1}}*u + {{b2}}*prev(u) + w }
+            horizon 14
+            minimize (y - 1.6)^2 + 0.003*(u - prev(u))^2
+            subject to { -3 <= u <= 3; P(y <= 1) >= 0.9 }
+            """));
+        (Random random, double[] input, double y, double before, double applied, int held) = (new Random(1), new double[1], 0, 0, 0, 0);
+        for (int step = 0; step < 1200; step++)
+        {
+            controller.Step([y], input);
+            (y, before, applied) = ((a1 * y) + (a2 * before) + (b1 * input[0]) + (b2 * applied) + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 0.02), y, input[0]);
+            held += step >= 200 && y <= 1 ? 1 : 0;
+        }
+
+        Assert.InRange(controller.GetMargins()[0].EnforcedFrom!.Value, 2, 13);
+        Assert.InRange(held, 880, 970);
+    }
+
     [Fact]
     public void AnAdaptiveMarginCatchesUpWithAPlantFarNoisierThanDeclared()
     {

@@ -84,7 +84,10 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
             BoundValues bound = instance.Values.Of(row);
             if (easing == Easing.Enforce || reach.Grips[r] == Grip.Firm)
             {
-                problem.SetRow(r, bound, SigmaOf(r, shifts[row.Bound]));
+                // What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
+                double sigma = SigmaOf(r, shifts[row.Bound]), grown = Math.Max(sigma - instance.Sigmas[r], 0) * problem.Base.Stds[r];
+                grown = Math.Min(grown, (bound.Upper - bound.Lower) / 2);
+                problem.SetRow(r, bound with { Lower = bound.Lower + grown, Upper = bound.Upper - grown }, Math.Min(sigma, instance.Sigmas[r]));
             }
             else if (easing == Easing.Drop || reach.Grips[r] == Grip.None || !Magnitude.IsUsable(Coasting[r]))
             {

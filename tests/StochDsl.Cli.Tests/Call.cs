@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using StochDsl.Cli.Output;
 
 namespace StochDsl.Cli.Tests;
 

@@ -1,5 +1,4 @@
 using StochDsl.Cli.Commands;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests;
 

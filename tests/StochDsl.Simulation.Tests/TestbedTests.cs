@@ -1,6 +1,3 @@
-using StochDsl.Runtime;
-using StochDsl.Runtime.Generated;
-
 namespace StochDsl.Simulation.Tests;
 
 public sealed class TestbedTests

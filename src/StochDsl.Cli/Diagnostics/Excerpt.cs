@@ -1,7 +1,6 @@
 using Spectre.Console;
 using StochDsl.Cli.Output;
 using StochDsl.Parser.Problems;
-using StochDsl.Runtime.Solvers.Guarding;
 
 namespace StochDsl.Cli.Diagnostics;
 

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Recordings;
-
 namespace StochDsl.Cli.Diagnostics;
 
 internal enum ExitCode

@@ -1,7 +1,5 @@
 using System.Text.Json;
-using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Runtime;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Diagnostics;
 

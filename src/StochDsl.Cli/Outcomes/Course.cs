@@ -2,7 +2,6 @@ using System.Text.Json;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Outcomes;
 

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Recordings;
-
 namespace StochDsl.Cli.Output;
 
 /// <summary>A table of plain text, which the terminal and the report each lay out in their own way.</summary>

@@ -1,6 +1,4 @@
 using Spectre.Console;
-using StochDsl.Cli.Outcomes.Running;
-using StochDsl.Runtime.Numerics;
 
 namespace StochDsl.Cli.Output;
 

@@ -1,8 +1,6 @@
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Parser;
 using StochDsl.Parser.Problems;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.ProblemFiles;
 

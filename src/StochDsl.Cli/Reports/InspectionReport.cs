@@ -6,7 +6,6 @@ using StochDsl.Cli.Reports.Charts;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Identification.Assessment;
-using StochDsl.Runtime.Solvers.Condensing;
 
 namespace StochDsl.Cli.Reports;
 

@@ -4,7 +4,6 @@ using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports.Charts;
-using StochDsl.Runtime.Numerics;
 
 namespace StochDsl.Cli.Reports;
 

@@ -2,7 +2,6 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Cli.Reports;

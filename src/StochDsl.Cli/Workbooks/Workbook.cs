@@ -2,7 +2,6 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
-using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;

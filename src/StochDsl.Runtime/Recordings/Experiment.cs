@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Generated;
-
 namespace StochDsl.Runtime.Recordings;
 
 /// <summary>One unbroken run of a plant: a file, a worksheet or a set of arrays.</summary>

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Numerics;
-
 namespace StochDsl.Runtime.Recordings;
 
 /// <summary>Bounds that keep a wrong or damaged file from taking all time or memory.</summary>

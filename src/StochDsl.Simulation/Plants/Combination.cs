@@ -1,5 +1,4 @@
 using StochDsl.Parser.Problems;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 

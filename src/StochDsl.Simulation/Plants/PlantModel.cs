@@ -2,7 +2,6 @@ using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 

@@ -1,5 +1,4 @@
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Simulation.Plants;
 

@@ -1,7 +1,5 @@
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Simulation.Plants;
 

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Identification.Arx;
-
 namespace StochDsl.Simulation.Plants;
 
 /// <summary>A run has a stream for each purpose, so that a random start or an excitation leaves its disturbances as they are.</summary>

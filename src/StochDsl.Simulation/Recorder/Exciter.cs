@@ -1,5 +1,4 @@
 using StochDsl.Parser.Problems;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Simulation.Diagnostics;
 using StochDsl.Simulation.Plants;
 

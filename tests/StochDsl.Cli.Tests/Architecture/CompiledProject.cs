@@ -2,7 +2,6 @@ using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 using Mono.Cecil;
 using Mono.Cecil.Cil;
-using StochDsl.Runtime.Generated;
 using CecilMember = Mono.Cecil.MemberReference;
 using CecilMethod = Mono.Cecil.MethodDefinition;
 using CecilModule = Mono.Cecil.ModuleDefinition;

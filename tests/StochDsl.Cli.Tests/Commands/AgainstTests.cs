@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Commands;
 

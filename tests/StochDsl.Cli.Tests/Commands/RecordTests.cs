@@ -1,6 +1,3 @@
-using StochDsl.Runtime.Recordings;
-using StochDsl.Simulation.Recorder;
-
 namespace StochDsl.Cli.Tests.Commands;
 
 public sealed class RecordTests : Workspace

@@ -1,5 +1,4 @@
 using StochDsl.Cli.Files;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Files;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Statistics;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Cli.Tests.Simulation;
 

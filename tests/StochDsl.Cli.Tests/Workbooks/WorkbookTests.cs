@@ -1,7 +1,6 @@
 using StochDsl.Cli.Workbooks;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Tests.Workbooks;

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using StochDsl.Runtime.Identification.Automatic;
 using StochDsl.Runtime.Solvers.Cones;
 using static StochDsl.Tests.Parts.Dense;
 

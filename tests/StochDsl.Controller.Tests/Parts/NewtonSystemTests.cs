@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Sparse;

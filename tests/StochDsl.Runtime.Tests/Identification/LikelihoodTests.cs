@@ -1,7 +1,6 @@
 using MathNet.Numerics.Distributions;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification;
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using static StochDsl.Runtime.Tests.Identification.Trial;
 

@@ -2,7 +2,6 @@ using System.Text.Json;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Estimation;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Outcomes.Running;

@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
-using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Reports.Charts;

@@ -1,5 +1,4 @@
 using OxyPlot.Axes;
-using StochDsl.Runtime.Solvers.Guarding;
 
 namespace StochDsl.Cli.Reports.Charts;
 

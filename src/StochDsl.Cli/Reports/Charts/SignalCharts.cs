@@ -2,7 +2,6 @@ using MathNet.Numerics.Statistics;
 using OxyPlot.Axes;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Reports.Charts;
 

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Arx;
 

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Identification.Arx;
-
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>All that an assessment finds, of which apps see a part. Every number in it is finite.</summary>

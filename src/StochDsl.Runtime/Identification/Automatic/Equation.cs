@@ -1,8 +1,5 @@
-using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Identification.Automatic;
 

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 

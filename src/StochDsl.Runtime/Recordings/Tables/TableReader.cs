@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Text;
 
 namespace StochDsl.Runtime.Recordings.Tables;

@@ -1,5 +1,4 @@
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Cones;
 
 namespace StochDsl.Runtime.Solvers.InteriorPoint;

@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Recordings;
-
 namespace StochDsl.Runtime.Solvers.Sparse;
 
 /// <summary>

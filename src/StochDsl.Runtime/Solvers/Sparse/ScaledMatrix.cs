@@ -1,5 +1,4 @@
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.WorkingSets;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Numerics;

@@ -1,13 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
+using static StochDsl.Runtime.Numerics.Lanes;
 
 namespace StochDsl.Runtime.Numerics;
 
 /// <summary>
-/// Arithmetic on four lanes. Where the processor lacks 256-bit registers or fused multiply-add,
-/// .NET runs the same operators on narrower registers or on scalars.
+/// Arithmetic on vectors, four lanes at a time.
 /// An operation on views rounds its count up to whole groups of four, but for <see cref="Clear"/> and <see cref="Copy"/>.
 /// </summary>
 internal static class Simd
@@ -23,34 +21,7 @@ internal static class Simd
     public static int Pad(int count) => (count + Width - 1) & -Width;
 
     [MethodImpl(Inline)]
-    public static Lanes All(double value) => Vector256.Create(value);
-
-    [MethodImpl(Inline)]
-    public static Lanes Unit(int lane) => Vector256.Equals(Vector256.Create(0.0, 1, 2, 3), All(lane)) & All(1);
-
-    /// <summary>A mask of the first <paramref name="count"/> lanes.</summary>
-    [MethodImpl(Inline)]
-    public static Lanes Below(int count) => Vector256.LessThan(Vector256.Create(0.0, 1, 2, 3), All(count));
-
-    [MethodImpl(Inline)]
-    public static Lanes MulAdd(Lanes a, Lanes b, Lanes c) => Fma.IsSupported ? Fma.MultiplyAdd(a, b, c) : (a * b) + c;
-
-    /// <summary>A maximum that spends nothing on NaN, which the solver catches in its sums.</summary>
-    [MethodImpl(Inline)]
-    public static Lanes Max(Lanes a, Lanes b) => Avx.IsSupported ? Avx.Max(a, b) : Vector256.Max(a, b);
-
-    [MethodImpl(Inline)]
     public static double Max(double a, double b) => a > b ? a : b;
-
-    [MethodImpl(Inline)]
-    public static double Largest(Lanes a) => Max(Max(a[0], a[1]), Max(a[2], a[3]));
-
-    [MethodImpl(Inline)]
-    public static double Sum(Lanes a)
-    {
-        Vector128<double> half = a.GetLower() + a.GetUpper();
-        return half[0] + half[1];
-    }
 
     [MethodImpl(Inline)]
     public static double Dot(Vec a, Vec b, int count)
@@ -89,7 +60,7 @@ internal static class Simd
         Lanes most = default;
         for (nint i = 0; i < count; i += Width)
         {
-            most = Max(most, Vector256.Abs(a.At(i)));
+            most = Lanes.Max(most, Abs(a.At(i)));
         }
 
         return Largest(most);
@@ -122,20 +93,8 @@ internal static class Simd
     public static void TransposeBlock(Mat result, Mat matrix, nint i, nint j)
     {
         Lanes a = matrix[i].At(j), b = matrix[i + 1].At(j), c = matrix[i + 2].At(j), d = matrix[i + 3].At(j);
-        if (Avx.IsSupported)
-        {
-            (a, b, c, d) = (Avx.UnpackLow(a, b), Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d), Avx.UnpackHigh(c, d));
-            result[j].At(i) = Avx.Permute2x128(a, c, 0x20);
-            result[j + 1].At(i) = Avx.Permute2x128(b, d, 0x20);
-            result[j + 2].At(i) = Avx.Permute2x128(a, c, 0x31);
-            result[j + 3].At(i) = Avx.Permute2x128(b, d, 0x31);
-            return;
-        }
-
-        for (int lane = 0; lane < Width; lane++)
-        {
-            result[j + lane].At(i) = Vector256.Create(a[lane], b[lane], c[lane], d[lane]);
-        }
+        Transpose(ref a, ref b, ref c, ref d);
+        (result[j].At(i), result[j + 1].At(i), result[j + 2].At(i), result[j + 3].At(i)) = (a, b, c, d);
     }
 
     [MethodImpl(Inline)]

@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Plans;
@@ -92,13 +92,13 @@ internal sealed class PlanData(Instance instance, Solution solution)
         {
             for (int k = 0; k <= layout.Horizon; k++)
             {
-                Means[signal, k] = trajectory.Stages[k, layout.SignalSlots[signal]].ToScalar();
+                Means[signal, k] = trajectory.Stages[k, layout.SignalSlots[signal]][0];
             }
         }
 
         for (int r = 0; r < rowMeans.Length; r++)
         {
-            rowMeans[r] = trajectory.ValueOf(layout.Rows.ItemRef(r)).ToScalar();
+            rowMeans[r] = trajectory.ValueOf(layout.Rows.ItemRef(r))[0];
         }
     }
 
@@ -113,7 +113,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
             ReadOnlySpan<Lanes> stage = trajectory.Stages[k];
             for (int signal = 0; signal < slots.Length; signal++)
             {
-                stage[slots[signal]].StoreUnsafe(ref coefficients[(k * slots.Length) + signal, first]);
+                stage[slots[signal]].CopyTo(coefficients[(k * slots.Length) + signal][first..]);
             }
         }
 

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -124,11 +124,11 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
         for (int i = 0; i < layout.Variables; i++)
         {
             ref Lanes gradient = ref rollout.Gradient[i];
-            gradient = firstTerm is int first ? gradient & Below(start.TermsAt(layout.StepOf(i)) - first) : gradient;
+            gradient = firstTerm is int first ? gradient.Leading(start.TermsAt(layout.StepOf(i)) - first) : gradient;
             if (response.HasFreePlan)
             {
                 bool costless = riccati.IsCostless[i];
-                (curved, flat) = costless ? (curved, Max(flat, Vector256.Abs(gradient))) : (Max(curved, Vector256.Abs(gradient)), flat);
+                (curved, flat) = costless ? (curved, Max(flat, Abs(gradient))) : (Max(curved, Abs(gradient)), flat);
                 rollout.Variables[i] = gradient = costless ? default : -gradient;
             }
         }
@@ -138,6 +138,6 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
             rollout.Forward();
         }
 
-        return Vector256.LessThanOrEqualAll(flat, curved * 1e-9);
+        return Largest(flat - (curved * 1e-9)) <= 0;
     }
 }

@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -115,14 +115,14 @@ internal sealed class CondensedProblem
     public void Test()
     {
         ReadOnlySpan<Lanes> means = MemoryMarshal.Cast<double, Lanes>(Base.Means), low = AsLanes(lowest), high = AsLanes(highest), leftOut = AsLanes(leftOutMask);
-        Lanes influenced = default, others = default;
+        Lanes influenced = default, others = default, sum = default;
         for (int i = 0; i < low.Length; i++)
         {
-            Lanes broken = ~(Vector256.GreaterThanOrEqual(means[i], low[i]) & Vector256.LessThanOrEqual(means[i], high[i]));
-            (influenced, others) = (influenced | Vector256.AndNot(broken, leftOut[i]), others | (broken & leftOut[i]));
+            Lanes breach = Max(Max(low[i] - means[i], means[i] - high[i]), default), beyondReach = breach * leftOut[i];
+            (influenced, others, sum) = (influenced + (breach - beyondReach), others + beyondReach, sum + means[i]);
         }
 
-        (BaseIsFeasible, AlreadyBroken) = (influenced.ExtractMostSignificantBits() == 0, others.ExtractMostSignificantBits() != 0);
+        (BaseIsFeasible, AlreadyBroken) = (MulAdd(sum, default, influenced).IsZero, !others.IsZero);
     }
 
     /// <summary>It holds until the next change of the instance or of the start's covariance.</summary>
@@ -142,7 +142,7 @@ internal sealed class CondensedProblem
         for (int r = 0; r < rows.Length; r++)
         {
             SetRow(r, Instance.Values.Of(rows[r]), Instance.Sigmas[r]);
-            leftOutMask[r] = BitConverter.Int64BitsToDouble(Response.LeftOut[r] ? -1 : 0);
+            leftOutMask[r] = Response.LeftOut[r] ? 1 : 0;
         }
     }
 }

@@ -3,6 +3,7 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -101,7 +102,7 @@ internal sealed class Riccati(Instance instance, Trajectory trajectory)
         }
 
         // The stage vector now holds [B A] e, and the gradient gets the stage cost's part.
-        layout.Formulation.Predict(instance.Values.Equalities, instance.Values.Constants[step], default, stage);
+        layout.Predict(instance.Values.Equalities, instance.Values.Constants[step], default, stage);
         trajectory.Gradient(step, stage, default, gradient);
         for (int slot = 0; slot < stage.Length; slot++)
         {
@@ -113,7 +114,7 @@ internal sealed class Riccati(Instance instance, Trajectory trajectory)
         for (int j = 0; j < next.Length; j++)
         {
             Lanes value = stage[next[j]];
-            ReadOnlySpan<double> column = value == default ? default : costToGo[j];
+            ReadOnlySpan<double> column = value.IsZero ? default : costToGo[j];
             for (int i = 0; i < column.Length; i++)
             {
                 gradient[next[i]] = MulAdd(All(column[i]), value, gradient[next[i]]);
@@ -121,7 +122,7 @@ internal sealed class Riccati(Instance instance, Trajectory trajectory)
         }
 
         // [B A]' takes the gradient back to the inputs and the state.
-        layout.Formulation.PullBack(instance.Values.Equalities, gradient);
+        layout.PullBack(instance.Values.Equalities, gradient);
         for (int lane = 0; lane < lanes; lane++)
         {
             for (int i = 0; i < size; i++)

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -40,7 +40,7 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
         Begin(layout.BirthOf(first), default);
         for (int slot = 0; first < layout.InitialTerms && slot < layout.States; slot++)
         {
-            stages[0, slot] = Vector256.Create<double>(start.Coefficients[slot][first..]);
+            stages[0, slot] = Read(start.Coefficients[slot][first..]);
         }
 
         for (int k = trajectory.First, count = layout.Disturbances; k < layout.Structure.RandomSteps; k++)
@@ -48,7 +48,7 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
             Span<Lanes> disturbances = stages[k].Slice(layout.FirstDisturbance, count);
             for (int i = 0, row = start.Expansion.RowOf(k, 0); i < disturbances.Length; i++)
             {
-                disturbances[i] = Vector256.LoadUnsafe(in start.Expansion.Factor[row + i, first]);
+                disturbances[i] = Read(start.Expansion.Factor[row + i][first..]);
             }
         }
     }
@@ -85,19 +85,19 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
         Begin(0, Unit(0));
         for (int slot = 0; slot < layout.States; slot++)
         {
-            stages[0, slot] = Vector256.CreateScalar(start.Origin[slot]);
+            stages[0, slot] = First(start.Origin[slot]);
         }
 
         for (int i = 0; i < outputBiases.Length; i++)
         {
-            outputBiases[i] = Vector256.CreateScalar(start.OutputBiases[i]);
+            outputBiases[i] = First(start.OutputBiases[i]);
         }
 
         for (int k = 0; k < layout.Horizon; k++)
         {
             for (int i = 0; i < layout.Disturbances; i++)
             {
-                stages[k, layout.FirstDisturbance + i] = Vector256.CreateScalar(start.DisturbanceMean(k, i));
+                stages[k, layout.FirstDisturbance + i] = First(start.DisturbanceMean(k, i));
             }
         }
     }
@@ -117,7 +117,7 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
                 stage[states + i] = Combine(gains[variable + i], stage) + Combine(inputFactors[variable + i], Variables.AsSpan(variable));
             }
 
-            layout.Formulation.Predict(instance.Values.Equalities, constants[k], trajectory.One, stage);
+            layout.Predict(instance.Values.Equalities, constants[k], trajectory.One, stage);
             for (int i = 0; i < outputBiases.Length; i++)
             {
                 stage[layout.FirstDefined + i] += outputBiases[i];
@@ -148,7 +148,7 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
                 adjoint[layout.NextState[slot]] += costate[slot];
             }
 
-            layout.Formulation.PullBack(instance.Values.Equalities, adjoint);
+            layout.PullBack(instance.Values.Equalities, adjoint);
             adjoint.AsSpan(0, costate.Length).CopyTo(costate);
             for (int i = 0, variable = layout.FirstVariable(k); i < layout.Inputs && k < layout.Horizon; i++)
             {

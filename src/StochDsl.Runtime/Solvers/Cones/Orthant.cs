@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Cones;

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.Cones;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.InteriorPoint;
@@ -97,7 +97,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         for (nint i = 0, end = cones.Length; i < end; i += Width)
         {
             Lanes slack = slacks.At(i), residual = residuals.At(i) += slack - h.At(i);
-            (most, sum) = (Max(most, Vector256.Abs(residual) / (All(1) + Vector256.Abs(slack))), sum + residual);
+            (most, sum) = (Max(most, Abs(residual)), sum + residual);
         }
 
         return Largest(most) + (0 * Sum(sum));
@@ -112,7 +112,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         for (nint i = 0, end = system.Variables; i < end; i += Width)
         {
             Lanes p = px.At(i), g = gz.At(i), residual = residuals.At(i) = p + g + q.At(i);
-            (mostResidual, mostGz, mostPx) = (Max(mostResidual, Vector256.Abs(residual)), Max(mostGz, Vector256.Abs(g)), Max(mostPx, Vector256.Abs(p)));
+            (mostResidual, mostGz, mostPx) = (Max(mostResidual, Abs(residual)), Max(mostGz, Abs(g)), Max(mostPx, Abs(p)));
             (costs, sum) = (MulAdd(x.At(i), MulAdd(All(0.5), p, q.At(i)), costs), sum + residual);
         }
 

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Shared;
@@ -49,7 +50,7 @@ internal sealed class Trajectory(Layout layout, StageValues values)
         for (int k = First; k <= layout.Horizon; k++)
         {
             ReadOnlySpan<Lanes> stage = Stages[k];
-            ReadOnlySpan<double> weights = values.Quadratic[k], linearWeights = One == default ? default : values.Linear[k];
+            ReadOnlySpan<double> weights = values.Quadratic[k], linearWeights = One.IsZero ? default : values.Linear[k];
             for (int p = 0; p < weights.Length; p++)
             {
                 quadratic = MulAdd(All(weights[p]) * stage[left[p]], stage[right[p]], quadratic);

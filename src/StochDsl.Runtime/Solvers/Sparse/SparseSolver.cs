@@ -1,4 +1,4 @@
-using System.Runtime.Intrinsics;
+using System.Runtime.InteropServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -7,6 +7,7 @@ using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Hankel;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
@@ -117,7 +118,7 @@ internal sealed class SparseSolver : IPlanSolver
             {
                 for (int lane = 0; lane < terms; lane++)
                 {
-                    trajectory.Stages[k, slot] = trajectory.Stages[k, slot].WithElement(lane, ValueOf(builder.Variables[firstTerm + lane, k, slot]));
+                    MemoryMarshal.Cast<Lanes, double>(trajectory.Stages[k])[(slot * Width) + lane] = ValueOf(builder.Variables[firstTerm + lane, k, slot]);
                 }
             }
         }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
@@ -7,6 +6,7 @@ using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Multipliers;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.WorkingSets;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Structured;
@@ -86,7 +86,7 @@ internal sealed class StructuredSolver : IPlanSolver
         for (int i = 0; i < layout.Variables; i++)
         {
             double free = problem.Response.HasFreePlan ? problem.Base.MeanPart(i) : 0;
-            problem.Rollout.Variables[i] = Vector256.CreateScalar(free + MeanMove(i));
+            problem.Rollout.Variables[i] = First(free + MeanMove(i));
         }
 
         problem.Rollout.Forward();

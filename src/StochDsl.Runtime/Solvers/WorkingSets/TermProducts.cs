@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.WorkingSets;
@@ -88,7 +89,7 @@ internal sealed class TermProducts(WorkingSet set)
             Vec row = v[i];
             for (int j = terms[i] & -Width, end = terms[i & -Width]; j < end; j += Width)
             {
-                row.At(j) &= Below(terms[i] - j);
+                row.At(j) = row.At(j).Leading(terms[i] - j);
             }
         }
     }
@@ -112,7 +113,7 @@ internal sealed class TermProducts(WorkingSet set)
             // A tile is as wide as its first variable needs.
             for (int end = terms[i & -Width]; j < end; j += Width)
             {
-                target.At(j) = MulAdd(factor, source.At(j), adds ? first.At(j) : default) & Below(own - j);
+                target.At(j) = MulAdd(factor, source.At(j), adds ? first.At(j) : default).Leading(own - j);
             }
         }
     }

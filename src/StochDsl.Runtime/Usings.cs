@@ -1,1 +1,0 @@
-global using Lanes = System.Runtime.Intrinsics.Vector256<double>;

@@ -21,6 +21,43 @@ internal static unsafe class MatVec
         Combine(result.Address(firstColumn, columns), start.IsAbsent ? null : start.Address(firstColumn, columns), columns, w.Address(firstRow, rows), block, m.Columns, rows);
     }
 
+    /// <summary>On some rows of M, with a weight for each in the order of the list.</summary>
+    [MethodImpl(Hot)]
+    public static void AddRows(Vec result, Vec start, Mat m, ReadOnlySpan<int> rows, Vec w)
+    {
+        nint column = 0, columns = m.Columns;
+        for (; column + (4 * Width) <= columns; column += 4 * Width)
+        {
+            Lanes a = default, b = default, c = default, d = default;
+            for (int k = 0; k < rows.Length; k++)
+            {
+                Vec row = m[rows[k]].From(column);
+                Lanes weight = All(w[k]);
+                (a, b) = (MulAdd(weight, row.At(0), a), MulAdd(weight, row.At(Width), b));
+                (c, d) = (MulAdd(weight, row.At(2 * Width), c), MulAdd(weight, row.At(3 * Width), d));
+            }
+
+            Finish(result, start, column, a);
+            Finish(result, start, column + Width, b);
+            Finish(result, start, column + (2 * Width), c);
+            Finish(result, start, column + (3 * Width), d);
+        }
+
+        for (; column < columns; column += Width)
+        {
+            Lanes a = default;
+            for (int k = 0; k < rows.Length; k++)
+            {
+                a = MulAdd(All(w[k]), m[rows[k]].At(column), a);
+            }
+
+            Finish(result, start, column, a);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void Finish(Vec result, Vec start, nint column, Lanes sum) => result.At(column) = start.IsAbsent ? sum : sum + start.At(column);
+
     [MethodImpl(Inline)]
     private static ref Lanes At(double* address) => ref *(Lanes*)address;
 

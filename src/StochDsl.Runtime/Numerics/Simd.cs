@@ -24,6 +24,9 @@ internal static class Simd
     public static double Max(double a, double b) => a > b ? a : b;
 
     [MethodImpl(Inline)]
+    public static double Min(double a, double b) => a < b ? a : b;
+
+    [MethodImpl(Inline)]
     public static double Dot(Vec a, Vec b, int count)
     {
         Lanes sum = default;

@@ -57,7 +57,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
         if (pending)
         {
             pending = false;
-            Cost = instance.Values.CostConstant + solution.Penalties;
+            Cost = instance.Values.CostConstant;
             TakeMean(solution.TraceMean());
             rowVariances.AsSpan().Clear();
             for (int first = 0; first < layout.Terms; first += Width)
@@ -117,11 +117,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
             }
         }
 
-        for (int r = layout.FirstRows[trajectory.First]; r < rowVariances.Length; r++)
-        {
-            Lanes value = trajectory.ValueOf(layout.Rows.ItemRef(r));
-            rowVariances[r] = MulAdd(value, value, rowVariances[r]);
-        }
+        trajectory.AddVariances(rowVariances);
     }
 
     [MethodImpl(Hot)]

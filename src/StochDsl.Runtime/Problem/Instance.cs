@@ -14,7 +14,7 @@ internal enum Change { None, Offsets, Randomness, Matrices }
 /// </summary>
 internal sealed class Instance
 {
-    private readonly double[] sigmas;
+    private readonly double[] sigmas, ranges;
     private bool loaded;
 
     public Instance(Layout layout)
@@ -24,8 +24,9 @@ internal sealed class Instance
         Expansion = new Expansion(layout, Values, randomStart: false);
         DeclaredExpansion = layout.InitialTerms > 0 || layout.HasOnceSource ? new Expansion(layout, Values, randomStart: true) : Expansion;
         Initial = new DeclaredInitial(layout, Values, DeclaredExpansion);
+        Parts = new Partition(layout, Values);
         Scales = new SlotScales(layout, Values);
-        sigmas = new double[layout.Rows.Length];
+        (sigmas, ranges) = (new double[layout.Rows.Length], new double[layout.Inputs]);
     }
 
     public Layout Layout { get; }
@@ -43,7 +44,12 @@ internal sealed class Instance
 
     public DeclaredInitial Initial { get; }
 
+    public Partition Parts { get; }
+
     public SlotScales Scales { get; }
+
+    /// <inheritdoc cref="InputRanges.Of"/>
+    public ReadOnlySpan<double> Ranges => ranges;
 
     /// <summary>σ of each row: its margin in standard deviations.</summary>
     public ReadOnlySpan<double> Sigmas => sigmas;
@@ -67,6 +73,7 @@ internal sealed class Instance
         Values.CopyFrom(values);
         if (change == Change.Matrices)
         {
+            Parts.Update();
             Scales.Update();
         }
 
@@ -81,6 +88,11 @@ internal sealed class Instance
 
         Initial.Update(model);
         UpdateSigmas();
+        for (int input = 0; input < ranges.Length; input++)
+        {
+            ranges[input] = InputRanges.Of(Layout, Values, input);
+        }
+
         return change;
     }
 

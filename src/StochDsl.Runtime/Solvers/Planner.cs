@@ -16,8 +16,8 @@ namespace StochDsl.Runtime.Solvers;
 /// <summary>The way into the solvers: from an estimate to a <see cref="Solvers.Solution"/>, by whichever of them serves the problem.</summary>
 internal sealed class Planner
 {
-    /// <summary>In natural units, breaking a bound costs far more than anything else. The second price confirms a doubtful verdict.</summary>
-    private const double Price = 1e6, ConfirmingPrice = 1e9;
+    /// <summary>In natural units, breaking a bound costs far more than anything else. A higher price confirms a doubtful verdict.</summary>
+    private const double Price = 1e6, ConfirmingFactor = 1e3;
 
     // The solvers' views live only as long as this does.
     private readonly Arena arena = new();
@@ -25,6 +25,7 @@ internal sealed class Planner
     private readonly StructuredSolver structured;
     private readonly Firmness[] levels;
     private readonly Reach reach;
+    private readonly Breaches breaches;
 
     /// <summary>A plan from the declared initial values must not disturb the closed loop's plan in force.</summary>
     private readonly Guard loopGuard, declaredGuard;
@@ -37,7 +38,7 @@ internal sealed class Planner
     {
         problem = new CondensedProblem(arena, instance);
         solver = structured = new StructuredSolver(arena, problem);
-        reach = new Reach(problem);
+        (reach, breaches) = (new Reach(problem), new Breaches(problem));
         (loopGuard, declaredGuard) = (new Guard(problem, reach), new Guard(problem, reach));
         (adapts, easesDeclared) = (instance.Layout.Structure.Bounds.Any(bound => bound.Margin == Margin.Adaptive), instance.Layout.Structure.Data is { Automatic: true });
         Solution = new Solution(problem, reach, arena);
@@ -110,16 +111,17 @@ internal sealed class Planner
         }
 
         problem.Test();
-        SolveStatus status = solver.Solve(Budget, default);
+        SolveStatus status = Solve(default);
         if (coasts && status is SolveStatus.Infeasible or SolveStatus.NotConverged)
         {
             // Weak rows are no promise, so they give way before anything else.
             guard.Apply(shifts, Easing.Drop);
             problem.Test();
-            status = solver.Solve(Budget, default);
+            status = Solve(default);
         }
 
-        status = status is SolveStatus.Infeasible or SolveStatus.NotConverged ? Relax(proven: status == SolveStatus.Infeasible) : status;
+        status = status is SolveStatus.Infeasible or SolveStatus.NotConverged ? Recover(status) : status;
+        status = status == SolveStatus.Optimal && !problem.Response.KeepsLightWeights ? SolveStatus.NotConverged : status;
         solver.ReadFirstInput(input);
         foreach (double value in input)
         {
@@ -169,26 +171,78 @@ internal sealed class Planner
     [MethodImpl(Inline)]
     private Easing EasingOf(in Estimate estimate) => estimate.IsDeclared && !easesDeclared ? Easing.Enforce : Easing.Ease;
 
-    /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
-    [MethodImpl(Hot)]
-    private SolveStatus Relax(bool proven)
+    [MethodImpl(Inline)]
+    private SolveStatus Solve(Relaxation relaxation)
     {
+        SolveStatus status = solver.Solve(Budget, relaxation);
+        solver.Accept();
+        return status;
+    }
+
+    /// <summary>Whether a solve has left a plan that is optimal, in its large parts at least. If so, its breaches are measured.</summary>
+    private bool HasPlan(SolveStatus status)
+    {
+        bool has = status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && solver.IsCoarselyOptimal);
+        if (has)
+        {
+            breaches.Measure(solver);
+        }
+
+        return has;
+    }
+
+    /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
+    private SolveStatus Recover(SolveStatus status)
+    {
+        if (HasPlan(status) && !breaches.OfHardRows)
+        {
+            return DecideTheRest();
+        }
+
+        // A heavy weight pulls against a bound with the square of the stiffness, and must not outbid it.
+        double price = Math.Max(Price, 1e3 * problem.Response.Stiffness * problem.Response.Stiffness);
+        bool proven = status == SolveStatus.Infeasible;
         foreach (Firmness level in levels)
         {
-            SolveStatus status = solver.Solve(Budget, new Relaxation(level, Price));
-            if (status == SolveStatus.Optimal && !proven && solver.BreaksHardBound())
+            bool hasPlan = HasPlan(status = Solve(new Relaxation(level, price)));
+            if (hasPlan && !proven && breaches.OfHardRows)
             {
-                status = solver.Solve(Budget, new Relaxation(level, ConfirmingPrice));
+                hasPlan = HasPlan(status = Solve(new Relaxation(level, ConfirmingFactor * price)));
+            }
+
+            if (hasPlan)
+            {
+                status = status == SolveStatus.Optimal ? status : DecideTheRest();
+                return breaches.OfHardRows ? SolveStatus.Infeasible : status;
             }
 
             if (status is not (SolveStatus.Infeasible or SolveStatus.NotConverged))
             {
-                return status == SolveStatus.Optimal && solver.BreaksHardBound() ? SolveStatus.Infeasible : status;
+                return status;
             }
 
             proven |= status == SolveStatus.Infeasible;
         }
 
         return proven ? SolveStatus.Infeasible : SolveStatus.NotConverged;
+    }
+
+    /// <summary>Solves again with the measured breaches given for free. If that fails, the plan stays.</summary>
+    private SolveStatus DecideTheRest()
+    {
+        if (!breaches.OfAnyRow)
+        {
+            return SolveStatus.NotConverged;
+        }
+
+        breaches.Concede();
+        SolveStatus status = solver.Solve(Budget, default);
+        if (status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && solver.IsCoarselyOptimal))
+        {
+            solver.Accept();
+        }
+
+        breaches.Restore();
+        return status is SolveStatus.Infeasible or SolveStatus.Unbounded ? SolveStatus.NotConverged : status;
     }
 }

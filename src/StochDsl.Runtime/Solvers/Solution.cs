@@ -26,9 +26,6 @@ internal sealed class Solution(CondensedProblem problem, Reach reach, Arena aren
 
     public PlanStart Start => problem.Start;
 
-    /// <summary>What the Hankel form's penalties add to the cost.</summary>
-    public double Penalties => KeepAlive(solver!.Penalties);
-
     /// <summary>Whether no input can influence a row, so that it was checked and not solved for.</summary>
     public bool IsLeftOut(int row) => problem.Response.LeftOut[row];
 

@@ -38,7 +38,7 @@ public class ConeTests
         cones.Weigh(step, c, -1, View(ds));
         AssertClose(dz, step.Read(dense.Places));
 
-        cones.Correct(View(s), View(z), View(ds), step, 0.3, c);
+        cones.Correct(View(s), View(z), View(ds), step, share: 0.3 * cones.Degree / (s * z), floor: 0, c);
         AssertClose(-z + (inverse * dense.Arrow(lambda).Solve((0.3 * dense.Identity) - (dense.Arrow(inverse * ds) * w * dz))), c.Read(dense.Places));
     }
 
@@ -91,7 +91,9 @@ public class ConeTests
         row.SplitElasticSteps(s, z, ds, dz);
         row.Advance(1, dz);
 
-        AssertClose(steps, Columns.Dense([ds[0], (row.SubtractExcess(arena.Vector(4), z).Cost / price) - e, dz[0]]));
+        Vec lessExcess = arena.Vector(4);
+        row.SubtractExcess(lessExcess, z);
+        AssertClose(steps, Columns.Dense([ds[0], -lessExcess[0] - e, dz[0]]));
     }
 
     private Vec View(Vector<double> packed) => arena.Vector(Length).Write(packed, dense.Places);

@@ -34,12 +34,15 @@ internal sealed class LoadedSet
         Problem.Locate(instance.Initial.Estimate);
         Assert.Equal(freePlan, Problem.Response.HasFreePlan);
 
-        Set = new WorkingSet(Arena, Problem);
-        Set.Load([.. Problem.Response.LeftOut.ToArray().Select(leftOut => !leftOut)], new Units(1, 1, 1), default);
+        Units units = new(instance);
+        new Sizing(Problem, units).FindUnits();
+        Set = new WorkingSet(Arena, Problem, units);
+        Set.Load([.. Problem.Response.LeftOut.ToArray().Select(leftOut => !leftOut)], default);
+        Set.LoadCones();
         Products = new TermProducts(Set);
         Factors = new TermFactors(Arena, Set, Products);
         System = new StructuredSystem(Arena, Set, Products, Factors);
-        System.Prepare(0);
+        System.Prepare();
         (P, G) = (Set.Hessian.Read(Set.VariableCount, Set.VariableCount), Set.G.Read(Set.EndRow, Set.VariableCount));
     }
 

@@ -20,19 +20,27 @@ public class MultiplierTests
         loaded = new LoadedSet(freePlan);
         (WorkingSet set, Arena arena, Matrix<double> g) = (loaded.Set, loaded.Arena, loaded.G);
         (int rows, double rho) = (set.Size.Rows, freePlan ? 0 : 1e-6);
-        (Vector<double> before, Vector<double> mu) = (random.Draw(set.EndRow), random.Draw(set.EndRow));
+        (Vector<double> before, Vector<double> mu) = (random.Draw(set.VariableCount), random.Draw(set.EndRow));
         Matrix<double> inverse = (loaded.P + (rho * g.Transpose() * g)).Inverse();
-        Vector<double> gradient = set.Gradient.Read(set.VariableCount) - (rho * before * g);
-        MeanSubproblem mean = new(arena, set, rows);
-        (Mat sensitivity, Vec unbounded, Vec v) = (arena.Matrix(rows, rows), arena.Vector(rows), arena.Vector(set.Size.Variables));
+        Vector<double> gradient = set.Gradient.Read(set.VariableCount) - (rho * g * before * g);
 
-        mean.Factor(sensitivity);
-        mean.Centre(arena.Vector(rows).Write(before), unbounded);
-        mean.Solve(v, arena.Vector(rows).Write(mu));
+        (MeanSubproblem mean, SideMultipliers multipliers) = (new(arena, set, rows), new(arena, rows));
+        (Vec unbounded, Vec v) = (arena.Vector(rows), arena.Vector(set.Size.Variables).Write(before));
+        mean.Factor(rho);
+        mean.Measure(v, multipliers);
+        mean.Correct(v, unbounded);
+        for (int r = 0; r < set.EndRow; r++)
+        {
+            Side side = new(r, r, Math.Sign(mu[r]), 0);
+            multipliers.Engage(side);
+            multipliers.Add(side, Math.Abs(mu[r]));
+        }
+
+        mean.Follow(v, multipliers);
 
         // The factorisation's ridge of 1e-13 shows beside ρ.
         double tolerance = freePlan ? 1e-10 : 1e-6;
-        AssertClose(g * inverse * g.Transpose(), sensitivity.Read(set.EndRow, set.EndRow), tolerance);
+        AssertClose(g * inverse * g.Transpose(), Matrices.Dense(set.EndRow, set.EndRow, (i, j) => mean.Of(i)[j]), tolerance);
         AssertClose(-g * inverse * gradient, unbounded.Read(set.EndRow), tolerance);
         AssertClose(-inverse * (gradient + (mu * g)), v.Read(set.VariableCount), tolerance);
     }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using StochDsl.Runtime;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;
@@ -51,12 +52,15 @@ public class NewtonSystemTests
         ProgramBuilder builder = new(loaded.Problem, matrices: null);
         ConeProgram program = builder.Export();
         SparseSystem system = new(loaded.Arena, builder.Writer);
-        Units units = system.Equilibrate(builder.Variables.Each.Count);
+        Units units = new(loaded.Problem.Instance);
+        system.Measure(units.Begin([1, 1]), builder.Variables.Each.Count);
+        units.Settle();
+        system.Equilibrate(units);
         DenseCones cones = new(system.Cones);
 
         // Variables have their natural sizes. Each row's largest entry is then 1, and a cone's rows are scaled as its head is.
         Matrix<double> scales = Matrices.DenseOfDiagonalArray([.. builder.Writer.Scales]), upper = ToDense(program.P);
-        Matrix<double> p = scales * (upper + upper.StrictlyUpperTriangle().Transpose()) * scales * (units.Length * units.Length / units.Cost);
+        Matrix<double> p = scales * (upper + upper.StrictlyUpperTriangle().Transpose()) * scales * (units.Lengths[0] * units.Lengths[0] / units.Costs[0]);
         Matrix<double> a = (ToDense(program.A) * scales).NormalizeRows(double.PositiveInfinity), unscaled = ToDense(program.G) * scales;
         List<Vector<double>?> rows = [.. Enumerable.Range(0, program.LinearRows).Select(i => unscaled.Row(i).Normalize(double.PositiveInfinity))];
         for (int cone = 0, first = program.LinearRows; cone < program.ConeSizes.Count; first += program.ConeSizes[cone++])

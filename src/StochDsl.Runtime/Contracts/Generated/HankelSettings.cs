@@ -32,4 +32,10 @@ public sealed record HankelSettings
 
     /// <summary>The penalty on g, or null.</summary>
     public Penalty? Regularize { get; init; }
+
+    internal bool HasL1Penalty => Slack is { Norm: Norm.L1 } || Regularize is { Norm: Norm.L1 };
+
+    /// <summary>By how many numbers the outputs of a plan can differ for the same past and inputs, at most.</summary>
+    internal int MostFreedom(int horizon, int outputs, int lag) =>
+        (horizon + Segment - 1) / Segment * outputs * ((Slack is null ? 0 : lag) + (Rank is null && Regularize is null ? 0 : Segment));
 }

@@ -24,6 +24,7 @@ internal sealed class Layout
         Measured = [.. Structure.Measured];
         MeasuredOutputs = Measured.Count(slot => KindOf(slot) != SignalKind.Disturbance);
         TermsAtStep = [.. Structure.TermsAtStep];
+        Extras = Structure.Hankel is { HasL1Penalty: false } hankel && Terms == 0 ? hankel.MostFreedom(Horizon, Defined, Structure.Data!.Lag) : 0;
         HasOnceSource = Enumerable.Range(0, Disturbances).SelectMany(i => Structure.Polynomials.Row(i).ToArray())
             .SelectMany(monomial => Structure.Monomials.Row(monomial).ToArray()).Any(source => Structure.Sources[source].Once);
         bool integrates = Structure.Data is { Integral: > 0 } or { Automatic: true };
@@ -113,12 +114,18 @@ internal sealed class Layout
     /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
     public ImmutableArray<int> FirstRows { get; }
 
-    /// <summary>The free inputs of one term. They stand in reverse time, so that every term uses a leading part of them.</summary>
-    public int Variables => Horizon * Inputs;
+    /// <summary>Room for what a Hankel form leaves free beside the inputs: slack, and the part of g that inputs and past do not fix.</summary>
+    public int Extras { get; }
 
-    public int FirstVariable(int step) => (Horizon - 1 - step) * Inputs;
+    /// <summary>What one term is free to choose: the extras, then the inputs. These stand in reverse time, so that every term uses a leading part of them.</summary>
+    public int Variables => Extras + (Horizon * Inputs);
 
-    public int StepOf(int variable) => Horizon - 1 - (variable / Inputs);
+    public int FirstVariable(int step) => Extras + ((Horizon - 1 - step) * Inputs);
+
+    /// <summary>An extra counts as the first input of the last step.</summary>
+    public int StepOf(int variable) => Horizon - 1 - (Math.Max(variable - Extras, 0) / Inputs);
+
+    public int InputOf(int variable) => Math.Max(variable - Extras, 0) % Inputs;
 
     /// <summary>Which of its constraint's scalar bounds a bound is.</summary>
     public int ComponentOf(int bound) => Structure.Bounds.Take(bound).Count(other => other.Constraint == Structure.Bounds[bound].Constraint);

@@ -19,6 +19,26 @@ internal static class Margins
         _ => 0,
     };
 
+    /// <summary>Gives the risk of sides that an infinite param has switched off to the other sides of their constraint.</summary>
+    public static void ShareRisks(IReadOnlyList<BoundInfo> infos, Span<BoundValues> bounds)
+    {
+        for (int first = 0, end = 0; first < bounds.Length; first = end)
+        {
+            double whole = 0, inUse = 0;
+            for (; end < bounds.Length && infos[end].Constraint == infos[first].Constraint; end++)
+            {
+                double risk = bounds[end].Risk * (infos[end].Sides == Sides.Both ? 2 : 1);
+                (whole, inUse) = (whole + risk, inUse + (FiniteSides(bounds[end]) > 0 ? risk : 0));
+            }
+
+            for (int i = first; i < end && inUse > 0; i++)
+            {
+                bool halved = infos[i].Sides == Sides.Both && FiniteSides(bounds[i]) == 1;
+                bounds[i] = FiniteSides(bounds[i]) > 0 ? bounds[i] with { Risk = bounds[i].Risk * (whole / inUse) * (halved ? 2 : 1) } : bounds[i];
+            }
+        }
+    }
+
     /// <summary>
     /// A σ that has adapted. It grows faster beyond a few deviations, or a margin could not catch up with a plant far noisier than its recording.
     /// A tiny one counts as none, since its cone would be all rounding.
@@ -30,4 +50,6 @@ internal static class Margins
         > Steep and double sum when shift > 0 && Math.Max(sigma, Steep) is double from => from * Math.Exp((sum - from) / Steep),
         double sum => sum,
     };
+
+    private static int FiniteSides(in BoundValues bound) => (double.IsFinite(bound.Lower) ? 1 : 0) + (double.IsFinite(bound.Upper) ? 1 : 0);
 }

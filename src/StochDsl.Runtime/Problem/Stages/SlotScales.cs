@@ -1,11 +1,12 @@
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Stages;
 
 /// <summary>
-/// A natural size for each slot, which changes with the units as the slot does. An input's is the impulse that costs 1;
-/// any other slot's is its response to such impulses.
+/// A natural size for each slot, which changes with the units as the slot does. An input's is the impulse whose squares cost 1,
+/// or else one that does as much as those of the inputs beside it. Any other slot's is its response to such impulses.
 /// </summary>
 internal sealed class SlotScales(Layout layout, StageValues values)
 {
@@ -13,8 +14,11 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     private const int Window = 8;
 
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];
-    private readonly double[] response = new double[layout.Width], stage = new double[layout.Width], next = new double[layout.Width];
+    private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
     private readonly double[] noConstants = new double[layout.Defined];
+
+    /// <summary>How far a unit impulse of each input moves each slot, and then each bound's expression.</summary>
+    private readonly Table<double> responses = new(layout.Inputs, layout.Width + layout.Structure.Bounds.Count);
 
     /// <summary>Positive for every slot.</summary>
     public double this[int slot] => scales[slot];
@@ -35,16 +39,12 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 
     public void Update()
     {
+        SizeInputs();
         Array.Clear(bySignal);
-        for (int input = layout.States; input < layout.FirstDisturbance; input++)
+        for (int slot = 0; slot < scales.Length; slot++)
         {
-            Respond(input);
-            double size = ImpulseOfUnitCost();
-            for (int slot = 0; slot < scales.Length; slot++)
-            {
-                ref double scale = ref bySignal[layout.Slots[slot].Signal];
-                scale = Max(scale, size * response[slot]);
-            }
+            ref double scale = ref bySignal[layout.Slots[slot].Signal];
+            scale = Max(scale, LargestEffect(slot));
         }
 
         for (int slot = 0; slot < scales.Length; slot++)
@@ -58,11 +58,60 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         }
     }
 
+    private void SizeInputs()
+    {
+        for (int input = 0; input < impulses.Length; input++)
+        {
+            Respond(input);
+            double cost = CostOfImpulse(input, 0, layout.Horizon - 1) is > 0 and double stages ? stages : CostOfImpulse(input, layout.Horizon, layout.Horizon);
+            impulses[input] = cost is > 0 and < double.PositiveInfinity ? 1 / Math.Sqrt(cost) : 0;
+        }
+
+        // Where no input beside it has a size, the first one's is arbitrary: the units of its part make up for that.
+        while (Array.IndexOf(impulses, 0.0) is >= 0 and int unsized)
+        {
+            bool found = false;
+            for (int input = unsized; input < impulses.Length; input++)
+            {
+                found |= impulses[input] == 0 && (impulses[input] = MatchingImpulse(input)) > 0;
+            }
+
+            impulses[unsized] = found ? impulses[unsized] : 1;
+        }
+    }
+
+    /// <summary>The geometric mean of the impulses that match the others' effects on what it shares with them, or 0.</summary>
+    private double MatchingImpulse(int input)
+    {
+        (double logs, int count) = (0, 0);
+        for (int effect = 0; effect < responses.Columns; effect++)
+        {
+            if (LargestEffect(effect) / responses[input, effect] is > 0 and < double.PositiveInfinity and double ratio)
+            {
+                (logs, count) = (logs + Math.Log(ratio), count + 1);
+            }
+        }
+
+        return count > 0 ? Math.Exp(logs / count) : 0;
+    }
+
+    private double LargestEffect(int effect)
+    {
+        double largest = 0;
+        for (int input = 0; input < impulses.Length; input++)
+        {
+            largest = Max(impulses[input] * responses[input, effect], largest);
+        }
+
+        return largest;
+    }
+
     private void Respond(int input)
     {
-        Array.Clear(response);
+        Span<double> response = responses[input];
+        response.Clear();
         Array.Clear(stage);
-        stage[input] = 1;
+        stage[layout.States + input] = 1;
         for (int k = 0; k <= Math.Min(layout.Horizon, layout.States + Window); k++)
         {
             layout.Formulation.Predict(values.Equalities, noConstants, stage);
@@ -75,25 +124,34 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 
             next.CopyTo(stage, 0);
         }
+
+        foreach (ref readonly BoundRow row in layout.Rows.AsSpan())
+        {
+            ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
+            ref double effect = ref response[layout.Width + row.Bound];
+            for (int p = 0; p < slots.Length; p++)
+            {
+                effect = Max(effect, Math.Abs(values.CoefficientsOf(row)[p]) * response[slots[p]]);
+            }
+        }
     }
 
-    private double ImpulseOfUnitCost()
+    private double CostOfImpulse(int input, int firstStep, int lastStep)
     {
-        double quadratic = 0, linear = 0;
-        for (int slot = 0; slot < response.Length; slot++)
+        double cost = 0;
+        for (int slot = 0; slot < layout.Width; slot++)
         {
-            quadratic += Weight(slot) * response[slot] * response[slot];
-            linear += Math.Abs(values.Linear[0, slot]) * response[slot];
+            cost += values.LargestWeight(slot, firstStep, lastStep) * responses[input, slot] * responses[input, slot];
         }
 
-        return quadratic > 0 ? 1 / Math.Sqrt(quadratic) : linear > 0 ? 1 / linear : 1;
+        return cost;
     }
 
     /// <summary>What no input moves is sized by the slots that it moves, else by its weight.</summary>
     private double Unreached(int slot)
     {
         Pattern equalities = layout.Structure.Equalities;
-        double effect = Math.Sqrt(Weight(slot));
+        double effect = Math.Sqrt(values.LargestWeight(slot, 0, layout.Horizon));
         for (int p = 0; p < equalities.Count; p++)
         {
             double reached = bySignal[layout.Slots[layout.FirstDefined + equalities.RowOf[p]].Signal];
@@ -104,18 +162,5 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         }
 
         return effect is > 0 and < double.PositiveInfinity ? 1 / effect : 1;
-    }
-
-    /// <summary>The largest weight on a slot's square at any step.</summary>
-    private double Weight(int slot)
-    {
-        int diagonal = layout.Structure.Cost.Row(slot).IndexOf(slot);
-        double weight = 0;
-        for (int k = 0; k <= layout.Horizon && diagonal >= 0; k++)
-        {
-            weight = Max(weight, values.Quadratic[k, layout.Structure.Cost.Starts[slot] + diagonal]);
-        }
-
-        return weight;
     }
 }

@@ -43,6 +43,7 @@ internal sealed class StageValues(Layout layout)
             formulation.FillConstants(learnedConstants, paramValues, k, constants[k]);
             CostConstant += formulation.FillCost(paramValues, k, quadratic[k], linear[k]);
             formulation.FillCones(paramValues, k, cones[k], bounds[k]);
+            Margins.ShareRisks(layout.Structure.Bounds, bounds[k]);
             if (k < layout.Horizon)
             {
                 FillRandomness(paramValues, k);
@@ -94,6 +95,31 @@ internal sealed class StageValues(Layout layout)
         }
 
         return sum;
+    }
+
+    /// <summary>The largest weight on a slot's square over some steps.</summary>
+    public double LargestWeight(int slot, int firstStep, int lastStep)
+    {
+        int diagonal = layout.Structure.Cost.Row(slot).IndexOf(slot);
+        double weight = 0;
+        for (int k = firstStep; k <= lastStep && diagonal >= 0; k++)
+        {
+            weight = Max(weight, quadratic[k, layout.Structure.Cost.Starts[slot] + diagonal]);
+        }
+
+        return weight;
+    }
+
+    /// <summary>The largest size of the weight on a slot itself.</summary>
+    public double LargestLinearWeight(int slot)
+    {
+        double weight = 0;
+        for (int k = 0; k <= layout.Horizon; k++)
+        {
+            weight = Max(weight, Math.Abs(linear[k, slot]));
+        }
+
+        return weight;
     }
 
     public bool SameMatrices(StageValues other) =>

@@ -9,11 +9,17 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.Condensing;
 
 /// <summary>
-/// The plan that the solver's variables are measured from: the optimum without bounds where there is one, else the plain riccati.
+/// The plan that the solver's variables are measured from: the optimum without bounds where there is one, else the plain feedback.
 /// Its random terms are constants, and its mean is a linear map of the origin.
 /// </summary>
-internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, Trajectory trajectory, Riccati riccati, Rollout rollout, Response response)
+internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, Trajectory trajectory, Response response)
 {
+    /// <summary>A slope below this share of the cost's linear weights, in natural units, is rounding error.</summary>
+    private const double Level = 1e-11;
+
+    /// <summary>Beyond this stiffness, the rounding of a heavy weight's gradient shows in the light variables, so a free plan is corrected twice.</summary>
+    private const double Stiff = 100;
+
     private readonly Layout layout = instance.Layout;
     private readonly Mat map = arena.Matrix(instance.Layout.Origins, MappedCount(instance.Layout));
     private readonly Vec origin = arena.Vector(instance.Layout.Origins), means = arena.Vector(MappedCount(instance.Layout));
@@ -32,8 +38,6 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     /// <summary>The mean of each row, padded to whole lanes, then the first input.</summary>
     public ReadOnlySpan<double> Means => means.AsSpan(mapped);
 
-    public double TermCost { get; private set; }
-
     public ReadOnlySpan<double> FirstInput => Means.Slice(Pad(layout.Rows.Length), layout.Inputs);
 
     /// <summary>What <see cref="TermPart"/> is for the terms, for the mean from the present origin.</summary>
@@ -48,18 +52,16 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     }
 
     [MethodImpl(Hot)]
-    public void UpdateTerms()
+    public void UpdateTerms(Rollout rollout)
     {
-        TermCost = 0;
         Tails.Clear(layout.Rows.Length);
         for (int first = 0; first < layout.Terms; first += Width)
         {
             rollout.LoadTerms(first);
-            Settle(first);
-            TermCost += trajectory.Cost();
+            Settle(rollout, first);
             for (int i = 0; i < layout.Variables; i++)
             {
-                TermPart[i].At(first) = rollout.Gradient[i];
+                TermPart[i].At(first) = PartOf(rollout, i);
             }
 
             for (int r = layout.FirstRows[trajectory.First]; r < layout.Rows.Length; r++)
@@ -77,16 +79,15 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     /// <param name="constantOnly">Only references, offsets or disturbance means have changed.</param>
     /// <returns>False if the cost slopes along a direction without curvature, so that there is no free plan after all.</returns>
     [MethodImpl(Hot)]
-    public bool UpdateMean(bool constantOnly)
+    public bool UpdateMean(Rollout rollout, bool constantOnly)
     {
-        bool bounded = true;
         for (int first = constantOnly ? (layout.Origins - 1) & -Width : 0; first < layout.Origins; first += Width)
         {
             rollout.LoadOrigins(first);
-            bounded &= Settle(null);
+            Settle(rollout, null);
             for (int i = 0; i < layout.Variables; i++)
             {
-                rollout.Gradient[i].CopyTo(meanParts[i][first..]);
+                PartOf(rollout, i).CopyTo(meanParts[i][first..]);
             }
 
             for (int r = 0; r < layout.Rows.Length; r++)
@@ -100,7 +101,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
             }
         }
 
-        return bounded;
+        return !response.HasFreePlan || IsLevel(rollout);
     }
 
     private static int MappedCount(Layout layout) => Pad(layout.Rows.Length) + Pad(layout.Inputs);
@@ -114,30 +115,59 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
         }
     }
 
-    /// <summary>Rolls the loaded terms out along this plan, and leaves its part in the rollout's gradient. With P = I, the optimum is v = -gradient.</summary>
+    [MethodImpl(Inline)]
+    private Lanes PartOf(Rollout rollout, int variable) => response.HasFreePlan ? rollout.Variables[variable] : rollout.Gradient[variable];
+
+    /// <summary>Rolls the loaded terms out along this plan. With P = I, the optimum is v = -gradient.</summary>
     [MethodImpl(Hot)]
-    private bool Settle(int? firstTerm)
+    private void Settle(Rollout rollout, int? firstTerm)
     {
         rollout.Forward();
-        rollout.Backward(trajectory.First);
-        Lanes curved = All(1), flat = default;
-        for (int i = 0; i < layout.Variables; i++)
+        for (int passes = response.HasFreePlan && response.Stiffness > Stiff ? 3 : 1; passes > 0; passes--)
         {
-            ref Lanes gradient = ref rollout.Gradient[i];
-            gradient = firstTerm is int first ? gradient.Leading(start.TermsAt(layout.StepOf(i)) - first) : gradient;
+            rollout.Backward();
+            for (int i = 0; i < layout.Variables; i++)
+            {
+                ref Lanes gradient = ref rollout.Gradient[i];
+                gradient = firstTerm is int first ? gradient.Leading(start.TermsAt(layout.StepOf(i)) - first) : gradient;
+                rollout.Variables[i] -= response.HasFreePlan && rollout.Pivots[i] > 0 ? gradient : default;
+            }
+
             if (response.HasFreePlan)
             {
-                bool costless = riccati.IsCostless[i];
-                (curved, flat) = costless ? (curved, Max(flat, Abs(gradient))) : (Max(curved, Abs(gradient)), flat);
-                rollout.Variables[i] = gradient = costless ? default : -gradient;
+                rollout.Forward();
+            }
+        }
+    }
+
+    /// <summary>Whether the cost is flat along every costless variable. Only the origin's constant, which was settled last, can make it slope.</summary>
+    private bool IsLevel(Rollout rollout)
+    {
+        (int part, double rounding) = (Partition.None, 0);
+        for (int i = layout.Extras; i < layout.Variables; i++)
+        {
+            if (rollout.Pivots[i] == 0 && Math.Abs(rollout.Gradient[i][(layout.Origins - 1) % Width]) is not 0 and double slope)
+            {
+                (part, rounding) = instance.Parts.OfVariables[i] == part ? (part, rounding) : (instance.Parts.OfVariables[i], Level * GrossSlope(instance.Parts.OfVariables[i]));
+                if (!(slope * response.Softest[part] <= rounding))
+                {
+                    return false;
+                }
             }
         }
 
-        if (response.HasFreePlan)
+        return true;
+    }
+
+    /// <summary>The largest linear weight of a part, in natural units. Without any, its cost is a sum of squares, which no constant can tilt.</summary>
+    private double GrossSlope(int part)
+    {
+        double largest = 0;
+        for (int slot = 0; slot < layout.Width; slot++)
         {
-            rollout.Forward();
+            largest = instance.Parts.OfSlots[slot] == part ? Max(largest, instance.Values.LargestLinearWeight(slot) * instance.Scales[slot]) : largest;
         }
 
-        return Largest(flat - (curved * 1e-9)) <= 0;
+        return largest > 0 ? largest : double.PositiveInfinity;
     }
 }

@@ -19,18 +19,18 @@ internal sealed class CondensedProblem
     /// <summary>The same for a bound out of reach, which an earlier plan kept only to the solver's tolerance.</summary>
     private const double InheritedError = 1e-7;
 
-    private readonly double[] lowest, highest, leftOutMask, sigmas;
+    private readonly double[] lowest, highest, leftOutMask, sigmas, floors, ceilings, inverseNorms, above, below;
     private readonly BoundValues[] limits;
 
     public CondensedProblem(Arena arena, Instance instance)
     {
         (Instance, Start, Trajectory) = (instance, new PlanStart(instance), new Trajectory(instance.Layout, instance.Values));
-        Riccati = new Riccati(instance, Trajectory);
-        Rollout = new Rollout(instance, Start, Trajectory, Riccati);
-        Response = new Response(arena, instance, Trajectory, Riccati, Rollout);
-        Base = new BasePlan(arena, instance, Start, Trajectory, Riccati, Rollout, Response);
+        Rollout = ModelRollout = new FeedbackRollout(arena, instance, Start, Trajectory);
+        Response = new Response(arena, instance, Trajectory);
+        Base = new BasePlan(arena, instance, Start, Trajectory, Response);
         int rows = Pad(instance.Layout.Rows.Length);
         (lowest, highest, leftOutMask) = (new double[rows], new double[rows], new double[rows]);
+        (floors, ceilings, inverseNorms, above, below) = (new double[rows], new double[rows], new double[rows], new double[rows], new double[rows]);
         (sigmas, limits) = (new double[instance.Layout.Rows.Length], new BoundValues[instance.Layout.Rows.Length]);
     }
 
@@ -40,9 +40,11 @@ internal sealed class CondensedProblem
 
     public Trajectory Trajectory { get; }
 
-    public Riccati Riccati { get; }
+    /// <summary>That of the model's equations.</summary>
+    public Rollout ModelRollout { get; }
 
-    public Rollout Rollout { get; }
+    /// <summary>The form of the dynamics in use. A new one counts from the next change of the matrices.</summary>
+    public Rollout Rollout { get; set; }
 
     public Response Response { get; }
 
@@ -53,6 +55,12 @@ internal sealed class CondensedProblem
 
     /// <summary>The same for its margin in standard deviations.</summary>
     public ReadOnlySpan<double> Sigmas => sigmas;
+
+    /// <summary>The move in v that would take each row of the base plan to its upper limit, margin included. It is infinite for a row that is left out.</summary>
+    public ReadOnlySpan<double> RoomAbove => above;
+
+    /// <summary>The same for the lower limit.</summary>
+    public ReadOnlySpan<double> RoomBelow => below;
 
     /// <summary>Whether the base plan keeps every row that an input can influence.</summary>
     public bool BaseIsFeasible { get; private set; }
@@ -79,19 +87,19 @@ internal sealed class CondensedProblem
     {
         if (change == Change.Matrices)
         {
-            Response.Update(tryFreePlan: true);
+            Response.Update(Rollout);
         }
 
-        if (!Base.UpdateMean(constantOnly: change < Change.Matrices))
+        if (!Base.UpdateMean(Rollout, constantOnly: change < Change.Matrices))
         {
             change = Change.Matrices;
-            Response.Update(tryFreePlan: false);
-            Base.UpdateMean(constantOnly: false);
+            Response.Regularise(Rollout);
+            Base.UpdateMean(Rollout, constantOnly: false);
         }
 
         if (change >= Change.Randomness)
         {
-            Base.UpdateTerms();
+            Base.UpdateTerms(Rollout);
         }
 
         UpdateLimits();
@@ -103,7 +111,7 @@ internal sealed class CondensedProblem
     {
         if (Start.Load(estimate))
         {
-            Base.UpdateTerms();
+            Base.UpdateTerms(Rollout);
             UpdateLimits();
         }
 
@@ -125,6 +133,18 @@ internal sealed class CondensedProblem
         (BaseIsFeasible, AlreadyBroken) = (MulAdd(sum, default, influenced).IsZero, !others.IsZero);
     }
 
+    /// <summary>Finds <see cref="RoomAbove"/> and <see cref="RoomBelow"/>.</summary>
+    [MethodImpl(Hot)]
+    public void FindRooms()
+    {
+        ReadOnlySpan<Lanes> means = MemoryMarshal.Cast<double, Lanes>(Base.Means), low = AsLanes(floors), high = AsLanes(ceilings), scales = AsLanes(inverseNorms);
+        Span<Lanes> up = AsLanes(above), down = AsLanes(below);
+        for (int i = 0; i < low.Length; i++)
+        {
+            (up[i], down[i]) = ((high[i] - means[i]) * scales[i], (means[i] - low[i]) * scales[i]);
+        }
+    }
+
     /// <summary>It holds until the next change of the instance or of the start's covariance.</summary>
     [MethodImpl(Inline)]
     public void SetRow(int r, in BoundValues bound, double sigma)
@@ -133,6 +153,7 @@ internal sealed class CondensedProblem
         double share = Response.LeftOut[r] ? InheritedError : Rounding, margin = sigma * Base.Stds[r] * (1 - share);
         lowest[r] = bound.Lower + margin - (share * Math.Abs(bound.Lower));
         highest[r] = bound.Upper - margin + (share * Math.Abs(bound.Upper));
+        (floors[r], ceilings[r]) = Response.LeftOut[r] ? (double.NegativeInfinity, double.PositiveInfinity) : (bound.Lower + (sigma * Base.Stds[r]), bound.Upper - (sigma * Base.Stds[r]));
     }
 
     [MethodImpl(Hot)]
@@ -142,7 +163,7 @@ internal sealed class CondensedProblem
         for (int r = 0; r < rows.Length; r++)
         {
             SetRow(r, Instance.Values.Of(rows[r]), Instance.Sigmas[r]);
-            leftOutMask[r] = Response.LeftOut[r] ? 1 : 0;
+            (leftOutMask[r], inverseNorms[r]) = Response.LeftOut[r] ? (1, 1) : (0, 1 / Response.Norms[r]);
         }
     }
 }

@@ -3,12 +3,13 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
 
 /// <summary>How the bounded expressions and the cost answer to the variables v: the matrices G and P, which every term shares.</summary>
-internal sealed class Response(Arena arena, Instance instance, Trajectory trajectory, Riccati riccati, Rollout rollout)
+internal sealed class Response(Arena arena, Instance instance, Trajectory trajectory)
 {
     /// <summary>The entry of P for a direction that costs nothing, so that it moves no further than it must.</summary>
     private const double CostlessWeight = 1e-9;
@@ -19,11 +20,18 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>A response that grows by more over the second half of the horizon is taken to be exponential.</summary>
     private const double MostGrowth = 16;
 
+    /// <summary>Where the cost's products cancel to less than one part in so many, rounding them has changed the problem.</summary>
+    private const double MostCancellation = 1e11;
+
     private readonly Layout layout = instance.Layout;
     private readonly double[] norms = new double[instance.Layout.Rows.Length];
     private readonly double[] boundScales = new double[instance.Layout.Structure.Bounds.Count], midway = new double[instance.Layout.Structure.Bounds.Count];
     private readonly int[] firstVariables = new int[instance.Layout.Rows.Length];
     private readonly bool[] leftOut = new bool[instance.Layout.Rows.Length];
+    private readonly double[] inputNorms = new double[instance.Layout.Inputs], softest = new double[instance.Parts.Most];
+    private readonly Table<double> firstInputs = new(instance.Layout.Inputs, instance.Layout.Inputs), inputSquares = new(instance.Layout.Horizon, instance.Layout.Inputs);
+    private readonly double[] breachUnits = new double[instance.Layout.Structure.Bounds.Count], breachFactors = new double[instance.Parts.Most];
+    private double cancellation;
 
     /// <summary>Each row's response, divided by its entry of <see cref="Norms"/>.</summary>
     public Mat G { get; } = arena.Matrix(instance.Layout.Rows.Length, Pad(instance.Layout.Variables));
@@ -39,41 +47,84 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>The rows that no input can influence.</summary>
     public ReadOnlySpan<bool> LeftOut => leftOut;
 
-    /// <summary>How far inputs of unit cost move each bound's expression: the unit in which breaches of different bounds are compared.</summary>
+    /// <summary>How far inputs of unit cost move each bound's expression.</summary>
     public ReadOnlySpan<double> BoundScales => boundScales;
+
+    /// <summary>
+    /// The units in which the breaches of a part's bounds are compared: their natural sizes, which no other part has a say in.
+    /// One factor for each part keeps them within <see cref="BoundScales"/>, so that a price on them outweighs the cost.
+    /// </summary>
+    public ReadOnlySpan<double> BreachUnits => breachUnits;
 
     /// <summary>Whether P is diagonal, so that the optimum without bounds is at hand and serves as v = 0.</summary>
     public bool HasFreePlan { get; private set; }
 
-    public double LargestHessianEntry { get; private set; }
+    /// <summary>How far a move of 1 in v can move each input, at any step.</summary>
+    public ReadOnlySpan<double> InputNorms => inputNorms;
 
-    public void Update(bool tryFreePlan)
+    /// <summary>Λ of step 0: each first input's response to that step's variables, which alone reach it.</summary>
+    public ReadOnlyTable<double> FirstInputs => firstInputs;
+
+    /// <summary>For each part, the least of the cost's own <see cref="Rollout.Pivots"/>.</summary>
+    public ReadOnlySpan<double> Softest => softest;
+
+    /// <summary>The largest ratio of two pivots in one part.</summary>
+    public double Stiffness { get; private set; }
+
+    /// <summary>Whether the cost's light weights have survived being added to its heavy ones.</summary>
+    public bool KeepsLightWeights { get; private set; }
+
+    /// <summary>Counts the updates.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>Tries for a free plan.</summary>
+    public void Update(Rollout rollout)
     {
-        HasFreePlan = tryFreePlan && Find(regularised: false) && HessianIsDiagonal();
+        HasFreePlan = Find(rollout, regularised: false) && HessianIsDiagonal(rollout);
+        (Stiffness, KeepsLightWeights) = (1, !HasFreePlan || cancellation <= MostCancellation);
+        for (int part = 0; part < instance.Parts.Count; part++)
+        {
+            softest[part] = rollout.Softest(part);
+        }
+
+        for (int i = layout.Extras; i < layout.Variables; i++)
+        {
+            Stiffness = Max(rollout.Pivots[i] / softest[instance.Parts.OfVariables[i]], Stiffness);
+        }
+
         if (HasFreePlan)
         {
-            RoundHessian();
+            RoundHessian(rollout);
         }
         else
         {
-            Find(regularised: true);
+            Regularise(rollout);
         }
+    }
 
-        LargestHessianEntry = HasFreePlan ? 1 : MaxAbs(Hessian.Entries, layout.Variables * Hessian.Columns);
+    /// <summary>Does without a free plan.</summary>
+    public void Regularise(Rollout rollout)
+    {
+        HasFreePlan = false;
+        Find(rollout, regularised: true);
     }
 
     /// <summary>An impulse in a variable gives its column of G, and the cost's gradient there is its column of P.</summary>
     /// <returns>Whether the responses stay moderate.</returns>
     [MethodImpl(Hot)]
-    private bool Find(bool regularised)
+    private bool Find(Rollout rollout, bool regularised)
     {
-        riccati.Update(regularised);
+        rollout.Update(regularised);
+        (cancellation, Version) = (0, Version + 1);
+        Array.Clear(inputSquares.All);
         G.Clear(layout.Rows.Length);
         for (int first = 0; first < layout.Variables; first += Width)
         {
             rollout.LoadImpulses(first);
             rollout.Forward();
-            rollout.Backward(trajectory.First);
+            rollout.Backward();
+            cancellation = Max(Largest(trajectory.GrossCost()), cancellation);
+            NoteInputs(first);
             for (int r = layout.FirstRows[trajectory.First]; r < layout.Rows.Length; r++)
             {
                 G[r].At(first) = trajectory.ValueOf(layout.Rows.ItemRef(r));
@@ -88,7 +139,56 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
             }
         }
 
-        return Normalise();
+        bool moderate = Normalise();
+        FindBreachUnits();
+        return moderate;
+    }
+
+    private void FindBreachUnits()
+    {
+        Array.Clear(breachUnits);
+        Array.Fill(breachFactors, double.PositiveInfinity);
+        foreach (ref readonly BoundRow row in layout.Rows.AsSpan())
+        {
+            breachUnits[row.Bound] = Max(instance.Scales.Of(row), breachUnits[row.Bound]);
+        }
+
+        for (int r = 0; r < layout.Rows.Length; r++)
+        {
+            (int bound, int part) = (layout.Rows.ItemRef(r).Bound, instance.Parts.OfRows[r]);
+            breachFactors[part] = leftOut[r] ? breachFactors[part] : Min(boundScales[bound] / breachUnits[bound], breachFactors[part]);
+        }
+
+        for (int bound = 0; bound < breachUnits.Length; bound++)
+        {
+            int part = 0;
+            foreach (int r in layout.RowsOf[bound])
+            {
+                part = leftOut[r] ? part : instance.Parts.OfRows[r];
+            }
+
+            breachUnits[bound] *= breachFactors[part];
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void NoteInputs(int first)
+    {
+        for (int i = 0; i < layout.Inputs; i++)
+        {
+            inputNorms[i] = 0;
+            for (int k = 0; k < layout.Horizon; k++)
+            {
+                Lanes response = k < trajectory.First ? default : trajectory.Stages[k, layout.States + i];
+                inputNorms[i] = Max(inputNorms[i], inputSquares[k, i] += Sum(response * response));
+            }
+
+            inputNorms[i] = Math.Sqrt(inputNorms[i]);
+            for (int j = Math.Max(first, layout.FirstVariable(0)); j < Math.Min(first + Width, layout.Variables); j++)
+            {
+                firstInputs[i, layout.InputOf(j)] = trajectory.Stages[0, layout.States + i][j - first];
+            }
+        }
     }
 
     private bool Normalise()
@@ -113,13 +213,14 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     }
 
     /// <summary>Whether P is what the recursion promises, to rounding: 1 on the diagonal, but for costless variables.</summary>
-    private bool HessianIsDiagonal()
+    private bool HessianIsDiagonal(Rollout rollout)
     {
+        double rounding = Math.Clamp(1e-14 * cancellation, 1e-6, 0.1);
         for (int i = 0; i < layout.Variables; i++)
         {
             for (int j = 0; j < layout.Variables; j++)
             {
-                if (!(Math.Abs(Hessian[i, j] - (i == j && !riccati.IsCostless[i] ? 1 : 0)) <= 1e-8))
+                if (!(Math.Abs(Hessian[i, j] - (i == j && rollout.Pivots[i] > 0 ? 1 : 0)) <= rounding))
                 {
                     return false;
                 }
@@ -129,12 +230,12 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
         return true;
     }
 
-    private void RoundHessian()
+    private void RoundHessian(Rollout rollout)
     {
         Hessian.Clear(layout.Variables);
         for (int i = 0; i < layout.Variables; i++)
         {
-            Hessian[i, i] = riccati.IsCostless[i] ? CostlessWeight : 1;
+            Hessian[i, i] = rollout.Pivots[i] > 0 ? 1 : CostlessWeight;
         }
     }
 }

@@ -1,39 +1,34 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
 
 /// <summary>
-/// The change of variables u = K x + Λ v for the dynamics next(x) = A x + B u and the stage cost (u'Ru + 2 u'Sx + x'Qx) / 2.
-/// It makes the cost a plain sum of squares in v, and keeps the responses of an unstable plant bounded.
-/// Backward from step N, with Π the Hessian of the cost to go:
+/// The change of variables u = K x + Λ v for the dynamics next(x) = A x + B u. It makes the cost a plain sum of squares in v, and keeps
+/// the responses of an unstable plant bounded. The recursion runs on square roots, so that a heavy weight does not round the light ones away.
+/// Backward from step N, with [Fu Fx] the root of the stage cost and Π that of the cost to go, rotations give
 /// <code>
-/// [Huu Hux; Hux' Hxx] = [R S; S' Q] + [B A]' Π [B A]
-/// K = -Huu⁻¹ Hux,    Λ' Huu Λ = I,    Π ← Hxx - Hux' Huu⁻¹ Hux
+/// [Fu Fx; ΠB ΠA] → [U X; 0 Π],    Λ = U⁻¹,    K = -U⁻¹ X
 /// </code>
-/// A, B, Q, R and S are sparse and never formed: the generated kernels apply them to four columns at a time.
+/// A and B are sparse and never formed: the generated kernels apply them to four rows at a time.
 /// </summary>
-internal sealed class Riccati(Instance instance, Trajectory trajectory)
+internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, double[] pivots)
 {
-    /// <summary>A pivot below this, in natural units, is a direction that costs nothing.</summary>
-    private const double Costless = 1e-12;
-
     private readonly Layout layout = instance.Layout;
 
-    /// <summary>[Huu Hux; Hux' Hxx] of the step at hand.</summary>
-    private readonly Table<double> stageHessian = new(instance.Layout.FirstDisturbance, instance.Layout.FirstDisturbance);
+    /// <summary>The rows of the step at hand, with the inputs first and then the state. Those of Π follow those of U.</summary>
+    private readonly RootRows rows = new(arena, (2 * instance.Layout.FirstDisturbance) + (2 * root.Slots.Length), instance.Layout.FirstDisturbance);
 
-    /// <summary>Π.</summary>
-    private readonly Table<double> costToGo = new(instance.Layout.States, instance.Layout.States);
     private readonly Table<double> gains = new(instance.Layout.Variables, instance.Layout.States), inputFactors = new(instance.Layout.Variables, instance.Layout.Inputs);
-    private readonly Lanes[] stage = new Lanes[instance.Layout.Width], gradient = new Lanes[instance.Layout.Width];
-    private readonly double[] extraWeights = new double[instance.Layout.Width], diagonal = new double[instance.Layout.Inputs];
-    private readonly bool[] costless = new bool[instance.Layout.Variables];
+    private readonly Lanes[] stage = new Lanes[instance.Layout.Width];
+
+    /// <summary>The largest column that each input has had, by which rounding is judged.</summary>
+    private readonly double[] magnitudes = new double[instance.Layout.Inputs];
 
     /// <summary>K of each step, a variable a row.</summary>
     public ReadOnlyTable<double> Gains => gains;
@@ -41,144 +36,129 @@ internal sealed class Riccati(Instance instance, Trajectory trajectory)
     /// <summary>Λ of each step, a variable a row.</summary>
     public ReadOnlyTable<double> InputFactors => inputFactors;
 
-    /// <summary>The variables in which Huu is singular. Λ gives them their input's natural size.</summary>
-    public ReadOnlySpan<bool> IsCostless => costless;
-
-    /// <param name="regularised">Adds weight on the inputs and on all that is bounded, so that the feedback steadies them.</param>
-    public void Update(bool regularised)
+    /// <summary>Leaves U and X of each step in place of Λ and K, with rows of zeros where U is singular.</summary>
+    public void Triangulate(double costless)
     {
-        Array.Clear(extraWeights);
-        for (int slot = 0; regularised && slot < extraWeights.Length; slot++)
+        for (int i = 0; i < layout.Inputs; i++)
         {
-            bool weighted = (slot >= layout.States && slot < layout.FirstDisturbance) || layout.Structure.Cones.Columns.Contains(slot);
-            extraWeights[slot] = weighted ? 1 / (instance.Scales[slot] * instance.Scales[slot]) : 0;
+            magnitudes[i] = 1 / instance.Scales[layout.States + i];
         }
 
-        Array.Clear(costToGo.All);
-        for (int k = layout.Horizon; k >= 0; k--)
+        rows.Count = 0;
+        for (int k = layout.Horizon, top = 0; k >= 0; k--)
         {
-            for (int first = 0; first < layout.FirstDisturbance; first += Width)
+            root.MoveTo(k);
+            StepBack(top);
+            top = k < layout.Horizon ? EliminateInputs(layout.FirstVariable(k), costless) : 0;
+            if (k < layout.Horizon && rows.Count - top > 2 * layout.States)
             {
-                FindStageHessian(k, first);
+                Compress(top);
+            }
+        }
+    }
+
+    /// <summary>Fills the empty rows of U that belong to an input.</summary>
+    public void SizeCostless(int input, double pivot)
+    {
+        for (int variable = layout.Extras + input; variable < layout.Variables; variable += layout.Inputs)
+        {
+            inputFactors[variable, input] = pivots[variable] > 0 ? inputFactors[variable, input] : pivot / instance.Scales[layout.States + input];
+        }
+    }
+
+    /// <summary>Λ = U⁻¹ and K = -U⁻¹ X, by back substitution in place.</summary>
+    [MethodImpl(Hot)]
+    public void FindGains()
+    {
+        Span<double> u = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan())[..layout.Inputs];
+        for (int variable = layout.Variables - 1; variable >= layout.Extras; variable--)
+        {
+            int i = layout.InputOf(variable);
+            Span<double> gain = gains[variable], factor = inputFactors[variable];
+            factor.CopyTo(u);
+            factor.Clear();
+            factor[i] = 1 / u[i];
+            foreach (ref double entry in gain)
+            {
+                entry *= -factor[i];
             }
 
-            if (k < layout.Horizon)
+            for (int j = i + 1; j < u.Length; j++)
             {
-                EliminateInputs(layout.FirstVariable(k));
-                FindGains(layout.FirstVariable(k));
+                Vectors.Add(-u[j] / u[i], gains[variable - i + j], gain);
+                Vectors.Add(-u[j] / u[i], inputFactors[variable - i + j], factor);
             }
+        }
+    }
 
-            for (int i = 0, m = layout.Inputs; i < layout.States; i++)
+    private int SlotOf(int column) => column < layout.Inputs ? layout.States + column : column - layout.Inputs;
+
+    /// <summary>Turns the rows of Π, which begin at <paramref name="top"/>, into [ΠB ΠA], and puts the stage cost's after them.</summary>
+    [MethodImpl(Hot)]
+    private void StepBack(int top)
+    {
+        (int kept, int m) = (rows.Count - top, layout.Inputs);
+        ReadOnlySpan<int> next = layout.NextState.AsSpan(), weighted = root.Slots;
+        Span<double> entries = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan());
+        rows.Count = kept + root.Count;
+        for (int first = 0; first < rows.Count; first += Width)
+        {
+            int lanes = Math.Min(Width, rows.Count - first);
+            entries.Clear();
+            for (int lane = 0, r = first; lane < lanes; lane++, r++)
             {
-                for (int j = i; j < layout.States; j++)
+                ReadOnlySpan<double> row = r < kept ? rows[top + r].From(m).AsSpan(next.Length) : root[r - kept];
+                for (int j = 0; j < row.Length; j++)
                 {
-                    costToGo[i, j] = costToGo[j, i] = stageHessian[m + i, m + j];
+                    entries[((r < kept ? next[j] : weighted[j]) * Width) + lane] += row[j];
+                }
+            }
+
+            layout.PullBack(instance.Values.Equalities, stage);
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                Vec row = rows[first + lane];
+                for (int column = 0; column < layout.FirstDisturbance; column++)
+                {
+                    row[column] = entries[(SlotOf(column) * Width) + lane];
                 }
             }
         }
     }
 
-    [MethodImpl(Inline)]
-    private static void Subtract(Span<double> target, double factor, ReadOnlySpan<double> row)
+    /// <returns>The number of rows of U.</returns>
+    private int EliminateInputs(int variable, double costless)
     {
-        for (int i = 0; i < target.Length; i++)
-        {
-            target[i] -= factor * row[i];
-        }
-    }
-
-    /// <summary>The stage Hessian has the inputs first, then the state.</summary>
-    private int SlotOf(int index) => index < layout.Inputs ? layout.States + index : index - layout.Inputs;
-
-    /// <summary>Four columns of [R S; S' Q] + [B A]' Π [B A], as its product with unit vectors e.</summary>
-    [MethodImpl(Hot)]
-    private void FindStageHessian(int step, int first)
-    {
-        int size = layout.FirstDisturbance, lanes = Math.Min(Width, size - first);
-        Array.Clear(stage);
-        for (int lane = 0; lane < lanes; lane++)
-        {
-            stage[SlotOf(first + lane)] = Unit(lane);
-        }
-
-        // The stage vector now holds [B A] e, and the gradient gets the stage cost's part.
-        layout.Predict(instance.Values.Equalities, instance.Values.Constants[step], default, stage);
-        trajectory.Gradient(step, stage, default, gradient);
-        for (int slot = 0; slot < stage.Length; slot++)
-        {
-            gradient[slot] = MulAdd(All(extraWeights[slot]), stage[slot], gradient[slot]);
-        }
-
-        // Π [B A] e. Most of the next state is a shift, and so zero for these four columns.
-        ReadOnlySpan<int> next = layout.NextState.AsSpan();
-        for (int j = 0; j < next.Length; j++)
-        {
-            Lanes value = stage[next[j]];
-            ReadOnlySpan<double> column = value.IsZero ? default : costToGo[j];
-            for (int i = 0; i < column.Length; i++)
-            {
-                gradient[next[i]] = MulAdd(All(column[i]), value, gradient[next[i]]);
-            }
-        }
-
-        // [B A]' takes the gradient back to the inputs and the state.
-        layout.PullBack(instance.Values.Equalities, gradient);
-        for (int lane = 0; lane < lanes; lane++)
-        {
-            for (int i = 0; i < size; i++)
-            {
-                stageHessian[first + lane, i] = gradient[SlotOf(i)][lane];
-            }
-        }
-    }
-
-    /// <summary>
-    /// Cholesky's steps for Huu = U'U turn the stage Hessian into [U, U'⁻¹ Hux; 0, Hxx - Hux' Huu⁻¹ Hux].
-    /// The diagonal of U goes to that of Λ, inverted.
-    /// </summary>
-    [MethodImpl(Hot)]
-    private void EliminateInputs(int variable)
-    {
-        int m = layout.Inputs, size = layout.FirstDisturbance;
+        (int m, int top) = (layout.Inputs, 0);
         for (int i = 0; i < m; i++)
         {
-            diagonal[i] = stageHessian[i, i];
+            magnitudes[i] = Max(magnitudes[i], rows.Norm(i, 0));
         }
 
         for (int i = 0; i < m; i++)
         {
-            Span<double> row = stageHessian[i];
-            double scale = instance.Scales[layout.States + i];
-            bool singular = costless[variable + i] = !(row[i] > Costless * Max(diagonal[i], 1 / (scale * scale)));
-            double factor = singular ? 0 : 1 / Math.Sqrt(row[i]);
-            for (int j = i + 1; j < size; j++)
-            {
-                row[j] *= factor;
-            }
-
-            inputFactors[variable + i].Clear();
-            inputFactors[variable + i, i] = singular ? scale : factor;
-            for (int j = i + 1; j < size; j++)
-            {
-                Subtract(stageHessian[j][j..], row[j], row[j..]);
-            }
-        }
-    }
-
-    /// <summary>Λ = U⁻¹ and K = -U⁻¹ (U'⁻¹ Hux), by back substitution.</summary>
-    [MethodImpl(Hot)]
-    private void FindGains(int variable)
-    {
-        for (int m = layout.Inputs, i = m - 1; i >= 0; i--)
-        {
-            double inverse = inputFactors[variable + i, i];
             gains[variable + i].Clear();
-            Subtract(gains[variable + i], inverse, stageHessian[i][m..]);
-            for (int j = i + 1; j < m; j++)
+            inputFactors[variable + i].Clear();
+            if (rows.Gather(i, top, costless * magnitudes[i]))
             {
-                Subtract(gains[variable + i], inverse * stageHessian[i, j], gains[variable + j]);
-                Subtract(inputFactors[variable + i], inverse * stageHessian[i, j], inputFactors[variable + j]);
+                rows[top].AsSpan(m).CopyTo(inputFactors[variable + i]);
+                rows[top++].From(m).AsSpan(layout.States).CopyTo(gains[variable + i]);
             }
+
+            pivots[variable + i] = inputFactors[variable + i, i] * instance.Scales[layout.States + i];
         }
+
+        return top;
+    }
+
+    /// <summary>Π needs no more rows than there are states. What is left on given signals alone is a constant.</summary>
+    private void Compress(int top)
+    {
+        for (int slot = 0; slot < layout.States; slot++)
+        {
+            top += instance.Parts.OfSlots[slot] != Partition.None && rows.Gather(layout.Inputs + slot, top, 0) ? 1 : 0;
+        }
+
+        rows.Count = top;
     }
 }

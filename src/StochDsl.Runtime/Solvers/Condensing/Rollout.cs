@@ -8,13 +8,20 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
 
-/// <summary>Runs the dynamics under the feedback for four terms at once, forward and in the adjoint.</summary>
-internal sealed class Rollout(Instance instance, PlanStart start, Trajectory trajectory, Riccati riccati)
+/// <summary>
+/// Runs the dynamics for four terms at once, forward and in the adjoint, in variables v that make the cost a plain sum of squares.
+/// This class loads what a run starts from. How v is found and run depends on the form of the dynamics.
+/// </summary>
+internal abstract class Rollout(Instance instance, PlanStart start, Trajectory trajectory)
 {
+    /// <summary>A pivot below this share of its input's largest, or of 1 in natural units, is a direction that costs nothing.</summary>
+    protected const double Costless = 1e-10;
+
     private readonly Layout layout = instance.Layout;
     private readonly Table<Lanes> stages = trajectory.Stages;
-    private readonly Lanes[] adjoint = new Lanes[instance.Layout.Width], costate = new Lanes[instance.Layout.States];
-    private readonly Lanes[] outputBiases = new Lanes[instance.Layout.OutputBiases];
+
+    /// <summary>The root of the cost's curvature that each variable stands for, in natural units. It is 0 for a variable that costs nothing.</summary>
+    public double[] Pivots { get; } = new double[instance.Layout.Variables];
 
     /// <summary>The variables v of the four terms.</summary>
     public Lanes[] Variables { get; } = new Lanes[instance.Layout.Variables];
@@ -22,11 +29,41 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
     /// <summary>The cost's gradient in v, as <see cref="Backward"/> leaves it.</summary>
     public Lanes[] Gradient { get; } = new Lanes[instance.Layout.Variables];
 
+    protected Instance Instance => instance;
+
+    protected Trajectory Trajectory => trajectory;
+
+    protected CostRoot Root { get; } = new(instance);
+
+    protected Lanes[] OutputBiases { get; } = new Lanes[instance.Layout.OutputBiases];
+
+    /// <summary>Finds the change of variables for the present weights.</summary>
+    /// <param name="regularised">Does so for a cost with <see cref="CostRoot.Begin">extra weights</see>.</param>
+    public abstract void Update(bool regularised);
+
+    /// <summary>Fills the trajectory from what has been loaded.</summary>
+    public abstract void Forward();
+
+    /// <summary>Finds <see cref="Gradient"/> after <see cref="Forward"/>.</summary>
+    public abstract void Backward();
+
+    /// <summary>The least pivot of a part, but no more than 1. A costless variable is sized by it, so that its token weight stays below every real one.</summary>
+    public double Softest(int part)
+    {
+        double least = 1;
+        for (int i = layout.Extras; i < Pivots.Length; i++)
+        {
+            least = Pivots[i] > 0 && instance.Parts.OfVariables[i] == part ? Math.Min(least, Pivots[i]) : least;
+        }
+
+        return least;
+    }
+
     /// <summary>Unit impulses in four variables, from <paramref name="first"/> on.</summary>
     public void LoadImpulses(int first)
     {
         int end = Math.Min(first + Width, Variables.Length);
-        Begin(layout.StepOf(end - 1), default);
+        Begin(FirstStepOf(end - 1), default);
         for (int i = first; i < end; i++)
         {
             Variables[i] = Unit(i - first);
@@ -63,9 +100,9 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
             stages[0, slot] = Unit(slot - first);
         }
 
-        for (int i = 0; i < outputBiases.Length; i++)
+        for (int i = 0; i < OutputBiases.Length; i++)
         {
-            outputBiases[i] = Unit(layout.States + layout.DisturbanceBiases + i - first);
+            OutputBiases[i] = Unit(layout.States + layout.DisturbanceBiases + i - first);
         }
 
         for (int k = 0; k < layout.Horizon; k++)
@@ -88,9 +125,9 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
             stages[0, slot] = First(start.Origin[slot]);
         }
 
-        for (int i = 0; i < outputBiases.Length; i++)
+        for (int i = 0; i < OutputBiases.Length; i++)
         {
-            outputBiases[i] = First(start.OutputBiases[i]);
+            OutputBiases[i] = First(start.OutputBiases[i]);
         }
 
         for (int k = 0; k < layout.Horizon; k++)
@@ -102,89 +139,14 @@ internal sealed class Rollout(Instance instance, PlanStart start, Trajectory tra
         }
     }
 
-    /// <summary>u = K x + Λ v and next(x) = A x + B u + E w + c at each step, for what has been loaded.</summary>
-    [MethodImpl(Hot)]
-    public void Forward()
-    {
-        (int states, int m, int horizon) = (layout.States, layout.Inputs, layout.Horizon);
-        (ReadOnlyTable<double> gains, ReadOnlyTable<double> inputFactors, ReadOnlyTable<double> constants) = (riccati.Gains, riccati.InputFactors, instance.Values.Constants);
-        ReadOnlySpan<int> next = layout.NextState.AsSpan();
-        for (int k = trajectory.First; k <= horizon; k++)
-        {
-            Span<Lanes> stage = stages[k];
-            for (int i = 0, variable = layout.FirstVariable(k); i < m && k < horizon; i++)
-            {
-                stage[states + i] = Combine(gains[variable + i], stage) + Combine(inputFactors[variable + i], Variables.AsSpan(variable));
-            }
-
-            layout.Predict(instance.Values.Equalities, constants[k], trajectory.One, stage);
-            for (int i = 0; i < outputBiases.Length; i++)
-            {
-                stage[layout.FirstDefined + i] += outputBiases[i];
-            }
-
-            Span<Lanes> following = k < horizon ? stages[k + 1][..states] : default;
-            for (int slot = 0; slot < following.Length; slot++)
-            {
-                following[slot] = stage[next[slot]];
-            }
-        }
-    }
-
-    /// <summary>
-    /// Finds <see cref="Gradient"/> for the steps from <paramref name="first"/> on, after <see cref="Forward"/>. With the costate p and
-    /// the stage cost l: gu = ∂l/∂u + B'p, then p ← ∂l/∂x + A'p + K'gu, and the gradient in v is Λ'gu.
-    /// </summary>
-    [MethodImpl(Hot)]
-    public void Backward(int first)
-    {
-        Array.Clear(costate);
-        Array.Clear(Gradient);
-        for (int k = layout.Horizon; k >= first; k--)
-        {
-            trajectory.Gradient(k, stages[k], trajectory.One, adjoint);
-            for (int slot = 0; slot < costate.Length; slot++)
-            {
-                adjoint[layout.NextState[slot]] += costate[slot];
-            }
-
-            layout.PullBack(instance.Values.Equalities, adjoint);
-            adjoint.AsSpan(0, costate.Length).CopyTo(costate);
-            for (int i = 0, variable = layout.FirstVariable(k); i < layout.Inputs && k < layout.Horizon; i++)
-            {
-                Spread(riccati.Gains[variable + i], adjoint[layout.States + i], costate);
-                Spread(riccati.InputFactors[variable + i], adjoint[layout.States + i], Gradient.AsSpan(variable));
-            }
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private static Lanes Combine(ReadOnlySpan<double> weights, ReadOnlySpan<Lanes> values)
-    {
-        Lanes even = default, odd = default;
-        int i = 0;
-        for (; i + 1 < weights.Length; i += 2)
-        {
-            (even, odd) = (MulAdd(All(weights[i]), values[i], even), MulAdd(All(weights[i + 1]), values[i + 1], odd));
-        }
-
-        return (i < weights.Length ? MulAdd(All(weights[i]), values[i], even) : even) + odd;
-    }
-
-    [MethodImpl(Inline)]
-    private static void Spread(ReadOnlySpan<double> weights, Lanes value, Span<Lanes> targets)
-    {
-        for (int i = 0; i < weights.Length; i++)
-        {
-            targets[i] = MulAdd(All(weights[i]), value, targets[i]);
-        }
-    }
+    /// <summary>The first step at which a variable shows.</summary>
+    protected virtual int FirstStepOf(int variable) => layout.StepOf(variable);
 
     [MethodImpl(Inline)]
     private void Begin(int first, Lanes one)
     {
         trajectory.Begin(first, one);
         Variables.AsSpan().Clear();
-        outputBiases.AsSpan().Clear();
+        OutputBiases.AsSpan().Clear();
     }
 }

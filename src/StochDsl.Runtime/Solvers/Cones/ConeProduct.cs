@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Cones;
@@ -57,11 +58,18 @@ internal sealed class ConeProduct(Arena arena, int mostLinear, int mostCones, in
     public double InverseStep(Vec s, Vec z, Vec ds, Vec dz) =>
         Max(Linear.InverseStep(s, z, ds, dz), Quadratic.InverseStep(s, z, ds, dz));
 
-    /// <summary>Turns the predictor's shift into the corrector's, which aims at products of <paramref name="target"/>.</summary>
     [MethodImpl(Inline)]
-    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double target, Vec c)
+    public double PairError(Vec s, Vec z, in Tolerances tolerances) => Max(Linear.PairError(s, z, tolerances), Quadratic.PairError(s, z, tolerances));
+
+    /// <summary>
+    /// Turns the predictor's shift into the corrector's, which aims at a share of the mean product. No slack is aimed below <paramref name="floor"/>,
+    /// and pairs that have come down to it leave the mean. So those with large multipliers rest, with all their digits, while small ones go on.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double share, double floor, Vec c)
     {
-        Linear.Correct(s, z, ds, dz, target, c);
-        Quadratic.Correct(z, ds, dz, target, c);
+        double target = share * (Linear.OpenGap(s, z, floor) + Quadratic.OpenGap(s, z, floor)) / Math.Max(Degree, 1);
+        Linear.Correct(s, z, ds, dz, target, floor, c);
+        Quadratic.Correct(s, z, ds, dz, target, floor, c);
     }
 }

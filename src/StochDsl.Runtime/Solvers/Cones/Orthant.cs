@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -46,17 +47,55 @@ internal sealed class Orthant(Arena arena, int most)
         }
     }
 
-    /// <summary>Whether no elastic row's multiplier is above its price.</summary>
+    /// <summary>Completes a point whose slacks may be negative: an elastic row takes that as its excess, and a hard one keeps it as a residual.</summary>
     [MethodImpl(Hot)]
-    public bool AreAffordable(Vec z)
+    public void SplitSlacks(Vec s, Vec z)
     {
-        bool affordable = true;
         foreach (ref Elastic row in ElasticRows)
         {
-            affordable &= z[row.Index] <= row.Price;
+            (row.Excess, row.Headroom) = (Max(-s[row.Index], 0), row.Price - z[row.Index]);
         }
 
-        return affordable;
+        for (int i = 0; i < Count; i += Width)
+        {
+            s.At(i) = Max(s.At(i), default);
+        }
+    }
+
+    /// <summary>The largest error of a pair.</summary>
+    [MethodImpl(Hot)]
+    public double PairError(Vec s, Vec z, in Tolerances tolerances)
+    {
+        double error = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            error = Max(s[i] * z[i] / tolerances.OfPair(s[i], z[i]), error);
+        }
+
+        foreach (ref Elastic row in ElasticRows)
+        {
+            error = Max(Math.Abs(row.Excess * row.Headroom) / tolerances.OfPair(row.Excess, row.Headroom), error);
+        }
+
+        return error;
+    }
+
+    /// <summary>The part of the gap that lies above twice the floors.</summary>
+    [MethodImpl(Hot)]
+    public double OpenGap(Vec s, Vec z, double floor)
+    {
+        double gap = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            gap += Max(s[i] - (2 * floor), 0) * z[i];
+        }
+
+        foreach (ref Elastic row in ElasticRows)
+        {
+            gap += Max(row.Excess - (2 * floor), 0) * row.Headroom;
+        }
+
+        return gap;
     }
 
     [MethodImpl(Hot)]
@@ -77,19 +116,18 @@ internal sealed class Orthant(Arena arena, int most)
         }
     }
 
-    /// <summary>Takes the excesses off the primal residual, and returns their cost and the sum of their rows' multipliers.</summary>
+    /// <summary>Takes the excesses off the primal residual, and returns the sum of their rows' multipliers.</summary>
     [MethodImpl(Hot)]
-    public (double Cost, double Multipliers) SubtractExcess(Vec rz, Vec z)
+    public double SubtractExcess(Vec rz, Vec z)
     {
-        double cost = 0, multipliers = 0;
+        double multipliers = 0;
         foreach (ref Elastic row in ElasticRows)
         {
             rz[row.Index] -= row.Excess;
-            cost += row.Price * row.Excess;
             multipliers += z[row.Index];
         }
 
-        return (cost, multipliers);
+        return multipliers;
     }
 
     /// <summary>W⁻² = z / s, and 1 / (s/z + e/u) for an elastic row. Returns the gap s'z + e'u.</summary>
@@ -169,18 +207,18 @@ internal sealed class Orthant(Arena arena, int most)
 
     /// <summary>c = (target - ds dz) / s - z</summary>
     [MethodImpl(Hot)]
-    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double target, Vec c)
+    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double target, double floor, Vec c)
     {
         for (int i = 0; i < Count; i++)
         {
-            c[i] = ((target - (ds[i] * dz[i])) / s[i]) - z[i];
+            c[i] = ((Max(target, floor * z[i]) - (ds[i] * dz[i])) / s[i]) - z[i];
         }
 
         foreach (ref Elastic row in ElasticRows)
         {
             int i = row.Index;
-            row.SlackShift = ((target - (ds[i] * dz[i])) / z[i]) - s[i];
-            row.ExcessShift = ((target + (row.ExcessStep * dz[i])) / row.Headroom) - row.Excess;
+            row.SlackShift = ((Max(target, floor * z[i]) - (ds[i] * dz[i])) / z[i]) - s[i];
+            row.ExcessShift = ((Max(target, floor * row.Headroom) + (row.ExcessStep * dz[i])) / row.Headroom) - row.Excess;
             c[i] = Weights[i] * (row.SlackShift - row.ExcessShift);
         }
     }

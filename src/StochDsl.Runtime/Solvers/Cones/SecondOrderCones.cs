@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -18,6 +19,9 @@ internal struct SecondOrderCone
 /// <summary>The cones {(t, v): ‖v‖ ≤ t}, with the polynomial-chaos terms of each tail along the lanes.</summary>
 internal sealed class SecondOrderCones(Arena arena, int most, int mostLength)
 {
+    /// <summary>A slack keeps this share of its head from the boundary, since its determinant is a difference of squares.</summary>
+    public const double Clearance = 1e-11;
+
     public SecondOrderCone[] Each { get; } = new SecondOrderCone[most];
 
     /// <summary>The tails of the scaling points w, at the cones' offsets.</summary>
@@ -134,7 +138,7 @@ internal sealed class SecondOrderCones(Arena arena, int most, int mostLength)
     /// the quotient is a mix of λ, a and e, whose images under W⁻¹ are at hand: z, -z - dz and Jw.
     /// </summary>
     [MethodImpl(Hot)]
-    public void Correct(Vec z, Vec ds, Vec dz, double target, Vec c)
+    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double target, double floor, Vec c)
     {
         Vec w = Tails;
         for (int i = 0, head = FirstHead; i < Count; i++, head++)
@@ -150,7 +154,7 @@ internal sealed class SecondOrderCones(Arena arena, int most, int mostLength)
 
             double root = Math.Sqrt(cone.Weight), lambda = cone.Lambda, det = cone.Weight * cone.SlackDet;
             double a0 = root * ((cone.Head * ds[head]) - Sum(wDs)), spread = (2 * a0) + lambda;
-            double r0 = target - (dz[head] * ds[head]) - Sum(dzDs);
+            double r0 = Max(target, LeastProduct(s[head], z[head], floor)) - (dz[head] * ds[head]) - Sum(dzDs);
             double lambdaDotR = (a0 * ((lambda * lambda) - det)) + (spread * ((z[head] * ds[head]) + Sum(zDs) - (lambda * a0)));
             double u0 = ((lambda * r0) - lambdaDotR) / det, p = (a0 - u0) / lambda, q = spread / lambda;
             double onDual = p - q - 1, onPoint = root * (u0 - (p * lambda) - (q * a0));
@@ -161,6 +165,38 @@ internal sealed class SecondOrderCones(Arena arena, int most, int mostLength)
             }
         }
     }
+
+    /// <summary>The largest error of a pair.</summary>
+    [MethodImpl(Hot)]
+    public double PairError(Vec s, Vec z, in Tolerances tolerances)
+    {
+        double error = 0;
+        for (int i = 0, head = FirstHead; i < Count; i++, head++)
+        {
+            error = Max(ProductOf(i, s, z) / (tolerances.OfPair(s[head], z[head]) + (10 * Clearance * s[head] * z[head])), error);
+        }
+
+        return error;
+    }
+
+    /// <summary>The part of the gap that lies above twice the floors.</summary>
+    [MethodImpl(Hot)]
+    public double OpenGap(Vec s, Vec z, double floor)
+    {
+        double gap = 0;
+        for (int i = 0, head = FirstHead; i < Count; i++, head++)
+        {
+            gap += Max(ProductOf(i, s, z) - (2 * LeastProduct(s[head], z[head], floor)), 0);
+        }
+
+        return gap;
+    }
+
+    [MethodImpl(Inline)]
+    private static double LeastProduct(double slackHead, double dualHead, double floor) => Max(floor, Clearance * slackHead) * dualHead;
+
+    [MethodImpl(Inline)]
+    private double ProductOf(int cone, Vec s, Vec z) => (s[FirstHead + cone] * z[FirstHead + cone]) + Dot(s.From(Each[cone].Offset), z.From(Each[cone].Offset), Each[cone].Length);
 
     /// <summary>Of a t² + 2bt + c, whose roots are real for a point inside the cone.</summary>
     [MethodImpl(Inline)]

@@ -77,7 +77,6 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
     public void Apply(ReadOnlySpan<double> shifts, Easing easing)
     {
         ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
-        double SigmaOf(int r, double shift) => Margins.Shifted(instance.Sigmas[r], shift);
         for (int r = 0; r < rows.Length; r++)
         {
             ref readonly BoundRow row = ref rows[r];
@@ -85,7 +84,7 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
             if (easing == Easing.Enforce || reach.Grips[r] == Grip.Firm)
             {
                 // What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
-                double sigma = SigmaOf(r, shifts[row.Bound]), grown = Math.Max(sigma - instance.Sigmas[r], 0) * problem.Base.Stds[r];
+                double sigma = Margins.Shifted(instance.Sigmas[r], shifts[row.Bound]), grown = Math.Max(sigma - instance.Sigmas[r], 0) * problem.Base.Stds[r];
                 grown = Math.Min(grown, (bound.Upper - bound.Lower) / 2);
                 problem.SetRow(r, bound with { Lower = bound.Lower + grown, Upper = bound.Upper - grown }, Math.Min(sigma, instance.Sigmas[r]));
             }
@@ -96,7 +95,7 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
             else
             {
                 int firm = reach.FirstFirm[row.Bound];
-                double margin = SigmaOf(firm, shifts[row.Bound]) * problem.Base.Stds[firm], spare = Spare * problem.Base.Stds[firm];
+                double margin = Margins.Shifted(instance.Sigmas[firm], shifts[row.Bound]) * problem.Base.Stds[firm], spare = Spare * problem.Base.Stds[firm];
                 problem.SetRow(r, bound with { Lower = Math.Min(bound.Lower + margin, Coasting[r] - spare), Upper = Math.Max(bound.Upper - margin, Coasting[r] + spare) }, 0);
             }
         }

@@ -36,9 +36,6 @@ internal sealed class Reach(CondensedProblem problem)
     /// <summary>An input without limits is held back by its cost alone, so its effect for a given cost is compared with the best.</summary>
     private const double ShareOfCheapest = 0.25;
 
-    /// <summary>A rate limit counts as a range of so many of its moves.</summary>
-    private const double Moves = 4;
-
     private readonly Instance instance = problem.Instance;
     private readonly Layout layout = problem.Instance.Layout;
     private readonly OpenLoop open = new(problem.Instance.Layout, problem.Instance.Values);
@@ -69,8 +66,12 @@ internal sealed class Reach(CondensedProblem problem)
         {
             FindResponses();
         }
+        else if (change == Change.Offsets && Same(instance.Ranges, ranges))
+        {
+            return;
+        }
 
-        FindRanges();
+        instance.Ranges.CopyTo(ranges);
         Array.Clear(grips);
         (LastWeakStep, AllFirm) = (-1, true);
         for (int bound = 0; bound < firstFirm.Length; bound++)
@@ -129,27 +130,6 @@ internal sealed class Reach(CondensedProblem problem)
         }
 
         return span;
-    }
-
-    private void FindRanges()
-    {
-        for (int input = 0; input < ranges.Length; input++)
-        {
-            (double lowest, double highest, double narrowest) = (double.NegativeInfinity, double.PositiveInfinity, double.PositiveInfinity);
-            for (int r = 0; r < layout.FirstRows[1]; r++)
-            {
-                ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-                int place = row.Firmness == Firmness.Output ? -1 : layout.Structure.Cones.Row(row.Bound).IndexOf(layout.States + input);
-                if (place >= 0 && instance.Values.CoefficientsOf(row)[place] is not 0 and double factor)
-                {
-                    (double a, double b) = (instance.Values.Of(row).Lower / factor, instance.Values.Of(row).Upper / factor);
-                    (lowest, highest) = row.Firmness == Firmness.Box ? (Math.Max(lowest, Math.Min(a, b)), Math.Min(highest, Math.Max(a, b))) : (lowest, highest);
-                    narrowest = Math.Min(narrowest, Moves * Math.Abs(a - b));
-                }
-            }
-
-            ranges[input] = Math.Max(Math.Min(highest - lowest, narrowest), 0);
-        }
     }
 
     private void FindResponses()

@@ -1,23 +1,21 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.Cones;
+using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.InteriorPoint;
 
 /// <summary>A primal-dual point, and the one test of the optimality conditions that every solver's result must pass.</summary>
-internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns)
+internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int mostUnknowns)
 {
     /// <summary>Infeasible means that no feasible point lies within the reciprocal of this many natural units.</summary>
     private const double CertificateTolerance = 1e-7;
 
-    /// <summary>How much the price of broken bounds counts in the relative gap. In full it would drown the rest of the cost.</summary>
-    private const double ExcessShare = 1e-3;
-
     private readonly ConeProduct cones = system.Cones;
     private readonly Vec px = arena.Vector(mostUnknowns), gz = arena.Vector(mostUnknowns);
-    private double cost, largestGz, largestMultiplier, elasticMultipliers;
+    private double cost, largestGz, largestMultiplier, elasticMultipliers, primalResidual, move, force;
 
     public Vec X { get; } = arena.Vector(mostUnknowns);
 
@@ -33,7 +31,20 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
 
     public double DualResidual { get; private set; }
 
-    public double DualScale { get; private set; }
+    /// <summary>What this point's solve goes on for.</summary>
+    public Tolerances Aim => units.Aim(move, force);
+
+    /// <summary>At most 1 where the aim is reached.</summary>
+    public double AimError => ErrorAgainst(Aim);
+
+    /// <summary>At most 1 where the point may be called optimal.</summary>
+    public double Error => ErrorAgainst(units.Enough(move, force));
+
+    /// <summary>By how much a row may miss its limit.</summary>
+    public double Precision { get; set; }
+
+    /// <inheritdoc cref="IPlanSolver.IsCoarselyOptimal"/>
+    public bool IsCoarselyOptimal { get; set; }
 
     /// <summary>Farkas: no x exists if G'z + A'y vanishes while h'z + b'y is negative. Elastic rows can take no part.</summary>
     public bool ProvesInfeasible
@@ -60,11 +71,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         Clear(PrimalResiduals, cones.Length);
     }
 
-    /// <summary>Measures a point whose s and z the caller has put in their cones, and says whether it is optimal.</summary>
-    [MethodImpl(Hot)]
-    public bool Certify(double tolerance) => cones.Linear.AreAffordable(Z) && Measure(Dot(S, Z, cones.Length)) <= tolerance;
-
-    /// <summary>Computes the residuals. Returns the largest of the relative primal residual, dual residual and gap, or NaN.</summary>
+    /// <summary>Computes the residuals. Returns the coarse error, which is relative to the point's largest move and force, or NaN.</summary>
     [MethodImpl(Hot)]
     public double Measure(double gap)
     {
@@ -72,11 +79,10 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         system.MultiplyDual(X, Z, px, gz);
         system.MultiplyPrimal(X, PrimalResiduals);
         AddScaled(DualResiduals.From(n), px.From(n), 1, system.Gradient.From(n), equalities);
-        (double excessCost, elasticMultipliers) = cones.Linear.SubtractExcess(PrimalResiduals, Z);
-        double primalError = Max(MaxAbs(DualResiduals.From(n), equalities), FindPrimalResiduals());
+        elasticMultipliers = cones.Linear.SubtractExcess(PrimalResiduals, Z);
+        primalResidual = Max(MaxAbs(DualResiduals.From(n), equalities), FindPrimalResiduals());
         FindDualResiduals();
-        double gapError = gap / Max(Math.Abs(cost + system.Constant) + (ExcessShare * excessCost), system.SmallestCost);
-        return double.IsFinite(gap + cost + primalError) ? Max(Max(primalError, DualResidual / DualScale), gapError) : double.NaN;
+        return double.IsFinite(gap + cost + primalResidual) ? Max(Max(primalResidual / move, DualResidual / force), gap / (move * force)) : double.NaN;
     }
 
     /// <summary>result = the dual residuals after a full step.</summary>
@@ -88,7 +94,10 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         AddScaled(result, result, 1, DualResiduals, system.Unknowns);
     }
 
-    /// <summary>Returns the largest relative to its row's own size. The sum carries a NaN, which a maximum would drop.</summary>
+    [MethodImpl(Hot)]
+    private double ErrorAgainst(in Tolerances tolerances) => Math.Max(tolerances.ErrorOf(primalResidual, DualResidual), cones.PairError(S, Z, tolerances));
+
+    /// <summary>Returns the largest, less the rounding of its own slack. The sum carries a NaN, which a maximum would drop.</summary>
     [MethodImpl(Hot)]
     private double FindPrimalResiduals()
     {
@@ -97,7 +106,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
         for (nint i = 0, end = cones.Length; i < end; i += Width)
         {
             Lanes slack = slacks.At(i), residual = residuals.At(i) += slack - h.At(i);
-            (most, sum) = (Max(most, Abs(residual)), sum + residual);
+            (most, sum) = (Max(most, MulAdd(Abs(slack), All(-1e-14), Abs(residual))), sum + residual);
         }
 
         return Largest(most) + (0 * Sum(sum));
@@ -108,15 +117,16 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, int mostUnknowns
     private void FindDualResiduals()
     {
         Vec q = system.Gradient, x = X, px = this.px, gz = this.gz, residuals = DualResiduals;
-        Lanes mostResidual = default, mostGz = default, mostPx = default, costs = default, sum = default;
+        Lanes mostResidual = default, mostGz = default, mostPx = default, mostX = default, costs = default, sum = default;
         for (nint i = 0, end = system.Variables; i < end; i += Width)
         {
             Lanes p = px.At(i), g = gz.At(i), residual = residuals.At(i) = p + g + q.At(i);
             (mostResidual, mostGz, mostPx) = (Max(mostResidual, Abs(residual)), Max(mostGz, Abs(g)), Max(mostPx, Abs(p)));
-            (costs, sum) = (MulAdd(x.At(i), MulAdd(All(0.5), p, q.At(i)), costs), sum + residual);
+            (mostX, costs, sum) = (Max(mostX, Abs(x.At(i))), MulAdd(x.At(i), MulAdd(All(0.5), p, q.At(i)), costs), sum + residual);
         }
 
         (DualResidual, largestGz, largestMultiplier) = (Largest(mostResidual), Largest(mostGz), MaxAbs(Z, cones.Quadratic.FirstHead));
-        (DualScale, cost) = (Max(Max(1, 1e-4 * largestMultiplier), Max(largestGz, Largest(mostPx))), Sum(costs) + (0 * Sum(sum)));
+        (move, cost) = (Max(Largest(mostX), 1), Sum(costs) + (0 * Sum(sum)));
+        force = Max(Max(largestMultiplier, 1), Max(Max(largestGz, Largest(mostPx)), MaxAbs(x.From(system.Variables), system.Unknowns - system.Variables)));
     }
 }

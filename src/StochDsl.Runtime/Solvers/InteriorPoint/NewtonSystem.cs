@@ -15,12 +15,6 @@ internal abstract class NewtonSystem
     /// <summary>The padded length of x and y together.</summary>
     public int Unknowns { get; protected set; }
 
-    /// <summary>The cost's constant, where the gap is to be judged against a cost that includes it.</summary>
-    public double Constant { get; protected set; }
-
-    /// <summary>The gap is judged against this where the cost is smaller.</summary>
-    public virtual double SmallestCost => 1e-2;
-
     /// <summary>Whether every direction needs iterative refinement, because the factors are those of a regularised matrix.</summary>
     public virtual bool IsInexact => false;
 

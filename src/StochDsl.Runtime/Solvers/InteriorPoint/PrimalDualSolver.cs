@@ -7,15 +7,15 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.InteriorPoint;
 
 /// <summary>Mehrotra's predictor-corrector method with Nesterov–Todd scaling, from an infeasible start.</summary>
-internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate point, int mostUnknowns)
+internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate point, Units units, int mostUnknowns)
 {
     /// <summary>How far inside its cone each slack starts, at least.</summary>
     public const double StartDepth = 1;
 
-    /// <summary>By this factor an optimum may miss the tolerance when rounding stops the progress.</summary>
-    private const double StalledAllowance = 100;
+    /// <summary>From this coarse error on, a point is worth keeping.</summary>
+    private const double Coarse = 1e-6;
 
-    private const int MostIterations = 80;
+    private const int MostIterations = 100;
 
     private readonly ConeProduct cones = system.Cones;
     private readonly Vec x = point.X, s = point.S, z = point.Z, best = arena.Vector(mostUnknowns);
@@ -28,9 +28,9 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     private readonly Vec error = arena.Vector(mostUnknowns), ex = arena.Vector(mostUnknowns);
     private readonly Vec es = arena.Vector(system.Cones.Capacity), ez = arena.Vector(system.Cones.Capacity), zero = arena.Vector(system.Cones.Capacity);
 
-    private double gap, expectedDualResidual, bestError, stalledTolerance, startMu;
+    private double gap, expectedDualResidual, bestError, bestAimError, startMu, floor;
     private int iterations, sinceProgress;
-    private bool refine;
+    private bool refine, hasBest;
 
     /// <summary>Starts at the x that the caller has put in the cleared point, with complementary products of <paramref name="mu"/>.</summary>
     [MethodImpl(Hot)]
@@ -43,19 +43,25 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             Clear(vector, cones.Length);
         }
 
-        iterations = 0;
+        // Moving the limits out by a part of the tolerance gives an equality's two sides room for their floors.
+        (iterations, floor) = (0, 0.05 * units.Aim().Move);
+        foreach (ref double limit in system.Limits.AsSpan(cones.Linear.Count))
+        {
+            limit += 2 * floor;
+        }
+
+        (hasBest, point.IsCoarselyOptimal) = (false, false);
         Centre(mu);
     }
 
-    /// <summary>Iterates until the error is at most <paramref name="tolerance"/>. A later call may go on to a smaller one.</summary>
+    /// <summary>Iterates to the end, or until the coarse error is at most <paramref name="rough"/>. A later call may go on from there.</summary>
     [MethodImpl(Hot)]
-    public SolveStatus Run(Budget budget, double tolerance)
+    public SolveStatus Run(Budget budget, double rough = -1)
     {
-        stalledTolerance = StalledAllowance * Math.Min(tolerance, Units.UsualTolerance);
         while (true)
         {
             gap = cones.FindScaling(s, z, c);
-            if ((Judge(tolerance) ?? budget.Take()) is SolveStatus verdict)
+            if ((Judge(rough) ?? budget.Take()) is SolveStatus verdict)
             {
                 return verdict;
             }
@@ -70,7 +76,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             system.Factor();
             FindDirection();
             double shortfall = 1 - (1 / Max(1, cones.InverseStep(s, z, ds, dz))), centring = shortfall * shortfall;
-            cones.Correct(s, z, ds, dz, centring * gap / Math.Max(cones.Degree, 1), c);
+            cones.Correct(s, z, ds, dz, centring, floor, c);
             FindDirection();
 
             // The better the predictor did, the nearer to the boundary a step may go.
@@ -91,34 +97,48 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
         AddScaled(s, system.Limits, -1, point.PrimalResiduals, cones.Length);
         cones.Centre(s, z, StartDepth, mu);
         (startMu, sinceProgress, refine) = (mu, 0, system.IsInexact);
-        bestError = expectedDualResidual = double.PositiveInfinity;
+        bestAimError = expectedDualResidual = double.PositiveInfinity;
     }
 
     /// <summary>Measures the point and notes the progress. Says how the solve ends, if it does.</summary>
     [MethodImpl(Hot)]
-    private SolveStatus? Judge(double tolerance)
+    private SolveStatus? Judge(double rough)
     {
-        double now = point.Measure(gap);
-        if (double.IsNaN(now))
+        double coarse = point.Measure(gap);
+        if (double.IsNaN(coarse))
         {
             return StopAtBest();
         }
 
-        if (now <= tolerance || point.ProvesInfeasible || point.RunsAway)
+        if (point.ProvesInfeasible || point.RunsAway || coarse <= rough)
         {
-            return now <= tolerance ? SolveStatus.Optimal : point.ProvesInfeasible ? SolveStatus.Infeasible : SolveStatus.Unbounded;
+            return point.ProvesInfeasible ? SolveStatus.Infeasible : point.RunsAway ? SolveStatus.Unbounded : SolveStatus.Optimal;
         }
 
         // A residual that fell less than the step promised shows that the factorisation has lost digits.
-        refine |= point.DualResidual > (1.1 * expectedDualResidual) + (0.1 * Units.UsualTolerance * point.DualScale);
-        sinceProgress = now < 0.9 * bestError || bestError > stalledTolerance ? 0 : sinceProgress + 1;
-        if (now < bestError && now <= stalledTolerance)
+        refine |= point.DualResidual > (1.1 * expectedDualResidual) + (0.1 * point.Aim.Force);
+        sinceProgress += hasBest ? 1 : 0;
+        if (coarse <= Coarse)
         {
-            Copy(best, x, system.Unknowns);
+            KeepIfBest(coarse);
         }
 
-        bestError = Math.Min(bestError, now);
-        return iterations >= MostIterations || sinceProgress >= 3 ? StopAtBest() : null;
+        return bestAimError <= 1 || iterations >= MostIterations || sinceProgress >= 4 ? StopAtBest() : null;
+    }
+
+    [MethodImpl(Hot)]
+    private void KeepIfBest(double coarse)
+    {
+        (double error, double aimError) = (point.Error, point.AimError);
+        bool passes = error <= 1, bestPasses = hasBest && bestError <= 1;
+        if (!hasBest || (passes == bestPasses ? aimError < bestAimError : passes))
+        {
+            Copy(best, x, system.Unknowns);
+            (hasBest, bestError, point.Precision) = (true, error, Max(point.Aim.Move, coarse));
+        }
+
+        sinceProgress = aimError < 0.9 * bestAimError ? 0 : sinceProgress;
+        bestAimError = Min(aimError, bestAimError);
     }
 
     [MethodImpl(Hot)]
@@ -139,7 +159,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
         {
             point.PredictDualResiduals(dx, dz, error);
             double size = MaxAbs(error, n);
-            if (size < 0.05 * Units.UsualTolerance * point.DualScale || size > 0.5 * before)
+            if (size < 0.05 * point.Aim.Force || size > 0.5 * before)
             {
                 return;
             }
@@ -165,12 +185,12 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
 
     private SolveStatus StopAtBest()
     {
-        if (!(bestError <= stalledTolerance))
+        if (hasBest)
         {
-            return SolveStatus.NotConverged;
+            Copy(x, best, system.Unknowns);
         }
 
-        Copy(x, best, system.Unknowns);
-        return SolveStatus.Optimal;
+        point.IsCoarselyOptimal = hasBest;
+        return hasBest && bestError <= 1 ? SolveStatus.Optimal : SolveStatus.NotConverged;
     }
 }

@@ -10,135 +10,207 @@ namespace StochDsl.Runtime.Solvers.Multipliers;
 /// <summary>
 /// Newton's method on the multipliers λ of the sides alone. Given λ, the Lagrangian falls apart into a problem for the mean and
 /// one for the terms. The means are linear in λ and the standard deviations nearly so, so a few rounds on their tangents are enough.
-/// It may fail to converge, and its result counts only if the optimality test confirms it.
+/// Without cones one round is, and it is a dual active-set method. It may fail, and its result counts only if it passes the tolerances.
 /// </summary>
 internal sealed class MultiplierMethod
 {
     /// <summary>An active set changes a side at a time, so beyond this many rows the interior-point method is the faster.</summary>
-    private const int MostRows = 1536;
+    public const int MostRows = 1536;
 
-    private const int MostRounds = 11;
+    private const int MostRounds = 12;
 
     private readonly WorkingSet set;
     private readonly Iterate point;
+    private readonly Units units;
     private readonly ActiveSet active;
+    private readonly SideMultipliers multipliers;
     private readonly MeanSubproblem mean;
     private readonly TermSubproblem terms;
 
-    /// <summary>μ and ν. The point's z holds λ.</summary>
-    private readonly Vec meanMultipliers, stdMultipliers;
+    /// <summary>ν.</summary>
+    private readonly Vec stdMultipliers;
 
-    public MultiplierMethod(Arena arena, WorkingSet set, TermProducts products, TermFactors factors, Iterate point)
+    /// <summary>Whether the active sides' factors belong to other sensitivities.</summary>
+    private bool isStale;
+
+    public MultiplierMethod(Arena arena, WorkingSet set, TermProducts products, TermFactors factors, Iterate point, Units units)
     {
-        (this.set, this.point) = (set, point);
-        int rows = Math.Min(set.Most.Rows, MostRows);
-        (active, mean, terms) = (new ActiveSet(arena, rows), new MeanSubproblem(arena, set, rows), new TermSubproblem(arena, set, products, factors, rows));
-        (meanMultipliers, stdMultipliers) = (arena.Vector(rows), arena.Vector(rows));
+        (this.set, this.point, this.units) = (set, point, units);
+        int rows = Math.Min(set.Most.Rows, MostRows + Width);
+        (mean, terms) = (new MeanSubproblem(arena, set, rows), new TermSubproblem(arena, set, products, factors, rows));
+        active = new ActiveSet(arena, rows, mean, set.Rooms, set.Prices, set.Sigmas);
+        (multipliers, stdMultipliers) = (active.Multipliers, arena.Vector(rows));
     }
 
-    /// <summary>Leaves its result in the point, unless it returns <see cref="SolveStatus.NotConverged"/>.</summary>
+    /// <summary>Whether the last run ended on sides that seem to contradict each other.</summary>
+    public bool MetContradiction { get; private set; }
+
+    /// <summary>Drops the guess of the active sides.</summary>
+    [MethodImpl(Inline)]
+    public void Forget() => active.Forget();
+
+    /// <summary>Whether a row's sides hold the plan back, after a run.</summary>
+    public bool IsActive(int place) => multipliers[place] + multipliers[set.Size.Rows + place] > 0;
+
+    /// <summary>Takes up the rows that the working set has just loaded.</summary>
     [MethodImpl(Hot)]
-    public SolveStatus Run(Budget budget, double tolerance)
+    public void Prepare()
     {
-        if (set.Size.Rows > MostRows)
-        {
-            return SolveStatus.NotConverged;
-        }
-
-        Begin();
-        for (int round = 0; round < MostRounds; round++)
-        {
-            if (budget.Take() is SolveStatus limit)
-            {
-                WritePoint();
-                return limit;
-            }
-
-            if (!FindMultipliers(tolerance))
-            {
-                break;
-            }
-
-            terms.Reweigh(stdMultipliers, active.Stds);
-            terms.Solve();
-            if (EstimatedError() <= tolerance)
-            {
-                WritePoint();
-                if (point.Certify(tolerance))
-                {
-                    return SolveStatus.Optimal;
-                }
-            }
-        }
-
-        return SolveStatus.NotConverged;
-    }
-
-    [MethodImpl(Hot)]
-    private void Begin()
-    {
-        point.Reset();
         active.Reset(set.Size.Rows, set.Size.Cones);
-        for (int r = 0; r < set.EndRow; r++)
+        for (int r = 0; r < set.ConeCount; r++)
         {
-            for (int side = set.FirstSides[r]; side < set.FirstSides[r + 1]; side++)
-            {
-                active.AddSide(new Side(r, set.Signs[side], set.Sigmas[r], set.Limits[side]));
-            }
-
-            if (r < set.ConeCount && set.FreshStd(r) == 0)
+            if (set.FreshStd(r) == 0)
             {
                 active.AddApex(r);
             }
         }
 
-        active.ReadMultipliers(point.Z, meanMultipliers, stdMultipliers);
-        mean.Factor(active.MeanSensitivity);
-        terms.Begin();
+        if (set.HasFreePlan)
+        {
+            mean.Factor(0);
+        }
     }
 
-    /// <summary>One Newton step. False if the tangents admit no multipliers, or a soft side would rather be broken.</summary>
+    /// <summary>Leaves its result in the point. The sides that were active last time, and their factors, are its first guess.</summary>
     [MethodImpl(Hot)]
-    private bool FindMultipliers(double tolerance)
+    public SolveStatus Run(Budget budget)
     {
-        mean.Centre(active.Means, active.UnboundedMeans);
-        if (!terms.Linearise(active.StdSensitivity, active.UnboundedStds) || !active.Solve(0.1 * tolerance))
+        Begin();
+        (Vec v, bool hasTerms, double before) = (point.X, set.Size.Terms > 0, double.PositiveInfinity);
+        for (int round = 1; round <= MostRounds; round++)
         {
-            return false;
+            if (budget.Take() is SolveStatus limit)
+            {
+                return Stop(limit);
+            }
+
+            Verdict verdict = hasTerms ? StepWithTerms(budget) : active.Solve(0.1 * units.Aim().Move, isStale, budget);
+            if (verdict != Verdict.Solved)
+            {
+                MetContradiction = verdict == Verdict.Contradiction;
+                return verdict == Verdict.OutOfTime ? Stop(SolveStatus.TimeLimit) : Fail();
+            }
+
+            // While the standard deviations are still on their way, the exact means are not worth finding.
+            double error = hasTerms && set.HasFreePlan ? ErrorOfSides(active.Means, units.Aim()) : 0;
+            if (error <= 1 || error > before / 2)
+            {
+                mean.Follow(v, multipliers);
+                (double residual, double move) = mean.Measure(v, multipliers);
+                Tolerances aim = units.Aim(move, multipliers.Largest);
+                double sides = hasTerms ? ErrorOfSides(mean.Means, aim) * aim.Move : active.ErrorAt(mean.Means, active.Stds);
+                (error, isStale, point.Precision) = (aim.ErrorOf(sides, residual), false, aim.Move);
+                if ((error <= 1 || (error > before / 2 && error < 1e3)) && (hasTerms ? Certify() : units.Enough(move, multipliers.Largest).ErrorOf(sides, residual) <= 1))
+                {
+                    return SolveStatus.Optimal;
+                }
+
+                if (error <= 1 && !hasTerms)
+                {
+                    point.IsCoarselyOptimal = true;
+                    return SolveStatus.NotConverged;
+                }
+
+                active.Rebase();
+                mean.Correct(v, active.StartMeans);
+                isStale = true;
+            }
+
+            before = error;
         }
 
-        active.ReadMultipliers(point.Z, meanMultipliers, stdMultipliers);
-        return set.Cones.Linear.AreAffordable(point.Z);
+        return Fail();
     }
 
-    /// <summary>The largest of the breaches, the errors of the multipliers and the relative gap. It decides when to ask the optimality test.</summary>
-    [MethodImpl(Hot)]
-    private double EstimatedError()
+    [MethodImpl(Inline)]
+    private void Begin()
     {
-        double error = mean.ProximalError(active.Means), gap = 0, cost = 0;
-        for (int side = 0; side < set.Cones.Linear.Count; side++)
+        (MetContradiction, point.IsCoarselyOptimal) = (false, false);
+        active.Restart();
+        if (set.Size.Terms > 0)
         {
-            double room = active.Room(side, terms.Stds);
-            (error, gap) = (Max(error, -room), gap + (point.Z[side] * Max(room, 0)));
+            point.Reset();
+            terms.Begin();
         }
 
+        Vec v = point.X;
+        for (nint i = 0, end = set.Size.Variables; i < end; i += Width)
+        {
+            v.At(i) = default;
+        }
+
+        if (!set.HasFreePlan)
+        {
+            // The proximal term must be far lighter than the lightest weight, or the corrections would crawl.
+            mean.Factor(rho: Math.Clamp(1e4 * units.Aim(force: 0).Force, 1e-11, 1e-6));
+            mean.Measure(v, multipliers);
+            mean.Correct(v, active.StartMeans);
+            isStale = true;
+        }
+    }
+
+    private SolveStatus Fail()
+    {
+        Forget();
+        return SolveStatus.NotConverged;
+    }
+
+    private SolveStatus Stop(SolveStatus limit)
+    {
+        mean.Follow(point.X, multipliers);
+        if (set.Size.Terms > 0)
+        {
+            mean.Measure(point.X, multipliers);
+            WritePoint();
+        }
+
+        return limit;
+    }
+
+    /// <summary>One Newton step.</summary>
+    [MethodImpl(Hot)]
+    private Verdict StepWithTerms(Budget budget)
+    {
+        Verdict verdict = terms.Linearise(active.StdSensitivity, active.UnboundedStds) ? active.Solve(0.1 * units.Aim().Move, refactor: true, budget) : Verdict.GaveUp;
+        if (verdict == Verdict.Solved)
+        {
+            Clear(stdMultipliers, set.Size.Cones);
+            foreach (ref readonly Side side in multipliers.Engaged)
+            {
+                stdMultipliers[side.Row] += side.Sigma * multipliers[side.Index];
+            }
+
+            terms.Reweigh(stdMultipliers, active.Stds);
+            terms.Solve();
+        }
+
+        return verdict;
+    }
+
+    /// <summary>Of the sides and the cones' multipliers, at the terms as they are. It decides when to ask the optimality test.</summary>
+    [MethodImpl(Hot)]
+    private double ErrorOfSides(Vec means, in Tolerances aim)
+    {
+        double error = active.ErrorAt(means, terms.Stds) / aim.Move;
         for (int r = 0; r < set.ConeCount; r++)
         {
             double fromLimits = MultiplierFromLimits(r), surplus = fromLimits - terms.MultiplierOf(r), std = terms.Stds[r];
-            error = Max(error, -surplus / Max(1, fromLimits));
-            gap += std * (terms.IsAtApex(r) ? 2 * fromLimits : Max(surplus, 0));
-            cost += stdMultipliers[r] * (active.UnboundedStds[r] - std);
+            double product = std * (terms.IsAtApex(r) ? 2 * fromLimits : surplus);
+            error = Max(Max(-surplus / (aim.Force + (aim.Move * fromLimits)), product / aim.OfPair(std, fromLimits)), error);
         }
 
-        return Max(error, gap / Max((cost - Dot(meanMultipliers, active.Means, set.Size.Rows)) / 2, 1e-2));
+        return error;
     }
 
     /// <summary>σ times the sum of λ over a cone's sides. This is ν, but at the apex, where the tail needs less.</summary>
     [MethodImpl(Inline)]
-    private double MultiplierFromLimits(int cone)
+    private double MultiplierFromLimits(int cone) => set.Sigmas[cone] * (multipliers[cone] + multipliers[set.Size.Rows + cone]);
+
+    [MethodImpl(Hot)]
+    private bool Certify()
     {
-        int side = set.FirstSides[cone];
-        return set.Sigmas[cone] * (point.Z[side] + (side + 1 < set.FirstSides[cone + 1] ? point.Z[side + 1] : 0));
+        WritePoint();
+        return !double.IsNaN(point.Measure(0)) && point.Error <= 1;
     }
 
     /// <summary>Each head is at least the norm of its tail, so that s and z lie in their cones whatever error remains.</summary>
@@ -146,13 +218,17 @@ internal sealed class MultiplierMethod
     private void WritePoint()
     {
         Vec s = point.S, z = point.Z, heads = set.Size.HeadsOf(point.X);
-        mean.Solve(point.X, meanMultipliers);
         terms.Write(set.Size.TermsOf(point.X), set.TailsOf(s), set.TailsOf(z));
-        for (int side = 0; side < set.Cones.Linear.Count; side++)
+        for (int r = 0; r < set.EndRow; r++)
         {
-            s[side] = Max(active.Room(side, terms.Stds), 0);
+            for (int place = set.FirstSides[r]; place < set.FirstSides[r + 1]; place++)
+            {
+                Side side = active.SideOf(set.Signs[place] > 0 ? r : set.Size.Rows + r);
+                (s[place], z[place]) = (active.Room(side, mean.Means, terms.Stds), Math.Clamp(multipliers[side.Index], 0, set.Prices[r]));
+            }
         }
 
+        set.Cones.Linear.SplitSlacks(s, z);
         for (int r = 0, head = set.Cones.Quadratic.FirstHead; r < set.ConeCount; r++, head++)
         {
             (heads[r], s[head], z[head]) = (terms.Stds[r], terms.Stds[r], Max(MultiplierFromLimits(r), terms.MultiplierOf(r)));

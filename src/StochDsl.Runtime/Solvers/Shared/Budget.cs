@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Shared;
 
@@ -13,6 +15,9 @@ internal sealed class Budget
 
     public int Iterations { get; private set; }
 
+    public bool IsOutOfTime => deadline != long.MaxValue && Stopwatch.GetTimestamp() >= deadline;
+
+    [MethodImpl(Inline)]
     public void Start()
     {
         Iterations = 0;
@@ -21,6 +26,7 @@ internal sealed class Budget
     }
 
     /// <summary>Takes one iteration and returns null, or says which limit forbids it.</summary>
+    [MethodImpl(Inline)]
     public SolveStatus? Take()
     {
         if (Iterations >= MaxIterations)
@@ -28,7 +34,7 @@ internal sealed class Budget
             return SolveStatus.IterationLimit;
         }
 
-        if (deadline != long.MaxValue && Stopwatch.GetTimestamp() >= deadline)
+        if (IsOutOfTime)
         {
             return SolveStatus.TimeLimit;
         }

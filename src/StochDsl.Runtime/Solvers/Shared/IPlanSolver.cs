@@ -1,15 +1,18 @@
 namespace StochDsl.Runtime.Solvers.Shared;
 
-/// <summary>Finds a plan from the present <see cref="PlanStart"/>. What it found stays readable until the next solve.</summary>
+/// <summary>Finds a plan from the present <see cref="PlanStart"/>. The plan that was accepted last stays readable through later solves.</summary>
 internal interface IPlanSolver
 {
-    /// <summary>What the Hankel form's penalties add to the cost.</summary>
-    double Penalties { get; }
+    /// <summary>Whether a solve that did not converge is right in its large parts: only the small ones were lost beside them.</summary>
+    bool IsCoarselyOptimal { get; }
 
     SolveStatus Solve(Budget budget, Relaxation relaxation);
 
-    /// <summary>Whether the plan breaks a hard bound by more than the tolerance.</summary>
-    bool BreaksHardBound();
+    /// <summary>Makes the result of the newest solve the plan.</summary>
+    void Accept();
+
+    /// <summary>By how much the newest solve may have missed a row's limits, in the row's own units.</summary>
+    double PrecisionOf(int row);
 
     void ReadFirstInput(Span<double> input);
 

@@ -19,10 +19,13 @@ internal sealed class Trajectory(Layout layout, StageValues values)
     /// <summary>1 in the lane that constant terms act on, else 0.</summary>
     public Lanes One { get; private set; }
 
+    /// <summary>What the Hankel form's penalties add to the cost of the four terms.</summary>
+    public double Penalty { get; set; }
+
     [MethodImpl(Hot)]
     public void Begin(int first, Lanes one)
     {
-        (First, One) = (first, one);
+        (First, One, Penalty) = (first, one, 0);
         Stages.All.AsSpan(first * layout.Width).Clear();
     }
 
@@ -39,6 +42,17 @@ internal sealed class Trajectory(Layout layout, StageValues values)
         }
 
         return sum;
+    }
+
+    /// <summary>Adds the square of each row's bounded expression.</summary>
+    [MethodImpl(Hot)]
+    public void AddVariances(Span<Lanes> variances)
+    {
+        for (int r = layout.FirstRows[First]; r < variances.Length; r++)
+        {
+            Lanes value = ValueOf(layout.Rows.ItemRef(r));
+            variances[r] = MulAdd(value, value, variances[r]);
+        }
     }
 
     /// <summary>The cost of the four terms together, without the problem's constant.</summary>
@@ -62,7 +76,25 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             }
         }
 
-        return Sum(MulAdd(linear, One, quadratic));
+        return Sum(MulAdd(linear, One, quadratic)) + Penalty;
+    }
+
+    /// <summary>The quadratic cost of each term if none of its products cancelled another.</summary>
+    [MethodImpl(Hot)]
+    public Lanes GrossCost()
+    {
+        Lanes sum = default;
+        for (int k = First; k <= layout.Horizon; k++)
+        {
+            ReadOnlySpan<Lanes> stage = Stages[k];
+            ReadOnlySpan<double> weights = values.Quadratic[k];
+            for (int p = 0; p < weights.Length; p++)
+            {
+                sum += Abs(stage[cost.RowOf[p]] * stage[cost.Indices[p]] * weights[p]);
+            }
+        }
+
+        return sum;
     }
 
     /// <summary>Sets <paramref name="gradient"/> to that of one step's cost at a stage vector.</summary>

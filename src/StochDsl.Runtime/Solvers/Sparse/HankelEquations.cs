@@ -117,7 +117,7 @@ internal sealed class HankelEquations(Instance instance, PlanStart origin, Hanke
 
         Operand size = writer.NewVariable(writer.Scales[variable.Variable], turn with { Phase = Phase.Auxiliary });
         writer.AddProduct(size, Operand.Known(1), penalty.Weight);
-        writer.Penalties[size.Variable] = (0, penalty.Weight);
+        writer.Penalties[variable.Variable] = (0, penalty.Weight);
         for (int sign = 1; sign >= -1; sign -= 2)
         {
             writer.Inequalities.Add(variable, sign);

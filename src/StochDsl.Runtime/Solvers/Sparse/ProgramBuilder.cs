@@ -39,7 +39,7 @@ internal sealed class ProgramBuilder
         foreach ((int term, int step, int slot) in Variables.Each)
         {
             Turn turn = hankel?.TurnOf(term, step) ?? new Turn(term, step, slot < layout.FirstDefined ? Phase.Input : Phase.Defined);
-            Writer.NewVariable(instance.Scales[slot], turn);
+            Writer.NewVariable(instance.Scales[slot], turn, instance.Parts.OfSlots[slot]);
         }
 
         for (int term = StageVariables.Mean; term < layout.Terms; term++)
@@ -113,7 +113,7 @@ internal sealed class ProgramBuilder
     {
         double scale = instance.Scales.Of(row) is > 0 and double size ? size : 1;
         bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
-        heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input)) : Operand.Known(0);
+        heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input), instance.Parts.OfRows[r]) : Operand.Known(0);
         BoundValues bound = problem.Limits[r];
         for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)
         {
@@ -124,7 +124,7 @@ internal sealed class ProgramBuilder
 
             // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
-            Operand excess = row.Info.Soft ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary)) : Operand.Known(0);
+            Operand excess = row.Info.Soft ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
             Writer.Inequalities.Add(heads[r], kept * problem.Sigmas[r]);
             Writer.Inequalities.Add(excess, -kept);

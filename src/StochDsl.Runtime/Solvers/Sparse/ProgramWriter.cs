@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Generated;
+
 namespace StochDsl.Runtime.Solvers.Sparse;
 
 /// <summary>Within a step, what is defined is eliminated first, then the equalities that define it, then what it is defined by.</summary>
@@ -30,6 +32,9 @@ internal sealed class ProgramWriter
     /// <summary>The natural size of each variable.</summary>
     public List<double> Scales { get; } = [];
 
+    /// <summary>The part of the problem that each variable belongs to.</summary>
+    public List<int> Parts { get; } = [];
+
     public List<Turn> VariableTurns { get; } = [];
 
     public List<Turn> EqualityTurns { get; } = [];
@@ -39,8 +44,8 @@ internal sealed class ProgramWriter
 
     public List<int> ConeSizes { get; } = [];
 
-    /// <summary>The weight on each variable's square and on the variable itself that comes from penalties, not from the stage cost.</summary>
-    public List<(double Square, double Linear)> Penalties { get; } = [];
+    /// <summary>The weight on each variable's square and on its absolute value that comes from penalties, not from the stage cost.</summary>
+    public List<(double Square, double Size)> Penalties { get; } = [];
 
     public double PenaltyConstant { get; set; }
 
@@ -60,15 +65,16 @@ internal sealed class ProgramWriter
         frozen = true;
     }
 
-    public Operand NewVariable(double scale, Turn turn)
+    public Operand NewVariable(double scale, Turn turn, int part = 0)
     {
         if (frozen)
         {
-            Scales[variables] = scale;
+            (Scales[variables], Parts[variables]) = (scale, part);
         }
         else
         {
             Scales.Add(scale);
+            Parts.Add(part);
             VariableTurns.Add(turn);
             Penalties.Add(default);
         }

@@ -63,6 +63,20 @@ internal sealed class ScaledMatrix
         }
     }
 
+    /// <summary>The column of a row's first entry that is not zero, or -1.</summary>
+    public int FirstColumn(int row)
+    {
+        foreach ((int column, int position) in Row(row))
+        {
+            if (source.Entries[position] != 0)
+            {
+                return column;
+            }
+        }
+
+        return -1;
+    }
+
     public void Apply(ReadOnlySpan<double> columnScales)
     {
         for (int column = 0; column < columnScales.Length; column++)

@@ -25,7 +25,10 @@ internal sealed class SparseSolver : IPlanSolver
     private readonly SparseSystem system;
     private readonly Iterate point;
     private readonly PrimalDualSolver solver;
-    private Units units;
+    private readonly Units units;
+
+    /// <summary>The inputs' natural sizes, and the variables of the accepted plan.</summary>
+    private readonly double[] inputScales, plan;
 
     public SparseSolver(CondensedProblem problem, HankelMatrices? hankel)
     {
@@ -33,41 +36,35 @@ internal sealed class SparseSolver : IPlanSolver
         builder = new ProgramBuilder(problem, hankel);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
-        point = new Iterate(arena, system, system.Unknowns);
-        solver = new PrimalDualSolver(arena, system, point, system.Unknowns);
+        (units, inputScales, plan) = (new Units(instance), new double[instance.Layout.Inputs], new double[program.Scales.Count]);
+        point = new Iterate(arena, system, units, system.Unknowns);
+        solver = new PrimalDualSolver(arena, system, point, units, system.Unknowns);
     }
 
-    public double Penalties
-    {
-        get
-        {
-            double sum = program.PenaltyConstant;
-            for (int i = builder.Variables.Each.Count; i < program.Penalties.Count; i++)
-            {
-                double value = ValueOf(new Operand(i));
-                sum += ((program.Penalties[i].Square * value) + program.Penalties[i].Linear) * value;
-            }
-
-            return sum;
-        }
-    }
+    public bool IsCoarselyOptimal => point.IsCoarselyOptimal;
 
     public SolveStatus Solve(Budget budget, Relaxation relaxation)
     {
         builder.Fill();
-        units = system.Equilibrate(builder.Variables.Each.Count);
+        for (int i = 0; i < inputScales.Length; i++)
+        {
+            inputScales[i] = instance.Scales[instance.Layout.States + i];
+        }
+
+        system.Measure(units.Begin(inputScales), builder.Variables.Each.Count);
+        units.NoteLightestWeights(response.Softest);
+        units.Settle();
+        system.Equilibrate(units);
         for (int side = 0; side < program.Sides.Count; side++)
         {
             if (HardRow(side) is BoundRow row)
             {
-                system.Cones.Linear.SetPrice(side, relaxation.PriceOf(row) / (system.RowScale(side) * response.BoundScales[row.Bound]));
-                BoundValues bound = instance.Values.Of(row);
-                double range = row.LimitsActuator && bound.Upper > bound.Lower ? (bound.Upper - bound.Lower) * system.RowScale(side) : double.PositiveInfinity;
-                units = units.WithRange(range);
+                system.Cones.Linear.SetPrice(side, relaxation.PriceOf(row) / (system.RowScale(side) * response.BreachUnits[row.Bound]));
             }
         }
 
         point.Reset();
+        point.IsCoarselyOptimal = false;
         if (!units.AreUsable)
         {
             return SolveStatus.NotConverged;
@@ -75,21 +72,18 @@ internal sealed class SparseSolver : IPlanSolver
 
         // Multipliers must start no lower than the prices and penalties that they will have to balance.
         solver.Start(Math.Max(Math.Max(1, relaxation.Price), MaxAbs(system.Gradient, system.Variables)));
-        return solver.Run(budget, units.Tolerance);
+        return solver.Run(budget);
     }
 
-    public bool BreaksHardBound()
+    public void Accept()
     {
-        for (int side = 0; side < program.Sides.Count; side++)
+        for (int i = 0; i < plan.Length; i++)
         {
-            if (HardRow(side) is not null && !(system.ExcessAt(side, point.X) <= 10 * units.Tolerance))
-            {
-                return true;
-            }
+            plan[i] = point.X[i] * program.Scales[i] * units.Lengths[program.Parts[i]];
         }
-
-        return false;
     }
+
+    public double PrecisionOf(int row) => point.Precision * instance.Scales.Of(instance.Layout.Rows[row]) * units.Lengths[instance.Parts.OfRows[row]];
 
     public void ReadFirstInput(Span<double> input)
     {
@@ -99,15 +93,23 @@ internal sealed class SparseSolver : IPlanSolver
         }
     }
 
-    public void TraceMean() => Trace(StageVariables.Mean, 1, Unit(0));
+    /// <summary>The penalties of all terms count to the mean.</summary>
+    public void TraceMean()
+    {
+        Trace(StageVariables.Mean, 1, Unit(0));
+        trajectory.Penalty = program.PenaltyConstant;
+        for (int i = builder.Variables.Each.Count; i < plan.Length; i++)
+        {
+            trajectory.Penalty += ((program.Penalties[i].Square * Math.Abs(plan[i])) + program.Penalties[i].Size) * Math.Abs(plan[i]);
+        }
+    }
 
     public void TraceTerms(int first) => Trace(first, Math.Min(Width, instance.Layout.Terms - first), default);
 
     private BoundRow? HardRow(int side) =>
         program.Sides[side] is >= 0 and int r && !response.LeftOut[r] && !instance.Layout.Rows[r].Info.Soft ? instance.Layout.Rows[r] : null;
 
-    private double ValueOf(Operand operand) =>
-        operand.IsVariable ? point.X[operand.Variable] * program.Scales[operand.Variable] * units.Length : operand.Constant;
+    private double ValueOf(Operand operand) => operand.IsVariable ? plan[operand.Variable] : operand.Constant;
 
     private void Trace(int firstTerm, int terms, Lanes one)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;
@@ -25,6 +26,9 @@ internal sealed class SparseSystem : NewtonSystem
     /// <summary>Where each row of G stands in a vector of the cones.</summary>
     private readonly int[] places;
 
+    /// <summary>The part that each row of G, then each of A, belongs to; or none, for a row without entries.</summary>
+    private readonly int[] rowParts;
+
     public SparseSystem(Arena arena, ProgramWriter program)
     {
         this.program = program;
@@ -40,7 +44,7 @@ internal sealed class SparseSystem : NewtonSystem
             rows.AddRange([Pad(linear) + cone, .. Enumerable.Range(end, program.ConeSizes[cone] - 1)]);
         }
 
-        places = [.. rows];
+        (places, rowParts) = ([.. rows], new int[rows.Count + equalities]);
         kkt = new KktMatrix(program, p, a, g);
         factors = new SparseLdl<KktMatrix>(kkt);
         permuted = new double[kkt.Size];
@@ -55,62 +59,67 @@ internal sealed class SparseSystem : NewtonSystem
 
     public override Vec Limits { get; }
 
-    /// <summary>The variables are not measured from a plan nearby, so the cost may be a small difference of large parts.</summary>
-    public override double SmallestCost => 1e-6;
-
     public override bool IsInexact => true;
 
-    /// <summary>Scales the program as it has just been filled.</summary>
+    /// <summary>Gives the rows of the program, as it has just been filled, their natural sizes, and measures its parts.</summary>
     /// <param name="stageVariables">How many variables come before those of slack and penalties.</param>
-    public Units Equilibrate(int stageVariables)
+    public void Measure(Span<PartSizes> parts, int stageVariables)
     {
         ReadOnlySpan<double> scales = CollectionsMarshal.AsSpan(program.Scales);
         a.MeasureRows(scales);
         g.MeasureRows(scales);
+        for (int row = 0; row < rowParts.Length; row++)
+        {
+            int column = row < places.Length ? g.FirstColumn(row) : a.FirstColumn(row - places.Length);
+            rowParts[row] = column < 0 ? Partition.None : program.Parts[column];
+        }
+
         for (int cone = 0, row = program.Sides.Count; cone < program.ConeSizes.Count; row += program.ConeSizes[cone++])
         {
             g.RowScales.AsSpan(row, program.ConeSizes[cone]).Fill(g.RowScales[row]);
+            rowParts.AsSpan(row, program.ConeSizes[cone]).Fill(rowParts[row]);
         }
 
-        double demanded = 0, farthest = 0, gradient = 0, hessian = 0;
-        for (int row = 0; row < equalities; row++)
+        for (int row = 0; row < rowParts.Length; row++)
         {
-            demanded = Math.Max(demanded, Math.Abs(Gradient[Variables + row] = -a.RowScales[row] * program.Equalities.Right[row]));
-        }
-
-        for (int row = 0; row < places.Length; row++)
-        {
-            double limit = Limits[places[row]] = g.RowScales[row] * program.Inequalities.Right[row];
-            (demanded, farthest) = (Math.Max(demanded, row < program.Sides.Count ? -limit : Math.Abs(limit)), Math.Max(farthest, limit));
-        }
-
-        for (int i = 0; i < variables; i++)
-        {
-            Gradient[i] = scales[i] * program.Cost.Right[i];
-            if (i < stageVariables)
+            int equality = row - places.Length;
+            double limit = RightSide(row) = equality < 0 ? g.RowScales[row] * program.Inequalities.Right[row] : -a.RowScales[equality] * program.Equalities.Right[equality];
+            if (rowParts[row] != Partition.None)
             {
-                // In an upper triangle the diagonal ends each column that is not empty.
-                double diagonal = p.Starts[i + 1] > p.Starts[i] ? program.Cost.Matrix.Entries[p.Starts[i + 1] - 1] : 0;
-                (gradient, hessian) = (Math.Max(gradient, Math.Abs(Gradient[i])), Math.Max(hessian, scales[i] * scales[i] * diagonal));
+                ref PartSizes part = ref parts[rowParts[row]];
+                (part.Demanded, part.Farthest) = (Max(row < program.Sides.Count ? -limit : Math.Abs(limit), part.Demanded), Max(equality < 0 ? limit : 0, part.Farthest));
             }
         }
 
-        Units units = Units.Of(demanded, farthest, gradient, hessian);
-        (double length, double cost, _) = units;
-        Scale(p.RowScales, length * length / cost, scales);
+        for (int i = 0; i < stageVariables; i++)
+        {
+            // In an upper triangle the diagonal ends each column that is not empty.
+            double diagonal = p.Starts[i + 1] > p.Starts[i] ? program.Cost.Matrix.Entries[p.Starts[i + 1] - 1] : 0;
+            ref PartSizes part = ref parts[program.Parts[i]];
+            (part.Gradient, part.Hessian) = (Max(Math.Abs(scales[i] * program.Cost.Right[i]), part.Gradient), Max(scales[i] * scales[i] * diagonal, part.Hessian));
+        }
+    }
+
+    /// <summary>Brings each part to its units.</summary>
+    public void Equilibrate(Units units)
+    {
+        ReadOnlySpan<double> scales = CollectionsMarshal.AsSpan(program.Scales);
+        for (int i = 0; i < variables; i++)
+        {
+            double length = units.Lengths[program.Parts[i]], factor = scales[i] * length / units.Costs[program.Parts[i]];
+            (Gradient[i], p.RowScales[i]) = (factor * program.Cost.Right[i], factor * length);
+        }
+
+        for (int row = 0; row < rowParts.Length; row++)
+        {
+            RightSide(row) /= rowParts[row] == Partition.None ? 1 : units.Lengths[rowParts[row]];
+        }
+
         p.Apply(scales);
         a.Apply(scales);
         g.Apply(scales);
-        Simd.Scale(Gradient, length / cost, Gradient, Variables);
-        Simd.Scale(Gradient.From(Variables), 1 / length, Gradient.From(Variables), equalities);
-        Simd.Scale(Limits, 1 / length, Limits, Cones.Capacity);
-        Constant = program.Constant / cost;
         Cones.Resize(program.Sides.Count, program.ConeSizes.Count, Cones.Capacity);
-        return units;
     }
-
-    /// <summary>By how much x breaks a linear row.</summary>
-    public double ExcessAt(int row, Vec x) => g.RowDot(row, x) - Limits[row];
 
     public double RowScale(int row) => g.RowScales[row];
 
@@ -200,13 +209,8 @@ internal sealed class SparseSystem : NewtonSystem
         Cones.Weigh(dz, c, -1, ds);
     }
 
-    private static void Scale(Span<double> result, double factor, ReadOnlySpan<double> values)
-    {
-        for (int i = 0; i < result.Length; i++)
-        {
-            result[i] = factor * values[i];
-        }
-    }
+    /// <summary>h, then -b.</summary>
+    private ref double RightSide(int row) => ref row < places.Length ? ref Limits[places[row]] : ref Gradient[Variables + row - places.Length];
 
     private int Padded(int unknown) => unknown < variables ? unknown : unknown - variables + Variables;
 

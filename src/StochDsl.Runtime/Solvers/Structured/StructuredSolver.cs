@@ -13,42 +13,57 @@ namespace StochDsl.Runtime.Solvers.Structured;
 
 /// <summary>
 /// Solves on a working set of rows, and widens it until the plan keeps all the others. Those then have zero multipliers,
-/// so the optimality conditions hold for the whole problem.
+/// so the optimality conditions hold for the whole problem. A problem without cones keeps all its rows loaded from step to step instead,
+/// with its active sides and their factors.
 /// </summary>
 internal sealed class StructuredSolver : IPlanSolver
 {
     /// <summary>A row that is missing mostly shows at this error, long before the end, and restarting then wastes less.</summary>
     private const double Rough = 1e-2;
 
-    private readonly Layout layout;
     private readonly CondensedProblem problem;
+    private readonly Units units;
+    private readonly Sizing sizing;
     private readonly WorkingSet set;
     private readonly StructuredSystem system;
     private readonly Iterate point;
     private readonly PrimalDualSolver interiorPoint;
     private readonly MultiplierMethod multiplierMethod;
     private readonly RowSelection selection;
-    private Units units;
+    private readonly Moves moves;
 
-    /// <summary>False while the plan is the base plan itself.</summary>
+    /// <summary>The rows that an input reaches, or null in a problem that does not keep them all loaded.</summary>
+    private readonly bool[]? allRows;
+
+    /// <summary>The version of the response for which all rows are loaded, or 0.</summary>
+    private int loadedVersion;
+
+    /// <summary>False while the result is the base plan itself.</summary>
     private bool moved;
 
     public StructuredSolver(Arena arena, CondensedProblem problem)
     {
-        (this.problem, layout) = (problem, problem.Instance.Layout);
-        set = new WorkingSet(arena, problem);
+        (this.problem, units, moves) = (problem, new Units(problem.Instance), new Moves(arena, problem));
+        (sizing, set) = (new Sizing(problem, units), new WorkingSet(arena, problem, units));
         TermProducts products = new(set);
         TermFactors terms = new(arena, set, products);
         system = new StructuredSystem(arena, set, products, terms);
-        point = new Iterate(arena, system, set.Most.Unknowns);
-        interiorPoint = new PrimalDualSolver(arena, system, point, set.Most.Unknowns);
-        multiplierMethod = new MultiplierMethod(arena, set, products, terms, point);
-        selection = new RowSelection(arena, problem, set);
+        point = new Iterate(arena, system, units, set.Most.Unknowns);
+        interiorPoint = new PrimalDualSolver(arena, system, point, units, set.Most.Unknowns);
+        multiplierMethod = new MultiplierMethod(arena, set, products, terms, point, units);
+        selection = new RowSelection(arena, problem, set, units);
+        Layout layout = problem.Instance.Layout;
+        allRows = layout.Terms == 0 && layout.Rows.Length <= MultiplierMethod.MostRows ? new bool[layout.Rows.Length] : null;
     }
 
-    public double Penalties => 0;
+    public bool IsCoarselyOptimal => moved && point.IsCoarselyOptimal;
 
-    public void Forget() => selection.Forget();
+    [MethodImpl(Inline)]
+    public void Forget()
+    {
+        selection.Forget();
+        multiplierMethod.Forget();
+    }
 
     [MethodImpl(Hot)]
     public SolveStatus Solve(Budget budget, Relaxation relaxation)
@@ -56,110 +71,124 @@ internal sealed class StructuredSolver : IPlanSolver
         moved = false;
         if (problem.BaseIsFeasible && problem.Response.HasFreePlan)
         {
-            selection.Forget();
+            Forget();
             return SolveStatus.Optimal;
         }
 
-        return Search(budget, relaxation);
-    }
-
-    public bool BreaksHardBound() => selection.BreaksHardBound(point.X, units);
-
-    /// <summary>The base plan's, plus Λ v.</summary>
-    [MethodImpl(Hot)]
-    public void ReadFirstInput(Span<double> input)
-    {
-        problem.Base.FirstInput.CopyTo(input);
-        for (int i = 0, first = layout.FirstVariable(0); moved && i < input.Length; i++)
-        {
-            for (int j = 0; j < input.Length; j++)
-            {
-                input[i] += problem.Riccati.InputFactors[first + i, j] * MeanMove(first + j);
-            }
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public void TraceMean()
-    {
-        problem.Rollout.LoadMean();
-        for (int i = 0; i < layout.Variables; i++)
-        {
-            double free = problem.Response.HasFreePlan ? problem.Base.MeanPart(i) : 0;
-            problem.Rollout.Variables[i] = First(free + MeanMove(i));
-        }
-
-        problem.Rollout.Forward();
-    }
-
-    [MethodImpl(Hot)]
-    public void TraceTerms(int first)
-    {
-        problem.Rollout.LoadTerms(first);
-        Span<Lanes> variables = problem.Rollout.Variables.AsSpan(0, layout.FirstVariable(problem.Trajectory.First - 1));
-        for (int i = 0; problem.Response.HasFreePlan && i < variables.Length; i++)
-        {
-            variables[i] = problem.Base.TermPart[i].At(first);
-        }
-
-        for (int i = 0; moved && i < set.VariableCount && first < set.TermsOfVariable[i]; i++)
-        {
-            variables[set.Skipped + i] += set.Size.TermsOf(point.X)[i].At(first) * units.Length;
-        }
-
-        problem.Rollout.Forward();
-    }
-
-    [MethodImpl(Hot)]
-    private SolveStatus Search(Budget budget, Relaxation relaxation)
-    {
-        units = selection.Begin(widen: relaxation != default);
-        if (!units.AreUsable)
+        sizing.FindUnits();
+        if (!(moved = units.AreUsable))
         {
             return SolveStatus.NotConverged;
         }
 
-        double constant = problem.Response.HasFreePlan ? 0 : TraceBaseCost() / units.Cost;
-        bool onMultipliers = relaxation == default;
+        if (allRows is not null)
+        {
+            // Whether a contradiction is real shows when the bounds are given prices, so the interior-point method is spared.
+            SolveStatus status = SolveOnAllRows(allRows, budget, relaxation);
+            if (status != SolveStatus.NotConverged || point.IsCoarselyOptimal || (multiplierMethod.MetContradiction && relaxation == default))
+            {
+                return status;
+            }
+        }
+
+        return Search(budget, relaxation, onMultipliers: allRows is null && relaxation == default);
+    }
+
+    [MethodImpl(Hot)]
+    public void Accept()
+    {
+        moves.Clear();
+        if (moved)
+        {
+            moves.Take(set, point.X, units);
+        }
+    }
+
+    public double PrecisionOf(int row) => moved ? point.Precision * set.UnitOf(row) : 0;
+
+    [MethodImpl(Hot)]
+    public void ReadFirstInput(Span<double> input) => moves.ReadFirstInput(input);
+
+    public void TraceMean() => moves.TraceMean();
+
+    public void TraceTerms(int first) => moves.TraceTerms(first);
+
+    [MethodImpl(Hot)]
+    private SolveStatus SolveOnAllRows(bool[] rows, Budget budget, Relaxation relaxation)
+    {
+        if (loadedVersion == problem.Response.Version)
+        {
+            set.Refresh(relaxation);
+            return multiplierMethod.Run(budget);
+        }
+
+        for (int r = 0; r < rows.Length; r++)
+        {
+            rows[r] = !problem.Response.LeftOut[r];
+        }
+
+        set.Load(rows, relaxation);
+        multiplierMethod.Prepare();
+        loadedVersion = problem.Response.Version;
+        return multiplierMethod.Run(budget);
+    }
+
+    [MethodImpl(Hot)]
+    private SolveStatus Search(Budget budget, Relaxation relaxation, bool onMultipliers)
+    {
+        loadedVersion = 0;
+        selection.Begin(widen: relaxation != default);
         while (true)
         {
-            set.Load(selection.Chosen, units, relaxation);
-            system.Prepare(constant);
-            SolveStatus status = onMultipliers ? multiplierMethod.Run(budget, units.Tolerance) : SolveStatus.NotConverged;
-            if (status == SolveStatus.NotConverged)
+            set.Load(selection.Chosen, relaxation);
+            set.LoadCones();
+            system.Prepare();
+            SolveStatus status = SolveStatus.NotConverged;
+            if (onMultipliers && set.Size.Rows <= MultiplierMethod.MostRows)
             {
-                onMultipliers = false;
+                multiplierMethod.Prepare();
+                status = multiplierMethod.Run(budget);
+            }
+
+            if (!(onMultipliers = status != SolveStatus.NotConverged))
+            {
                 StartInteriorPoint(Math.Max(1, relaxation.Price));
                 status = selection.IsComplete ? SolveStatus.Optimal : interiorPoint.Run(budget, Rough);
-                if (status == SolveStatus.Optimal && selection.Widen(point.X, units, Rough))
+                if (status == SolveStatus.Optimal && selection.Widen(point.X, Rough))
                 {
                     continue;
                 }
 
-                status = status == SolveStatus.Optimal ? interiorPoint.Run(budget, units.Tolerance) : status;
+                status = status == SolveStatus.Optimal ? interiorPoint.Run(budget) : status;
             }
 
-            if (status is SolveStatus.Unbounded or SolveStatus.NotConverged && !selection.IsComplete)
+            bool found = status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && point.IsCoarselyOptimal);
+            if (!found && status is SolveStatus.Unbounded or SolveStatus.NotConverged && !selection.IsComplete)
             {
                 selection.ChooseAll();
             }
-            else if (status != SolveStatus.Optimal || !selection.Widen(point.X, units, units.Tolerance))
+            else if (!found || !selection.Widen(point.X, units.Aim().Move))
             {
-                selection.Remember(point.S, point.Z);
-                moved = double.IsFinite(Dot(point.X, point.X, set.Unknowns));
+                Remember(onMultipliers);
                 return status;
             }
         }
     }
 
-    [MethodImpl(Inline)]
-    private double MeanMove(int variable) => moved && variable >= set.Skipped ? units.Length * point.X[variable - set.Skipped] : 0;
-
-    private double TraceBaseCost()
+    [MethodImpl(Hot)]
+    private void Remember(bool onMultipliers)
     {
-        problem.Rollout.LoadMean();
-        problem.Rollout.Forward();
-        return problem.Trajectory.Cost() + problem.Base.TermCost + problem.Instance.Values.CostConstant;
+        selection.BeginGuess();
+        for (int place = 0; place < set.EndRow; place++)
+        {
+            for (int side = set.FirstSides[place]; side < set.FirstSides[place + 1]; side++)
+            {
+                if (onMultipliers ? multiplierMethod.IsActive(place) : point.Z[side] > point.S[side])
+                {
+                    selection.Guess(set.Source(place));
+                }
+            }
+        }
     }
 
     /// <summary>Starts from the base plan, with each head halfway between its cone and its nearer side.</summary>

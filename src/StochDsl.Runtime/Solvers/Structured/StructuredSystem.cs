@@ -49,9 +49,9 @@ internal sealed class StructuredSystem : NewtonSystem
 
     /// <summary>Takes up the working set as it has just been loaded, for the two products.</summary>
     [MethodImpl(Hot)]
-    public void Prepare(double constant)
+    public void Prepare()
     {
-        (Variables, Unknowns, Constant) = (set.Unknowns, set.Unknowns, constant);
+        (Variables, Unknowns) = (set.Unknowns, set.Unknowns);
         products.Prepare();
         termFactors.Prepare();
         Clear(onMeans, set.Size.Rows);

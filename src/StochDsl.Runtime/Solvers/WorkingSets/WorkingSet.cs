@@ -11,7 +11,7 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.WorkingSets;
 
 /// <summary>
-/// The condensed problem on some of its rows, in natural units and without the variables that those rows do not reach:
+/// The condensed problem on some of its rows, in the <see cref="Units"/> of its parts and without the variables that those rows do not reach:
 /// <code>
 /// minimise v'Pv/2 + q'v, and the same for each column of V,
 /// subject to ±Gv + σt ≤ h for each side of a row, and ‖Z0 + GV‖ ≤ t for each row with a cone.
@@ -23,18 +23,22 @@ internal sealed class WorkingSet
     private readonly Instance instance;
     private readonly CondensedProblem problem;
     private readonly Layout layout;
+    private readonly Units units;
     private readonly Vec g, gTransposed, hessian;
     private readonly int[] sources;
+    private readonly bool hasSoftRows;
+    private bool hasPrices = true;
 
-    public WorkingSet(Arena arena, CondensedProblem problem)
+    public WorkingSet(Arena arena, CondensedProblem problem, Units units)
     {
-        (this.problem, instance, layout) = (problem, problem.Instance, problem.Instance.Layout);
+        (this.problem, this.units, instance, layout) = (problem, units, problem.Instance, problem.Instance.Layout);
         int cones = Pad(layout.Rows.Count(row => row.Influenced && row.Terms > 0 && row.Info.Margin != Margin.None));
         int rows = Pad(layout.Rows.Length) + Width, n = Pad(layout.Variables), terms = Pad(layout.Terms + 1);
         Most = new Extent(n, cones, rows, terms);
         Cones = new ConeProduct(arena, 2 * rows, cones, (2 * rows) + cones + (cones * terms));
         (sources, FirstVariables, TermsOfCone, TermsOfVariable, FirstSides) = (new int[rows], new int[rows], new int[rows], new int[n], new int[rows + 1]);
-        (Signs, Sigmas) = (arena.Vector(2 * rows), arena.Vector(rows));
+        (Signs, Sigmas, Rooms, Prices) = (arena.Vector(2 * rows), arena.Vector(rows), arena.Vector(2 * rows), arena.Vector(rows));
+        hasSoftRows = layout.Rows.Any(row => row.Info.Soft);
         (g, gTransposed, hessian) = (arena.Vector((long)rows * n), arena.Vector((long)rows * n), arena.Vector((long)n * n));
         (Gradient, Limits) = (arena.Vector(Most.Unknowns), arena.Vector(Cones.Capacity));
     }
@@ -81,6 +85,12 @@ internal sealed class WorkingSet
     /// <summary>σ of each cone, and 0 for a plain row.</summary>
     public Vec Sigmas { get; }
 
+    /// <summary>h of each row's upper side, then of each row's lower side. It is infinite where there is none.</summary>
+    public Vec Rooms { get; }
+
+    /// <summary>What it costs to break each row by 1, or infinity.</summary>
+    public Vec Prices { get; }
+
     public Mat G => Size.LikeG(g);
 
     public Mat GTransposed => Size.LikeGTransposed(gTransposed);
@@ -117,38 +127,76 @@ internal sealed class WorkingSet
         Scale(result[row].From(first), factor, matrix[row].From(first), matrix.Columns - first);
     }
 
+    /// <summary>Takes up other rows.</summary>
     [MethodImpl(Hot)]
-    public void Load(ReadOnlySpan<bool> chosen, Units units, Relaxation relaxation)
+    public void Load(ReadOnlySpan<bool> chosen, Relaxation relaxation)
     {
         Arrange(chosen);
-        (int n, int cones, int rows, int terms) = Size;
-        G.Clear(rows);
-        GTransposed.Clear(n);
+        G.Clear(Size.Rows);
+        GTransposed.Clear(Size.Variables);
+        Rooms.AsSpan(2 * Size.Rows).Fill(double.PositiveInfinity);
+        for (int i = 0; i < Size.Rows; i++)
+        {
+            Sigmas[i] = i < ConeCount ? problem.Sigmas[sources[i]] : 0;
+            if (sources[i] >= 0)
+            {
+                LoadResponse(i);
+            }
+        }
+
+        hasPrices = true;
+        LoadCost();
+        LoadRooms(relaxation);
+    }
+
+    /// <summary>Keeps the rows, which must be plain, for a new origin or new limits.</summary>
+    [MethodImpl(Inline)]
+    public void Refresh(Relaxation relaxation)
+    {
+        if (!HasFreePlan)
+        {
+            LoadCost();
+        }
+
+        LoadRooms(relaxation);
+    }
+
+    /// <summary>Lists the sides that exist and the tails, as a vector of the cones.</summary>
+    [MethodImpl(Hot)]
+    public void LoadCones()
+    {
+        (_, int cones, int rows, int terms) = Size;
         int sides = 0;
         for (int i = 0; i < rows; i++)
         {
             FirstSides[i] = sides;
-            Sigmas[i] = 0;
-            if (sources[i] >= 0)
-            {
-                ref readonly BoundValues bound = ref instance.Values.Of(layout.Rows.ItemRef(sources[i]));
-                sides += (double.IsFinite(bound.Lower) ? 1 : 0) + (double.IsFinite(bound.Upper) ? 1 : 0);
-            }
+            sides += (Rooms[i] < double.PositiveInfinity ? 1 : 0) + (Rooms[rows + i] < double.PositiveInfinity ? 1 : 0);
         }
 
         (FirstSides[rows], FirstTail) = (sides, Pad(sides) + cones);
         Cones.Resize(sides, ConeCount, FirstTail + (ConeCount * terms));
         Clear(Limits, Cones.Length);
-        for (int i = 0; i < EndRow; i++)
+        for (int i = 0, side = 0; i < EndRow; i++)
         {
-            if (sources[i] >= 0)
+            for (int sign = 1, at = i; sign >= -1; sign -= 2, at += rows)
             {
-                LoadRow(i, sources[i], units, relaxation);
+                if (Rooms[at] < double.PositiveInfinity)
+                {
+                    (Signs[side], Limits[side]) = (sign, Rooms[at]);
+                    Cones.Linear.SetPrice(side++, Prices[i]);
+                }
+            }
+
+            if (i < ConeCount)
+            {
+                LoadTail(i, problem.Base.Tails[sources[i]], layout.Rows.ItemRef(sources[i]).Terms, 1 / UnitOf(sources[i]));
             }
         }
-
-        LoadCost(units);
     }
+
+    /// <summary>What 1 stands for in a row of the whole problem.</summary>
+    [MethodImpl(Inline)]
+    public double UnitOf(int row) => problem.Response.Norms[row] * units.Lengths[instance.Parts.OfRows[row]];
 
     [MethodImpl(Hot)]
     private void Arrange(ReadOnlySpan<bool> chosen)
@@ -192,37 +240,55 @@ internal sealed class WorkingSet
         }
     }
 
-    [MethodImpl(Hot)]
-    private void LoadRow(int i, int r, Units units, Relaxation relaxation)
+    [MethodImpl(Inline)]
+    private void LoadResponse(int i)
     {
-        ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-        Response response = problem.Response;
-        Vec source = response.G[r].From(Skipped), target = G[i];
+        Vec source = problem.Response.G[sources[i]].From(Skipped), target = G[i];
         Mat transposed = GTransposed;
         for (nint j = FirstVariables[i], end = VariableCount; j < end; j++)
         {
             target[j] = transposed[j, i] = source[j];
         }
+    }
 
-        BoundValues bound = problem.Limits[r];
-        double scale = 1 / (response.Norms[r] * units.Length), mean = problem.Base.Means[r];
-        double margin = i < ConeCount ? 0 : problem.Sigmas[r] * problem.Base.Stds[r];
-        double price = row.Info.Soft ? bound.Price / (scale * units.Cost) : relaxation.PriceOf(row) * response.Norms[r] / response.BoundScales[row.Bound];
-        for (int sign = 1, side = FirstSides[i]; sign >= -1; sign -= 2)
+    [MethodImpl(Hot)]
+    private void LoadRooms(Relaxation relaxation)
+    {
+        ReadOnlySpan<double> above = problem.RoomAbove, below = problem.RoomBelow, lengths = units.Lengths;
+        ReadOnlySpan<int> parts = instance.Parts.OfRows, places = sources.AsSpan(0, EndRow);
+        (Vec uppers, Vec lowers, int part, double scale) = (Rooms, Rooms.From(Size.Rows), 0, 1 / lengths[0]);
+        for (int i = 0; i < places.Length; i++)
         {
-            double room = sign > 0 ? bound.Upper - mean : mean - bound.Lower;
-            if (double.IsFinite(sign > 0 ? bound.Upper : bound.Lower))
+            if (places[i] is >= 0 and int r)
             {
-                Signs[side] = sign;
-                Limits[side] = (room - margin) * scale;
-                Cones.Linear.SetPrice(side++, price);
+                (part, scale) = parts[r] == part ? (part, scale) : (parts[r], 1 / lengths[parts[r]]);
+
+                // A cone's margin is not the base plan's, but follows its head.
+                double margin = i < ConeCount ? problem.Sigmas[r] * problem.Base.Stds[r] / problem.Response.Norms[r] : 0;
+                (uppers[i], lowers[i]) = ((above[r] + margin) * scale, (below[r] + margin) * scale);
             }
         }
 
-        if (i < ConeCount)
+        if (hasPrices || relaxation.Price > 0)
         {
-            Sigmas[i] = problem.Sigmas[r];
-            LoadTail(i, problem.Base.Tails[r], row.Terms, scale);
+            LoadPrices(relaxation);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void LoadPrices(Relaxation relaxation)
+    {
+        hasPrices = hasSoftRows || relaxation.Price > 0;
+        Prices.AsSpan(Size.Rows).Fill(double.PositiveInfinity);
+        for (int i = 0; hasPrices && i < EndRow; i++)
+        {
+            if (sources[i] is >= 0 and int r)
+            {
+                ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+                Prices[i] = row.Info.Soft
+                    ? problem.Limits[r].Price * UnitOf(r) / units.Costs[instance.Parts.OfRows[r]]
+                    : relaxation.PriceOf(row) * problem.Response.Norms[r] / problem.Response.BreachUnits[row.Bound];
+            }
         }
     }
 
@@ -248,14 +314,15 @@ internal sealed class WorkingSet
     }
 
     [MethodImpl(Hot)]
-    private void LoadCost(Units units)
+    private void LoadCost()
     {
-        double hessianScale = units.Length * units.Length / units.Cost, gradientScale = units.Length / units.Cost;
         Mat p = Hessian, whole = problem.Response.Hessian;
         p.Clear(Size.Variables);
         Clear(Gradient, Size.Unknowns);
         for (int i = 0; i < VariableCount; i++)
         {
+            int part = instance.Parts.OfVariables[Skipped + i];
+            double gradientScale = units.Lengths[part] / units.Costs[part], hessianScale = HasFreePlan ? 1 : units.Lengths[part] * gradientScale;
             p[i, i] = hessianScale * whole[Skipped + i, Skipped + i];
             if (!HasFreePlan)
             {

@@ -1,0 +1,102 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Condensing;
+
+/// <summary>
+/// Rows F on the stage vector, with F'F the Hessian of one step's cost, by Cholesky's method with pivoting.
+/// What the cost puts on given signals alone is left out, since no plan can change it.
+/// </summary>
+internal sealed class CostRoot
+{
+    /// <summary>A pivot below this share of its diagonal entry is what rounding leaves of a zero.</summary>
+    private const double Rounding = 1e-14;
+
+    private readonly Instance instance;
+    private readonly Layout layout;
+    private readonly int[] slots;
+    private readonly bool[] steadied;
+    private readonly Table<double> hessian, rows;
+    private readonly double[] diagonal;
+    private int step;
+    private bool regularised;
+
+    public CostRoot(Instance instance)
+    {
+        (this.instance, layout) = (instance, instance.Layout);
+        Pattern cost = layout.Structure.Cost;
+        steadied = [.. Enumerable.Range(0, layout.Width).Select(slot => (slot >= layout.States && slot < layout.FirstDisturbance) || layout.Structure.Cones.Indices.Contains(slot))];
+        slots = [.. Enumerable.Range(0, layout.Width).Where(slot => steadied[slot]).Union(cost.RowOf).Union(cost.Indices).Order()];
+        (hessian, rows, diagonal) = (new(slots.Length, slots.Length), new(slots.Length, slots.Length), new double[slots.Length]);
+    }
+
+    /// <summary>The slots that a row has entries for.</summary>
+    public ReadOnlySpan<int> Slots => slots;
+
+    public int Count { get; private set; }
+
+    public ReadOnlySpan<double> this[int row] => rows[row];
+
+    /// <summary>Starts a pass over the steps.</summary>
+    /// <param name="withExtraWeights">Adds weight on the inputs and on all that is bounded, so that the feedback steadies them.</param>
+    public void Begin(bool withExtraWeights) => (step, regularised) = (-1, withExtraWeights);
+
+    public void MoveTo(int k)
+    {
+        if (step < 0 || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
+        {
+            Load(step = k);
+            for (Count = 0; FindPivot() is >= 0 and int pivot; Count++)
+            {
+                Eliminate(pivot, rows[Count]);
+            }
+        }
+    }
+
+    private void Load(int k)
+    {
+        Pattern cost = layout.Structure.Cost;
+        Array.Clear(hessian.All);
+        for (int p = 0; p < cost.Count; p++)
+        {
+            (int i, int j) = (Array.BinarySearch(slots, cost.RowOf[p]), Array.BinarySearch(slots, cost.Indices[p]));
+            hessian[i, j] += instance.Values.Quadratic[k, p];
+            hessian[j, i] += instance.Values.Quadratic[k, p];
+        }
+
+        for (int i = 0; i < slots.Length; i++)
+        {
+            double scale = instance.Scales[slots[i]];
+            diagonal[i] = hessian[i, i] += regularised && steadied[slots[i]] ? 1 / (scale * scale) : 0;
+        }
+    }
+
+    /// <summary>The slot with the largest share of its weight left, or -1.</summary>
+    private int FindPivot()
+    {
+        (int pivot, double most) = (-1, Rounding);
+        for (int i = 0; i < slots.Length; i++)
+        {
+            double share = hessian[i, i] / diagonal[i];
+            (pivot, most) = share > most && instance.Parts.OfSlots[slots[i]] != Partition.None ? (i, share) : (pivot, most);
+        }
+
+        return pivot;
+    }
+
+    private void Eliminate(int pivot, Span<double> row)
+    {
+        row.Clear();
+        Vectors.Add(1 / Math.Sqrt(hessian[pivot, pivot]), hessian[pivot], row);
+        for (int i = 0; i < slots.Length; i++)
+        {
+            Vectors.Add(-row[i], row, hessian[i]);
+            hessian[i, pivot] = 0;
+        }
+
+        hessian[pivot].Clear();
+    }
+}

@@ -1,0 +1,113 @@
+using System.Globalization;
+using StochDsl.Runtime;
+using Xunit.Abstractions;
+
+namespace StochDsl.Tests.Scaling;
+
+/// <summary>
+/// What must hold of any optimum, on random problems in units from 1e-6 to 1e9. STOCHDSL_CASES sets how many each test draws.
+/// An input under another status than <see cref="SolveStatus.NotConverged"/> must be right. That status is counted, and must be rare.
+/// </summary>
+public class PropertyTests(ITestOutputHelper output)
+{
+    /// <summary>Each of two optimal inputs is right to 1e-4 of its range. Of a plan that breaks bounds, less is promised.</summary>
+    private const double OfOptimal = 2e-4, OfInfeasible = 1e-2;
+
+    private const string Unsure = "not converged";
+
+    public static TheoryData<NewtonSolver> Solvers => [NewtonSolver.Structured, NewtonSolver.Sparse];
+
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void RescalingChangesNothing(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem problem = draws.Problem();
+        return Compare(problem.Solve(NewtonSolver.Structured), draws.Rescale(problem).Solve(solver));
+    });
+
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void AnUnrelatedLoopChangesNothing(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem first = draws.Problem(), second = draws.Problem(first.Horizon);
+        return Compare(Join(first, second), draws.Rescale(first).Beside(draws.Rescale(second)).Solve(solver));
+    });
+
+    /// <summary>A bound that never matters makes one part of both loops, whose costs lie up to 1e8 apart.</summary>
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void ALoopThatIsTiedOnChangesNothing(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem first = draws.Problem(), second = draws.Problem(first.Horizon);
+        (Outcome expected, double cost) = (Join(first, second), draws.Size());
+        DenseProblem both = draws.Rescale(first, cost).Beside(draws.Rescale(second, cost * draws.Size(-8, 8)));
+        Limit tie = new(new Form((Kind.Input, 0, 1 / both.Ranges[0]), (Kind.Input, both.Ranges.Length - 1, 1 / both.Ranges[^1])), double.NegativeInfinity, 3);
+        return expected.Status == SolveStatus.Infeasible ? null : Compare(expected, (both with { Limits = [.. both.Limits, tie] }).Solve(solver));
+    });
+
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void AGrowingWeightTendsToTheEquality(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem problem = draws.Problem(costs: draws.Happens(0.8) ? Costs.Tracking : Costs.Mixed, noisy: false);
+        (Form form, double target) = (draws.OfStates(problem.States.Length), draws.Between(-0.3, 0.3));
+        Outcome held = (problem with { Limits = [.. problem.Limits, new Limit(form, target, target, AtEndOnly: true)] }).Solve(NewtonSolver.Structured);
+        DenseProblem weighted = problem with { Squares = [.. problem.Squares, new Square(form, draws.Size(8, 10), target, AtEnd: true)] };
+        return held.Status == SolveStatus.Infeasible || !IsMild(problem, held) ? null : Compare(held, draws.Rescale(weighted).Solve(solver));
+    });
+
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void AGrowingPriceTendsToTheBound(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem problem = draws.Problem();
+        DenseProblem Priced(double price) => problem with { Limits = [.. problem.Limits.Select(limit => limit.HasInput ? limit : limit with { Price = price })] };
+        Outcome hard = Priced(0).Solve(NewtonSolver.Structured);
+        return hard.Status == SolveStatus.Infeasible ? null : Compare(hard, draws.Rescale(Priced(draws.Size(7, 12))).Solve(solver));
+    });
+
+    /// <summary>One hard bound on the states at most, so that the least breach needs no weights.</summary>
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void ALinearCostAgreesWithAnOutsideSolver(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem drawn = draws.Problem(costs: Costs.Linear, noisy: false);
+        Limit? hard = drawn.Limits.FirstOrDefault(limit => !limit.HasInput && limit.Price == 0);
+        DenseProblem problem = drawn with { Limits = [.. drawn.Limits.Where(limit => limit.HasInput || limit.Price > 0 || limit == hard)] };
+        (double breach, double cost) = OutsideLp.Solve(problem);
+        double unit = draws.Size();
+        Plan plan = draws.Rescale(problem, unit).Solve(solver).Plan;
+        return plan.Status == SolveStatus.NotConverged ? Unsure
+            : plan.Status != (breach > 1e-7 ? SolveStatus.Infeasible : SolveStatus.Optimal) ? $"{plan.Status} with a least breach of {breach}"
+            : Math.Abs((plan.Cost / unit) - cost) > (breach > 1e-7 ? 1e-3 : 1e-5) * (1 + Math.Abs(cost)) ? $"{plan.Status} at cost {plan.Cost / unit}, expected {cost}" : null;
+    });
+
+    /// <summary>Whether an equality costs so little that a weight of 1e8 is as good as it.</summary>
+    private static bool IsMild(DenseProblem problem, Outcome held) => held.Plan.Cost - problem.Solve(NewtonSolver.Structured).Plan.Cost < 30;
+
+    private static Outcome Join(DenseProblem first, DenseProblem second)
+    {
+        Outcome[] each = [first.Solve(NewtonSolver.Structured), second.Solve(NewtonSolver.Structured)];
+        return each[0] with { Status = each.Max(outcome => outcome.Status), Shares = [.. each.SelectMany(outcome => outcome.Shares)] };
+    }
+
+    private static string? Compare(Outcome expected, Outcome actual)
+    {
+        double difference = expected.Shares.Zip(actual.Shares, (a, b) => Math.Abs(a - b)).Max();
+        return expected.Status == SolveStatus.NotConverged || actual.Status == SolveStatus.NotConverged ? Unsure
+            : expected.Status != actual.Status || actual.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible) ? $"{actual.Status}, expected {expected.Status}"
+            : difference <= (actual.Status == SolveStatus.Optimal ? OfOptimal : OfInfeasible) ? null : $"{actual.Status}, but off by {difference:E1} of a range";
+    }
+
+    /// <summary>The sparse solver is a hundred times slower, and gets a tenth of the cases.</summary>
+    private void ForAll(NewtonSolver solver, Func<Draws, string?> fault)
+    {
+        int cases = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_CASES") ?? "100", CultureInfo.InvariantCulture) / (solver == NewtonSolver.Sparse ? 10 : 1);
+        (int Seed, string? Fault)[] results = [.. Enumerable.Range(0, cases).Select(seed => (seed, fault(new Draws(seed))))];
+        int[] unsure = [.. results.Where(result => result.Fault == Unsure).Select(result => result.Seed)];
+        string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure)).Select(result => $"seed {result.Seed}: {result.Fault}")];
+        output.WriteLine($"{cases} cases, {faults.Length} wrong, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
+        Assert.True(faults.Length == 0, string.Join('\n', faults.Take(12)));
+        Assert.InRange(unsure.Length, 0, cases / 50);
+    }
+}

@@ -36,7 +36,7 @@ internal static class Flags
     public static Option<long> Seed() => Count("--seed", "Fixes the random numbers.", 0, long.MaxValue, usual: 1);
 
     public static Option<string> Solver() =>
-        new Option<string>("--solver") { Description = "How the Newton system is solved. The default is structured, or sparse with 'hankel'." }.AcceptOnlyFromAmong("structured", "sparse");
+        new Option<string>("--solver") { Description = "How the Newton system is solved. The default is structured, but for some 'hankel' problems." }.AcceptOnlyFromAmong("structured", "sparse");
 
     public static void CheckSize(int steps, int columns, string file)
     {

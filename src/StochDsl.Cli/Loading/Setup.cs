@@ -61,25 +61,19 @@ internal sealed class Setup
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
     public Controller CreateController(string? solver = null)
     {
-        if (solver == "structured" && Problem.Data?.Hankel is not null)
-        {
-            throw new ToolException(Mistake.WrongSolver, File.Path, "A 'hankel' problem has no stage structure. Leave out --solver, or remove 'hankel'.");
-        }
-
         Controller controller = Construct();
         if (changes.Count > 0)
         {
             SetParams(controller);
-
-            // The declared mean of the disturbance enters the fit.
-            (controller as DataController)?.Learn(Recording);
+            (controller as DataController)?.LearnForNewLaws(Recording);
         }
 
-        if (solver == "sparse")
+        if (solver == "structured" && controller.Solver == NewtonSolver.Sparse)
         {
-            controller.Solver = NewtonSolver.Sparse;
+            throw new ToolException(Mistake.WrongSolver, File.Path, "This 'hankel' problem keeps its vectors g, and has no stage structure. Leave out --solver, or remove 'hankel'.");
         }
 
+        controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
         Log.Add(((controller as DataController)?.Warnings ?? []).Select(Finding.Of));
         return controller;
     }

@@ -260,8 +260,9 @@ public abstract class Controller
     {
         PlanData.Trace();
         ParamStore.Adopt(model);
+        Change change = ParamStore.Publish();
         planner.Adopt(hankel);
-        PublishParams();
+        planner.Prepare(change);
         planner.Forget();
         estimator.ModelChanged();
         margins.ModelChanged();

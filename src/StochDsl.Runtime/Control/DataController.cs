@@ -12,6 +12,9 @@ namespace StochDsl.Runtime;
 /// <summary>A controller that knows its plant from a recording.</summary>
 public abstract class DataController : Controller
 {
+    /// <summary>The declared distributions under which the model in use was learned.</summary>
+    private DisturbanceLaw[] learnedUnder = [];
+
     /// <summary>For generated code.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
     protected DataController(Formulation formulation, Recording recording)
@@ -26,15 +29,18 @@ public abstract class DataController : Controller
 
     private ProblemStructure Structure => Instance.Layout.Structure;
 
+    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, ParamValues);
+
     /// <summary>Learns the plant anew. The history and the params stay; what integral action and adaptive margins have gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
     public void Learn(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues), Structure.Horizon);
-        HankelMatrices? hankel = HankelMatrices.Of(ParamStore, model);
+        DisturbanceLaw[] laws = Laws;
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon);
+        HankelMatrices? hankel = HankelMatrices.Of(Instance.Layout, model);
         Adopt(model, hankel);
-        Warnings = [.. model.Warnings, .. hankel?.Warnings ?? []];
+        (Warnings, learnedUnder) = ([.. model.Warnings, .. hankel?.Warnings ?? []], laws);
     }
 
     /// <summary>Judges what <see cref="Learn"/> would make of a recording, as <c>stochdsl check</c> does. The controller stays as it is.</summary>
@@ -42,14 +48,26 @@ public abstract class DataController : Controller
     public RecordingAssessment Assess(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        DisturbanceLaw[] laws = DeclaredLaws.Of(Instance.Layout, ParamValues);
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon);
-        model = model with { Warnings = [.. model.Warnings, .. HankelMatrices.Of(ParamStore, model)?.Warnings ?? []] };
-        return new RecordingAssessment(Assessor.Assess(model, Structure.Data!, laws, Structure.Horizon, Structure.Hankel));
+        LearnedModel model = Learner.Learn(recording, Structure.Data!, Laws, Structure.Horizon);
+        return new RecordingAssessment(Assess(model, [.. model.Warnings, .. HankelMatrices.Of(Instance.Layout, model)?.Warnings ?? []]));
+    }
+
+    internal AssessmentDetails AssessModelInUse() => Assess(Instance.Model!, Warnings);
+
+    /// <summary>The declared distributions enter the fit, so it is made again if params have changed them.</summary>
+    internal void LearnForNewLaws(Recording recording)
+    {
+        if (!Laws.SequenceEqual(learnedUnder))
+        {
+            Learn(recording);
+        }
     }
 
     /// <summary>Judges the model in use on another recording.</summary>
     /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
     internal Audition Audition(Recording other, AssessmentDetails own) =>
-        new(Instance.Model!, Structure.Data!, DeclaredLaws.Of(Instance.Layout, ParamValues), Structure.Horizon, other, own.RunsAway);
+        new(Instance.Model!, Structure.Data!, Laws, Structure.Horizon, other, own.RunsAway);
+
+    private AssessmentDetails Assess(LearnedModel model, IReadOnlyList<RecordingWarning> warnings) =>
+        Assessor.Assess(model with { Warnings = [.. warnings] }, Structure.Data!, Laws, Structure.Horizon, Structure.Hankel);
 }

@@ -91,6 +91,30 @@ internal static class Simd
         }
     }
 
+    /// <summary>The sum of each weight times its value.</summary>
+    [MethodImpl(Inline)]
+    public static Lanes Combine(ReadOnlySpan<double> weights, ReadOnlySpan<Lanes> values)
+    {
+        Lanes even = default, odd = default;
+        int i = 0;
+        for (; i + 1 < weights.Length; i += 2)
+        {
+            (even, odd) = (MulAdd(All(weights[i]), values[i], even), MulAdd(All(weights[i + 1]), values[i + 1], odd));
+        }
+
+        return (i < weights.Length ? MulAdd(All(weights[i]), values[i], even) : even) + odd;
+    }
+
+    /// <summary>Adds each weight times a value to its target.</summary>
+    [MethodImpl(Inline)]
+    public static void Spread(ReadOnlySpan<double> weights, Lanes value, Span<Lanes> targets)
+    {
+        for (int i = 0; i < weights.Length; i++)
+        {
+            targets[i] = MulAdd(All(weights[i]), value, targets[i]);
+        }
+    }
+
     /// <summary>Writes the block of four rows and four columns at (i, j), transposed, to (j, i) of the result.</summary>
     [MethodImpl(Inline)]
     public static void TransposeBlock(Mat result, Mat matrix, nint i, nint j)

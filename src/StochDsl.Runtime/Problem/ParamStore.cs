@@ -2,6 +2,7 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.WorkingSets;
 
 namespace StochDsl.Runtime.Problem;
 
@@ -15,8 +16,6 @@ internal sealed class ParamStore(Instance instance)
     private LearnedModel? model;
     private double[] coefficients = [];
     private bool pending;
-
-    public Layout Layout => layout;
 
     public ReadOnlySpan<double> Values => values;
 
@@ -84,13 +83,10 @@ internal sealed class ParamStore(Instance instance)
     }
 
     /// <summary>An instance of its own with the newest values, published or not.</summary>
-    public Instance Snapshot() => SnapshotWith(model);
-
-    /// <summary>The same under a model that need not have been adopted.</summary>
-    public Instance SnapshotWith(LearnedModel? learned)
+    public Instance Snapshot()
     {
         Instance copy = new(layout);
-        copy.Load(FilledWith(learned), learned);
+        copy.Load(FilledWith(model), model);
         if (instance.Unlearned is double[] unlearned)
         {
             copy.Narrow([.. unlearned]);

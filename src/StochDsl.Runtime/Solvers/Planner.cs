@@ -32,6 +32,11 @@ internal sealed class Planner
     private readonly bool adapts, easesDeclared;
     private SparseSolver? sparse;
     private HankelMatrices? hankel;
+
+    /// <summary>The Hankel form with g eliminated, where it can be.</summary>
+    private WindowMap? map;
+
+    private bool prefersSparse;
     private IPlanSolver solver;
 
     public Planner(Instance instance)
@@ -52,21 +57,24 @@ internal sealed class Planner
     public NewtonSolver Solver
     {
         get => solver == structured ? NewtonSolver.Structured : NewtonSolver.Sparse;
-        set => solver = value switch
+        set => (solver, prefersSparse) = value switch
         {
-            NewtonSolver.Sparse => sparse ??= new SparseSolver(problem, null),
-            NewtonSolver.Structured when hankel is null => structured,
-            NewtonSolver.Structured => throw new ArgumentException("A hankel problem has no stage structure. Use the sparse solver, or remove 'hankel'.", nameof(value)),
+            NewtonSolver.Sparse => (sparse ??= new SparseSolver(problem, hankel), true),
+            NewtonSolver.Structured when hankel is null || map is not null => ((IPlanSolver)structured, false),
+            NewtonSolver.Structured => throw new ArgumentException("This hankel problem keeps its vectors g, and has no stage structure. Use the sparse solver, or remove 'hankel'.", nameof(value)),
             _ => throw new ArgumentOutOfRangeException(nameof(value)),
         };
     }
 
-    /// <summary>Takes up the Hankel matrices of a new model, if the problem keeps them.</summary>
+    /// <summary>Takes up the Hankel matrices of the instance's new model, if the problem keeps them.</summary>
     public void Adopt(HankelMatrices? matrices)
     {
         if (matrices is not null)
         {
-            (solver, hankel) = (sparse = new SparseSolver(problem, matrices), matrices);
+            (hankel, map) = (matrices, WindowRollout.Suits(problem.Instance) ? WindowMap.Of(problem.Instance.Layout, matrices) : null);
+            UseMap(problem);
+            sparse = map is null || prefersSparse ? new SparseSolver(problem, matrices) : null;
+            solver = sparse ?? (IPlanSolver)structured;
         }
     }
 
@@ -147,6 +155,7 @@ internal sealed class Planner
     {
         Arena memory = new();
         CondensedProblem copy = new(memory, instance);
+        UseMap(copy);
         copy.Update(Change.Matrices);
         Reach itsReach = new(copy);
         itsReach.Update(Change.Matrices);
@@ -162,10 +171,12 @@ internal sealed class Planner
         }
 
         guard.Apply(shifts, EasingOf(estimate));
-        ConeProgram program = new ProgramBuilder(copy, hankel).Export();
+        ConeProgram program = new ProgramBuilder(copy, hankel, withExcesses: true).Export();
         GC.KeepAlive(memory);
         return program;
     }
+
+    private void UseMap(CondensedProblem target) => target.Rollout = map is null ? target.ModelRollout : new WindowRollout(target.Instance, target.Start, target.Trajectory, map);
 
     /// <summary>A plan from the declared initial values is the optimum of the problem as written, unless the model was left to the product too.</summary>
     [MethodImpl(Inline)]
@@ -175,6 +186,7 @@ internal sealed class Planner
     private SolveStatus Solve(Relaxation relaxation)
     {
         SolveStatus status = solver.Solve(Budget, relaxation);
+if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" {relaxation} {status} {solver.IsCoarselyOptimal} stiff {problem.Response.Stiffness:E1} free {problem.Response.HasFreePlan}"); //DBG
         solver.Accept();
         return status;
     }
@@ -194,7 +206,7 @@ internal sealed class Planner
     /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
     private SolveStatus Recover(SolveStatus status)
     {
-        if (HasPlan(status) && !breaches.OfHardRows)
+        if (HasPlan(status) && breaches is { OfAnyRow: true, OfHardRows: false })
         {
             return DecideTheRest();
         }
@@ -242,6 +254,7 @@ internal sealed class Planner
             solver.Accept();
         }
 
+if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" rest {status}"); //DBG
         breaches.Restore();
         return status is SolveStatus.Infeasible or SolveStatus.Unbounded ? SolveStatus.NotConverged : status;
     }

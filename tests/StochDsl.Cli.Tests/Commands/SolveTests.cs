@@ -85,6 +85,6 @@ public sealed class SolveTests : Workspace
     }
 
     [Fact]
-    public void RefusesTheStructuredSolverForHankelMatrices() =>
-        Run("solve", Write(Problems.Logged("hankel 40")), "--solver", "structured").AssertRefused(2, "SDPC0113");
+    public void RefusesTheStructuredSolverWhereTheVectorsGStay() =>
+        Run("solve", Write(Problems.Logged("hankel 40; regularize l1 1")), "--solver", "structured").AssertRefused(2, "SDPC0113");
 }

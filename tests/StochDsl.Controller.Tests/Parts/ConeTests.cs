@@ -38,7 +38,7 @@ public class ConeTests
         cones.Weigh(step, c, -1, View(ds));
         AssertClose(dz, step.Read(dense.Places));
 
-        cones.Correct(View(s), View(z), View(ds), step, share: 0.3 * cones.Degree / (s * z), floor: 0, c);
+        cones.Correct(View(s), View(z), View(ds), step, target: 0.3, floor: 0, c);
         AssertClose(-z + (inverse * dense.Arrow(lambda).Solve((0.3 * dense.Identity) - (dense.Arrow(inverse * ds) * w * dz))), c.Read(dense.Places));
     }
 

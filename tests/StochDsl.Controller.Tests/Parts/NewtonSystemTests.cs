@@ -49,7 +49,7 @@ public class NewtonSystemTests
     public void TheSparseSystem()
     {
         loaded = new LoadedSet(freePlan: true);
-        ProgramBuilder builder = new(loaded.Problem, matrices: null);
+        ProgramBuilder builder = new(loaded.Problem, matrices: null, withExcesses: true);
         ConeProgram program = builder.Export();
         SparseSystem system = new(loaded.Arena, builder.Writer);
         Units units = new(loaded.Problem.Instance);

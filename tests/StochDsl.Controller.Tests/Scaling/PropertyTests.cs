@@ -76,10 +76,16 @@ public class PropertyTests(ITestOutputHelper output)
         DenseProblem problem = drawn with { Limits = [.. drawn.Limits.Where(limit => limit.HasInput || limit.Price > 0 || limit == hard)] };
         (double breach, double cost) = OutsideLp.Solve(problem);
         double unit = draws.Size();
-        Plan plan = draws.Rescale(problem, unit).Solve(solver).Plan;
+        DenseProblem rescaled = draws.Rescale(problem, unit);
+        Plan plan = rescaled.Solve(solver).Plan;
+        int index = Array.IndexOf(problem.Limits, hard);
+        double broken = plan.Bounds.ToArray().Where(bound => bound.ConstraintIndex == index).Sum(bound => Math.Max(bound.Excess, 0) * hard!.Upper / rescaled.Limits[index].Upper);
+
+        // A breach that is least to within 1e-5 may leave room for a plan that is cheaper than the oracle's.
+        double dearer = ((plan.Cost / unit) - cost) / (1 + Math.Abs(cost));
         return plan.Status == SolveStatus.NotConverged ? Unsure
-            : plan.Status != (breach > 1e-7 ? SolveStatus.Infeasible : SolveStatus.Optimal) ? $"{plan.Status} with a least breach of {breach}"
-            : Math.Abs((plan.Cost / unit) - cost) > (breach > 1e-7 ? 1e-3 : 1e-5) * (1 + Math.Abs(cost)) ? $"{plan.Status} at cost {plan.Cost / unit}, expected {cost}" : null;
+            : plan.Status != (breach > 1e-7 ? SolveStatus.Infeasible : SolveStatus.Optimal) || broken > breach + 1e-5 ? $"{plan.Status} with a breach of {broken}, expected {breach}"
+            : (breach > 1e-7 ? dearer : Math.Abs(dearer)) > 1e-5 ? $"{plan.Status} at cost {plan.Cost / unit}, expected {cost}" : null;
     });
 
     /// <summary>Whether an equality costs so little that a weight of 1e8 is as good as it.</summary>

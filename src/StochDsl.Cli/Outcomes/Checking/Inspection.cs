@@ -19,7 +19,7 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDet
         // A problem for an app need not name a recording.
         bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && other is null;
         Controller? controller = awaitsData ? null : setup.CreateController();
-        AssessmentDetails? data = (controller as DataController)?.Assess(setup.Recording).Details;
+        AssessmentDetails? data = (controller as DataController)?.AssessModelInUse();
         Audition? against = other is null ? null : ((DataController)controller!).Audition(other, data!);
         setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
         int warnings = setup.Log.All.Count;

@@ -144,7 +144,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     private bool IsLevel(Rollout rollout)
     {
         (int part, double rounding) = (Partition.None, 0);
-        for (int i = layout.Extras; i < layout.Variables; i++)
+        for (int i = 0; i < layout.Variables; i++)
         {
             if (rollout.Pivots[i] == 0 && Math.Abs(rollout.Gradient[i][(layout.Origins - 1) % Width]) is not 0 and double slope)
             {

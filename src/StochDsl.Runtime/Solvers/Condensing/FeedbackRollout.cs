@@ -87,26 +87,4 @@ internal sealed class FeedbackRollout : Rollout
             }
         }
     }
-
-    [MethodImpl(Inline)]
-    private static Lanes Combine(ReadOnlySpan<double> weights, ReadOnlySpan<Lanes> values)
-    {
-        Lanes even = default, odd = default;
-        int i = 0;
-        for (; i + 1 < weights.Length; i += 2)
-        {
-            (even, odd) = (MulAdd(All(weights[i]), values[i], even), MulAdd(All(weights[i + 1]), values[i + 1], odd));
-        }
-
-        return (i < weights.Length ? MulAdd(All(weights[i]), values[i], even) : even) + odd;
-    }
-
-    [MethodImpl(Inline)]
-    private static void Spread(ReadOnlySpan<double> weights, Lanes value, Span<Lanes> targets)
-    {
-        for (int i = 0; i < weights.Length; i++)
-        {
-            targets[i] = MulAdd(All(weights[i]), value, targets[i]);
-        }
-    }
 }

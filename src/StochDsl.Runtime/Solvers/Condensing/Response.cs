@@ -21,7 +21,7 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     private const double MostGrowth = 16;
 
     /// <summary>Where the cost's products cancel to less than one part in so many, rounding them has changed the problem.</summary>
-    private const double MostCancellation = 1e11;
+    private const double MostCancellation = 3e11;
 
     private readonly Layout layout = instance.Layout;
     private readonly double[] norms = new double[instance.Layout.Rows.Length];

@@ -61,14 +61,17 @@ internal sealed class ConeProduct(Arena arena, int mostLinear, int mostCones, in
     [MethodImpl(Inline)]
     public double PairError(Vec s, Vec z, in Tolerances tolerances) => Max(Linear.PairError(s, z, tolerances), Quadratic.PairError(s, z, tolerances));
 
+    /// <summary>The gap without the pairs that have come down to their floors.</summary>
+    [MethodImpl(Inline)]
+    public double OpenGap(Vec s, Vec z, double floor) => Linear.OpenGap(s, z, floor) + Quadratic.OpenGap(s, z, floor);
+
     /// <summary>
-    /// Turns the predictor's shift into the corrector's, which aims at a share of the mean product. No slack is aimed below <paramref name="floor"/>,
-    /// and pairs that have come down to it leave the mean. So those with large multipliers rest, with all their digits, while small ones go on.
+    /// Turns the predictor's shift into the corrector's, which aims at products of <paramref name="target"/>, but at no slack below
+    /// <paramref name="floor"/>. So pairs with large multipliers come to rest with all their digits, while small ones go on.
     /// </summary>
     [MethodImpl(Inline)]
-    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double share, double floor, Vec c)
+    public void Correct(Vec s, Vec z, Vec ds, Vec dz, double target, double floor, Vec c)
     {
-        double target = share * (Linear.OpenGap(s, z, floor) + Quadratic.OpenGap(s, z, floor)) / Math.Max(Degree, 1);
         Linear.Correct(s, z, ds, dz, target, floor, c);
         Quadratic.Correct(s, z, ds, dz, target, floor, c);
     }

@@ -217,7 +217,7 @@ internal sealed class Orthant(Arena arena, int most)
         foreach (ref Elastic row in ElasticRows)
         {
             int i = row.Index;
-            row.SlackShift = ((Max(target, floor * z[i]) - (ds[i] * dz[i])) / z[i]) - s[i];
+            row.SlackShift = c[i] * s[i] / z[i];
             row.ExcessShift = ((Max(target, floor * row.Headroom) + (row.ExcessStep * dz[i])) / row.Headroom) - row.Excess;
             c[i] = Weights[i] * (row.SlackShift - row.ExcessShift);
         }

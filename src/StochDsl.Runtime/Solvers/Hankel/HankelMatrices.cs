@@ -29,11 +29,12 @@ internal sealed class HankelMatrices
     private readonly Window window;
     private readonly Place place;
 
-    private HankelMatrices(Layout layout, LearnedModel model, SlotScales scales)
+    private HankelMatrices(Layout layout, LearnedModel model)
     {
         (settings, window, place) = (layout.Structure.Hankel!, new Window(layout), model.Samples.Place);
         WindowEntry[] entries = [.. window.Past, .. window.Inputs, .. window.Outputs], known = window.Known;
         int[] starts = Starts(model.Samples);
+        Sizes = entries.Concat(known).ToDictionary(entry => entry, entry => window.SizeOf(model, entry, starts));
         Matrix<double> data = window.Read(model, entries, starts), knownData = window.Read(model, known, starts);
         Matrix<double> shortest = known.Length == 0 ? knownData.Transpose() : RightInverse(knownData), onKnown = data * shortest;
         Matrix<double> free = data - (onKnown * knownData);
@@ -45,17 +46,15 @@ internal sealed class HankelMatrices
         if (settings.Regularize is { Norm: Norm.L1 })
         {
             left = left.TransposeAndMultiply(svd.V);
-            Scales = [.. left.MapIndexed((i, _, value) => value / scales[entries[i].Slot]).ColumnNorms(2).Select(norm => norm > 0 ? 1 / norm : 1)];
-            Weights = [.. Scales.Select(_ => 1.0)];
+            Weights = [.. starts.Select(_ => 1.0)];
             equations.AddRange(known.Select((entry, i) => new HankelEquation(WindowEntry.One, [.. knownData.Row(i)], [(entry, 1)])));
         }
         else
         {
-            // Orthonormal in natural units, however far the recording drifts. The basis stays orthogonal, so ‖g‖² stays diagonal.
-            ThinSvd natural = ThinSvd.Of(left.MapIndexed((i, _, value) => value / scales[entries[i].Slot]));
+            // Orthonormal in the signals' sizes, however far the recording drifts. The basis stays orthogonal, so ‖g‖² stays diagonal.
+            ThinSvd natural = ThinSvd.Of(left.MapIndexed((i, _, value) => value / Sizes[entries[i]]));
             natural = natural.Cut(natural.Rank(1e-3 * Rounding));
             left *= natural.V.MapIndexed((_, j, value) => value / natural.Values[j]);
-            Scales = [.. natural.Values.Select(_ => 1.0)];
             Weights = [.. natural.Values.Select(value => 1 / (value * value))];
             if (settings.Regularize is not null && known.Length > 0)
             {
@@ -70,8 +69,10 @@ internal sealed class HankelMatrices
 
     public HankelEquation[] Equations { get; }
 
-    /// <summary>The natural size of each coefficient.</summary>
-    public double[] Scales { get; }
+    public Window Window => window;
+
+    /// <inheritdoc cref="Window.SizeOf"/>
+    public Dictionary<WindowEntry, double> Sizes { get; }
 
     /// <summary>How much each coefficient counts in the norm of g.</summary>
     public double[] Weights { get; }
@@ -83,8 +84,7 @@ internal sealed class HankelMatrices
 
     /// <summary>The matrices of a model's recording, or null where the problem does not keep them.</summary>
     /// <exception cref="RecordingException">The rows do not excite the plant enough.</exception>
-    public static HankelMatrices? Of(ParamStore paramStore, LearnedModel model) =>
-        paramStore.Layout.Structure.Hankel is null ? null : new HankelMatrices(paramStore.Layout, model, paramStore.SnapshotWith(model).Scales);
+    public static HankelMatrices? Of(Layout layout, LearnedModel model) => layout.Structure.Hankel is null ? null : new HankelMatrices(layout, model);
 
     /// <summary>
     /// With a lag longer than the plant needs, the past rows depend on each other, and a noisy window would contradict them.

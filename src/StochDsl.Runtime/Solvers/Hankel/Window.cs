@@ -10,6 +10,9 @@ internal readonly record struct WindowEntry(int Step, int Slot)
 {
     /// <summary>The row of ones that carries an offset.</summary>
     public static WindowEntry One => new(0, -1);
+
+    /// <summary>Whether slack applies to it.</summary>
+    public bool IsPastOutput(Layout layout) => Slot >= 0 && Slot < layout.States && layout.KindOf(Slot) == SignalKind.Output;
 }
 
 /// <summary>The stretch of lag + segment rows that one column of the Hankel matrices holds.</summary>
@@ -63,6 +66,14 @@ internal sealed class Window
             int row = starts[column] + Now + step + layout.Slots[slot].Shift;
             return layout.Read(model.Samples, slot, row) ?? model.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
         });
+    }
+
+    /// <summary>How much an entry's signal changes from one row of the recording to the next: a size that neither drift nor a param has a say in.</summary>
+    public double SizeOf(LearnedModel model, WindowEntry entry, int[] starts)
+    {
+        Vector<double> row = Read(model, [entry], starts).Row(0);
+        double size = (row.SubVector(1, row.Count - 1) - row.SubVector(0, row.Count - 1)).L2Norm() / Math.Sqrt(row.Count);
+        return size > 0 ? size : 1;
     }
 
     private static WindowEntry[] Future(int steps, int firstSlot, int slots) =>

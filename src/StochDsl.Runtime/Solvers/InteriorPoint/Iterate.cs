@@ -40,6 +40,9 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int
     /// <summary>At most 1 where the point may be called optimal.</summary>
     public double Error => ErrorAgainst(units.Enough(move, force));
 
+    /// <summary>Whether it keeps the rows as well as an optimum must, or as rounding lets it.</summary>
+    public bool IsFeasible => primalResidual <= Max(units.Enough(move, force).Move, Aim.Move);
+
     /// <summary>By how much a row may miss its limit.</summary>
     public double Precision { get; set; }
 
@@ -57,6 +60,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int
         }
     }
 
+public string Dbg => $"rp {primalResidual:E1} rd {DualResidual:E1} move {move:E1} force {force:E1} | aim {Aim.Move:E0} {Aim.Force:E0} {Aim.Gap:E0} en {units.Enough(move, force).Move:E0} {units.Enough(move, force).Force:E0}"; //DBG
     public bool RunsAway => cost < -1e12 && MaxAbs(X, system.Variables) > 1e8;
 
     /// <summary>Clears the point for a system that has just been loaded.</summary>

@@ -60,7 +60,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     {
         while (true)
         {
-            gap = cones.FindScaling(s, z, c);
+            gap = double.IsNaN(cones.FindScaling(s, z, c)) ? double.NaN : cones.OpenGap(s, z, floor);
             if ((Judge(rough) ?? budget.Take()) is SolveStatus verdict)
             {
                 return verdict;
@@ -74,13 +74,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             }
 
             system.Factor();
-            FindDirection();
-            double shortfall = 1 - (1 / Max(1, cones.InverseStep(s, z, ds, dz))), centring = shortfall * shortfall;
-            cones.Correct(s, z, ds, dz, centring, floor, c);
-            FindDirection();
-
-            // The better the predictor did, the nearer to the boundary a step may go.
-            double step = Math.Min(1, Math.Clamp(1 - centring, 0.99, 0.9999) / cones.InverseStep(s, z, ds, dz));
+            double step = FindStep();
             if (!(step > 1e-10) || !double.IsFinite(Dot(dz, dz, cones.Quadratic.FirstHead)))
             {
                 return StopAtBest();
@@ -105,6 +99,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     private SolveStatus? Judge(double rough)
     {
         double coarse = point.Measure(gap);
+if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  ip {iterations} coarse {coarse:E1} gap {gap:E1} aim {point.AimError:E1} err {point.Error:E1} {point.Dbg}"); //DBG
         if (double.IsNaN(coarse))
         {
             return StopAtBest();
@@ -118,7 +113,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
         // A residual that fell less than the step promised shows that the factorisation has lost digits.
         refine |= point.DualResidual > (1.1 * expectedDualResidual) + (0.1 * point.Aim.Force);
         sinceProgress += hasBest ? 1 : 0;
-        if (coarse <= Coarse)
+        if (coarse <= Coarse && point.IsFeasible)
         {
             KeepIfBest(coarse);
         }
@@ -139,6 +134,19 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
 
         sinceProgress = aimError < 0.9 * bestAimError ? 0 : sinceProgress;
         bestAimError = Min(aimError, bestAimError);
+    }
+
+    /// <summary>Finds the direction, and returns how far to go along it.</summary>
+    [MethodImpl(Hot)]
+    private double FindStep()
+    {
+        FindDirection();
+        double shortfall = 1 - (1 / Max(1, cones.InverseStep(s, z, ds, dz))), centring = shortfall * shortfall, mean = gap / Math.Max(cones.Degree, 1);
+        cones.Correct(s, z, ds, dz, centring * mean, floor, c);
+        FindDirection();
+
+        // The better the predictor did, the nearer to the boundary a step may go.
+        return Math.Min(1, Math.Clamp(1 - centring, 0.99, 0.9999) / cones.InverseStep(s, z, ds, dz));
     }
 
     [MethodImpl(Hot)]

@@ -12,22 +12,21 @@ internal sealed class HankelEquations(Instance instance, PlanStart origin, Hanke
 {
     private readonly Layout layout = instance.Layout;
     private readonly HankelSettings settings = instance.Layout.Structure.Hankel!;
-    private readonly OpenLoop open = new(instance.Layout, instance.Values);
-
-    /// <summary>What the outputs' biases add at each step of a segment. The recording knows nothing of them, so its windows span the rest.</summary>
-    private readonly Table<double> biased = new(instance.Layout.Structure.Hankel!.Segment, instance.Layout.Defined);
+    private readonly BiasResponse biased = new(instance);
+    private readonly double[] scales = new double[matrices.Weights.Length];
 
     /// <summary>All variables of a segment are eliminated before its equations.</summary>
     public Turn TurnOf(int term, int step) => new(term, Math.Min(step, layout.Horizon - 1) / settings.Segment, Phase.Defined);
 
     public void Write(int term)
     {
-        Array.Clear(open.Stage);
-        for (int step = 0; term == StageVariables.Mean && layout.OutputBiases > 0 && step < settings.Segment; step++)
+        if (term == StageVariables.Mean)
         {
-            open.Define([], origin.OutputBiases);
-            open.Stage.AsSpan(layout.FirstDefined).CopyTo(biased[step]);
-            open.Advance();
+            biased.Update();
+            for (int j = 0; j < scales.Length; j++)
+            {
+                scales[j] = ScaleOf(j);
+            }
         }
 
         int birth = variables.BirthOf(term);
@@ -35,13 +34,13 @@ internal sealed class HankelEquations(Instance instance, PlanStart origin, Hanke
         {
             Turn turn = TurnOf(term, start);
             int first = -1;
-            for (int j = 0; j < matrices.Scales.Length; j++)
+            for (int j = 0; j < matrices.Weights.Length; j++)
             {
-                int variable = writer.NewVariable(matrices.Scales[j], turn).Variable;
+                int variable = writer.NewVariable(scales[j], turn).Variable;
                 first = j == 0 ? variable : first;
             }
 
-            for (int j = 0; j < matrices.Scales.Length && settings.Regularize is Penalty penalty; j++)
+            for (int j = 0; j < matrices.Weights.Length && settings.Regularize is Penalty penalty; j++)
             {
                 Penalise(new Operand(first + j), penalty with { Weight = penalty.Weight * matrices.Weights[j] }, turn);
             }
@@ -68,6 +67,18 @@ internal sealed class HankelEquations(Instance instance, PlanStart origin, Hanke
         }
     }
 
+    /// <summary>The size of a coefficient at which it moves some entry by that entry's natural size.</summary>
+    private double ScaleOf(int coefficient)
+    {
+        double effect = 0;
+        foreach (HankelEquation equation in matrices.Equations)
+        {
+            effect = equation.Own == WindowEntry.One ? effect : Math.Max(effect, Math.Abs(equation.Left[coefficient]) / instance.Scales[equation.Own.Slot]);
+        }
+
+        return effect > 0 ? 1 / effect : 1;
+    }
+
     private void WriteEquation(HankelEquation equation, int term, int start, int first, Turn turn)
     {
         for (int j = 0; j < equation.Left.Length; j++)
@@ -80,14 +91,13 @@ internal sealed class HankelEquations(Instance instance, PlanStart origin, Hanke
             writer.Equalities.Add(ValueOf(entry, term, start), -factor);
             if (term == StageVariables.Mean && entry.Slot >= layout.FirstDefined && start + entry.Step < layout.Horizon)
             {
-                writer.Equalities.Add(Operand.Known(biased[entry.Step, entry.Slot - layout.FirstDefined]), factor);
+                writer.Equalities.Add(Operand.Known(Vectors.Dot(biased.On(entry), origin.OutputBiases)), factor);
             }
         }
 
-        int slot = equation.Own.Slot;
-        if (settings.Slack is Penalty penalty && slot >= 0 && slot < layout.States && layout.KindOf(slot) == SignalKind.Output)
+        if (settings.Slack is Penalty penalty && equation.Own.IsPastOutput(layout))
         {
-            Operand slack = writer.NewVariable(instance.Scales[slot], turn);
+            Operand slack = writer.NewVariable(instance.Scales[equation.Own.Slot], turn);
             writer.Equalities.Add(slack, -1);
             Penalise(slack, penalty, turn);
         }

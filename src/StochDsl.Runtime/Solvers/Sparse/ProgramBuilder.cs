@@ -15,9 +15,12 @@ internal sealed class ProgramBuilder
     private readonly Response response;
     private readonly HankelEquations? hankel;
     private readonly Operand[] heads;
+    private readonly bool withExcesses;
 
-    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices)
+    /// <param name="withExcesses">Gives each side of a soft row a variable for its breach, as other solvers need. Ours takes a price instead.</param>
+    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, bool withExcesses)
     {
+        this.withExcesses = withExcesses;
         (this.problem, instance, layout, response) = (problem, problem.Instance, problem.Instance.Layout, problem.Response);
         Variables = new StageVariables(layout, problem.Start);
         hankel = matrices is null ? null : new HankelEquations(instance, problem.Start, matrices, Variables, Writer);
@@ -124,12 +127,12 @@ internal sealed class ProgramBuilder
 
             // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
-            Operand excess = row.Info.Soft ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
+            Operand excess = row.Info.Soft && withExcesses ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
             Writer.Inequalities.Add(heads[r], kept * problem.Sigmas[r]);
             Writer.Inequalities.Add(excess, -kept);
             Writer.EndLinear(kept > 0 ? limit : 1, r);
-            if (row.Info.Soft)
+            if (excess.IsVariable)
             {
                 Writer.AddProduct(excess, Operand.Known(1), bound.Price);
                 Writer.Inequalities.Add(excess, -1);

@@ -33,7 +33,7 @@ internal sealed class SparseSolver : IPlanSolver
     public SparseSolver(CondensedProblem problem, HankelMatrices? hankel)
     {
         (instance, response, trajectory) = (problem.Instance, problem.Response, problem.Trajectory);
-        builder = new ProgramBuilder(problem, hankel);
+        builder = new ProgramBuilder(problem, hankel, withExcesses: false);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
         (units, inputScales, plan) = (new Units(instance), new double[instance.Layout.Inputs], new double[program.Scales.Count]);
@@ -57,9 +57,11 @@ internal sealed class SparseSolver : IPlanSolver
         system.Equilibrate(units);
         for (int side = 0; side < program.Sides.Count; side++)
         {
-            if (HardRow(side) is BoundRow row)
+            if (program.Sides[side] is >= 0 and int r && !response.LeftOut[r])
             {
-                system.Cones.Linear.SetPrice(side, relaxation.PriceOf(row) / (system.RowScale(side) * response.BreachUnits[row.Bound]));
+                (BoundRow row, int part) = (instance.Layout.Rows[r], instance.Parts.OfRows[r]);
+                double price = row.Info.Soft ? instance.Values.Of(row).Price * units.Lengths[part] / units.Costs[part] : relaxation.PriceOf(row) / response.BreachUnits[row.Bound];
+                system.Cones.Linear.SetPrice(side, price / system.RowScale(side));
             }
         }
 
@@ -105,9 +107,6 @@ internal sealed class SparseSolver : IPlanSolver
     }
 
     public void TraceTerms(int first) => Trace(first, Math.Min(Width, instance.Layout.Terms - first), default);
-
-    private BoundRow? HardRow(int side) =>
-        program.Sides[side] is >= 0 and int r && !response.LeftOut[r] && !instance.Layout.Rows[r].Info.Soft ? instance.Layout.Rows[r] : null;
 
     private double ValueOf(Operand operand) => operand.IsVariable ? plan[operand.Variable] : operand.Constant;
 

@@ -143,7 +143,9 @@ internal sealed class StructuredFactors(Arena arena, WorkingSet set, TermFactors
             double sigma = set.Sigmas[r], d = cone.Weight, e = (sigma * sigma * (a + b)) - d;
             if (Math.Abs(e) < PoleDistance * d)
             {
-                weights[side] = a += 2 * PoleDistance * (a + b);
+                // Each side moves by a share of its own weight. A share of the other's would swamp a side that has room.
+                (a, b) = (a * (1 + (2 * PoleDistance)), b * (1 + (2 * PoleDistance)));
+                (weights[side + sides - 1], weights[side]) = (b, a);
                 e = (sigma * sigma * (a + b)) - d;
             }
 

@@ -52,8 +52,22 @@ public class PropertyTests(ITestOutputHelper output)
         DenseProblem problem = draws.Problem(costs: draws.Happens(0.8) ? Costs.Tracking : Costs.Mixed, noisy: false);
         (Form form, double target) = (draws.OfStates(problem.States.Length), draws.Between(-0.3, 0.3));
         Outcome held = (problem with { Limits = [.. problem.Limits, new Limit(form, target, target, AtEndOnly: true)] }).Solve(NewtonSolver.Structured);
-        DenseProblem weighted = problem with { Squares = [.. problem.Squares, new Square(form, draws.Size(8, 10), target, AtEnd: true)] };
-        return held.Status == SolveStatus.Infeasible || !IsMild(problem, held) ? null : Compare(held, draws.Rescale(weighted).Solve(solver));
+        string? At(double weight) => Compare(held, draws.Rescale(problem with { Squares = [.. problem.Squares, new Square(form, weight, target, AtEnd: true)] }).Solve(solver));
+
+        // Where the inputs hardly reach the equality, it takes a heavier weight to come as near.
+        double weight = draws.Size(8, 10);
+        return held.Status == SolveStatus.Infeasible || !IsMild(problem, held) || At(weight) is not string fault ? null : fault == Unsure ? Unsure : At(100 * weight);
+    });
+
+    /// <summary>The equality may be out of reach here, so that the weight's whole force presses on the inputs' limits.</summary>
+    [Theory]
+    [MemberData(nameof(Solvers))]
+    public void AHeavyWeightGivesTheSamePlanInAnyUnits(NewtonSolver solver) => ForAll(solver, draws =>
+    {
+        DenseProblem drawn = draws.Problem(costs: draws.Happens(0.5) ? Costs.Tracking : Costs.FreeInputs);
+        Square heavy = new(draws.OfStates(drawn.States.Length), draws.Size(4, 8), draws.Between(-1, 1), AtEnd: draws.Happens(0.5));
+        DenseProblem problem = drawn with { Squares = [.. drawn.Squares, heavy] };
+        return Compare(problem.Solve(NewtonSolver.Structured), draws.Rescale(problem).Solve(solver));
     });
 
     [Theory]

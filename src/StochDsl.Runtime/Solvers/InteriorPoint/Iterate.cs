@@ -34,8 +34,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int
     /// <summary>What this point's solve goes on for.</summary>
     public Tolerances Aim => units.Aim(move, force);
 
-    /// <summary>At most 1 where the aim is reached.</summary>
-    public double AimError => ErrorAgainst(Aim);
+    public double LargestForce => force;
 
     /// <summary>At most 1 where the point may be called optimal.</summary>
     public double Error => ErrorAgainst(units.Enough(move, force));
@@ -89,6 +88,10 @@ public string Dbg => $"rp {primalResidual:E1} rd {DualResidual:E1} move {move:E1
         return double.IsFinite(gap + cost + primalResidual) ? Max(Max(primalResidual / move, DualResidual / force), gap / (move * force)) : double.NaN;
     }
 
+    /// <summary>At most 1 where the point passes.</summary>
+    [MethodImpl(Hot)]
+    public double ErrorAgainst(in Tolerances tolerances) => Math.Max(tolerances.ErrorOf(primalResidual, DualResidual), cones.PairError(S, Z, tolerances));
+
     /// <summary>result = the dual residuals after a full step.</summary>
     [MethodImpl(Hot)]
     public void PredictDualResiduals(Vec dx, Vec dz, Vec result)
@@ -97,9 +100,6 @@ public string Dbg => $"rp {primalResidual:E1} rd {DualResidual:E1} move {move:E1
         AddScaled(result, px, 1, gz, system.Unknowns);
         AddScaled(result, result, 1, DualResiduals, system.Unknowns);
     }
-
-    [MethodImpl(Hot)]
-    private double ErrorAgainst(in Tolerances tolerances) => Math.Max(tolerances.ErrorOf(primalResidual, DualResidual), cones.PairError(S, Z, tolerances));
 
     /// <summary>Returns the largest, less the rounding of its own slack. The sum carries a NaN, which a maximum would drop.</summary>
     [MethodImpl(Hot)]

@@ -15,6 +15,9 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     /// <summary>From this coarse error on, a point is worth keeping.</summary>
     private const double Coarse = 1e-6;
 
+    /// <summary>Beyond this z / s, a row would round the cost out of the Newton matrix. So the floor rises with the multipliers, as far as the tolerance allows.</summary>
+    private const double HeaviestWeight = 1e14;
+
     private const int MostIterations = 100;
 
     private readonly ConeProduct cones = system.Cones;
@@ -28,7 +31,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     private readonly Vec error = arena.Vector(mostUnknowns), ex = arena.Vector(mostUnknowns);
     private readonly Vec es = arena.Vector(system.Cones.Capacity), ez = arena.Vector(system.Cones.Capacity), zero = arena.Vector(system.Cones.Capacity);
 
-    private double gap, expectedDualResidual, bestError, bestAimError, startMu, floor;
+    private double gap, expectedDualResidual, bestError, bestAimError, bestCoarse, startMu, floor;
     private int iterations, sinceProgress;
     private bool refine, hasBest;
 
@@ -43,13 +46,8 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             Clear(vector, cones.Length);
         }
 
-        // Moving the limits out by a part of the tolerance gives an equality's two sides room for their floors.
-        (iterations, floor) = (0, 0.05 * units.Aim().Move);
-        foreach (ref double limit in system.Limits.AsSpan(cones.Linear.Count))
-        {
-            limit += 2 * floor;
-        }
-
+        (iterations, floor) = (0, 0);
+        SetFloor(0.05 * units.Aim().Move);
         (hasBest, point.IsCoarselyOptimal) = (false, false);
         Centre(mu);
     }
@@ -81,7 +79,20 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             }
 
             Advance(step);
+            SetFloor(Math.Clamp(point.LargestForce / HeaviestWeight, 0.05 * units.Aim().Move, Max(0.2 * units.Enough(0, 0).Move, 0.05 * units.Aim().Move)));
         }
+    }
+
+    /// <summary>The limits move out with the floor, which gives an equality's two sides room for theirs.</summary>
+    [MethodImpl(Hot)]
+    private void SetFloor(double value)
+    {
+        for (int i = 0; value != floor && i < cones.Linear.Count; i++)
+        {
+            system.Limits[i] += 2 * (value - floor);
+        }
+
+        floor = value;
     }
 
     [MethodImpl(Hot)]
@@ -91,7 +102,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
         AddScaled(s, system.Limits, -1, point.PrimalResiduals, cones.Length);
         cones.Centre(s, z, StartDepth, mu);
         (startMu, sinceProgress, refine) = (mu, 0, system.IsInexact);
-        bestAimError = expectedDualResidual = double.PositiveInfinity;
+        bestAimError = bestCoarse = expectedDualResidual = double.PositiveInfinity;
     }
 
     /// <summary>Measures the point and notes the progress. Says how the solve ends, if it does.</summary>
@@ -99,7 +110,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     private SolveStatus? Judge(double rough)
     {
         double coarse = point.Measure(gap);
-if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  ip {iterations} coarse {coarse:E1} gap {gap:E1} aim {point.AimError:E1} err {point.Error:E1} {point.Dbg}"); //DBG
+if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  ip {iterations} coarse {coarse:E1} gap {gap:E1} err {point.Error:E1} {point.Dbg}"); //DBG
         if (double.IsNaN(coarse))
         {
             return StopAtBest();
@@ -124,16 +135,16 @@ if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  i
     [MethodImpl(Hot)]
     private void KeepIfBest(double coarse)
     {
-        (double error, double aimError) = (point.Error, point.AimError);
+        (double error, double aimError) = (point.Error, point.ErrorAgainst(point.Aim with { Move = Max(point.Aim.Move, 4 * floor) }));
         bool passes = error <= 1, bestPasses = hasBest && bestError <= 1;
         if (!hasBest || (passes == bestPasses ? aimError < bestAimError : passes))
         {
             Copy(best, x, system.Unknowns);
-            (hasBest, bestError, point.Precision) = (true, error, Max(point.Aim.Move, coarse));
+            (hasBest, bestError, point.Precision) = (true, error, Max(Max(point.Aim.Move, 2 * floor), coarse));
         }
 
-        sinceProgress = aimError < 0.9 * bestAimError ? 0 : sinceProgress;
-        bestAimError = Min(aimError, bestAimError);
+        sinceProgress = aimError < 0.9 * bestAimError || coarse < 0.7 * bestCoarse ? 0 : sinceProgress;
+        (bestAimError, bestCoarse) = (Min(aimError, bestAimError), Min(coarse, bestCoarse));
     }
 
     /// <summary>Finds the direction, and returns how far to go along it.</summary>

@@ -66,7 +66,7 @@ internal sealed class ConeProduct(Arena arena, int mostLinear, int mostCones, in
     public double OpenGap(Vec s, Vec z, double floor) => Linear.OpenGap(s, z, floor) + Quadratic.OpenGap(s, z, floor);
 
     /// <summary>
-    /// Turns the predictor's shift into the corrector's, which aims at products of <paramref name="target"/>, but at no slack below
+    /// Turns the predictor's shift into the corrector's, which aims at products of <paramref name="target"/>, but takes no slack down below
     /// <paramref name="floor"/>. So pairs with large multipliers come to rest with all their digits, while small ones go on.
     /// </summary>
     [MethodImpl(Inline)]

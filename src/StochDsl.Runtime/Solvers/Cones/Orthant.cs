@@ -211,14 +211,14 @@ internal sealed class Orthant(Arena arena, int most)
     {
         for (int i = 0; i < Count; i++)
         {
-            c[i] = ((Max(target, floor * z[i]) - (ds[i] * dz[i])) / s[i]) - z[i];
+            c[i] = ((Max(target, Min(floor, s[i]) * z[i]) - (ds[i] * dz[i])) / s[i]) - z[i];
         }
 
         foreach (ref Elastic row in ElasticRows)
         {
             int i = row.Index;
             row.SlackShift = c[i] * s[i] / z[i];
-            row.ExcessShift = ((Max(target, floor * row.Headroom) + (row.ExcessStep * dz[i])) / row.Headroom) - row.Excess;
+            row.ExcessShift = ((Max(target, Min(floor, row.Excess) * row.Headroom) + (row.ExcessStep * dz[i])) / row.Headroom) - row.Excess;
             c[i] = Weights[i] * (row.SlackShift - row.ExcessShift);
         }
     }

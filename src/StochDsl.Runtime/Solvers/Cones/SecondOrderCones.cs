@@ -154,7 +154,7 @@ internal sealed class SecondOrderCones(Arena arena, int most, int mostLength)
 
             double root = Math.Sqrt(cone.Weight), lambda = cone.Lambda, det = cone.Weight * cone.SlackDet;
             double a0 = root * ((cone.Head * ds[head]) - Sum(wDs)), spread = (2 * a0) + lambda;
-            double r0 = Max(target, LeastProduct(s[head], z[head], floor)) - (dz[head] * ds[head]) - Sum(dzDs);
+            double r0 = Max(target, Min(LeastProduct(s[head], z[head], floor), (2 * lambda * lambda) - det)) - (dz[head] * ds[head]) - Sum(dzDs);
             double lambdaDotR = (a0 * ((lambda * lambda) - det)) + (spread * ((z[head] * ds[head]) + Sum(zDs) - (lambda * a0)));
             double u0 = ((lambda * r0) - lambdaDotR) / det, p = (a0 - u0) / lambda, q = spread / lambda;
             double onDual = p - q - 1, onPoint = root * (u0 - (p * lambda) - (q * a0));

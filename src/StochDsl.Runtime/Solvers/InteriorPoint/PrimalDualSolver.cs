@@ -47,7 +47,7 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
         }
 
         (iterations, floor) = (0, 0);
-        SetFloor(0.05 * units.Aim().Move);
+        RaiseFloor(0.05 * units.Aim().Move);
         (hasBest, point.IsCoarselyOptimal) = (false, false);
         Centre(mu);
     }
@@ -79,20 +79,22 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
             }
 
             Advance(step);
-            SetFloor(Math.Clamp(point.LargestForce / HeaviestWeight, 0.05 * units.Aim().Move, Max(0.2 * units.Enough(0, 0).Move, 0.05 * units.Aim().Move)));
+
+            // A price would raise the floor from the start, and hide breaches below it.
+            RaiseFloor(cones.Linear.HighestPrice > 0 ? 0 : Min(point.LargestForce / HeaviestWeight, 0.2 * units.Enough(0, 0).Move));
         }
     }
 
     /// <summary>The limits move out with the floor, which gives an equality's two sides room for theirs.</summary>
     [MethodImpl(Hot)]
-    private void SetFloor(double value)
+    private void RaiseFloor(double value)
     {
-        for (int i = 0; value != floor && i < cones.Linear.Count; i++)
+        for (int i = 0; value > floor && i < cones.Linear.Count; i++)
         {
             system.Limits[i] += 2 * (value - floor);
         }
 
-        floor = value;
+        floor = Max(value, floor);
     }
 
     [MethodImpl(Hot)]

@@ -42,15 +42,24 @@ internal sealed class ActuatorLimits(Instance instance)
         double past = 0, now = 0, norm = 0, size = 0;
         for (int p = 0; p < slots.Length; p++)
         {
-            double reach = slots[p] < states ? 0 : coefficients[p] * instance.Scales[slots[p]];
             double part = coefficients[p] * (slots[p] < states ? state[slots[p]] : input[slots[p] - states]);
-            (past, now, norm, size) = slots[p] < states ? (past + part, now, norm, size) : (past, now + part, norm + (reach * reach), size);
-            size += Math.Abs(part);
+            (past, now, size) = slots[p] < states ? (past + part, now, size + Math.Abs(part)) : (past, now + part, size + Math.Abs(part));
         }
 
-        BoundValues bound = instance.Values.Of(row);
+        ref readonly BoundValues bound = ref instance.Values.Of(row);
+        if (now >= bound.Lower - past && now <= bound.Upper - past)
+        {
+            return false;
+        }
+
         double target = Math.Clamp(now, bound.Lower - past, bound.Upper - past);
-        for (int p = 0; p < slots.Length && target != now && norm > 0; p++)
+        for (int p = 0; p < slots.Length; p++)
+        {
+            double reach = slots[p] < states ? 0 : coefficients[p] * instance.Scales[slots[p]];
+            norm += reach * reach;
+        }
+
+        for (int p = 0; p < slots.Length && norm > 0; p++)
         {
             if (slots[p] >= states && coefficients[p] != 0)
             {

@@ -3,6 +3,7 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Sparse;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
@@ -261,7 +262,7 @@ internal sealed class WindowEstimator : IEstimator
             LoadStage();
             filter.Correct(allErrors, stage, DisturbanceBiases);
         }
-        else if (!full)
+        else if (!full && !disturbances.IsEmpty)
         {
             fit.Correct(errors, disturbances);
         }
@@ -271,8 +272,12 @@ internal sealed class WindowEstimator : IEstimator
             TakeMeasured(disturbances);
         }
 
-        disturbances.CopyTo(lastDisturbance);
-        open.Define(instance.Values.Constants[0], OutputBiases);
+        if (!disturbances.IsEmpty)
+        {
+            disturbances.CopyTo(lastDisturbance);
+            open.Define(instance.Values.Constants[0], OutputBiases);
+        }
+
         if (layout.Biases > 0)
         {
             integral.Move(layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases, errors, step);

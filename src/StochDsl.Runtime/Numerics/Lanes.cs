@@ -179,7 +179,7 @@ internal readonly struct Lanes
 
     /// <summary>The first four of some values.</summary>
     [MethodImpl(Inline)]
-    public static Lanes Read(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Lanes>(values)[0];
+    public static Lanes Read(ReadOnlySpan<double> values) => Unsafe.As<double, Lanes>(ref MemoryMarshal.GetReference(values[..4]));
 
     [MethodImpl(Inline)]
     public static void Transpose(ref Lanes a, ref Lanes b, ref Lanes c, ref Lanes d)
@@ -202,7 +202,7 @@ internal readonly struct Lanes
         : Of(count > 0 ? this[0] : 0, count > 1 ? this[1] : 0, count > 2 ? this[2] : 0, count > 3 ? this[3] : 0);
 
     [MethodImpl(Inline)]
-    public void CopyTo(Span<double> values) => MemoryMarshal.Cast<double, Lanes>(values)[0] = this;
+    public void CopyTo(Span<double> values) => Unsafe.As<double, Lanes>(ref MemoryMarshal.GetReference(values[..4])) = this;
 
     private struct Scalars
     {

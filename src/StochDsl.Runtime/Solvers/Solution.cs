@@ -43,6 +43,7 @@ internal sealed class Solution(CondensedProblem problem, Reach reach, Arena aren
     public double[] FirstDisturbance(int row) => KeepAlive(reach.FirstDisturbance(row).ToArray());
 
     /// <summary>The margin that a row was held to, in deviations of the given size. It includes what its limits were moved in by.</summary>
+    [MethodImpl(Inline)]
     public double SigmaOf(int row, double std)
     {
         (BoundValues declared, BoundValues held) = (problem.Instance.Values.Of(problem.Instance.Layout.Rows.ItemRef(row)), problem.Limits[row]);

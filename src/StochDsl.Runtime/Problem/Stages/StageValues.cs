@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -75,8 +76,10 @@ internal sealed class StageValues(Layout layout)
         CostConstant = other.CostConstant;
     }
 
+    [MethodImpl(Inline)]
     public ref readonly BoundValues Of(in BoundRow row) => ref bounds[row.Step, row.Bound];
 
+    [MethodImpl(Inline)]
     public ReadOnlySpan<double> CoefficientsOf(in BoundRow row)
     {
         int[] starts = layout.Structure.Cones.Starts;

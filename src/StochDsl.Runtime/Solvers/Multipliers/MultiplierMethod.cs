@@ -19,6 +19,9 @@ internal sealed class MultiplierMethod
 
     private const int MostRounds = 12;
 
+    /// <summary>A lighter proximal term would throw the first correction so far that its rounding hides the limits.</summary>
+    private const double LeastRho = 1e-11;
+
     private readonly WorkingSet set;
     private readonly Iterate point;
     private readonly Units units;
@@ -32,6 +35,8 @@ internal sealed class MultiplierMethod
 
     /// <summary>Whether the active sides' factors belong to other sensitivities.</summary>
     private bool isStale;
+
+    private double rho;
 
     public MultiplierMethod(Arena arena, WorkingSet set, TermProducts products, TermFactors factors, Iterate point, Units units)
     {
@@ -113,6 +118,11 @@ if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  m
                 }
 
                 active.Rebase();
+                if (!set.HasFreePlan && error > before / 2 && rho > LeastRho)
+                {
+                    mean.Factor(rho = Max(rho / 1e3, LeastRho));
+                }
+
                 mean.Correct(v, active.StartMeans);
                 isStale = true;
             }
@@ -143,7 +153,7 @@ if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  m
         if (!set.HasFreePlan)
         {
             // The proximal term must be far lighter than the lightest weight, or the corrections would crawl.
-            mean.Factor(rho: Math.Clamp(1e4 * units.Aim(force: 0).Force, 1e-11, 1e-6));
+            mean.Factor(rho = Math.Clamp(1e4 * units.Aim(force: 0).Force, LeastRho, 1e-6));
             mean.Measure(v, multipliers);
             mean.Correct(v, active.StartMeans);
             isStale = true;

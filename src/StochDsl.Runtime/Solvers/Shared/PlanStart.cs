@@ -26,9 +26,11 @@ internal sealed class PlanStart(Instance instance)
     public Expansion Expansion { get; private set; } = instance.Expansion;
 
     /// <summary>The terms that a step's input may depend on. An exact start has none of its own.</summary>
+    [MethodImpl(Inline)]
     public int TermsAt(int step) => isRandom || layout.TermsAtStep[step] > layout.InitialTerms ? layout.TermsAtStep[step] : 0;
 
     /// <summary>With the estimated bias.</summary>
+    [MethodImpl(Inline)]
     public double DisturbanceMean(int step, int disturbance) =>
         Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0);
 

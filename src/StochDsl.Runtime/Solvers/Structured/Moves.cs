@@ -45,7 +45,7 @@ internal sealed class Moves(Arena arena, CondensedProblem problem)
     }
 
     /// <summary>The base plan's, plus Λ v.</summary>
-    [MethodImpl(Hot)]
+    [MethodImpl(Inline)]
     public void ReadFirstInput(Span<double> input)
     {
         ReadOnlySpan<double> free = problem.Base.FirstInput;
@@ -61,7 +61,7 @@ internal sealed class Moves(Arena arena, CondensedProblem problem)
         }
     }
 
-    [MethodImpl(Hot)]
+    [MethodImpl(Inline)]
     public void TraceMean()
     {
         Rollout rollout = problem.Rollout;
@@ -74,7 +74,7 @@ internal sealed class Moves(Arena arena, CondensedProblem problem)
         rollout.Forward();
     }
 
-    [MethodImpl(Hot)]
+    [MethodImpl(Inline)]
     public void TraceTerms(int firstTerm)
     {
         Rollout rollout = problem.Rollout;

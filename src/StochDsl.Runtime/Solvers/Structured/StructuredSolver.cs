@@ -109,8 +109,10 @@ internal sealed class StructuredSolver : IPlanSolver
     [MethodImpl(Hot)]
     public void ReadFirstInput(Span<double> input) => moves.ReadFirstInput(input);
 
+    [MethodImpl(Hot)]
     public void TraceMean() => moves.TraceMean();
 
+    [MethodImpl(Hot)]
     public void TraceTerms(int first) => moves.TraceTerms(first);
 
     [MethodImpl(Hot)]

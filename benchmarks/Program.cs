@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["plants", "race", "loop", "growth"];
+string[] parts = ["start", "plants", "race", "loop", "growth"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -13,7 +13,13 @@ if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 
 bool Wanted(string part) => args.Contains(part) || !args.Intersect(parts).Any();
 
-// These come first, since the process's peak memory is one of their figures.
+// This comes first, since nothing may have been compiled before it.
+if (Wanted("start"))
+{
+    FirstCalls.Report();
+}
+
+// These come next, since the process's peak memory is one of their figures.
 if (Wanted("plants"))
 {
     ProcessLoops.Report();

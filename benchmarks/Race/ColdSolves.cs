@@ -2,7 +2,7 @@ namespace StochDsl.Benchmarks.Race;
 
 internal static class ColdSolves
 {
-    private static readonly string[] Samples = ["scalar_estimated", "aircraft", "aircraft_limited", "reactor", "four_tank", "masses"];
+    private static readonly string[] Samples = ["scalar_estimated", "aircraft", "aircraft_limited", "reactor", "four_tank", "masses", "aircraft_hankel", "paper/aircraft_deepc"];
 
     public static void Report(IEnumerable<string> moreFiles)
     {

@@ -19,6 +19,7 @@ internal static class CampaignReport
         {
             page.Heading("Promises");
             page.Table(result.PromiseTable());
+            page.Table(result.MeanTable());
             page.Paragraph(verdict);
         }
 
@@ -30,6 +31,8 @@ internal static class CampaignReport
             page.Figures(result.Scores.Select(Rates));
         }
 
+        page.Heading("Actuators");
+        page.Table(result.ActuatorTable());
         page.Heading("Cost and time");
         page.Figures([Costs(result.StepCosts), Times(result.Times)]);
     });

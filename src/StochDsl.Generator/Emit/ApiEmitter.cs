@@ -71,6 +71,9 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     private void EmitStep()
     {
         code.Summary("Takes a measurement and gives the input to apply: finite and within the actuator limits, whatever the status.");
+
+        // Optimised at once, its helpers are inlined, and the constructor can compile it whole.
+        code.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]");
         code.Block($"public {Runtime}.StepResult<Input> Step(in Measurement measured)", () =>
         {
             code.Line("global::System.Span<double> input = stackalloc double[InputCount];");

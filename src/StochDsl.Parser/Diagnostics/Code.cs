@@ -53,6 +53,9 @@ internal enum Code
     BareBound = 66,
     NarrowBand = 67,
     IdleConstraint = 68,
+    UnusedLastStep = 69,
+    HeldMeans = 70,
+    NoMargin = 71,
 
     FileTooLarge = 90,
     NestedTooDeeply = 91,

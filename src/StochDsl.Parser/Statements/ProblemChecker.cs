@@ -40,6 +40,7 @@ internal static class ProblemChecker
         if (report.Try(outline.Horizon!.Position, () => ProblemSize.Check(problem, outline.Horizon.Position)))
         {
             NarrowBands.Warn(problem, draft);
+            IdleLimits.Warn(problem, draft, timing, file);
         }
 
         return problem;

@@ -268,14 +268,16 @@ public abstract class Controller
         margins.ModelChanged();
     }
 
-    /// <summary>Makes two short steps and forgets them, so that the first real ones do not wait for the JIT compiler.</summary>
+    /// <summary>Makes two short steps with a change of params between them, reads the plan, and forgets it all. So the first real ones do not wait for the JIT compiler.</summary>
     private protected void Rehearse()
     {
-        Precompiler.Run();
+        Precompiler.RunFor(GetType());
         (int iterations, MaxIterations) = (MaxIterations, Solver == NewtonSolver.Structured ? 0 : 1);
         double[] measured = [.. layout.Measured.Select(slot => Instance.Initial.State[slot])];
         Step(measured, planned);
+        ParamStore.Rehearse();
         Step(measured, planned);
+        PlanData.Trace();
         MaxIterations = iterations;
         AlreadyBroken = false;
         PlanData.Discard();

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Plans;
 using StochDsl.Runtime.Solvers;
 
 namespace StochDsl.Runtime.Control;
@@ -15,34 +16,54 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Guarding"];
+    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Guarding", "Condensing"];
 
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
 
     public static void Run() => _ = Done.Value;
 
+    /// <param name="controller">A generated class, whose own members are compiled too.</param>
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "What has been trimmed away needs no compiling.")]
+    public static void RunFor(Type controller)
+    {
+        foreach (Type type in Done.Value ? controller.GetNestedTypes().Append(controller) : [])
+        {
+            Prepare(type);
+        }
+    }
+
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away needs no compiling.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2065", Justification = "What has been trimmed away needs no compiling.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What has been trimmed away needs no compiling.")]
     private static bool Prepare()
     {
-        // The sparse solver is too slow for a stall to matter, and the rehearsed steps have run the condensing.
+        // The sparse solver is too slow for a stall to matter.
         string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
-        Type[] others = [typeof(Planner), typeof(Solution), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat)];
-        foreach (Type type in typeof(Precompiler).Assembly.GetTypes())
+        Type[] others =
+        [
+            typeof(Planner), typeof(Solution), typeof(Breaches), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat),
+            typeof(Controller), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
+        ];
+        foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
         {
-            foreach (MethodInfo method in solver.Contains(type.Namespace) || others.Contains(type) ? type.GetMethods(Declared) : [])
-            {
-                // What records generate for printing and comparing is not on the path.
-                bool generated = !method.IsSpecialName && method.IsDefined(typeof(CompilerGeneratedAttribute));
-                if (!method.IsAbstract && !method.ContainsGenericParameters && !generated)
-                {
-                    RuntimeHelpers.PrepareMethod(method.MethodHandle);
-                }
-            }
+            Prepare(type);
         }
 
         return true;
+    }
+
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "What has been trimmed away needs no compiling.")]
+    private static void Prepare(Type type)
+    {
+        foreach (MethodBase method in (MethodBase[])[.. type.GetMethods(Declared), .. type.IsValueType ? type.GetConstructors(Declared) : []])
+        {
+            // What records generate for printing and comparing is not on the path.
+            bool generated = !method.IsSpecialName && method.IsDefined(typeof(CompilerGeneratedAttribute));
+            if (!method.IsAbstract && !method.ContainsGenericParameters && !generated)
+            {
+                // A virtual method has no entry point to compile for until its address has been asked for.
+                _ = method.MethodHandle.GetFunctionPointer();
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+            }
+        }
     }
 }

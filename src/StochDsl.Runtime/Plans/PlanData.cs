@@ -48,7 +48,14 @@ internal sealed class PlanData(Instance instance, Solution solution)
     [MethodImpl(Inline)]
     public void Renew(SolveStatus status) => (pending, Status) = (true, status);
 
-    public void Discard() => (pending, Status) = (false, SolveStatus.NotSolved);
+    /// <summary>Goes back to having no plan.</summary>
+    public void Discard()
+    {
+        (pending, Status, Cost) = (false, SolveStatus.NotSolved, double.NaN);
+        Array.Clear(Means.All);
+        Array.Clear(Stds.All);
+        Array.Clear(Coefficients.All);
+    }
 
     /// <summary>Copies the newest plan out of the solution, unless that has been done.</summary>
     [MethodImpl(Hot)]

@@ -74,6 +74,17 @@ internal sealed class ParamStore(Instance instance)
         (model, coefficients, scratch, pending) = (learned, CoefficientsOf(learned), filled, true);
     }
 
+    /// <summary>Goes through all that a change of params does, with the values that they have.</summary>
+    public void Rehearse()
+    {
+        for (int index = 0; index < layout.Structure.Params.Count; index++)
+        {
+            Set(IndexOf(layout.Structure.Params[index].Name), this[index]);
+        }
+
+        Try();
+    }
+
     /// <summary>Hands pending values to the instance, and says what that changes.</summary>
     public Change Publish()
     {

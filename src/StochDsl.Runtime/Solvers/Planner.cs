@@ -186,7 +186,6 @@ internal sealed class Planner
     private SolveStatus Solve(Relaxation relaxation)
     {
         SolveStatus status = solver.Solve(Budget, relaxation);
-if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" {relaxation} {status} {solver.IsCoarselyOptimal} stiff {problem.Response.Stiffness:E1} free {problem.Response.HasFreePlan}"); //DBG
         solver.Accept();
         return status;
     }
@@ -216,16 +215,20 @@ if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" {r
         bool proven = status == SolveStatus.Infeasible;
         foreach (Firmness level in levels)
         {
-            bool hasPlan = HasPlan(status = Solve(new Relaxation(level, price)));
-            if (hasPlan && !proven && breaches.OfHardRows)
+            if (!proven)
             {
-                hasPlan = HasPlan(status = Solve(new Relaxation(level, ConfirmingFactor * price)));
+                // The higher price gives the verdict alone, so that the plan does not depend on how infeasibility came to light.
+                proven = HasPlan(status = Solve(new Relaxation(level, ConfirmingFactor * price))) ? breaches.OfHardRows : status == SolveStatus.Infeasible;
+                if (!proven && status != SolveStatus.NotConverged)
+                {
+                    return status;
+                }
             }
 
-            if (hasPlan)
+            if (HasPlan(status = Solve(new Relaxation(level, price))))
             {
                 status = status == SolveStatus.Optimal ? status : DecideTheRest();
-                return breaches.OfHardRows ? SolveStatus.Infeasible : status;
+                return !breaches.OfHardRows ? status : proven ? SolveStatus.Infeasible : SolveStatus.NotConverged;
             }
 
             if (status is not (SolveStatus.Infeasible or SolveStatus.NotConverged))
@@ -254,7 +257,6 @@ if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" {r
             solver.Accept();
         }
 
-if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($" rest {status}"); //DBG
         breaches.Restore();
         return status is SolveStatus.Infeasible or SolveStatus.Unbounded ? SolveStatus.NotConverged : status;
     }

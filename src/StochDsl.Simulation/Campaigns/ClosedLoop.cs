@@ -79,6 +79,14 @@ internal sealed class ClosedLoop(Scenario scenario, Controller controller)
             }
         }
 
+        for (int i = 0; i < trace.Bounded.Length; i++)
+        {
+            for (int bound = 0; bound < trace.Bounded[i].Length && step < trace.Bounded[i][bound].Length; bound++)
+            {
+                trace.Bounded[i][bound][step] = scenario.MeanBounds[i].Bounds[bound].Value.Evaluate(plant.Window);
+            }
+        }
+
         for (int i = 0; i < trace.Held.Length; i++)
         {
             if (step < trace.Held[i].Length)

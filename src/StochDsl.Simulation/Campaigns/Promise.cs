@@ -5,11 +5,11 @@ using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Simulation.Campaigns;
 
-/// <summary>A chance constraint, as it is checked on what really happened.</summary>
+/// <summary>A constraint on a chance or on means, as it is checked on what really happened.</summary>
 internal sealed class Promise
 {
     /// <summary>A plan meets an active bound only to the solver's accuracy, and where nothing is random the plant then does too.</summary>
-    private const double Tolerance = 1e-7;
+    public const double Tolerance = 1e-7;
 
     private readonly (Combination Value, double Lower, double Upper)[] bounds;
 
@@ -18,14 +18,17 @@ internal sealed class Promise
         Constraint = plant.Problem.Constraints[index];
         bounds = [.. Constraint.Bounds.Zip(steps, (bound, step) => Bind(bound, plant.Frame, scalar => scalar.Evaluate(plant.ParamValues, step)))];
         InfluencedFrom = steps.Max();
-        Probability = Constraint.Probability!.Evaluate(plant.ParamValues, InfluencedFrom);
+        Probability = Constraint.Probability?.Evaluate(plant.ParamValues, InfluencedFrom) ?? double.NaN;
         IsPostponed = layout.Structure.Bounds.Any(bound => bound.Constraint == index && bound.FirstStep > bound.InfluencedFrom);
         ExistsAtEnd = Constraint.Bounds.SelectMany(bound => bound.Terms).All(term => plant.ExistsAtEnd(term.Atom));
     }
 
     public Constraint Constraint { get; }
 
+    /// <summary>NaN for a constraint on means.</summary>
     public double Probability { get; }
+
+    public IReadOnlyList<(Combination Value, double Lower, double Upper)> Bounds => bounds;
 
     /// <summary>Before this step of a run, the initial values alone decide whether it holds.</summary>
     public int InfluencedFrom { get; }
@@ -35,8 +38,13 @@ internal sealed class Promise
 
     public bool ExistsAtEnd { get; }
 
+    /// <summary>One for each constraint but those on inputs alone that have no probability, which every step keeps by itself.</summary>
     public static Promise[] Of(PlantModel plant, Layout layout, int[][] bindingSteps) =>
-        [.. plant.Problem.Constraints.Indexed().Where(item => item.Item is { Probability: not null, Bounds.Count: > 0 }).Select(item => new Promise(plant, layout, item.Index, bindingSteps[item.Index]))];
+    [
+        .. from item in plant.Problem.Constraints.Indexed()
+           where item.Item.Probability is not null ? item.Item.Bounds.Count > 0 : layout.Rows.Any(row => row.Info.Constraint == item.Index && row.Firmness == Firmness.Output)
+           select new Promise(plant, layout, item.Index, bindingSteps[item.Index]),
+    ];
 
     /// <summary>
     /// For each bound of a constraint, the first step of a plan at which an input can influence it.

@@ -11,7 +11,10 @@ internal sealed class RunTrace(Scenario scenario)
     public double[][] Values { get; } = [.. scenario.Lengths.Select(length => new double[length])];
 
     /// <summary>By promise, then by step.</summary>
-    public bool[][] Held { get; } = [.. scenario.Promises.Select(promise => new bool[scenario.Options.Steps + (promise.ExistsAtEnd ? 1 : 0)])];
+    public bool[][] Held { get; } = [.. scenario.Promises.Select(promise => new bool[scenario.LengthOf(promise)])];
+
+    /// <summary>By constraint on means, then by its bound, then by step.</summary>
+    public double[][][] Bounded { get; } = [.. scenario.MeanBounds.Select(promise => promise.Bounds.Select(_ => new double[scenario.LengthOf(promise)]).ToArray())];
 
     public double[] Costs { get; } = new double[scenario.Options.Steps];
 

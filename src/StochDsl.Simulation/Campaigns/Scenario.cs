@@ -32,7 +32,10 @@ internal sealed class Scenario
         Lengths = [.. Signals.Select((_, signal) => options.Steps + (Plant.ExistsAtEnd(new Atom(signal, 0)) ? 1 : 0))];
         Cost = new StageCost(file.Problem.StageCost, Plant);
         int[][] steps = [.. file.Problem.Constraints.Select((_, index) => Promise.BindingSteps(layout, leftOut, index))];
-        Promises = Promise.Of(Plant, layout, steps);
+        Promise[] all = Promise.Of(Plant, layout, steps);
+
+        // A bound that begins later in each plan, as a terminal one does, says nothing of the closed loop's means.
+        (Promises, MeanBounds) = ([.. all.Where(promise => promise.Constraint.Probability is not null)], [.. all.Where(promise => promise is { Constraint.Probability: null, IsPostponed: false })]);
         BindingSteps = [.. steps.Select(ofBounds => ofBounds.DefaultIfEmpty().Max())];
     }
 
@@ -57,13 +60,22 @@ internal sealed class Scenario
 
     public StageCost Cost { get; }
 
+    /// <summary>The chance constraints.</summary>
     public Promise[] Promises { get; }
+
+    public Promise[] MeanBounds { get; }
+
+    /// <summary>Whether two runs can differ.</summary>
+    public bool IsRandom => File.Problem.Sources.Count > 0 || File.Problem.Disturbances.Any(disturbance => disturbance.Value is null);
 
     /// <summary>For each constraint, the step of a plan whose limits the closed loop is held to.</summary>
     public int[] BindingSteps { get; }
 
     /// <summary>The numbers in the trace of one run.</summary>
-    public long Size => (Options.Steps + 1L) * (Signals.Length + Promises.Length + 1);
+    public long Size => (Options.Steps + 1L) * (Signals.Length + Promises.Length + MeanBounds.Sum(promise => promise.Bounds.Count) + 1);
+
+    /// <summary>How many values a constraint has in a run.</summary>
+    public int LengthOf(Promise promise) => Options.Steps + (promise.ExistsAtEnd ? 1 : 0);
 
     /// <summary>What is simulated other than a reader of the problem file might think.</summary>
     public IEnumerable<Diagnostic> Warnings()
@@ -83,6 +95,17 @@ internal sealed class Scenario
         {
             yield return NamedProblem.Warning(Trouble.StepIsZero, default,
                 "The disturbances or the dynamics depend on k. Every plan counts k from its own start, so each simulated step takes k = 0. For a signal that varies with time, drive a plant state.");
+        }
+
+        const string Frozen = "Every plan counts k from its own start, so the simulation meets the same values at every step, and never moves along them. An app can shift a 'per step' param between steps.";
+        if (FrozenSchedules.InCost(problem, Plant.ParamValues))
+        {
+            yield return NamedProblem.Warning(Trouble.FrozenSchedule, default, $"A reference or a price in the cost varies with k. {Frozen}");
+        }
+
+        foreach (Constraint constraint in problem.Constraints.Where(constraint => FrozenSchedules.InLimits(constraint, Plant.ParamValues)).DistinctBy(constraint => constraint.Position))
+        {
+            yield return NamedProblem.Warning(Trouble.FrozenSchedule, constraint.Position, $"This limit varies with k. {Frozen}");
         }
     }
 }

@@ -13,6 +13,7 @@ public sealed class SimulationResult
     {
         (Scenario, Tally, Times) = (scenario, tally, times);
         Promises = [.. scenario.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, scenario.Options.Runs))];
+        Means = [.. scenario.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, scenario.Options.Runs, scenario.IsRandom)).OfType<MeanScore>()];
         Warnings = [.. scenario.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(scenario.File.File, found))];
     }
 
@@ -27,6 +28,8 @@ public sealed class SimulationResult
 
     /// <summary>The <c>minimize</c> expression summed over the steps of a run, on average.</summary>
     public double MeanCost => Tally.RunCost.Mean[0];
+
+    internal IReadOnlyList<MeanScore> Means { get; }
 
     internal Scenario Scenario { get; }
 
@@ -62,6 +65,13 @@ public sealed class SimulationResult
             yield return NamedProblem.Warning(Trouble.BrokenPromise, score.Promise.Constraint.Position,
                 $"This promise is broken: at step {score.WorstStep} it held in {Format.Percent(score.LowestRate)} of the runs, not {Format.Percent(score.Promised)}, and chance does not explain that. " +
                 (score.Excuse ?? "Check that the declared disturbances and the controller's dynamics match the plant, and that the plans are optimal."));
+        }
+
+        foreach (MeanScore score in Means.Where(score => score.Verdict == PromiseVerdict.Broken))
+        {
+            yield return NamedProblem.Warning(Trouble.BrokenMean, score.Promise.Constraint.Position,
+                $"This bound is broken: at step {score.WorstStep} the mean over the runs is {Format.Figure(score.Mean)}, past the limit of {Format.Figure(score.Limit)}, and chance does not explain that. " +
+                (score.Promise.Constraint.Price is null ? "Check that the controller's dynamics match the plant, and that the plans are optimal." : "It is soft, so the controller may break it at its price."));
         }
     }
 

@@ -1,4 +1,5 @@
 using StochDsl.Runtime;
+using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Simulation.Campaigns;
 
@@ -14,7 +15,12 @@ internal sealed class Tally(Scenario scenario)
     public Moments RunCost { get; } = new(1);
 
     /// <summary>For each promise and step, the runs in which it held.</summary>
-    public long[][] Held { get; } = [.. scenario.Promises.Select(promise => new long[scenario.Options.Steps + (promise.ExistsAtEnd ? 1 : 0)])];
+    public long[][] Held { get; } = [.. scenario.Promises.Select(promise => new long[scenario.LengthOf(promise)])];
+
+    /// <summary>For each constraint on means, those of its bounds' expressions.</summary>
+    public Moments[][] Bounded { get; } = [.. scenario.MeanBounds.Select(promise => promise.Bounds.Select(_ => new Moments(scenario.LengthOf(promise))).ToArray())];
+
+    public ActuatorWork[] Actuators { get; } = [.. scenario.Plant.Inputs.Select(input => new ActuatorWork(scenario.Signals[input].Name, SignalLimits.OfInput(scenario.Plant, input)))];
 
     public (long Run, int Step)? FirstNotOptimal { get; private set; }
 
@@ -29,6 +35,16 @@ internal sealed class Tally(Scenario scenario)
         for (int signal = 0; signal < Signals.Length; signal++)
         {
             Signals[signal].Add(trace.Values[signal]);
+        }
+
+        foreach ((Moments moments, double[] values) in Bounded.Zip(trace.Bounded).SelectMany(pair => pair.First.Zip(pair.Second)))
+        {
+            moments.Add(values);
+        }
+
+        for (int i = 0; i < Actuators.Length; i++)
+        {
+            Actuators[i].Add(trace.Values[scenario.Plant.Inputs[i]]);
         }
 
         StepCosts.Add(trace.Costs);

@@ -10,6 +10,8 @@ internal enum Trouble
     StartsElsewhere = 144,
     StepIsZero = 145,
     OtherProblem = 146,
+    FrozenSchedule = 147,
+    BrokenMean = 148,
 
     NoPlant = 150,
     NoExcitation = 151,

@@ -15,6 +15,9 @@ internal static class SignalLimits
         let upper = (bound.Upper?.Evaluate(paramValues, step) ?? double.PositiveInfinity) / factor
         select factor > 0 ? (lower, upper) : (upper, lower));
 
+    /// <summary>Those that all constraints set for the applied input.</summary>
+    public static (double Lower, double Upper) OfInput(PlantModel plant, int input) => Intersect(plant.Problem.Constraints.Select(constraint => Of(constraint, input, plant.ParamValues, 0)));
+
     public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(
         (Lower: double.NegativeInfinity, Upper: double.PositiveInfinity), (all, range) => (Math.Max(all.Lower, range.Lower), Math.Min(all.Upper, range.Upper)));
 }

@@ -50,7 +50,7 @@ internal sealed class Exciter
 
     private (int Place, double Lower, double Upper) RangeOf(int input, NamedProblem file)
     {
-        (double lower, double upper) = SignalLimits.Intersect(plant.Problem.Constraints.Select(constraint => SignalLimits.Of(constraint, input, plant.ParamValues, 0)));
+        (double lower, double upper) = SignalLimits.OfInput(plant, input);
         Signal signal = plant.Problem.Signals[input];
         return double.IsFinite(upper - lower) && lower < upper ? (plant.Frame[input, 0], lower, upper) : throw file.Error(Trouble.NoExcitation, signal.Position,
             $"Nothing says how to excite {signal.Name}. Bound it on both sides in 'subject to', or write 'excite {signal.Name} = uniform(-1, 1)' in the plant.");

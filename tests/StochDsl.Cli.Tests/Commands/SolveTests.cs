@@ -85,6 +85,10 @@ public sealed class SolveTests : Workspace
     }
 
     [Fact]
-    public void RefusesTheStructuredSolverWhereTheVectorsGStay() =>
+    public void RefusesTheStructuredSolverOnlyWhereTheVectorsGStay()
+    {
+        Ask("record", Write(Problems.Logged()), "--output", PathOf("log.csv"));
+        Assert.Equal("optimal", Ask("solve", Write(Problems.Logged("hankel 40")), "--solver", "structured").Text("status"));
         Run("solve", Write(Problems.Logged("hankel 40; regularize l1 1")), "--solver", "structured").AssertRefused(2, "SDPC0113");
+    }
 }

@@ -18,7 +18,7 @@ public sealed partial class ReportTests : Workspace
     public void ASimulationAddsPromisesAndTimes()
     {
         XElement body = Report("simulate", Write(Problems.Ceiling), "--runs", "2500", "--steps", "2", "--set", "gust=3");
-        Assert.Equal(["Promises", "Signals", "Sample trajectories", "Histograms over time", "Promises by step", "Cost and time"], Texts(body, "h2"));
+        Assert.Equal(["Promises", "Signals", "Sample trajectories", "Histograms over time", "Promises by step", "Actuators", "Cost and time"], Texts(body, "h2"));
         Assert.Equal(["P(x <= ceiling) >= 0.9 for k in 0..N", "broken", "90%"], Texts(body, "td")[..3]);
         Assert.Contains("gust = 3", Texts(body, "dd"));
         Assert.Contains("50% of 2000 runs", Texts(body, "span"));

@@ -54,6 +54,43 @@ public sealed class PromiseTests : Workspace
         Assert.Equal(1, Ask("simulate", Write(calm), "--runs", "2", "--set", "ceiling=0.3").Number("constraints/0/lowestRate"));
     }
 
+    /// <summary>The controller holds the next mean at 1, and the plant adds its offset to that.</summary>
+    [Theory]
+    [InlineData(0.2, "broken", "SDPC0148")]
+    [InlineData(0, "undecided", null)]
+    [InlineData(-0.2, "kept", null)]
+    public void ABoundOnAMeanIsJudged(double offset, string verdict, string? warning)
+    {
+        const string text = "problem Mean\ninput u\nstate x\nparam d = 0\ndisturbance w ~ normal(0, 0.5)\nmodel { next(x) = u + w }\nhorizon 2\nminimize (u - 5)^2\n"
+            + "subject to { mean(x) <= 1 for k in 1..N }\nplant { next(x) = u + w + d }";
+        JsonNode result = Ask("simulate", Write(text), "--steps", "20", "--runs", "400", "--set", FormattableString.Invariant($"d={offset}")), mean = Assert.Single(result.At("means").AsArray())!;
+        Assert.Equal((verdict, 1), (mean.Text("verdict"), mean.Number("limit")));
+        Assert.InRange(1 + offset, mean.Number("interval/0"), mean.Number("interval/1"));
+        Assert.Equal(warning, result.At("diagnostics").AsArray().SingleOrDefault()?.Text("id"));
+    }
+
+    /// <summary>The state swings between ±1 whatever the input does, and the input follows it to its limits: 0.5, -0.25, 0.5, -0.25.</summary>
+    [Fact]
+    public void TheActuatorsWorkIsReported()
+    {
+        const string text = "problem Swing\ninput u\nstate x\nmodel { next(x) = -x }\ninitial x = 1\nhorizon 1\nminimize (u - x)^2\nsubject to { -0.25 <= u <= 0.5 }";
+        JsonNode work = Ask("simulate", Write(text), "--steps", "4", "--runs", "2").At("actuators/0");
+        Assert.Equal(0.75, work.Number("meanMove"), 1e-9);
+        Assert.Equal(0.75, work.Number("largestMove"), 1e-9);
+        Assert.Equal((2.0 / 3, 1), (work.Number("reversals"), work.Number("atLimit")));
+    }
+
+    [Theory]
+    [InlineData("minimize (x - sin(k))^2 + u^2", true)]
+    [InlineData("param r = 0.1*k per step\nminimize (x - r)^2 + u^2", true)]
+    [InlineData("param top = 9 + k per step\nminimize u^2\nsubject to { x <= top }", true)]
+    [InlineData("param r = 1 per step\nminimize 0.9^k*(x - r)^2 + u^2\nsubject to { x <= 9 - k }", false)]
+    public void AScheduleThatASimulationFreezesIsWarnedOf(string goal, bool warned)
+    {
+        JsonNode result = Ask("simulate", Write("problem Tub\ninput u\nstate x\nmodel { next(x) = 0.5*x + u }\nhorizon 3\n" + goal), "--runs", "1");
+        Assert.Equal(warned ? "SDPC0147" : null, result.At("diagnostics").AsArray().SingleOrDefault()?.Text("id"));
+    }
+
     /// <summary>The first two are tabulated exact limits. For no success the upper limit is 1 - (0.025 / steps)^(1 / runs).</summary>
     [Theory]
     [InlineData(5, 10, 1, 0.1871, 0.8129)]

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using StochDsl.Runtime;
 
 namespace StochDsl.Tests.Forms;
 
@@ -62,6 +63,35 @@ public class DataFormTests
         const string Plain = "horizon 6\nminimize sum((y - 1).^2) + 0.1*u'*u\nsubject to {\n-0.8 <= u <= 0.8\n}";
         Plan model = Solved("input u[2]\noutput y[2]\nconst w = 0\n" + plant.Model(plant.LastRecordedState) + "\n" + Plain);
         Same.Plan(model, Solved($"input u[2]\noutput y[2]\ndata {{\nlag 2\nhankel 80\n{setting}\n}}\n{Plain}", recording));
+    }
+
+    /// <summary>The sparse solver keeps the vectors g as variables. The recording is noisy, and the horizon ends inside a segment.</summary>
+    [Theory]
+    [InlineData("", "", NewtonSolver.Structured)]
+    [InlineData("segment 4", "", NewtonSolver.Structured)]
+    [InlineData("regularize l2 3; offset", "", NewtonSolver.Structured)]
+    [InlineData("segment 4; rank 18; slack l2 100; regularize l2 0.5", "", NewtonSolver.Structured)]
+    [InlineData("feedthrough; slack l2 1e6; regularize l2 10", "", NewtonSolver.Structured)]
+    [InlineData("segment 4; regularize l2 0.1; integral 0.2", "disturbance w[2] ~ normal(0, 0.05)", NewtonSolver.Structured)]
+    [InlineData("segment 4; measured w; integral 0.2", "disturbance w[2] ~ normal(0, 0.05)", NewtonSolver.Structured)]
+    [InlineData("slack l2 100", "disturbance w[2] ~ normal(0, 0.05)", NewtonSolver.Sparse)]
+    [InlineData("regularize l1 0.1", "", NewtonSolver.Sparse)]
+    public void EliminatingTheVectorsGChangesNoStep(string settings, string disturbance, NewtonSolver chosen)
+    {
+        RandomPlant plant = new(14, 4, 2, 2, 2, settings.Contains("feedthrough", StringComparison.Ordinal));
+        (string text, Recording recording) = ($"input u[2]\noutput y[2]\n{disturbance}\ndata {{ lag 2; hankel 120; {settings} }}\n{Goal}", plant.Record(200));
+        (Controller usual, Controller whole) = (Problems.Create(text, recording), Problems.Create(text, recording));
+        whole.Solver = NewtonSolver.Sparse;
+        Assert.Equal(chosen, usual.Solver);
+        double[] input = new double[2];
+        for (int step = 0; step < 5; step++)
+        {
+            whole.Step(plant.Output(input), new double[2]);
+            usual.Step(plant.Output(input), input);
+            Same.Plan(whole.Plan, usual.Plan);
+            whole.SetAppliedInput(input);
+            plant.Advance(input);
+        }
     }
 
     /// <summary>Without bounds, regularised DeePC is a least-squares problem in g, which is solved here on Hankel matrices made by the test.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using StochDsl.Runtime;
 using Xunit.Abstractions;
 
 namespace StochDsl.Tests.Loops;
@@ -22,9 +23,9 @@ public class SoakTests(ITestOutputHelper output)
         }
 
         output.WriteLine($"{statuses.Values.Sum()} steps: {string.Join(", ", statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}"))}");
-        output.WriteLine($"Not converged with no outlier above 1e4 in the window: {calmFailures}");
+        output.WriteLine($"Not converged with no value above 1e4 in the window: {calmFailures}");
         Assert.Superset(new HashSet<SolveStatus> { SolveStatus.Optimal, SolveStatus.Infeasible, SolveStatus.BadMeasurement, SolveStatus.IterationLimit, SolveStatus.TimeLimit }, statuses.Keys.ToHashSet());
-        Assert.InRange(calmFailures, 0, steps / 2000);
+        Assert.InRange(calmFailures, 0, steps / 500_000);
     }
 
     private static int Run(LoopProblem problem, int seed, Dictionary<SolveStatus, int> statuses)
@@ -62,6 +63,9 @@ public class SoakTests(ITestOutputHelper output)
             SolveStatus status = controller.Step(measured, input);
             int bounds = controller.Plan.Bounds.Length;
             allocated = GC.GetAllocatedBytesForCurrentThread() - allocated;
+
+            // With one of two sensors dead, the prediction that stands in for it can run away.
+            calmFrom = controller.Bridged && controller.Plan.Signals.Any(signal => signal.Kind == SignalKind.Output && Math.Abs(signal.Mean[0]) > 1e4 * loop.Plant.OutputUnit) ? step + 1 + Memory : calmFrom;
 
             string where = $"plant {seed}, step {step}, {status}";
             Assert.True(allocated == 0 && bounds > 0, $"{where}: {allocated} bytes");

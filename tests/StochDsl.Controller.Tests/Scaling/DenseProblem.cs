@@ -71,7 +71,7 @@ internal sealed record DenseProblem(int Horizon, State[] States, double[] Ranges
     {
         DenseController controller = new(this) { Solver = solver };
         SolveStatus status = controller.Solve();
-        return new Outcome(status, [.. Ranges.Select((range, i) => controller.Plan.Signals[i].Mean[0] / range)], controller.Plan);
+        return new Outcome(status, [.. Ranges.SelectMany((range, i) => controller.Plan.Signals[i].Mean.ToArray().Select(mean => mean / range))], controller.Plan);
     }
 
     private sealed class DenseController : Controller
@@ -85,5 +85,5 @@ internal sealed record DenseProblem(int Horizon, State[] States, double[] Ranges
     private sealed class DensePlan(Controller controller) : Plan(controller);
 }
 
-/// <param name="Shares">Each first input over its range.</param>
+/// <param name="Shares">Each input at each step, over its range.</param>
 internal sealed record Outcome(SolveStatus Status, double[] Shares, Plan Plan);

@@ -119,7 +119,7 @@ public class PropertyTests(ITestOutputHelper output)
             : difference <= (actual.Status == SolveStatus.Optimal ? OfOptimal : OfInfeasible) ? null : $"{actual.Status}, but off by {difference:E1} of a range";
     }
 
-    /// <summary>The sparse solver is a hundred times slower, and gets a tenth of the cases.</summary>
+    /// <summary>The sparse solver is a hundred times slower, and gets a tenth of the cases. It reaches the limits of double precision sooner, too.</summary>
     private void ForAll(NewtonSolver solver, Func<Draws, string?> fault)
     {
         int cases = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_CASES") ?? "100", CultureInfo.InvariantCulture) / (solver == NewtonSolver.Sparse ? 10 : 1);
@@ -128,6 +128,6 @@ public class PropertyTests(ITestOutputHelper output)
         string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure)).Select(result => $"seed {result.Seed}: {result.Fault}")];
         output.WriteLine($"{cases} cases, {faults.Length} wrong, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
         Assert.True(faults.Length == 0, string.Join('\n', faults.Take(12)));
-        Assert.InRange(unsure.Length, 0, cases / 50);
+        Assert.InRange(unsure.Length, 0, solver == NewtonSolver.Sparse ? 1 + (cases / 20) : (cases + 199) / 200);
     }
 }

@@ -31,6 +31,7 @@ namespace App
         public override NamedPlan Plan { get; }
 
         /// <summary>Takes a measurement and gives the input to apply: finite and within the actuator limits, whatever the status.</summary>
+        [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
         public global::StochDsl.Runtime.StepResult<Input> Step(in Measurement measured)
         {
             global::System.Span<double> input = stackalloc double[InputCount];

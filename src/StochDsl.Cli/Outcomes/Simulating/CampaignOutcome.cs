@@ -17,6 +17,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     private readonly SimulationOptions options = result.Scenario.Options;
     private readonly Tally tally = result.Tally;
     private readonly StepTimes times = result.Times;
+    private readonly PromiseVerdict[] verdicts = [.. result.Promises.Select(score => score.Verdict), .. result.Means.Select(score => score.Verdict)];
 
     public Scenario Scenario => scenario;
 
@@ -30,10 +31,10 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         [.. result.Scenario.Planned.Zip(result.Tally.Signals, (signal, moments) => Course.Of(signal, moments.Mean, moments.Std))];
 
     /// <summary>The promises in one sentence, or null where there are none.</summary>
-    public string? Verdict => Scores.Count == 0 ? null
-        : Scores.Count(score => score.Verdict == PromiseVerdict.Broken) is > 0 and int broken ? $"{Wording.Count(broken, "promise")} {(broken == 1 ? "is" : "are")} broken."
-        : Scores.All(score => score.Verdict == PromiseVerdict.Kept) ? "Every promise is kept."
-        : "No promise is shown to be broken. Where it is undecided, the promised probability lies within the interval, which more runs would narrow.";
+    public string? Verdict => verdicts.Length == 0 ? null
+        : verdicts.Count(verdict => verdict == PromiseVerdict.Broken) is > 0 and int broken ? $"{Wording.Count(broken, "promise")} {(broken == 1 ? "is" : "are")} broken."
+        : verdicts.All(verdict => verdict == PromiseVerdict.Kept) ? "Every promise is kept."
+        : "No promise is shown to be broken. Where it is undecided, what was promised lies within the interval, which more runs would narrow.";
 
     public IReadOnlyList<(string Name, string Value)> Facts() =>
     [
@@ -60,11 +61,34 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         ],
         TextColumns: 2);
 
+    public Grid MeanTable() => new(
+        ["constraint", "verdict", "limit", "worst mean", "at step", $"{Format.Percent(PromiseScore.Confidence)} interval"],
+        [
+            .. result.Means.Select(score => (string[])
+            [
+                score.Promise.Constraint.Text, score.Verdict.Key(), Figure(score.Limit), Figure(score.Mean), $"{score.WorstStep}",
+                double.IsFinite(score.Radius) ? $"± {Figure(score.Radius, 2)}" : "needs more runs",
+            ]),
+        ],
+        TextColumns: 2);
+
+    public Grid ActuatorTable() => new(
+        ["actuator", "mean move", "largest move", "of its range", "reversals", "at a limit"],
+        [
+            .. tally.Actuators.Select(work => (string[])
+            [
+                work.Name, Figure(work.MeanMove, 3), Figure(work.LargestMove, 3), work.Range is > 0 and < double.PositiveInfinity ? Format.Percent(work.LargestMove / work.Range) : "",
+                Format.Percent(work.Reversals), Format.Percent(work.AtLimit),
+            ]),
+        ]);
+
     public void Print(Screen screen)
     {
         screen.Facts(Facts());
         screen.Table(Course.Tabulate(Courses, MostRows));
+        screen.Table(ActuatorTable());
         screen.Table(PromiseTable());
+        screen.Table(MeanTable());
         if (Verdict is string verdict)
         {
             screen.Line();
@@ -95,6 +119,23 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.Numbers("interval", [score.Low, score.High]);
             json.WriteString("verdict", score.Verdict.Key());
             json.Numbers("rates", score.Rates);
+        });
+        json.Objects("means", result.Means, score =>
+        {
+            json.WriteString("text", score.Promise.Constraint.Text);
+            json.Number("limit", score.Limit);
+            json.Number("worstMean", score.Mean);
+            json.WriteNumber("worstStep", score.WorstStep);
+            json.Numbers("interval", [score.Mean - score.Radius, score.Mean + score.Radius]);
+            json.WriteString("verdict", score.Verdict.Key());
+        });
+        json.Objects("actuators", tally.Actuators, work =>
+        {
+            json.WriteString("input", work.Name);
+            json.Number("meanMove", work.MeanMove);
+            json.Number("largestMove", work.LargestMove);
+            json.Number("reversals", work.Reversals);
+            json.Number("atLimit", work.AtLimit);
         });
         json.Object("stepSeconds", () =>
         {

@@ -9,6 +9,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
 {
     private readonly Comparison comparison = Comparison.Of(statement.Value);
     private readonly string owner = $"the constraint on line {statement.Position.Line}";
+    private bool warned;
 
     public Constraint Read(Evaluator evaluator, Steps steps, string text)
     {
@@ -60,6 +61,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
             draft.CheckAffine(side, "A constraint");
             timing.Check(side, steps, "End the range of k at N-1.");
             CheckBare(side);
+            WarnOfHeldMeans(side, steps);
             return side.IsKnown ? side : side.Replace(draft.Budget, null, variable => Variable.Of(Variable.Atom(variable)));
         }
 
@@ -78,6 +80,18 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
             throw new MistakeException(Code.BareBound, bare.Origin, comparison.IsEquality
                 ? $"{name} is random, so it cannot equal anything for certain. Write mean({name}) to fix its mean, or give it a band in P(...) >= 0.9."
                 : $"{name} is random, so a bound on it cannot hold for certain. Write P(...) >= 0.9 to hold it with a probability, or mean({name}) to bound its mean.");
+        }
+    }
+
+    private void WarnOfHeldMeans(Expansion side, Steps steps)
+    {
+        if (comparison is { IsEquality: true, Probability: null } && uncertainty.IsRandom && !warned && Array.Find(side.Terms, term =>
+            !Variable.IsMean(term.Factors[0]) && Variable.Atom(term.Factors[0]) is Atom atom && draft.KindOf(atom) == SignalKind.Input && steps.Last + atom.Shift > 0) is Term bare)
+        {
+            warned = true;
+            draft.Report.Warn(Code.HeldMeans, statement.Position,
+                $"This equality holds only for the means: after step 0, {draft.Show(bare)} still answers to the disturbances, and the plan counts on that. " +
+                "Write mean(...) if that is meant. To tie inputs in every outcome, write one in terms of the others in the model.");
         }
     }
 

@@ -10,6 +10,8 @@ internal sealed class Timing(Draft draft, EquationSystem? model, bool? feedthrou
 {
     public bool HasInitialValue(int signal) => draft.Signals[signal].Kind == SignalKind.Known || (model?.HasNext(signal) ?? true);
 
+    public bool ExistsAtEnd(Atom atom) => WhyNotAtEnd(atom) is null;
+
     /// <param name="remedy">What to do about a signal that step N does not have.</param>
     public void Check(Expansion value, Steps steps, string remedy)
     {

@@ -20,6 +20,9 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>A response that grows by more over the second half of the horizon is taken to be exponential.</summary>
     private const double MostGrowth = 16;
 
+    /// <summary>An input that finds a way flatter than this share of its part's least pivot does so by growing exponentially, which its limits forbid.</summary>
+    private const double FlattestShare = 0.01;
+
     /// <summary>Where the cost's products cancel to less than one part in so many, rounding them has changed the problem.</summary>
     private const double MostCancellation = 3e11;
 
@@ -28,7 +31,7 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     private readonly double[] boundScales = new double[instance.Layout.Structure.Bounds.Count], midway = new double[instance.Layout.Structure.Bounds.Count];
     private readonly int[] firstVariables = new int[instance.Layout.Rows.Length];
     private readonly bool[] leftOut = new bool[instance.Layout.Rows.Length];
-    private readonly double[] inputNorms = new double[instance.Layout.Inputs], softest = new double[instance.Parts.Most];
+    private readonly double[] inputNorms = new double[instance.Layout.Inputs], softest = new double[instance.Parts.Most], flattest = new double[instance.Parts.Most];
     private readonly Table<double> firstInputs = new(instance.Layout.Inputs, instance.Layout.Inputs), inputSquares = new(instance.Layout.Horizon, instance.Layout.Inputs);
     private readonly double[] breachUnits = new double[instance.Layout.Structure.Bounds.Count], breachFactors = new double[instance.Parts.Most];
     private double cancellation;
@@ -68,6 +71,9 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>For each part, the least of the cost's own <see cref="Rollout.Pivots"/>.</summary>
     public ReadOnlySpan<double> Softest => softest;
 
+    /// <summary>For each part, the root of the cost's least curvature in any input, in natural units. The inputs together can find a flatter way than any pivot.</summary>
+    public ReadOnlySpan<double> Flattest => flattest;
+
     /// <summary>The largest ratio of two pivots in one part.</summary>
     public double Stiffness { get; private set; }
 
@@ -84,7 +90,13 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
         (Stiffness, KeepsLightWeights) = (1, !HasFreePlan || cancellation <= MostCancellation);
         for (int part = 0; part < instance.Parts.Count; part++)
         {
-            softest[part] = rollout.Softest(part);
+            flattest[part] = softest[part] = rollout.Softest(part);
+        }
+
+        for (int i = 0; i < layout.Inputs; i++)
+        {
+            ref double least = ref flattest[instance.Parts.OfInputs[i]];
+            least = Min(Max(instance.Scales[layout.States + i] / inputNorms[i], FlattestShare * softest[instance.Parts.OfInputs[i]]), least);
         }
 
         for (int i = layout.Extras; i < layout.Variables; i++)

@@ -59,7 +59,6 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int
         }
     }
 
-public string Dbg => $"rp {primalResidual:E1} rd {DualResidual:E1} move {move:E1} force {force:E1} | aim {Aim.Move:E0} {Aim.Force:E0} {Aim.Gap:E0} en {units.Enough(move, force).Move:E0} {units.Enough(move, force).Force:E0}"; //DBG
     public bool RunsAway => cost < -1e12 && MaxAbs(X, system.Variables) > 1e8;
 
     /// <summary>Clears the point for a system that has just been loaded.</summary>
@@ -131,6 +130,6 @@ public string Dbg => $"rp {primalResidual:E1} rd {DualResidual:E1} move {move:E1
 
         (DualResidual, largestGz, largestMultiplier) = (Largest(mostResidual), Largest(mostGz), MaxAbs(Z, cones.Quadratic.FirstHead));
         (move, cost) = (Max(Largest(mostX), 1), Sum(costs) + (0 * Sum(sum)));
-        force = Max(Max(largestMultiplier, 1), Max(Max(largestGz, Largest(mostPx)), MaxAbs(x.From(system.Variables), system.Unknowns - system.Variables)));
+        force = Max(Max(largestMultiplier, Max(system.LargestTerm, 1)), Max(Max(largestGz, Largest(mostPx)), MaxAbs(x.From(system.Variables), system.Unknowns - system.Variables)));
     }
 }

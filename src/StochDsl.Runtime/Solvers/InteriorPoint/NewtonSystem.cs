@@ -18,6 +18,9 @@ internal abstract class NewtonSystem
     /// <summary>Whether every direction needs iterative refinement, because the factors are those of a regularised matrix.</summary>
     public virtual bool IsInexact => false;
 
+    /// <summary>The largest product in Px or entry of q in the last <see cref="MultiplyDual"/>, where that can exceed both 1 and the sums that they go into.</summary>
+    public double LargestTerm { get; protected set; }
+
     public abstract ConeProduct Cones { get; }
 
     /// <summary>q, followed by -b.</summary>

@@ -112,7 +112,6 @@ internal sealed class PrimalDualSolver(Arena arena, NewtonSystem system, Iterate
     private SolveStatus? Judge(double rough)
     {
         double coarse = point.Measure(gap);
-if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  ip {iterations} coarse {coarse:E1} gap {gap:E1} err {point.Error:E1} {point.Dbg}"); //DBG
         if (double.IsNaN(coarse))
         {
             return StopAtBest();

@@ -90,7 +90,6 @@ internal sealed class MultiplierMethod
             }
 
             Verdict verdict = hasTerms ? StepWithTerms(budget) : active.Solve(0.1 * units.Aim().Move, isStale, budget);
-if (AppContext.TryGetSwitch("dbg", out bool dbg) && dbg) Console.WriteLine($"  mm {round} {verdict} free {set.HasFreePlan} c{set.ConeCount} r{set.EndRow} before {before:E1} aim {units.Aim().Move:E0} {units.Aim().Force:E0} lam {multipliers.Largest:E1}"); //DBG
             if (verdict != Verdict.Solved)
             {
                 MetContradiction = verdict == Verdict.Contradiction;

@@ -76,12 +76,12 @@ internal sealed class Units(Instance instance)
     }
 
     /// <summary>For variables in which the cost is no plain sum of squares.</summary>
-    /// <param name="softest">The root of each part's least curvature.</param>
-    public void NoteLightestWeights(ReadOnlySpan<double> softest)
+    /// <param name="flattest">The root of each part's least curvature.</param>
+    public void NoteLightestWeights(ReadOnlySpan<double> flattest)
     {
         for (int part = 0; part < instance.Parts.Count; part++)
         {
-            sizes[part].Curvature = softest[part] * softest[part];
+            sizes[part].Curvature = flattest[part] * flattest[part];
         }
 
         for (int slot = 0; slot < instance.Layout.Width; slot++)

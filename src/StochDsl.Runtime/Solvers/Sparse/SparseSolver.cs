@@ -52,7 +52,7 @@ internal sealed class SparseSolver : IPlanSolver
         }
 
         system.Measure(units.Begin(inputScales), builder.Variables.Each.Count);
-        units.NoteLightestWeights(response.Softest);
+        units.NoteLightestWeights(response.Flattest);
         units.Settle();
         system.Equilibrate(units);
         for (int side = 0; side < program.Sides.Count; side++)

@@ -15,6 +15,9 @@ internal sealed class SparseSystem : NewtonSystem
     /// <summary>ρ follows the heaviest cone up to this. Equalities far lighter than a cone would lose their digits beside it.</summary>
     private const double LargestRho = 1e9;
 
+    /// <summary>In natural units the stage weights come to 2 at most. A heavier one, at the end, must not set the cost's unit, or the others would sink to the ridge.</summary>
+    private const double UsualCurvature = 100;
+
     private readonly ProgramWriter program;
     private readonly ScaledMatrix p, a, g;
     private readonly KktMatrix kkt;
@@ -96,7 +99,7 @@ internal sealed class SparseSystem : NewtonSystem
             // In an upper triangle the diagonal ends each column that is not empty.
             double diagonal = p.Starts[i + 1] > p.Starts[i] ? program.Cost.Matrix.Entries[p.Starts[i + 1] - 1] : 0;
             ref PartSizes part = ref parts[program.Parts[i]];
-            (part.Gradient, part.Hessian) = (Max(Math.Abs(scales[i] * program.Cost.Right[i]), part.Gradient), Max(scales[i] * scales[i] * diagonal, part.Hessian));
+            (part.Gradient, part.Hessian) = (Max(Math.Abs(scales[i] * program.Cost.Right[i]), part.Gradient), Max(Min(scales[i] * scales[i] * diagonal, UsualCurvature), part.Hessian));
         }
     }
 
@@ -128,10 +131,12 @@ internal sealed class SparseSystem : NewtonSystem
     {
         Clear(px, Variables);
         Clear(gz, Variables);
+        LargestTerm = MaxAbs(Gradient, Variables);
         for (int i = 0; i < variables; i++)
         {
             foreach ((int j, int position) in p.Row(i))
             {
+                LargestTerm = Max(Math.Abs(p.Values[position] * x[j]), LargestTerm);
                 px[i] += p.Values[position] * x[j];
                 px[j] += i == j ? 0 : p.Values[position] * x[i];
             }

@@ -92,6 +92,6 @@ internal sealed class Sizing(CondensedProblem problem, Units units)
             part.Hessian = Max(problem.Response.Hessian[i, i], part.Hessian);
         }
 
-        units.NoteLightestWeights(problem.Response.Softest);
+        units.NoteLightestWeights(problem.Response.Flattest);
     }
 }

@@ -3,7 +3,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Solvers.Sparse;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Generated;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 

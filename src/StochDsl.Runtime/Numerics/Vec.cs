@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Numerics;

@@ -2,7 +2,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Solvers.WorkingSets;
 
 namespace StochDsl.Runtime.Problem;
 

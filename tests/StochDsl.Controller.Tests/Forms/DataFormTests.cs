@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using StochDsl.Runtime;
 
 namespace StochDsl.Tests.Forms;
 

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using StochDsl.Runtime;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.InteriorPoint;
 using StochDsl.Runtime.Solvers.Shared;

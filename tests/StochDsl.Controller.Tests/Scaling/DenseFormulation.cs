@@ -1,5 +1,4 @@
 using System.Runtime.Intrinsics;
-using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
 
 namespace StochDsl.Tests.Scaling;

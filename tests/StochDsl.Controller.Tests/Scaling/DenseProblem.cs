@@ -1,5 +1,3 @@
-using StochDsl.Runtime;
-
 namespace StochDsl.Tests.Scaling;
 
 /// <summary>A sum of signals with factors. Signals are counted within their kind.</summary>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using StochDsl.Runtime;
 using Xunit.Abstractions;
 
 namespace StochDsl.Tests.Scaling;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using StochDsl.Runtime;
 
 namespace StochDsl.Tests.Scaling;
 

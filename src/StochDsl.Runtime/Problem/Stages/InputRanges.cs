@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Solvers.Structured;
-
 namespace StochDsl.Runtime.Problem.Stages;
 
 internal static class InputRanges

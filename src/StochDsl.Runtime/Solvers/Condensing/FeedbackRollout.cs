@@ -3,7 +3,6 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
-using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;

@@ -2,7 +2,6 @@ using MathNet.Numerics.LinearAlgebra;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;

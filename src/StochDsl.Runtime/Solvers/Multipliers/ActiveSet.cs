@@ -111,7 +111,7 @@ internal sealed class ActiveSet(Arena arena, int mostRows, IMeanSensitivity mean
         for (int joined = 1; joined <= 4 * (rows + cones); joined++)
         {
             FindMeansAndStds();
-            if (MostViolated(Max(tolerance, noise)) is not (>= 0 and int worst, double violation))
+            if (MostViolated(Max(tolerance, noise)) is not ( >= 0 and int worst, double violation))
             {
                 return Verdict.Solved;
             }

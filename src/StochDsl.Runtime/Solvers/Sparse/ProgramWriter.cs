@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Generated;
-
 namespace StochDsl.Runtime.Solvers.Sparse;
 
 /// <summary>Within a step, what is defined is eliminated first, then the equalities that define it, then what it is defined by.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;

@@ -25,6 +25,9 @@ public static class Limits
     /// <summary>Entries of one matrix, and values of all params together.</summary>
     public const int MaxEntries = 250_000;
 
+    /// <summary>The affine expressions of which one <c>abs</c>, <c>max</c> or <c>peak</c> takes the largest, once those inside it are written out.</summary>
+    public const int MaxPieces = 256;
+
     public const int MaxDegree = 12;
 
     /// <summary>Random sources, and terms of all polynomials in them.</summary>

@@ -45,7 +45,8 @@ public sealed class Testbed
     /// <summary>Runs the closed loop many times, and tests the chance constraints on what really happened.</summary>
     /// <param name="createController">Makes a new controller of this problem, once for each thread. Its params hold for the plant too.</param>
     /// <param name="options">Which runs to make.</param>
-    /// <exception cref="SimulationException">The controller is of another problem, or the plant diverges.</exception>
+    /// <exception cref="SimulationException">The controller is of another problem, the scenario does not fit it, or the plant diverges.</exception>
+    /// <exception cref="RecordingException">A column of the scenario cannot be read.</exception>
     public SimulationResult Simulate(Func<Controller> createController, SimulationOptions options) => Prepare(createController, options).Run();
 
     internal PlantRecorder Recorder(double[] paramValues) => new(file, paramValues);
@@ -67,7 +68,7 @@ public sealed class Testbed
 
         Array.ForEach(controllers, controller => Agreement.Require(file, controller));
         return controllers.All(controller => controller.ParamValues.SequenceEqual(controllers[0].ParamValues))
-            ? new Campaign(new Scenario(file, controllers[0], options), controllers)
+            ? new Campaign(new Trial(file, controllers[0], options), controllers)
             : throw new ArgumentException("The controllers differ in their params, so a run would depend on its thread. Give each the same.", nameof(createController));
     }
 

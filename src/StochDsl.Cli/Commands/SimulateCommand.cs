@@ -6,6 +6,7 @@ using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports;
 using StochDsl.Cli.Timing;
+using StochDsl.Runtime;
 using StochDsl.Simulation;
 using StochDsl.Simulation.Campaigns;
 
@@ -20,19 +21,24 @@ internal sealed class SimulateCommand : ProblemCommand
     private readonly Option<long> seed = Flags.Seed();
     private readonly Option<long> firstRun = Flags.Count("--first-run", "The number of the first run, for jobs that share a campaign.", 0, MostRuns * MostRuns, usual: 0);
     private readonly Option<long> threads = Flags.Count("--threads", "The default is one for each core. Results do not depend on it.", 1, 1024);
+    private readonly Option<string> scenario = Flags.Path("--scenario", "A log whose columns give params and known signals, a row a step. It sets the default of --steps.");
     private readonly Option<string> solver = Flags.Solver();
     private readonly Option<string> csv = Flags.Path("--csv", "Writes every step of every run.");
     private readonly Option<string> report = Flags.Report();
 
     public SimulateCommand()
-        : base("simulate", "Runs the closed loop many times, and tests the chance constraints.") => AddAll(steps, runs, seed, firstRun, threads, solver, csv, report);
+        : base("simulate", "Runs the closed loop many times, and tests the chance constraints.") => AddAll(steps, runs, seed, firstRun, threads, scenario, solver, csv, report);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
+        string? path = call.GetValue(scenario);
+        destinations = path is null ? destinations : new Destinations([.. setup.Inputs, path]);
         (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
+        Recording? log = path is null ? null : Setup.Load(path);
         SimulationOptions options = new()
         {
-            Steps = (int)call.GetValue(steps),
+            Steps = (int)(log is not null && call.GetResult(steps) is null or { Implicit: true } ? Math.Clamp(log.Rows, 1, Flags.MostSteps) : call.GetValue(steps)),
+            Scenario = log,
             Runs = call.GetValue(runs),
             Seed = call.GetValue(seed),
             FirstRun = call.GetValue(firstRun),
@@ -40,13 +46,13 @@ internal sealed class SimulateCommand : ProblemCommand
         };
         Flags.CheckSize(options.Steps, setup.Problem.Signals.Count + setup.Problem.Constraints.Count, setup.File.Path);
         Campaign campaign = setup.Testbed.Prepare(() => setup.CreateController(call.GetValue(solver)), options);
-        setup.Log.Add(campaign.Scenario.Warnings().Select(setup.File.Describe));
+        setup.Log.Add(campaign.Trial.Warnings().Select(setup.File.Describe));
         using (CancellationTokenSource deadline = new(host.WarmUpLimit))
         {
             WarmUp.Repeat(() => campaign.Rehearse(deadline.Token), host.WarmUpLimit);
         }
 
-        Ensemble? ensemble = page is null ? null : new Ensemble(campaign.Scenario.Lengths);
+        Ensemble? ensemble = page is null ? null : new Ensemble(campaign.Trial.Lengths);
         Action<RunTrace> take = trace => ensemble?.Add(trace.Values);
         SimulationResult Simulate() => host.ErrorIsTerminal
             ? ProgressDisplay.Show(host.Error, "Simulating", (double)options.Runs * options.Steps, advanced => campaign.Run(take, advanced))
@@ -54,7 +60,7 @@ internal sealed class SimulateCommand : ProblemCommand
         SimulationResult? result = null;
         table?.Write(writer =>
         {
-            RunCsv.WriteHeader(campaign.Scenario, writer);
+            RunCsv.WriteHeader(campaign.Trial, writer);
             take += trace => RunCsv.Write(trace, writer);
             result = Simulate();
         });

@@ -23,7 +23,7 @@ internal static class CampaignReport
             page.Paragraph(verdict);
         }
 
-        SignalSections.Write(page, setup, result.Courses, ensemble, "run", (constraint, _) => result.Scenario.BindingSteps[constraint]);
+        SignalSections.Write(page, setup.Problem, result.Courses, ensemble, "run", (constraint, _) => result.Trial.BindingSteps[constraint], step => (result.Trial.Plant.Scenario.ParamsAt(step), 0));
         if (result.Scores.Count > 0)
         {
             page.Heading("Promises by step");

@@ -29,7 +29,7 @@ internal static class PlanReport
                 TextColumns: 3));
         }
 
-        SignalSections.Write(page, setup, solution.Courses, Sample(solution.Plan), "sample", (_, step) => step);
+        SignalSections.Write(page, setup.Problem, solution.Courses, Sample(solution.Plan), "sample", (_, step) => step, step => (setup.ParamValues, step));
         page.Heading("Means and deviations");
         page.Table(Course.Tabulate(solution.Courses, PlanOutcome.MostRows));
     });

@@ -1,6 +1,7 @@
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Reports.Charts;
+using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Simulation.Plants;
 
@@ -11,11 +12,20 @@ internal static class SignalSections
 {
     /// <param name="noun">What one outcome is called.</param>
     /// <param name="planStep">The step of the plan whose limits a constraint, given by its index, sets at a step of the chart.</param>
-    public static void Write(Page page, Setup setup, IReadOnlyList<Course> courses, Ensemble ensemble, string noun, Func<int, int, int> planStep)
+    /// <param name="paramsAt">The params at a step of the chart, and the value of k there.</param>
+    public static void Write(
+        Page page, Problem problem, IReadOnlyList<Course> courses, Ensemble ensemble, string noun, Func<int, int, int> planStep, Func<int, (IReadOnlyList<double> Params, int K)> paramsAt)
     {
+        References references = new(problem);
+        double[] ReferenceOf(int signal) => references.Of(signal) is { } reference
+            ? [.. ensemble.StepsOf(signal).Select(step => reference(new Evaluation(paramsAt(step).Params, paramsAt(step).K), known => courses[known].Mean[step]))]
+            : [];
         SignalCharts[] signals =
         [
-            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => Limits(setup, signal, step, planStep)))
+            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => Limits(problem, paramsAt(step).Params, signal, step, planStep))
+                {
+                    Reference = ReferenceOf(signal),
+                })
                 .OrderBy(charts => charts.IsDisturbance),
         ];
         SignalCharts[] controlled = [.. signals.Where(charts => !charts.IsDisturbance)];
@@ -25,6 +35,7 @@ internal static class SignalSections
             (Ink.Main, "mean"),
             .. SignalCharts.Bands.Reverse().Select((band, i) => (band.Ink, Format.Percent(band.Share) + (i == 0 ? $" of {Wording.Count(ensemble.Count, noun)}" : ""))),
             (Ink.Limit, "bound"),
+            .. signals.Any(charts => charts.Reference.Any(double.IsFinite)) ? [(Ink.Second, "reference")] : Array.Empty<(Ink, string)>(),
         ]);
         page.Figures(signals.Select(charts => charts.Fan()));
         page.Heading("Sample trajectories");
@@ -36,8 +47,8 @@ internal static class SignalSections
     }
 
     /// <summary>A bound on <c>next(s)</c> shows one step later.</summary>
-    private static (double Lower, double Upper) Limits(Setup setup, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
+    private static (double Lower, double Upper) Limits(Problem problem, IReadOnlyList<double> paramValues, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
         from shift in Enumerable.Range(0, 2)
-        from constraint in setup.Problem.Constraints.Index()
-        select SignalLimits.Of(constraint.Item, signal, setup.ParamValues, planStep(constraint.Index, step - shift), shift));
+        from constraint in problem.Constraints.Index()
+        select SignalLimits.Of(constraint.Item, signal, paramValues, planStep(constraint.Index, step - shift), shift));
 }

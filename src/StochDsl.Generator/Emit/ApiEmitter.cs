@@ -11,7 +11,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     private const string Runtime = "global::StochDsl.Runtime";
 
     private readonly Problem problem = program.Problem;
-    private readonly int[] inputs = [.. Enumerable.Range(0, program.Problem.Signals.Count).Where(signal => program.Problem.Signals[signal].Kind == SignalKind.Input)];
+    private readonly int[] inputs = [.. Enumerable.Range(0, program.Problem.Signals.Count).Where(signal => program.Problem.Signals[signal] is { Kind: SignalKind.Input, IsHidden: false })];
     private readonly int[] measured = [.. program.Layout.Measured.Select(slot => program.Layout.Slots[slot].Signal)];
 
     private int[] Outputs => [.. measured.Where(signal => problem.Signals[signal].Kind != SignalKind.Disturbance)];
@@ -133,7 +133,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
         code.Block($"public sealed class NamedPlan : {Runtime}.Plan", () =>
         {
             code.Line($"internal NamedPlan({Runtime}.Controller controller) : base(controller) {{ }}");
-            for (int signal = 0; signal < problem.Signals.Count && problem.Signals[signal].Kind != SignalKind.PlantState; signal++)
+            for (int signal = 0; signal < problem.Signals.Count && !problem.Signals[signal].IsHidden; signal++)
             {
                 code.Summary($"<c>{problem.Signals[signal].Name}</c>");
                 code.Line($"public {Runtime}.SignalPlan {names.Planned[signal]} => Signals[{Number(signal)}];");

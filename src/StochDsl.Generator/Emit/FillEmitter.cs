@@ -25,12 +25,18 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
         }
 
         Method(new("void", "FillEqualities", "ReadOnlySpan<double> learned, Span<double> a"), _ => EmitEqualities());
+        EmitFactors();
         Method(new("void", "FillConstants", $"ReadOnlySpan<double> learned, {Inputs}, Span<double> c"), EmitConstants);
         Method(new("double", "FillCost", $"{Inputs}, Span<double> quadratic, Span<double> linear"), method =>
         {
             code.Block($"if (k < {Number(problem.Horizon)})", () => EmitCost(method, problem.StageCost));
             code.Block("else", () => EmitCost(method, problem.TerminalCost));
         });
+        if (problem.TerminalCost.Lqr > 0)
+        {
+            Method(new("double", "FillStageCost", $"{Inputs}, Span<double> quadratic, Span<double> linear"), method => EmitCost(method, problem.StageCost));
+        }
+
         Method(new("void", "FillCones", $"{Inputs}, Span<double> g, Span<BoundValues> bounds"), EmitCones);
         Method(new("void", "FillRandomness", $"{Inputs}, Span<double> coefficients, Span<double> shapes"), EmitRandomness);
         Method(new("string?", "Check", Inputs), EmitChecks);
@@ -103,6 +109,20 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
             code.Line($"learned.Slice({Number(regressors)} * output, {Number(regressors)}).CopyTo(a.Slice({Number(width)} * output));");
             code.Line($"a[{Number(width)} * output + {Number(regressors)}] = 1.0; // The estimated disturbance adds to its output.");
         });
+    }
+
+    private void EmitFactors()
+    {
+        Entry[] varying =
+        [
+            .. (problem.Model ?? []).SelectMany(equation => equation.Value.Terms.Select(term => (equation.Target, Term: term)))
+                .Select((at, entry) => new Entry("a", entry, at.Term.Coefficient, $"{layout.NameOf(layout.SlotOf(at.Term.Atom))} in {layout.NameOf(layout.SlotOf(at.Target))}"))
+                .Where(entry => !entry.Value.IsNumber),
+        ];
+        if (varying.Length > 0)
+        {
+            Method(new("void", "FillFactors", $"{Inputs}, Span<double> a"), method => Assign(method, varying));
+        }
     }
 
     private void EmitConstants(Signature method)

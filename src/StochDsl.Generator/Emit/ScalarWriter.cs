@@ -62,6 +62,11 @@ internal sealed class ScalarWriter
             return name;
         }
 
+        if (scalar.Operation == Operation.Exponential)
+        {
+            return locals[scalar] = Exponential(scalar.Operands);
+        }
+
         if (scalar.Operands.Count == 0 || (uses[scalar] == 1 && scalar.Depth % MostDepth != 0 && scalar.Operation != Operation.Pick))
         {
             return BindingOf(scalar) < least ? $"({Text(scalar)})" : Text(scalar);
@@ -91,6 +96,20 @@ internal sealed class ScalarWriter
         return members.Pick(table, this[position]);
     }
 
+    /// <summary>Writes the statements that fill a table with a matrix and its exponential, and gives the table's name.</summary>
+    private string Exponential(IReadOnlyList<Scalar> matrix)
+    {
+        string table = members.Fresh("exponential");
+        members.Scratch(table, (5 * matrix.Count) + 1);
+        foreach (int i in Enumerable.Range(0, matrix.Count).Where(i => !matrix[i].Is(0)))
+        {
+            Body.Add($"{table}[{Number(i)}] = {this[matrix[i]]};");
+        }
+
+        Body.Add($"Exponentiate({table}, {Number((int)Math.Sqrt(matrix.Count))});");
+        return table;
+    }
+
     private string Text(Scalar scalar)
     {
         string Infix(string sign) => $"{Operand(scalar.Operands[0], BindingOf(scalar))} {sign} {Operand(scalar.Operands[1], BindingOf(scalar) + 1)}";
@@ -107,7 +126,8 @@ internal sealed class ScalarWriter
             Operation.Divide => Infix("/"),
             Operation.Power => Call("Math.Pow"),
             Operation.Pick => Pick(scalar.Operands[0], [.. scalar.Operands.Skip(1)]),
-            Operation.Mod or Operation.DivideOrZero => Call(scalar.Operation.ToString()),
+            Operation.Entry => $"{this[scalar.Operands[0]]}[{Number(scalar.Operands[0].Operands.Count + scalar.Index)}]",
+            Operation.Mod or Operation.DivideOrZero or Operation.Sign or Operation.Round => Call(scalar.Operation.ToString()),
             _ => Call("Math." + scalar.Operation),
         };
     }

@@ -18,7 +18,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
     private void EmitMembers()
     {
         code.Line($"Horizon = {Number(problem.Horizon)},");
-        List("Signals", problem.Signals.Where(signal => signal.Kind != SignalKind.PlantState).Select(signal => $"new({Quote(signal.Name)}, SignalKind.{signal.Kind})"));
+        List("Signals", problem.Signals.Select(signal => $"new({Quote(signal.Name)}, SignalKind.{signal.Kind})"));
         code.Block("Slots =", EmitSlots, "[", "],");
         List("Measured", layout.Measured.Select(Number), always: true);
         List("TermsAtStep", program.TermsAtStep.Select(Number));
@@ -32,6 +32,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         List("Params", problem.Params.Select(param => $"new({Quote(param.Name)}, Offset: {Number(param.Offset)}, Size: {Number(param.Size)}, PerStep: {Truth(param.PerStep)})"));
         List("ParamValues", problem.ParamValues.Select(Number));
         EmitRandomness();
+        EmitModelFeatures();
         if (problem.Data is Data data)
         {
             EmitData(data);
@@ -64,6 +65,19 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         List("Residuals", Enumerable.Range(0, problem.Disturbances.Count).Where(i => problem.Disturbances[i].Value is null).Select(Number));
         code.Line($"RandomSteps = {Number(Math.Min(problem.Truncate, problem.Horizon))},");
         List("InitialSlots", program.Initial.Select(value => Number(value.Slot)));
+    }
+
+    private void EmitModelFeatures()
+    {
+        static int? Some(int count) => count > 0 ? count : null;
+        Setting("HiddenSignals", Some(problem.Signals.Count(signal => signal.IsHidden)));
+        Setting("CostConstraints", Some(program.CostConstraints));
+        Setting("FactorsVaryWithStep", problem.Model?.Any(equation => equation.Value.Terms.Any(term => term.Coefficient.UsesStep)));
+        List("Holds", problem.Holds.Select(hold => $"new(Signal: {Number(hold.Signal)}, FirstStep: {Number(hold.FirstStep)}, LastStep: {Number(hold.LastStep)})"));
+        List("Sensors", (problem.Sensors ?? []).Select(sensor => $"new(Slot: {Number(layout.SlotOf(sensor.Atom))}, Noise: {Number(sensor.Noise is int noise ? layout.SlotOf(new Atom(noise, 0)) : -1)})"));
+        List("Drifts", (problem.Integral?.Drifts ?? []).Select(drift => Number(layout.SlotOf(new Atom(drift, 0)))));
+        Setting("Integral", problem.Integral is null ? null : Number(problem.Integral.Fraction));
+        Setting("Lqr", problem.TerminalCost.Lqr > 0 ? Number(problem.TerminalCost.Lqr) : null);
     }
 
     private void EmitData(Data data)

@@ -28,7 +28,7 @@ internal sealed class ApiNames
         Identifiers members = new([Class, .. Generated, .. OfController]);
         Params = [.. problem.Params.Select(param => members.Take(Identifiers.Pascal(param.Name)))];
         Previews = [.. problem.Signals.Select(signal => signal.Kind == SignalKind.Known ? members.Take("Preview" + Pascal(signal)) : "")];
-        string[] signals = [.. problem.Signals.Select(Pascal)];
+        string[] signals = [.. problem.Signals.TakeWhile(signal => !signal.IsHidden).Select(Pascal)];
         string[] Within(params string[] reserved) => [.. signals.Select(new Identifiers(reserved).Take)];
         (Inputs, Measurements, Planned) = (Within(["Input", .. OfRecord]), Within(["Measurement", .. OfRecord]), Within(OfPlan));
     }

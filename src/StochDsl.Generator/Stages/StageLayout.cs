@@ -19,10 +19,10 @@ internal sealed class StageLayout
         Data? data = problem.Data;
         Atom[] defined = [.. problem.Model?.Select(equation => equation.Target) ?? Of(SignalKind.Output, data!.Feedthrough ? 0 : 1)];
         Atom[] stepped = [.. defined.Where(atom => atom.Shift == 1).Select(atom => atom with { Shift = 0 }).OrderBy(atom => atom.Signal)];
-        Atom[] measured = [.. data is { Feedthrough: true } ? Of(SignalKind.Output, -1) : stepped, .. data is { Measured: true } ? Of(SignalKind.Disturbance, -1) : [], .. Of(SignalKind.Known, 0)];
+        Atom[] measured = [.. data is { Feedthrough: true } ? Of(SignalKind.Output, -1) : problem.Sensors?.Select(sensor => sensor.Atom) ?? stepped.Where(atom => !problem.Signals[atom.Signal].IsHidden), .. data is { Measured: true } ? Of(SignalKind.Disturbance, -1) : [], .. Of(SignalKind.Known, 0)];
         Atom[] regressors = data is null ? [] : [.. Regressors(data)];
         var past =
-            from atom in Mentioned().Concat(regressors).Concat(measured)
+            from atom in problem.Reads.Concat(problem.Initial.Select(value => value.Target)).Concat(regressors).Concat(measured)
             group -atom.Shift by atom.Signal into depths
             from depth in Enumerable.Range(1, Math.Max(depths.Max(), 0))
             orderby depth, depths.Key
@@ -88,18 +88,8 @@ internal sealed class StageLayout
     private IEnumerable<Atom> Regressors(Data data)
     {
         int target = data.Feedthrough ? 0 : 1;
-        IEnumerable<Atom> Block(SignalKind kind, int delay) => Enumerable.Range(delay, data.Lag + 1 - delay).SelectMany(back => Of(kind, target - back));
+        IEnumerable<Atom> Block(SignalKind kind, int delay) =>
+            Enumerable.Range(delay, data.Lag + 1 - delay).SelectMany(back => Of(kind, target - back)).Where(atom => !problem.Signals[atom.Signal].IsHidden);
         return Block(SignalKind.Output, 1).Concat(Block(SignalKind.Input, target)).Concat(Block(SignalKind.Known, target)).Concat(data.Measured ? Block(SignalKind.Disturbance, 1) : []);
-    }
-
-    private IEnumerable<Atom> Mentioned()
-    {
-        Quadratic[] costs = [problem.StageCost, problem.TerminalCost];
-        return (problem.Model ?? []).SelectMany(equation => equation.Value.Terms)
-            .Concat(costs.SelectMany(cost => cost.Rest.Terms))
-            .Concat(problem.Constraints.SelectMany(constraint => constraint.Bounds).SelectMany(bound => bound.Terms))
-            .Select(term => term.Atom)
-            .Concat(costs.SelectMany(cost => cost.Products).SelectMany(product => new[] { product.Left, product.Right }))
-            .Concat(problem.Initial.Select(value => value.Target));
     }
 }

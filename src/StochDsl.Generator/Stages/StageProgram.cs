@@ -5,9 +5,10 @@ namespace StochDsl.Generator.Stages;
 /// <summary>All that the generator decides about a problem: the stage vector, the patterns and the number of terms.</summary>
 internal sealed class StageProgram
 {
-    public StageProgram(Problem problem)
+    public StageProgram(Problem written)
     {
-        Problem = problem;
+        Problem problem = Problem = new Epigraph(written).Lower();
+        CostConstraints = problem.Constraints.Count - written.Constraints.Count;
         Layout = new StageLayout(problem);
         Products = [.. problem.StageCost.Products.Concat(problem.TerminalCost.Products).Select(PlaceOf).Distinct().OrderBy(place => place)];
         Bounds = [.. problem.Constraints.SelectMany((constraint, index) => constraint.Bounds.Select(bound => (index, bound)))];
@@ -24,10 +25,21 @@ internal sealed class StageProgram
         Polynomials = [.. problem.Disturbances.Select(disturbance => disturbance.Value ?? new Polynomial([])), .. Initial.Select(value => value.Value)];
         int initialTerms = MostRank(Initial.Select(value => value.Value));
         int stepTerms = MostRank(Polynomials.Take(problem.Disturbances.Count)) + problem.Disturbances.Count(disturbance => disturbance.Value is null);
-        TermsAtStep = [.. Enumerable.Range(0, problem.Horizon + 1).Select(k => initialTerms + (stepTerms * Math.Min(k, problem.Truncate)))];
+        int lastStep = problem.Truncate;
+        if (problem.Sensors is { Count: int sensors })
+        {
+            // A term is then what a reading adds to the earlier ones. That of step N comes too late for any input.
+            (initialTerms, stepTerms, lastStep) = (sensors, initialTerms + stepTerms > 0 ? sensors : 0, Math.Min(problem.Truncate, problem.Horizon - 1));
+        }
+
+        TermsAtStep = [.. Enumerable.Range(0, problem.Horizon + 1).Select(k => initialTerms + (stepTerms * Math.Min(k, lastStep)))];
     }
 
+    /// <inheritdoc cref="Epigraph.Lower()"/>
     public Problem Problem { get; }
+
+    /// <summary>How many of the constraints stand for kinks of the cost.</summary>
+    public int CostConstraints { get; }
 
     public StageLayout Layout { get; }
 

@@ -4,7 +4,7 @@ namespace StochDsl.Parser.Algebra;
 /// <param name="Origin">Where the factors came together, for the diagnostic that rejects the term.</param>
 internal sealed record Term(int[] Factors, Scalar Coefficient, Position Origin);
 
-/// <summary>A scalar expression multiplied out: a polynomial in signals and sources, with distinct terms in ascending order.</summary>
+/// <summary>A scalar expression multiplied out: a polynomial in signals, sources and nodes, with distinct terms in ascending order.</summary>
 internal sealed class Expansion(Scalar constant, Term[] terms)
 {
     public static Expansion Zero { get; } = Of(Scalar.Zero);
@@ -37,6 +37,28 @@ internal sealed class Expansion(Scalar constant, Term[] terms)
             int[] factors = [.. term.Factors.Select(replace)];
             Array.Sort(factors);
             sum.Add(factors, term.Coefficient, Scalar.One, origin ?? term.Origin);
+        }
+
+        return sum.Total();
+    }
+
+    /// <summary>Puts whole expansions in the place of its variables.</summary>
+    /// <param name="replace">Gives null for a variable that stays.</param>
+    public Expansion Substitute(Budget budget, Func<int, Expansion?> replace)
+    {
+        var sum = new ExpansionSum(budget);
+        sum.Add(Of(constant), Scalar.One);
+        foreach (Term term in terms)
+        {
+            Expansion product = One;
+            foreach (int factor in term.Factors)
+            {
+                var longer = new ExpansionSum(budget);
+                longer.AddProduct(product, replace(factor) ?? OfVariable(factor, term.Origin), term.Origin);
+                product = longer.Total();
+            }
+
+            sum.Add(product, term.Coefficient);
         }
 
         return sum.Total();

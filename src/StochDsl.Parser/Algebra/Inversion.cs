@@ -42,7 +42,8 @@ internal static class Inversion
         return Matrix.Build(size, size, budget, position, (i, j) => Expansion.Of(rows[i][size + j]));
     }
 
-    private static void Eliminate(double[] row, double[] unit, double factor)
+    /// <summary>Takes a multiple of one row from another. What cancels is zero.</summary>
+    public static void Eliminate(double[] row, double[] unit, double factor)
     {
         for (int m = 0; m < row.Length; m++)
         {

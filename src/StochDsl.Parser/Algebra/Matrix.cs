@@ -38,6 +38,14 @@ internal sealed class Matrix
         return new Matrix(entries.Length, 1, entries);
     }
 
+    /// <summary>Pays for <see cref="Scalar.Exponential"/>, and calls it.</summary>
+    public static Scalar[] Exponential(Scalar[] entries, Budget budget)
+    {
+        budget.SpendFlops(40 * Math.Pow(entries.Length, 1.5));
+        budget.Spend(2 * entries.Length);
+        return Scalar.Exponential(entries);
+    }
+
     public static void CheckSize(double rows, double columns, Position position)
     {
         if (rows * columns > Limits.MaxEntries)

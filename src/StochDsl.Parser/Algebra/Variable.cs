@@ -1,7 +1,7 @@
 namespace StochDsl.Parser.Algebra;
 
 /// <summary>
-/// Numbers the unknowns of an expansion: signals at a step, their means, and random sources.
+/// Numbers the unknowns of an expansion: nodes, signals at a step, their means, and random sources.
 /// Ascending numbers give the order that the checked problem promises.
 /// </summary>
 internal static class Variable
@@ -14,9 +14,17 @@ internal static class Variable
 
     public static int OfSource(int source) => FirstSource + source;
 
+    public static int OfNode(int node) => ~node;
+
+    public static bool IsNode(int variable) => variable < 0;
+
+    public static bool IsSignal(int variable) => variable is >= 0 and < FirstSource;
+
+    public static int Node(int variable) => ~variable;
+
     public static bool IsSource(int variable) => variable >= FirstSource;
 
-    public static bool IsMean(int variable) => !IsSource(variable) && variable % 2 == 1;
+    public static bool IsMean(int variable) => IsSignal(variable) && variable % 2 == 1;
 
     public static int Source(int variable) => variable - FirstSource;
 

@@ -36,13 +36,16 @@ internal enum Code
     NoEquation = 42,
     DefinedTwice = 43,
     AlgebraicLoop = 44,
-    VaryingCoefficient = 45,
     NothingMeasured = 46,
+    BadTransfer = 47,
+    BadSensor = 48,
+    HiddenGrowth = 49,
 
     DataSignals = 50,
     BadColumn = 51,
     SettingConflict = 52,
     NoDensity = 53,
+    IgnoredSensors = 54,
 
     NotQuadratic = 60,
     NotConvex = 61,
@@ -56,6 +59,7 @@ internal enum Code
     UnusedLastStep = 69,
     HeldMeans = 70,
     NoMargin = 71,
+    KinksBeyondHorizon = 72,
 
     FileTooLarge = 90,
     NestedTooDeeply = 91,

@@ -23,3 +23,6 @@ public sealed record Constraint(
     int FirstStep,
     int LastStep,
     Position Position);
+
+/// <summary>At these steps, of which the first is at least 1, an input repeats the one before it.</summary>
+public sealed record Hold(int Signal, int FirstStep, int LastStep);

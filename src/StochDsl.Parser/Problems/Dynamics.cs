@@ -3,10 +3,49 @@ namespace StochDsl.Parser.Problems;
 /// <summary>
 /// Defines <c>next(s)</c> (shift +1) or an output (shift 0). Equations come in an order in which they can be evaluated:
 /// the right side holds inputs and disturbances (shift 0), signals that have a <c>next</c> equation (shift 0), anything earlier
-/// (negative shift) and targets of equations before it. In a model the coefficients are numbers; the constant may use params and k.
+/// (negative shift) and targets of equations before it. Coefficients and the constant may use params and k.
 /// </summary>
 /// <param name="Noise">Random sources that a plant's equation adds; null in a model.</param>
-public sealed record Equation(Atom Target, Affine Value, Polynomial? Noise);
+public sealed record Equation(Atom Target, Affine Value, Polynomial? Noise)
+{
+    /// <summary>What a plant's equation adds that is not affine.</summary>
+    public Scalar? Rest { get; init; }
+
+    /// <summary>The plant's <see cref="Flow"/> gives its value.</summary>
+    public bool IsIntegrated { get; init; }
+
+    public IEnumerable<Atom> Reads => Value.Terms.Select(term => term.Atom).Concat(AtomsIn(Rest ?? Scalar.Zero));
+
+    /// <summary>Its coefficients, its constant and its rest.</summary>
+    public IEnumerable<Scalar> Numbers =>
+        Value.Terms.Select(term => term.Coefficient).Concat((Noise?.Monomials ?? []).Select(monomial => monomial.Coefficient)).Append(Value.Constant).Append(Rest ?? Scalar.Zero);
+
+    public bool UsesStep => Numbers.Any(scalar => scalar.UsesStep);
+
+    internal static IEnumerable<Atom> AtomsIn(Scalar value) => value.Leaves().Where(leaf => leaf.Operation == Operation.Signal).Select(leaf => leaf.Atom);
+}
+
+/// <summary>A part of a step in which no delayed signal changes.</summary>
+/// <param name="Rates">The derivative of each of the flow's signals.</param>
+public sealed record Phase(double Duration, IReadOnlyList<Scalar> Rates);
+
+/// <summary>The differential equations of a plant that are not affine in its continuous signals.</summary>
+public sealed record Flow(IReadOnlyList<int> Signals, IReadOnlyList<Phase> Phases)
+{
+    public IEnumerable<Atom> Reads => Phases.SelectMany(phase => phase.Rates).SelectMany(Equation.AtomsIn);
+}
+
+/// <summary>The time between steps.</summary>
+/// <param name="Time">In the unit of the file, which derivatives and delays count in.</param>
+public sealed record Sample(double Time, double Seconds);
+
+/// <summary>A value that the controller is given at each step.</summary>
+/// <param name="Noise">The hidden disturbance that adds to it, if any.</param>
+public sealed record Sensor(Atom Atom, int? Noise);
+
+/// <summary>The <c>integral</c> of a model.</summary>
+/// <param name="Drifts">The hidden states that it moves. Without sensors there is one for each measured signal, in their order.</param>
+public sealed record IntegralAction(double Fraction, IReadOnlyList<int> Drifts);
 
 /// <summary>One scalar of an <c>initial</c> statement. Only what the file states is listed; k counts as 0.</summary>
 public sealed record InitialValue(Atom Target, Polynomial Value);
@@ -14,7 +53,12 @@ public sealed record InitialValue(Atom Target, Polynomial Value);
 /// <summary>The truth for simulation.</summary>
 /// <param name="Equations">They define every output and state of the problem and every plant state.</param>
 /// <param name="Excitations">The <c>excite</c> statements; each target is an input at shift 0.</param>
-public sealed record Plant(IReadOnlyList<Equation> Equations, IReadOnlyList<InitialValue> Initial, IReadOnlyList<Equation> Excitations, Position Position);
+public sealed record Plant(IReadOnlyList<Equation> Equations, IReadOnlyList<InitialValue> Initial, IReadOnlyList<Equation> Excitations, Position Position)
+{
+    public Flow? Flow { get; init; }
+
+    public IEnumerable<Atom> Reads => Equations.Concat(Excitations).SelectMany(equation => equation.Reads).Concat(Flow?.Reads ?? []);
+}
 
 /// <summary>Where a signal stands in the recording: under a header, or else at a position counted from 1.</summary>
 public sealed record Column(int Signal, string? Header, int Number, Position Position);

@@ -17,7 +17,7 @@ public sealed record Requirement(Scalar Value, bool Strict, int FirstStep, int L
 /// and <c>next</c> of those that have a <c>next</c> equation (the outputs of a data problem without feedthrough).
 /// </summary>
 /// <param name="Truncate">How many steps have a random disturbance: N unless the file says otherwise.</param>
-/// <param name="Signals">In declaration order; plant states come last.</param>
+/// <param name="Signals">In declaration order. The hidden ones follow, and plant states come last.</param>
 /// <param name="ParamValues">The declared values of all params.</param>
 /// <param name="Disturbances">One for each disturbance signal, in their order.</param>
 /// <param name="Model">Null in a data problem.</param>
@@ -42,4 +42,19 @@ public sealed record Problem(
     IReadOnlyList<InitialValue> Initial,
     Quadratic StageCost,
     Quadratic TerminalCost,
-    IReadOnlyList<Constraint> Constraints);
+    IReadOnlyList<Constraint> Constraints)
+{
+    public Sample? Sample { get; init; }
+
+    /// <summary>Null where the controller measures its whole state exactly.</summary>
+    public IReadOnlyList<Sensor>? Sensors { get; init; }
+
+    public IntegralAction? Integral { get; init; }
+
+    public IReadOnlyList<Hold> Holds { get; init; } = [];
+
+    /// <summary>All that the controller's side of the problem reads.</summary>
+    public IEnumerable<Atom> Reads => (Model ?? []).SelectMany(equation => equation.Reads).Concat(StageCost.Reads).Concat(TerminalCost.Reads)
+        .Concat(Constraints.SelectMany(constraint => constraint.Bounds).SelectMany(bound => bound.Terms).Select(term => term.Atom))
+        .Concat((Sensors ?? []).Select(sensor => sensor.Atom)).Concat(Holds.Select(hold => new Atom(hold.Signal, -1)));
+}

@@ -1,16 +1,27 @@
+using StochDsl.Runtime.Contracts;
+
 namespace StochDsl.Parser.Problems;
 
 public enum Operation
 {
     Number, Param, Step,
-    Negate, Sqrt, Exp, Log, Sin, Cos, Tan,
-    Add, Subtract, Multiply, Divide, Power, Mod, Max,
+    Negate, Sqrt, Exp, Log, Sin, Cos, Tan, Tanh, Abs, Sign, Round,
+    Add, Subtract, Multiply, Divide, Power, Mod, Max, Min,
 
     /// <summary>Division that gives 0 for a zero divisor, as the factor of a singular covariance needs.</summary>
     DivideOrZero,
 
     /// <summary>The operand at the position (from 1) that operand 0 gives: a vector indexed by k.</summary>
     Pick,
+
+    /// <summary>The exponential of the square matrix of its operands, and that exponential's integral. Only its entries have a value.</summary>
+    Exponential,
+
+    /// <summary>The number at <see cref="Scalar.Index"/> in the two matrices of an <see cref="Exponential"/>.</summary>
+    Entry,
+
+    /// <summary>The value of a signal or a random source. These stand in the nonlinear equations of a plant alone.</summary>
+    Signal, Source,
 }
 
 /// <summary>
@@ -28,10 +39,12 @@ public sealed class Scalar
         Stride = stride;
         UsesStep = operation == Operation.Step || stride != 0;
         UsesParams = operation == Operation.Param;
+        UsesSignals = operation is Operation.Signal or Operation.Source;
         foreach (Scalar operand in operands)
         {
             UsesStep |= operand.UsesStep;
             UsesParams |= operand.UsesParams;
+            UsesSignals |= operand.UsesSignals;
             Depth = Math.Max(Depth, operand.Depth + 1);
         }
     }
@@ -58,6 +71,12 @@ public sealed class Scalar
 
     public bool UsesParams { get; }
 
+    /// <summary>Or random sources.</summary>
+    public bool UsesSignals { get; }
+
+    /// <summary>Of a signal.</summary>
+    public Atom Atom => new(Index, (int)Value);
+
     /// <summary>Height of the expression. The parser bounds it, so walks may recurse.</summary>
     public int Depth { get; }
 
@@ -66,6 +85,24 @@ public sealed class Scalar
     public static Scalar Number(double value) => new(Operation.Number, [], value);
 
     public static Scalar Param(int index, int stride) => new(Operation.Param, [], index: index, stride: stride);
+
+    public static Scalar Signal(Atom atom) => new(Operation.Signal, [], atom.Shift, atom.Signal);
+
+    public static Scalar Source(int index) => new(Operation.Source, [], index: index);
+
+    /// <summary>The entries of exp(A), then those of the integral of exp(At) from 0 to 1, row by row as A is given.</summary>
+    public static Scalar[] Exponential(Scalar[] matrix)
+    {
+        if (Array.TrueForAll(matrix, entry => entry.IsNumber))
+        {
+            return Array.ConvertAll(Exponentiate(matrix.Length, i => matrix[i].Value), Number);
+        }
+
+        // Where no entries can cancel, the zeros are those of the pattern.
+        double[] pattern = Exponentiate(matrix.Length, i => matrix[i].Is(0) ? 0 : 1);
+        Scalar whole = new(Operation.Exponential, matrix);
+        return [.. pattern.Select((value, i) => value == 0 ? Zero : new Scalar(Operation.Entry, [whole], index: i))];
+    }
 
     public bool Is(double value) => IsNumber && Value == value;
 
@@ -104,43 +141,64 @@ public sealed class Scalar
 
     public static Scalar operator /(Scalar a, Scalar b) => Apply(Operation.Divide, a, b);
 
-    public double Evaluate(IReadOnlyList<double> paramValues, int step) =>
-        IsNumber ? Value : Evaluate(paramValues, step, []);
+    public double Evaluate(IReadOnlyList<double> paramValues, int step) => IsNumber ? Value : new Evaluation(paramValues, step)[this];
 
-    private double Evaluate(IReadOnlyList<double> paramValues, int step, Dictionary<Scalar, double> known)
+    /// <summary>The signals and sources that it uses, each once.</summary>
+    public IEnumerable<Scalar> Leaves()
     {
-        if (!known.TryGetValue(this, out double value))
+        HashSet<Scalar> seen = [];
+        Stack<Scalar> pending = new([this]);
+        while (pending.Count > 0)
         {
-            known[this] = value = Operation switch
+            if (pending.Pop() is { UsesSignals: true } next && seen.Add(next))
             {
-                Operation.Number => Value,
-                Operation.Param => paramValues[Index + (step * Stride)],
-                Operation.Step => step,
-                _ => Compute(Operation, i => Operands[i].Evaluate(paramValues, step, known), Operands.Count),
-            };
+                next.Operands.ToList().ForEach(pending.Push);
+            }
         }
 
-        return value;
+        return seen.Where(scalar => scalar.Operands.Count == 0);
     }
 
-    internal static double Compute(Operation operation, Func<int, double> at, int count) => operation switch
+    /// <summary>An operation on numbers. One with a single operand ignores <paramref name="b"/>.</summary>
+    public static double Compute(Operation operation, double a, double b) => operation switch
     {
-        Operation.Negate => -at(0),
-        Operation.Sqrt => Math.Sqrt(at(0)),
-        Operation.Exp => Math.Exp(at(0)),
-        Operation.Log => Math.Log(at(0)),
-        Operation.Sin => Math.Sin(at(0)),
-        Operation.Cos => Math.Cos(at(0)),
-        Operation.Tan => Math.Tan(at(0)),
-        Operation.Add => at(0) + at(1),
-        Operation.Subtract => at(0) - at(1),
-        Operation.Multiply => at(0) * at(1),
-        Operation.Divide => at(0) / at(1),
-        Operation.Power => Math.Pow(at(0), at(1)),
-        Operation.Mod => at(1) == 0 ? at(0) : at(0) - (at(1) * Math.Floor(at(0) / at(1))),
-        Operation.Max => Math.Max(at(0), at(1)),
-        Operation.DivideOrZero => at(1) == 0 ? 0 : at(0) / at(1),
-        Operation.Pick => at(0) >= 1 && at(0) < count && at(0) % 1 == 0 ? at((int)at(0)) : double.NaN,
+        Operation.Negate => -a,
+        Operation.Sqrt => Math.Sqrt(a),
+        Operation.Exp => Math.Exp(a),
+        Operation.Log => Math.Log(a),
+        Operation.Sin => Math.Sin(a),
+        Operation.Cos => Math.Cos(a),
+        Operation.Tan => Math.Tan(a),
+        Operation.Tanh => Math.Tanh(a),
+        Operation.Abs => Math.Abs(a),
+        Operation.Sign => a > 0 ? 1 : a < 0 ? -1 : a,
+        Operation.Round => Math.Round(a, MidpointRounding.AwayFromZero),
+        Operation.Add => a + b,
+        Operation.Subtract => a - b,
+        Operation.Multiply => a * b,
+        Operation.Divide => a / b,
+        Operation.Power => Math.Pow(a, b),
+        Operation.Mod => b == 0 ? a : a - (b * Math.Floor(a / b)),
+        Operation.Max => Math.Max(a, b),
+        Operation.Min => Math.Min(a, b),
+        Operation.DivideOrZero => b == 0 ? 0 : a / b,
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
+
+    internal static double Compute(Operation operation, Func<int, double> at, int count) => operation != Operation.Pick
+        ? Compute(operation, at(0), count > 1 ? at(1) : 0)
+        : at(0) >= 1 && at(0) < count && at(0) % 1 == 0 ? at((int)at(0)) : double.NaN;
+
+    internal static double[] Exponentiate(int count, Func<int, double> at)
+    {
+        int size = (int)Math.Sqrt(count);
+        double[] table = new double[MatrixExponential.LengthFor(size)];
+        for (int i = 0; i < count; i++)
+        {
+            table[i] = at(i);
+        }
+
+        MatrixExponential.Find(table, size);
+        return [.. table.Skip(count).Take(2 * count)];
+    }
 }

@@ -17,6 +17,9 @@ public sealed record Signal(string BaseName, int? Component, SignalKind Kind, Po
 {
     /// <summary>The name in results and recordings: <c>pitch</c> or <c>x[2]</c>.</summary>
     public string Name => Component is int i ? FormattableString.Invariant($"{BaseName}[{i}]") : BaseName;
+
+    /// <summary>No statement declares it: a transfer function, a sensor's noise, integral action or the cost needs it.</summary>
+    public bool IsHidden { get; init; }
 }
 
 /// <summary>A signal at a step relative to the current one: +1 is <c>next</c>, -2 is <c>prev(s, 2)</c>.</summary>

@@ -24,6 +24,11 @@ internal static class Arithmetic
 
     public static Expansion Divide(this Evaluator evaluator, Expansion a, Expansion b, Position position)
     {
+        if (!b.IsKnown && evaluator.Scope.Allows(Allowed.Curves) && !evaluator.HasTransfer(b))
+        {
+            return evaluator.Apply(Operation.Divide, "/", position, a, b);
+        }
+
         Scalar divisor = evaluator.Known(b, position, "divides by");
         Scalar Over(Scalar value) => evaluator.Draft.Values.Apply(Operation.Divide, position, value, divisor);
 
@@ -33,6 +38,12 @@ internal static class Arithmetic
 
     public static Expansion Power(this Evaluator evaluator, Expansion value, Expansion power, Position position)
     {
+        bool isPolynomial = power.IsKnown && (value.IsKnown || power.Constant is { IsNumber: true, Value: >= 0 and <= Limits.MaxDegree } && power.Constant.Value % 1 == 0);
+        if (!isPolynomial && evaluator.Scope.Allows(Allowed.Curves))
+        {
+            return evaluator.Apply(Operation.Power, "^", position, value, power);
+        }
+
         Scalar exponent = evaluator.Known(power, position, "has in its exponent");
         if (value.IsKnown)
         {
@@ -59,6 +70,18 @@ internal static class Arithmetic
         return result;
     }
 
+    /// <summary>A function of single entries: its value where they are known, and else a node where the place allows one.</summary>
+    public static Expansion Apply(this Evaluator evaluator, Operation operation, string name, Position position, params Expansion[] operands)
+    {
+        evaluator.Budget.Spend(1);
+        bool allowed = evaluator.Scope.Allows(operation is Operation.Abs or Operation.Max or Operation.Min ? Allowed.Kinks | Allowed.Curves : Allowed.Curves);
+        return allowed && !Array.TrueForAll(operands, operand => operand.IsKnown)
+            ? evaluator.Draft.Nodes.Add(new Applied(operation, name, position) { Operands = operands })
+            : Expansion.Of(evaluator.Draft.Values.Apply(operation, position, Array.ConvertAll(operands, operand => evaluator.Known(operand, position, $"applies {name} to"))));
+    }
+
+    public static bool HasTransfer(this Evaluator evaluator, Expansion value) => evaluator.Draft.Nodes.Within(value).Any(node => node is Transfer);
+
     /// <summary>The value of an operand that must hold no signal and no source.</summary>
     /// <param name="use">What the expression does with it: "divides by".</param>
     public static Scalar Known(this Evaluator evaluator, Expansion value, Position position, string use)
@@ -69,8 +92,13 @@ internal static class Arithmetic
         }
 
         int variable = value.Terms[0].Factors[0];
-        throw new MistakeException(Code.NotPolynomial, position, Variable.IsSource(variable)
+        string remedy = !evaluator.Scope.InConstraint ? "Linearise it about the operating point."
+            : use == "applies abs to" ? "For abs(z) <= b write -b <= z <= b."
+            : use is "applies max to" or "applies min to" ? "Bound a vector to bound each of its entries." : "Linearise it about the operating point.";
+        throw new MistakeException(Code.NotPolynomial, position, Variable.IsNode(variable)
+            ? $"This {use} {evaluator.Draft.Show(variable)}, which can only be added and multiplied. Write the result out."
+            : Variable.IsSource(variable)
             ? $"This {use} a random value, but only polynomials of sources have exact moments. Use sums, products and whole powers."
-            : $"This {use} the signal {evaluator.Draft.Show(Variable.Atom(variable))}, which is neither affine nor quadratic. Linearise it about the operating point.");
+            : $"This {use} the signal {evaluator.Draft.Show(Variable.Atom(variable))}, which is neither affine nor quadratic. {remedy}");
     }
 }

@@ -14,25 +14,7 @@ internal sealed class ComputedOutputs(Budget budget)
         following[Advance(output.Target)] = Eliminate(new Expansion(output.Value.Constant, terms), default);
     }
 
-    public Expansion Eliminate(Expansion value, Position origin)
-    {
-        var sum = new ExpansionSum(budget);
-        sum.Add(Expansion.Of(value.Constant), Scalar.One);
-        foreach (Term term in value.Terms)
-        {
-            Expansion product = Expansion.One;
-            foreach (int factor in term.Factors)
-            {
-                var longer = new ExpansionSum(budget);
-                longer.AddProduct(product, Replacement(factor, origin), origin);
-                product = longer.Total();
-            }
-
-            sum.Add(product, term.Coefficient);
-        }
-
-        return sum.Total();
-    }
+    public Expansion Eliminate(Expansion value, Position origin) => value.Substitute(budget, factor => Replacement(factor, origin));
 
     private static int Advance(Atom atom) => Variable.Of(atom with { Shift = atom.Shift + 1 });
 

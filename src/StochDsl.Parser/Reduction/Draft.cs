@@ -13,6 +13,7 @@ internal sealed class Draft
         Values = new StepValues(this);
         Sources = new SourceTable(this);
         Outputs = new ComputedOutputs(budget);
+        Nodes = new Nodes(budget);
     }
 
     public Report Report { get; }
@@ -26,6 +27,14 @@ internal sealed class Draft
     public SourceTable Sources { get; }
 
     public ComputedOutputs Outputs { get; }
+
+    public Nodes Nodes { get; }
+
+    /// <summary>Null where it is missing or faulty.</summary>
+    public Sample? Sample { get; set; }
+
+    /// <summary>Whether the file has a <c>sample</c>, sound or not.</summary>
+    public bool MentionsSample { get; set; }
 
     /// <summary>Null where it is missing or faulty. The other statements are then checked at step 0.</summary>
     public int? Horizon { get; set; }
@@ -47,6 +56,23 @@ internal sealed class Draft
 
     public List<int> SignalsOf(SignalKind kind) => [.. Enumerable.Range(0, Signals.Count).Where(signal => Signals[signal].Kind == kind)];
 
+    /// <summary>A signal that no statement declares. Its name cannot be written in a file.</summary>
+    public int AddHidden(string name, SignalKind kind, Position position)
+    {
+        if (Signals.Count == Limits.MaxSignals)
+        {
+            throw new MistakeException(Code.PastLimit, position, $"With the states that this needs, the signals have more than {Limits.MaxSignals} components. Reduce the model.");
+        }
+
+        Signals.Add(new Signal(name, null, kind, position) { IsHidden = true });
+        return Signals.Count - 1;
+    }
+
+    /// <summary>The time between steps, for something that cannot do without it.</summary>
+    public double SampleTime(string what, Position position) => Sample?.Time ?? throw (MentionsSample
+        ? MistakeException.Consequence()
+        : new MistakeException(Code.MissingStatement, position, $"'{what}' is in continuous time, so it needs the time between steps. Add one, such as 'sample 0.5' or 'sample 10 min'."));
+
     public string Show(Atom atom)
     {
         string name = Signals[atom.Signal].Name;
@@ -59,6 +85,8 @@ internal sealed class Draft
         };
     }
 
+    public string Show(int variable) => Variable.IsSource(variable) ? "(random)" : Variable.IsSignal(variable) ? Show(Variable.Atom(variable)) : Nodes[variable] is Lqr ? "lqr" : $"{Nodes[variable].Name}(...)";
+
     public string Show(Term term) => string.Join("*", term.Factors.GroupBy(factor => factor).Select(power =>
-        (Variable.IsSource(power.Key) ? "(random)" : Show(Variable.Atom(power.Key))) + (power.Count() > 1 ? $"^{power.Count()}" : "")));
+        Show(power.Key) + (power.Count() > 1 ? $"^{power.Count()}" : "")));
 }

@@ -53,7 +53,8 @@ internal sealed class Evaluator(Draft draft, Scope scope)
 
     private Matrix Name(Token name)
     {
-        Matrix value = draft.Names.Resolve(name, scope);
+        bool isLqr = name.Text == "lqr" && scope.Allows(Allowed.Terminal) && draft.Names.Find(name.Text) is null;
+        Matrix value = isLqr ? Matrix.Of(draft.Nodes.Add(new Lqr(name.Position))) : draft.Names.Resolve(name, scope);
 
         // A term is blamed where it is used, not where its signal was declared.
         return value.IsKnown ? value : value.Map(Budget, entry =>

@@ -8,7 +8,7 @@ internal static class Forms
     /// <param name="subject">What must be affine, as a sentence starts: "An equation".</param>
     public static void CheckAffine(this Draft draft, Expansion value, string subject)
     {
-        if (Array.Find(value.Terms, term => term.Factors.Length > 1 && !Variable.IsSource(term.Factors[0])) is Term product)
+        if (Array.Find(value.Terms, term => term.Factors.Count(Variable.IsSignal) > 1) is Term product)
         {
             throw new MistakeException(Code.NotAffine, product.Origin, $"{subject} must be affine in the signals, but this gives the product {draft.Show(product)}. Make one factor a constant, or linearise about the operating point.");
         }
@@ -21,9 +21,9 @@ internal static class Forms
         var terms = new List<LinearTerm>();
         foreach (Term term in value.Terms)
         {
-            if (term.Factors.Length == 1 && !Variable.IsSource(term.Factors[0]))
+            if (term.Factors is [int variable] && Variable.IsSignal(variable))
             {
-                terms.Add(new LinearTerm(Variable.Atom(term.Factors[0]), draft.Values.Finite(term.Coefficient, steps, term.Origin)));
+                terms.Add(new LinearTerm(Variable.Atom(variable), draft.Values.Finite(term.Coefficient, steps, term.Origin)));
             }
         }
 
@@ -42,7 +42,7 @@ internal static class Forms
         for (int i = 0; i < atoms.Length; i++)
         {
             Expansion entry = value.Entries[i];
-            atoms[i] = value.IsVector && entry.Constant.Is(0) && entry.Terms is [{ Factors: [int variable] } term] && term.Coefficient.Is(1) && !Variable.IsSource(variable)
+            atoms[i] = value.IsVector && entry.Constant.Is(0) && entry.Terms is [{ Factors: [int variable] } term] && term.Coefficient.Is(1) && Variable.IsSignal(variable)
                 ? Variable.Atom(variable)
                 : throw new MistakeException(Code.BadTarget, target.Position, $"Only signals can stand here, without factors or sums. Write it as in {example}.");
         }

@@ -3,14 +3,18 @@ using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Reduction;
 
-/// <summary>The built-in functions. Their names are not reserved: round brackets after one always mean the function.</summary>
+/// <summary>The built-in functions. Their names are not reserved.</summary>
 internal static class Functions
 {
+    /// <summary>Round brackets after one of these always mean the function.</summary>
     private static readonly string[] Known =
     [
         "sum", "diag", "eye", "zeros", "ones", "sqrt", "exp", "log", "sin", "cos", "tan", "mod", "prev", "next", "mean",
         "normal", "uniform", "beta", "gamma", "moments",
     ];
+
+    /// <summary>These came after the first release, so a declared name hides them.</summary>
+    private static readonly string[] Later = ["abs", "max", "min", "round", "sign", "tanh", "expm", "tf", "peak"];
 
     public static Matrix Apply(Evaluator evaluator, Call call) => call.Name.Text switch
     {
@@ -27,6 +31,16 @@ internal static class Functions
         "prev" or "next" => SignalFunctions.Shift(evaluator, call),
         "mean" => SignalFunctions.Mean(evaluator, call),
         string name when Distributions.FamilyOf(name) is Family family => new Distributions(evaluator, call, family).Draw(),
+        string name when evaluator.Draft.Names.Find(name) is not null || evaluator.Scope.Find(name) is not null => Other(evaluator, call),
+        "abs" => Each(evaluator, call, Operation.Abs),
+        "round" => Each(evaluator, call, Operation.Round),
+        "sign" => Each(evaluator, call, Operation.Sign),
+        "tanh" => Each(evaluator, call, Operation.Tanh),
+        "max" => Extreme(evaluator, call, Operation.Max),
+        "min" => Extreme(evaluator, call, Operation.Min),
+        "peak" => Peak(evaluator, call),
+        "expm" => ContinuousFunctions.Exponential(evaluator, call),
+        "tf" => ContinuousFunctions.Transfer(evaluator, call),
         _ => Other(evaluator, call),
     };
 
@@ -42,20 +56,29 @@ internal static class Functions
             : throw new MistakeException(Code.BadArguments, call.Position, $"These arguments do not fit '{call.Name.Text}'. Write {call.Name.Text}{usage}.");
 
     private static Matrix Each(Evaluator evaluator, Call call, Operation operation) =>
-        evaluator.Evaluate(Arguments(call, 1, 1, "(a)")[0]).Map(evaluator.Budget, entry => OfKnown(evaluator, call, operation, entry));
+        evaluator.Evaluate(Arguments(call, 1, 1, "(a)")[0]).Map(evaluator.Budget, entry => evaluator.Apply(operation, call.Name.Text, call.Position, entry));
 
     private static Matrix Mod(Evaluator evaluator, Call call)
     {
         Matrix[] values = evaluator.EvaluateEach(Arguments(call, 2, 2, "(a, b)"));
-        return evaluator.Pairwise(values[0], values[1], call.Position, (a, b) => OfKnown(evaluator, call, Operation.Mod, a, b));
+        return evaluator.Pairwise(values[0], values[1], call.Position, (a, b) => evaluator.Apply(Operation.Mod, "mod", call.Position, a, b));
     }
 
-    private static Expansion OfKnown(Evaluator evaluator, Call call, Operation operation, params Expansion[] operands)
+    /// <summary>Of several values entry by entry, or of the entries of one vector.</summary>
+    private static Matrix Extreme(Evaluator evaluator, Call call, Operation operation)
     {
-        evaluator.Budget.Spend(1);
-        string use = $"applies {call.Name.Text} to";
-        return Expansion.Of(evaluator.Draft.Values.Apply(operation, call.Position, Array.ConvertAll(operands, operand => evaluator.Known(operand, call.Position, use))));
+        Expression[] arguments = Arguments(call, 1, Limits.MaxPieces, "(a, b), or with one vector");
+        Matrix[] values = evaluator.Align(evaluator.EvaluateEach(arguments), i => arguments[i].Position);
+        Expansion Of(Expansion[] all) => all.Length == 1 ? all[0]
+            : evaluator.Apply(operation, call.Name.Text, call.Position, Of([.. all.Take(all.Length / 2)]), Of([.. all.Skip(all.Length / 2)]));
+        return values.Length > 1 ? Matrix.Build(values[0].Rows, values[0].Columns, evaluator.Budget, call.Position, (row, column) => Of([.. values.Select(value => value[row, column])]))
+            : values[0].IsVector ? Matrix.Of(Of(values[0].Entries))
+            : throw new MistakeException(Code.SizeMismatch, call.Position, $"This is {values[0].Size}, but {call.Name.Text} takes a vector. For all entries of a matrix A, give it A[:].");
     }
+
+    private static Matrix Peak(Evaluator evaluator, Call call) => evaluator.Scope.Allows(Allowed.Terminal)
+        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands = evaluator.Within("peak", ~Allowed.Terminal).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
+        : throw new MistakeException(Code.Misplaced, call.Position, $"peak is one number for the whole horizon, so it cannot stand in {evaluator.Scope.Place}. Write it as in 'terminal 3*peak(grid)'.");
 
     private static Matrix Filled(Evaluator evaluator, Call call)
     {
@@ -100,18 +123,19 @@ internal static class Functions
 
         string? instead = name switch
         {
-            "abs" => "For abs(z) <= b write -b <= z <= b, and in a cost use z^2.",
+            "der" => "It stands alone on the left of an equation, as in der(x) = A*x + B*u.",
+            "c2d" or "ss" => "Write der(x) = A*x + B*u in the model, and add 'sample'.",
+            "lqr" or "dlqr" or "dare" => "For the cost beyond the horizon, write 'terminal lqr'.",
             "norm" => "For a squared norm write z'*z.",
             "inv" => "For an inverse write A^-1.",
             "transpose" => "For a transpose write A'.",
-            "max" or "min" => "Bound a vector to bound each of its entries.",
             "blkdiag" => "Write the blocks out, as in [A, zeros(2, 3); zeros(3, 2), B].",
             "E" => "A cost is an expectation already, and a constraint takes mean(z).",
             "N" or "gaussian" or "randn" => "The normal distribution is normal(mean, std).",
             _ => null,
         };
         throw instead is null
-            ? evaluator.Draft.Names.Unknown(call.Name, $"The functions are {string.Join(", ", Known)}.", Known)
+            ? evaluator.Draft.Names.Unknown(call.Name, $"The functions are {string.Join(", ", Known.Concat(Later))}.", [.. Known, .. Later])
             : new MistakeException(Code.UnknownName, call.Name.Position, $"There is no function '{name}'. {instead}");
     }
 }

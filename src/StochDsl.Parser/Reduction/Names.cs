@@ -16,7 +16,7 @@ internal sealed class Names
     public Symbol? Find(string name) => symbols.TryGetValue(name, out Symbol? symbol) ? symbol : null;
 
     /// <summary>Whether every signal has its size, so that signals can be counted.</summary>
-    public bool SignalsComplete => !All.Exists(symbol => symbol.Kind == SymbolKind.Signal && symbol.Value is null);
+    public bool SignalsComplete => !All.Exists(symbol => symbol is { Kind: SymbolKind.Signal, InPlant: false, Value: null });
 
     public void Declare(Symbol symbol)
     {
@@ -69,6 +69,7 @@ internal sealed class Names
             "pi" or "π" => Expansion.Of(Math.PI),
             "inf" or "Inf" or "∞" => Expansion.Of(double.PositiveInfinity),
             "N" => throw MistakeException.Consequence(),
+            "lqr" => throw new MistakeException(Code.Misplaced, name.Position, $"lqr is the cost beyond the horizon, so it cannot stand in {scope.Place}. Write 'terminal lqr'."),
             "residuals" => throw new MistakeException(Code.NoResiduals, name.Position, "'residuals' stands alone, as in 'disturbance w ~ residuals'. Remove what is around it."),
             _ => throw Unknown(name, "Declare it, for instance with const or param.", []),
         });
@@ -93,6 +94,8 @@ internal sealed class Names
         {
             _ when symbol.InPlant && !scope.InPlant => new(Code.Misplaced, position, $"'{name}' belongs to the plant, which the controller never sees. Use an output, or declare it outside plant {{ }}."),
             SymbolKind.Const when symbol.UsesStep && !scope.Allows(Allowed.Step) => NotFixed($"'{name}' depends on k, so it", position, scope),
+            SymbolKind.Const when symbol.Value is { IsKnown: false } && !scope.Allows(Allowed.Transfers) =>
+                new(Code.Misplaced, position, $"'{name}' is a transfer function, so it cannot stand in {scope.Place}. Define an output by it in the model, and use that."),
             SymbolKind.Param when !scope.Allows(Allowed.Params) => new(Code.Misplaced, position, $"The param '{name}' can change at run time, so it cannot stand in {scope.Place}. Declare it with const, or use it where the value is needed."),
             SymbolKind.Signal when !scope.Allows(Allowed.Signals) => new(Code.Misplaced, position, $"The signal '{name}' cannot stand in {scope.Place}, which must be known beforehand. Use {(scope.Allows(Allowed.Params) ? "a const or a param" : "a number or a const")}."),
             SymbolKind.Source when !scope.Allows(Allowed.Sources) => NotRandom($"The random source '{name}'", position, scope),

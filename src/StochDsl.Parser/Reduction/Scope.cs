@@ -11,6 +11,16 @@ internal enum Allowed
     Signals = 4,
     Sources = 8,
     Means = 16,
+    Transfers = 32,
+
+    /// <summary><c>abs</c>, <c>max</c> and <c>min</c> of signals.</summary>
+    Kinks = 64,
+
+    /// <summary>Any function of signals and sources.</summary>
+    Curves = 128,
+
+    /// <summary><c>peak</c> and <c>lqr</c>.</summary>
+    Terminal = 256,
     Varying = Step | Params,
 }
 
@@ -25,6 +35,8 @@ internal sealed record Local(string Name, Matrix Value, Local? Outer);
 internal sealed record Scope(string Place, Allowed Allowed = Allowed.Constants)
 {
     public bool InPlant { get; init; }
+
+    public bool InConstraint { get; init; }
 
     /// <summary>Distributions written here are drawn one time for the whole horizon.</summary>
     public bool Once { get; init; }

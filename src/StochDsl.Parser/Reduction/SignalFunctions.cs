@@ -12,7 +12,7 @@ internal static class SignalFunctions
         Expression[] arguments = Functions.Arguments(call, 1, back ? 2 : 1, back ? "(s) or prev(s, 2)" : "(s), which is one step ahead");
         int by = !back ? 1 : arguments.Length == 1 ? -1 : -evaluator.Whole(arguments[1], "the steps of prev", 0, Limits.MaxLag);
         Matrix value = evaluator.Evaluate(arguments[0]);
-        if (value.IsKnown || value.Entries.Any(entry => entry.Constant.UsesStep || entry.Terms.Any(term => term.Coefficient.UsesStep || Variable.IsSource(term.Factors[^1]))))
+        if (value.IsKnown || value.Entries.Any(entry => entry.Constant.UsesStep || entry.Terms.Any(term => term.Coefficient.UsesStep || !term.Factors.All(Variable.IsSignal))))
         {
             throw new MistakeException(Code.BadShift, call.Position, $"{call.Name.Text} moves signals in time, not constants, params, sources or k. Apply it to the signal alone.");
         }

@@ -8,6 +8,7 @@ internal sealed class StepValues(Draft draft)
 {
     private readonly Dictionary<Scalar, double[]> known = [];
     private readonly Dictionary<Scalar, Position> origins = [];
+    private readonly Dictionary<(Scalar, int), double[]> exponentials = [];
 
     /// <summary>Says where a check failed, if that is not the same everywhere.</summary>
     public static string When(bool usesParams, bool usesStep, int step) =>
@@ -36,15 +37,15 @@ internal sealed class StepValues(Draft draft)
     /// <summary>The value of a scalar that has passed <see cref="Finite"/>.</summary>
     public double At(Scalar value, int step) => value.IsNumber ? value.Value : All(value)[value.UsesStep ? step : 0];
 
+    /// <summary>Gives the scalar back if a walk may recurse on it.</summary>
+    public static Scalar Shallow(Scalar value, Position position) => value.Depth <= Limits.MaxScalarDepth ? value : throw new MistakeException(
+        Code.PastLimit, position, $"More than {Limits.MaxScalarDepth} operations on params or k build on each other here. Simplify the expression, or let the app compute it as a param.");
+
     /// <summary>Gives the scalar back if it is finite at all the steps.</summary>
     /// <param name="missing">An infinity that may stand all the same, since it means no bound.</param>
     public Scalar Finite(Scalar value, Steps steps, Position position, double missing = 0)
     {
-        if (value.Depth > Limits.MaxScalarDepth)
-        {
-            throw new MistakeException(Code.PastLimit, position, $"More than {Limits.MaxScalarDepth} operations on params or k build on each other here. Simplify the expression, or let the app compute it as a param.");
-        }
-
+        Shallow(value, position);
         return FirstStep(value, steps, number => !IsFinite(number) && number != missing) is int step ? throw Blame(value, step, position) : value;
     }
 
@@ -119,10 +120,23 @@ internal sealed class StepValues(Draft draft)
             {
                 Operation.Step => step,
                 Operation.Param => draft.ParamValues[value.Index + (step * value.Stride)],
+                Operation.Exponential => 0 * Enumerable.Range(0, value.Operands.Count).Sum(operand),
+                Operation.Entry => EntriesOf(value.Operands[0], step)[value.Index],
                 _ => Scalar.Compute(value.Operation, operand, value.Operands.Count),
             };
         }
 
         return known[value] = values;
+    }
+
+    private double[] EntriesOf(Scalar exponential, int step)
+    {
+        if (!exponentials.TryGetValue((exponential, step), out double[]? entries))
+        {
+            draft.Budget.SpendFlops(40 * Math.Pow(exponential.Operands.Count, 1.5));
+            exponentials[(exponential, step)] = entries = Scalar.Exponentiate(exponential.Operands.Count, i => At(exponential.Operands[i], step));
+        }
+
+        return entries;
     }
 }

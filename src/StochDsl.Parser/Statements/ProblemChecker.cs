@@ -18,16 +18,18 @@ internal static class ProblemChecker
         Declarations.Read(draft, outline);
         int truncate = ReadTruncate(draft, outline.Truncate);
         List<Disturbance> disturbances = Disturbances.Read(draft, outline);
-        EquationSystem? model = outline.Model is null ? null : EquationSystem.Read(draft, outline.Model);
+        SampleTime.Read(draft, file);
+        ModelBlock? model = ModelBlock.Read(draft, outline, disturbances);
         Data? data = outline.Data is null ? null : new DataBlock(draft, outline, disturbances).Read();
         Plant? plant = outline.Plant is null ? null : PlantBlock.Read(draft, outline.Plant);
-
-        var timing = new Timing(draft, model, outline.Data?.Body.Mentions("feedthrough"));
+        var timing = new Timing(draft, model?.System, outline.Data?.Body.Mentions("feedthrough"));
         List<InitialValue> initial = InitialValues.Read(draft, file, inPlant: false, timing.HasInitialValue);
         Quadratic stageCost = Costs.Read(draft, timing, outline.Minimize, draft.Stages);
         Quadratic terminalCost = Costs.Read(draft, timing, outline.Terminal, new Steps(draft.LastStep, draft.LastStep));
+        CheckLqr(report, outline, stageCost, terminalCost);
         var uncertainty = new Uncertainty(draft, truncate > 0 ? disturbances : [], initial, data is { Automatic: true });
         List<Constraint> constraints = Constraints.Read(draft, timing, uncertainty, file);
+        List<Hold> holds = Holds.Read(draft, file);
         if (report.HasErrors)
         {
             return null;
@@ -36,7 +38,13 @@ internal static class ProblemChecker
         Text.Token name = outline.Problem!.Names[0].Name;
         var problem = new Problem(
             name.Text, name.Position, draft.LastStep, truncate, draft.Signals, draft.Params, draft.ParamValues, draft.Requirements, draft.Sources.All,
-            disturbances, model?.Equations, data, plant, initial, stageCost, terminalCost, constraints);
+            disturbances, model?.System.Equations, data, plant, initial, stageCost, terminalCost, constraints)
+        {
+            Sample = draft.Sample,
+            Sensors = model?.Sensors,
+            Integral = model?.Integral,
+            Holds = holds,
+        };
         if (report.Try(outline.Horizon!.Position, () => ProblemSize.Check(problem, outline.Horizon.Position)))
         {
             NarrowBands.Warn(problem, draft);
@@ -44,6 +52,18 @@ internal static class ProblemChecker
         }
 
         return problem;
+    }
+
+    private static void CheckLqr(Report report, Outline outline, Quadratic stageCost, Quadratic terminalCost)
+    {
+        if (terminalCost.Lqr > 0 && stageCost.Products.Count == 0 && !report.HasErrors)
+        {
+            report.Error(Code.MissingStatement, outline.Terminal!.Position, "lqr continues the quadratic cost of the steps, and there is none. Add one, such as 'minimize y^2 + 0.1*u^2'.");
+        }
+        else if (terminalCost.Lqr > 0 && stageCost.Kinks is [Kink kink, ..])
+        {
+            report.Warn(Code.KinksBeyondHorizon, kink.Position, "lqr continues only the quadratic part of the cost, so this term ends with the horizon. Lengthen the horizon until it no longer matters, or use a square.");
+        }
     }
 
     private static int ReadTruncate(Draft draft, Statement? statement)

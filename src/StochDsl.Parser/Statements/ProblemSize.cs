@@ -22,10 +22,12 @@ internal static class ProblemSize
                 $"The controller would remember {remembered} values of its signals, and the limit is {Limits.MaxMemory}. Shorten the lag{(Count(SignalKind.Known) > 0 ? ", the horizon over which known signals are previewed," : "")} or the reach of prev.");
         }
 
-        double decisions = (double)problem.Horizon * Count(SignalKind.Input);
+        Kink[] kinks = [.. problem.StageCost.Kinks, .. problem.TerminalCost.Kinks];
+        double decisions = (double)problem.Horizon * (Count(SignalKind.Input) + problem.StageCost.Kinks.Count);
         static double Rows(Constraint constraint) => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1);
-        double bounds = problem.Constraints.Sum(Rows), cones = problem.Constraints.Where(constraint => constraint.Margin != Margin.None).Sum(Rows);
-        double terms = 1 + ((double)problem.Truncate * problem.Disturbances.Count) + problem.Initial.Count(value => value.Value.Monomials.Any(monomial => monomial.Sources.Count > 0));
+        double bounds = problem.Constraints.Sum(Rows) + ((double)problem.Horizon * kinks.Sum(kink => kink.Pieces.Count));
+        double cones = problem.Constraints.Where(constraint => constraint.Margin != Margin.None).Sum(Rows);
+        double terms = 1 + ((double)problem.Truncate * Math.Max(problem.Disturbances.Count, problem.Sensors?.Count ?? 0)) + problem.Initial.Count(value => value.Value.Monomials.Any(monomial => monomial.Sources.Count > 0));
         double plan = (problem.Horizon + 1.0) * (signals + problem.Disturbances.Count) * terms;
         double hankel = problem.Data is { Hankel: Hankel kept } data ? (double)kept.Rows * (data.Lag + problem.Horizon) * signals * terms : 0;
         double matrices = (DecisionCopies * (decisions + bounds) * decisions) + (2 * cones * cones) + (bounds * (terms + remembered));
@@ -41,32 +43,10 @@ internal static class ProblemSize
     private static int Remembered(Problem problem)
     {
         int[] reach = new int[problem.Signals.Count];
-        void Note(Atom atom) => reach[atom.Signal] = Math.Max(reach[atom.Signal], -atom.Shift);
-
-        Quadratic[] costs = [problem.StageCost, problem.TerminalCost];
-        IEnumerable<IReadOnlyList<LinearTerm>> sums = costs.Select(cost => cost.Rest.Terms)
-            .Concat((problem.Model ?? []).Concat(problem.Plant?.Equations ?? []).Select(equation => equation.Value.Terms))
-            .Concat(problem.Constraints.SelectMany(constraint => constraint.Bounds).Select(bound => bound.Terms));
-        foreach (IReadOnlyList<LinearTerm> sum in sums)
+        IEnumerable<Atom> recorded = (problem.Data?.Columns ?? []).Select(column => new Atom(column.Signal, 1 - problem.Data!.Lag));
+        foreach (Atom atom in problem.Reads.Concat(problem.Plant?.Reads ?? []).Concat(recorded))
         {
-            foreach (LinearTerm term in sum)
-            {
-                Note(term.Atom);
-            }
-        }
-
-        foreach (Quadratic cost in costs)
-        {
-            foreach (ProductTerm product in cost.Products)
-            {
-                Note(product.Left);
-                Note(product.Right);
-            }
-        }
-
-        foreach (Column column in problem.Data?.Columns ?? [])
-        {
-            Note(new Atom(column.Signal, 1 - problem.Data!.Lag));
+            reach[atom.Signal] = Math.Max(reach[atom.Signal], -atom.Shift);
         }
 
         return reach.Length + reach.Sum() + (problem.Horizon * problem.Signals.Count(signal => signal.Kind == SignalKind.Known));

@@ -33,7 +33,7 @@ internal sealed class FileReader(List<Line> lines, Report report)
 
     private static bool IsForeign(Line line, string block) =>
         Keywords.File.Contains(line.First.Text)
-        && (line.First.Text != "known" || Keywords.StartStatement(line.Tokens, 0)) // Released files may define a signal of that name.
+        && (line.First.Text is not ("known" or "sample" or "measure") || Keywords.StartStatement(line.Tokens, 0)) // Released files may define a signal of such a name.
         && !(block == "plant" && Keywords.Plant.Contains(line.First.Text))
         && (line.Tokens.Count == 1 || Keywords.StartStatement(line.Tokens, 0) || !line.Tokens.Exists(token => token.IsRelation));
 
@@ -51,7 +51,8 @@ internal sealed class FileReader(List<Line> lines, Report report)
             "" => Keywords.File.Contains(word) ? true : throw Hints.UnknownStatement(line, Keywords.File, "statement"),
             "data" => Keywords.Data.Contains(word) ? true : throw Hints.UnknownStatement(line, Keywords.Data, "setting of data"),
             "plant" => Keywords.Plant.Contains(word) && line.Tokens.ElementAtOrDefault(1)?.Kind is TokenKind.Name or TokenKind.OpenBracket,
-            _ => false,
+            "model" => word == "integral" && !line.Tokens.Exists(token => token.Kind == TokenKind.Assign),
+            _ => word == "hold" && !line.Tokens.Exists(token => token.Kind is TokenKind.AtMost or TokenKind.AtLeast or TokenKind.Equal),
         };
         Parser<Statement> grammar = hasKeyword ? StatementGrammar.After(word) : block == "subject" ? StatementGrammar.Constraint : StatementGrammar.Equation;
         return grammar.ReadAll(line, hasKeyword ? 1 : 0) with { Keyword = hasKeyword ? word : "", Line = line };

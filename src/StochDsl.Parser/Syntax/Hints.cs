@@ -18,6 +18,7 @@ internal static class Hints
         {
             (_, { Text: "once" }) => " Only a source is drawn once: random bias ~ normal(0, 1) once.",
             (_, { Text: "in" }) => " An interval is written lo <= z <= hi.",
+            (_, { Text: "normal" or "uniform" }) when input.Previous?.Kind == TokenKind.Name => " A sensor's noise is written measure y noise normal(0, 0.1).",
             (_, { Text: "per" }) => " Only a param has a value per step.",
             (_, { Text: "for" or "using" or "soft" }) => $" '{found.Text}' belongs after a constraint, and 'using' and 'soft' stand there once.",
             ({ Kind: TokenKind.Number }, { Kind: TokenKind.Comma }) => " Decimals take a point, and a vector takes square brackets.",
@@ -38,14 +39,16 @@ internal static class Hints
         string remedy = line switch
         {
             { First.IsOperator: true } when !line.Tokens.Exists(token => token.IsRelation) => "To continue the line above, put the operator at its end.",
+            _ when word == "integral" => "It belongs inside data { } or model { }.",
             _ when Keywords.Data.Contains(word) => "It belongs inside data { }.",
+            _ when word == "hold" => "It belongs inside subject to { }.",
             _ when word == "excite" => "It belongs inside plant { }.",
             _ when word is "maximize" or "maximise" => "Use minimize with the opposite sign.",
             _ when (Meant(word) ?? Spelling.Nearest(word, keywords)) is string meant && line.Tokens.ElementAtOrDefault(1)?.Kind != TokenKind.Assign && keywords.Contains(meant) =>
                 $"Did you mean '{(meant == "subject" ? "subject to" : meant)}'?",
             _ when keywords == Keywords.Data => $"The settings are {string.Join(", ", keywords)}.",
             _ when word == "N" => "The horizon is set as in 'horizon 10'.",
-            _ when word == "next" => "An equation belongs inside model { } or plant { }.",
+            _ when word is "next" or "der" => "An equation belongs inside model { } or plant { }.",
             { Tokens: [{ Kind: TokenKind.Name }, { Kind: TokenKind.Assign }, ..] } => $"Write 'const {word} = ...' for a constant; an equation belongs inside model {{ }}.",
             _ when line.Tokens.Exists(token => token.Kind is TokenKind.AtMost or TokenKind.AtLeast) => "A constraint belongs inside subject to { }.",
             _ => $"A statement starts with one of {string.Join(", ", keywords)} to.",
@@ -61,6 +64,8 @@ internal static class Hints
         "parameter" => "param",
         "constant" or "let" => "const",
         "dynamics" or "system" => "model",
+        "Ts" or "dt" or "sample_time" => "sample",
+        "sensor" => "measure",
         "noise" => "disturbance",
         "N" => "horizon",
         _ => null,

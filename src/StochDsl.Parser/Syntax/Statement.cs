@@ -27,12 +27,14 @@ internal sealed record Statement
 
     public Expression Value => Values[0];
 
-    /// <summary>The word that modifies it: <c>once</c>, <c>per</c>, a norm, a method of estimation or a margin.</summary>
+    /// <summary>The word that modifies it: <c>once</c>, <c>per</c>, a unit, a norm, a method of estimation or a margin.</summary>
     public Token? Option { get; init; }
 
     public Loop[] Loops { get; init; } = [];
 
     public Expression? Price { get; init; }
+
+    public Expression? Noise { get; init; }
 
     public Block Body { get; init; } = new();
 }

@@ -34,6 +34,12 @@ internal static class StatementGrammar
         "subject" => Word("to").Expect("'to'").Return(new Statement()),
         "model" or "plant" or "offset" or "feedthrough" => Parse.Return(new Statement()),
         "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
+        "measure" =>
+            from values in Value.List("a signal")
+            from noise in Word("noise").Then(_ => AssignOrTilde.OrNull()).Then(_ => Value).OrNull()
+            select new Statement { Values = values, Noise = noise },
+        "sample" => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }).WithOption(Of(TokenKind.Name).OrNull()),
+        "hold" => Value.List("an input").Select(values => new Statement { Values = values }).Then(hold => Word("for").Then(_ => Clause("for", hold)).Or(Parse.Return(hold))),
         "estimate" => Word("likelihood", "least_squares").Expect("'likelihood' or 'least_squares'").Select(method => new Statement { Option = method }),
         "slack" or "regularize" =>
             from norm in Word("l1", "l2").Expect("the norm 'l1' or 'l2'")

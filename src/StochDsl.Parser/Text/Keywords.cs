@@ -6,7 +6,7 @@ internal static class Keywords
     public static readonly string[] File =
     [
         "problem", "input", "output", "state", "known", "const", "param", "horizon", "truncate", "disturbance", "random",
-        "model", "data", "plant", "initial", "minimize", "terminal", "subject",
+        "sample", "model", "measure", "data", "plant", "initial", "minimize", "terminal", "subject",
     ];
 
     public static readonly string[] Data =

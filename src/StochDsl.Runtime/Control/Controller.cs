@@ -24,6 +24,7 @@ public abstract class Controller
     private readonly Planner planner;
     private readonly ActuatorLimits limits;
     private readonly MarginKeeper margins;
+    private readonly EstimateView estimates;
     private readonly double[] planned;
 
     /// <summary>For the generated code of a model problem.</summary>
@@ -40,8 +41,8 @@ public abstract class Controller
         (ParamStore, estimator, planner, limits) = (new ParamStore(Instance), IEstimator.For(Instance), new Planner(Instance), new ActuatorLimits(Instance));
         PlanData = new PlanData(Instance, planner.Solution);
         margins = new MarginKeeper(Instance, planner.Solution);
-        planned = new double[layout.Inputs];
-        InputNames = [.. Enumerable.Range(layout.States, layout.Inputs).Select(layout.NameOf)];
+        (estimates, planned) = (new EstimateView(Instance, estimator), new double[layout.Inputs]);
+        InputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
     }
 
@@ -102,7 +103,7 @@ public abstract class Controller
     {
         get
         {
-            double[] input = [.. estimator.IsRunning ? estimator.Applied : layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? new double[layout.Inputs] : Instance.Initial.HeldInput];
+            double[] input = [.. estimator.IsRunning ? estimator.Applied : layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? new double[layout.Actuators] : Instance.Initial.HeldInput];
             limits.Enforce(Instance.Initial.State, input);
             return input;
         }
@@ -120,14 +121,14 @@ public abstract class Controller
     [MethodImpl(Hot)]
     public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input)
     {
-        if ((measured.Length != layout.Measured.Length && measured.Length != layout.MeasuredOutputs) || input.Length != planned.Length)
+        if ((measured.Length != layout.Measured.Length && measured.Length != layout.MeasuredOutputs) || input.Length != layout.Actuators)
         {
-            throw input.Length != planned.Length ? WrongLength(InputNames, input.Length, nameof(input)) : WrongLength(MeasurementNames, measured.Length, nameof(measured));
+            throw input.Length != layout.Actuators ? WrongLength(InputNames, input.Length, nameof(input)) : WrongLength(MeasurementNames, measured.Length, nameof(measured));
         }
 
         planner.Budget.Start();
         Estimate estimate = Observe(measured);
-        SolveStatus status = SolveFrom(estimate, estimator.Applied, margins.Shifts, input, estimator.Bridged);
+        SolveStatus status = SolveFrom(estimate, estimator.Applied, margins.Shifts, estimator.Bridged);
         margins.NotePlan();
         Limit(estimate, input);
         estimator.SetApplied(input);
@@ -141,7 +142,7 @@ public abstract class Controller
         planner.Budget.Start();
         PublishParams();
         planner.ForgetWarmStart();
-        SolveStatus status = SolveFrom(Instance.Initial.Estimate, Instance.Initial.HeldInput, margins.Starts, planned, bridged: false);
+        SolveStatus status = SolveFrom(Instance.DeclaredEstimate, Instance.Initial.HeldInput, margins.Starts, bridged: false);
         planner.ForgetWarmStart();
         PlanData.Trace();
         return status;
@@ -154,7 +155,7 @@ public abstract class Controller
     /// <exception cref="ArgumentException">The span has the wrong length or a value that is not finite. Nothing has changed.</exception>
     public void SetAppliedInput(ReadOnlySpan<double> input)
     {
-        RequireFinite(input.Length == planned.Length ? input : throw WrongLength(InputNames, input.Length, nameof(input)), nameof(input));
+        RequireFinite(input.Length == layout.Actuators ? input : throw WrongLength(InputNames, input.Length, nameof(input)), nameof(input));
         estimator.SetApplied(input);
     }
 
@@ -181,7 +182,7 @@ public abstract class Controller
     /// <exception cref="ArgumentException">The lengths do not match, or an input is not finite. Nothing has changed.</exception>
     public void Reset(ReadOnlySpan<double> measurements, ReadOnlySpan<double> inputs)
     {
-        int m = planned.Length, rows = inputs.Length / m, width = measurements.Length == rows * layout.MeasuredOutputs ? layout.MeasuredOutputs : layout.Measured.Length;
+        int m = layout.Actuators, rows = inputs.Length / m, width = measurements.Length == rows * layout.MeasuredOutputs ? layout.MeasuredOutputs : layout.Measured.Length;
         if (inputs.Length != rows * m || measurements.Length != rows * width)
         {
             throw new ArgumentException($"Each row of a history has {width} measured values and {m} inputs, but there are {measurements.Length} and {inputs.Length}.");
@@ -194,6 +195,12 @@ public abstract class Controller
         margins.Reset();
         estimator.Reset(measurements, width, inputs);
     }
+
+    /// <summary>What the controller knows of a signal at the newest measurement. It allocates nothing, and takes far less time than reading the plan.</summary>
+    /// <param name="name">As the problem file has it, such as <c>level</c> or <c>x[2]</c>.</param>
+    /// <exception cref="ArgumentException">There is no such signal.</exception>
+    /// <exception cref="InvalidOperationException">There has been no measurement since the start or the last reset.</exception>
+    public SignalEstimate GetEstimate(string name) => estimates.Of(name);
 
     /// <summary>Each bound of the chance constraints, with its observed rate and its present margin. It allocates nothing, so the next call overwrites the span.</summary>
     public ReadOnlySpan<BoundMargin> GetMargins() => margins.Describe();
@@ -210,7 +217,7 @@ public abstract class Controller
     public ConeProgram GetConeProgram()
     {
         Instance newest = ParamStore.Snapshot();
-        return planner.Export(newest, newest.Initial.Estimate, newest.Initial.HeldInput, margins.Starts);
+        return planner.Export(newest, newest.DeclaredEstimate, newest.Initial.HeldInput, margins.Starts);
     }
 
     /// <summary>A copy of the numeric problem that the newest <see cref="Step"/> solved, with the params as they are now.</summary>
@@ -221,6 +228,9 @@ public abstract class Controller
     /// <summary>Sets several params at once, so that two limits can move past each other.</summary>
     /// <exception cref="ArgumentException">The problem would be invalid. The old values stay.</exception>
     internal void SetParams(IEnumerable<(string Name, double[] Value)> changes) => ParamStore.Set(changes);
+
+    /// <inheritdoc cref="ParamStore.TrySetAll"/>
+    internal string? TrySetParams(ReadOnlySpan<double> all) => ParamStore.TrySetAll(all);
 
     /// <summary>Resets to a value for each state slot, as a simulation knows them. The next measurement is of the same step.</summary>
     internal void ResetToState(ReadOnlySpan<double> state)
@@ -273,10 +283,10 @@ public abstract class Controller
     {
         Precompiler.RunFor(GetType());
         (int iterations, MaxIterations) = (MaxIterations, Solver == NewtonSolver.Structured ? 0 : 1);
-        double[] measured = [.. layout.Measured.Select(slot => Instance.Initial.State[slot])];
-        Step(measured, planned);
+        double[] measured = [.. layout.Measured.Select(slot => slot < layout.States ? Instance.Initial.State[slot] : 0)], input = new double[layout.Actuators];
+        Step(measured, input);
         ParamStore.Rehearse();
-        Step(measured, planned);
+        Step(measured, input);
         PlanData.Trace();
         MaxIterations = iterations;
         AlreadyBroken = false;
@@ -308,20 +318,20 @@ public abstract class Controller
             PublishParams();
         }
 
-        Estimate estimate = estimator.Observe(measured);
+        estimator.Observe(measured);
         if (running)
         {
             margins.Observe(estimator);
         }
 
         PublishParams();
-        return estimate;
+        return estimator.Settle();
     }
 
     [MethodImpl(Inline)]
-    private SolveStatus SolveFrom(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input, bool bridged)
+    private SolveStatus SolveFrom(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, bool bridged)
     {
-        Solution solution = planner.Solve(estimate, applied, shifts, input);
+        Solution solution = planner.Solve(estimate, applied, shifts, planned);
         AlreadyBroken = solution.AlreadyBroken;
         PlanData.Renew(solution.Status == SolveStatus.Optimal && bridged ? SolveStatus.BadMeasurement : solution.Status);
         return PlanData.Status;
@@ -333,7 +343,7 @@ public abstract class Controller
     {
         for (int i = 0; i < input.Length; i++)
         {
-            input[i] = Magnitude.IsUsable(input[i]) ? input[i] : estimator.Applied[i];
+            input[i] = Magnitude.IsUsable(planned[i]) ? planned[i] : estimator.Applied[i];
         }
 
         limits.Enforce(estimate.Mean, input);
@@ -341,5 +351,13 @@ public abstract class Controller
 
     /// <summary>The newest plan can no longer be traced after this.</summary>
     [MethodImpl(Inline)]
-    private void PublishParams() => planner.Prepare(ParamStore.Publish());
+    private void PublishParams()
+    {
+        Change change = ParamStore.Publish();
+        planner.Prepare(change);
+        if (change == Change.Matrices)
+        {
+            estimator.MatricesChanged();
+        }
+    }
 }

@@ -20,8 +20,8 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
     public static InputResponse[] Of(Instance instance)
     {
         Layout layout = instance.Layout;
-        int[] shown = [.. layout.SignalSlots.Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State)];
-        return [.. Enumerable.Range(0, layout.Inputs).SelectMany(input => Run(instance, input, shown))];
+        int[] shown = [.. layout.SignalSlots.Take(layout.Declared).Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State)];
+        return [.. Enumerable.Range(0, layout.Actuators).SelectMany(input => Run(instance, input, shown))];
     }
 
     private static IEnumerable<InputResponse> Run(Instance instance, int input, int[] slots)
@@ -32,7 +32,7 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
         List<double[]> steps = [];
         for (int k = 0; k < Math.Min((3 * layout.Horizon) + 1, Math.Max(StepResponses.MostRows, layout.Horizon + 1)); k++, open.Advance())
         {
-            open.Define([], []);
+            open.Define(k, [], []);
             steps.Add([.. slots.Select(slot => Magnitude.Clamp(open.Stage[slot]))]);
         }
 

@@ -32,7 +32,7 @@ internal sealed class MarginKeeper
     private readonly Solution solution;
     private readonly int[] watched;
     private readonly double[] starts, shifts;
-    private readonly (bool Pressed, long Steps, long Held)[] tallies;
+    private readonly (bool Pressed, long Steps, double Held)[] tallies;
     private readonly BoundMargin[] margins;
     private bool mayGrow;
 
@@ -41,7 +41,7 @@ internal sealed class MarginKeeper
         (this.instance, layout, this.solution) = (instance, instance.Layout, solution);
         IReadOnlyList<BoundInfo> bounds = layout.Structure.Bounds;
         watched = [.. Enumerable.Range(0, bounds.Count).Where(bound => bounds[bound].Margin != Margin.None && !layout.RowsOf[bound].IsEmpty)];
-        (starts, shifts, tallies) = (new double[bounds.Count], new double[bounds.Count], new (bool, long, long)[bounds.Count]);
+        (starts, shifts, tallies) = (new double[bounds.Count], new double[bounds.Count], new (bool, long, double)[bounds.Count]);
         margins = [.. watched.Select(bound => new BoundMargin
         {
             Constraint = layout.Structure.Constraints[bounds[bound].Constraint],
@@ -58,7 +58,7 @@ internal sealed class MarginKeeper
     /// <summary>What was learned of a margin belongs to the model whose errors it covered.</summary>
     public void ModelChanged()
     {
-        int[] adaptive = [.. watched.Where(bound => Adapts(RowOf(bound)))];
+        int[] adaptive = [.. watched.Where(bound => Adapts(RowOf(bound)) && !layout.IsFiltered)];
         Random random = new(1);
         double[][] draws = [.. Enumerable.Range(0, adaptive.Length > 0 ? Draws : 0).Select(_ => Sampler.DrawTerms(instance, instance.Expansion, random, layout.TermsAtStep[1])[layout.InitialTerms..])];
         foreach (int bound in adaptive)
@@ -84,17 +84,17 @@ internal sealed class MarginKeeper
             int r = RowOf(bound);
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             ref readonly BoundValues limits = ref instance.Values.Of(row);
-            double value = instance.Values.Evaluate(row, estimator.PassedStage), rounding = 1e-7 * Math.Abs(value);
-            bool broken = value > limits.Upper + rounding || value < limits.Lower - rounding;
+            double chance = estimator.ChanceOfBreach(row);
+            bool broken = chance > 0.5;
             ref var tally = ref tallies[bound];
-            if ((tally.Pressed || broken) && estimator.WasSeen(layout.Structure.Cones.Row(bound)))
+            if ((tally.Pressed || broken) && !double.IsNaN(chance))
             {
-                (tally.Steps, tally.Held) = (tally.Steps + 1, tally.Held + (broken ? 0 : 1));
-                double change = Gain * ((broken ? 1 : 0) - (Aim * RiskOf(limits)));
+                (tally.Steps, tally.Held) = (tally.Steps + 1, tally.Held + 1 - chance);
+                double change = Gain * (chance - (Aim * RiskOf(limits)));
 
                 // A fixed margin's proof needs the first step that an input reaches. Without that step it may grow, but never shrink.
                 double least = Adapts(r) ? -instance.Sigmas[r] : 0, most = Adapts(r) || solution.IsGuarded(bound) ? MostShift : 0;
-                shifts[bound] = mayGrow || !broken ? Math.Clamp(shifts[bound] + change, least, most) : shifts[bound];
+                shifts[bound] = mayGrow || change < 0 ? Math.Clamp(shifts[bound] + change, least, most) : shifts[bound];
             }
         }
     }
@@ -120,7 +120,7 @@ internal sealed class MarginKeeper
             {
                 PromisedRate = 1 - RiskOf(instance.Values.Of(layout.Rows[r])),
                 PressedSteps = tallies[bound].Steps,
-                ObservedRate = (double)tallies[bound].Held / tallies[bound].Steps,
+                ObservedRate = tallies[bound].Held / tallies[bound].Steps,
                 EnforcedFrom = solution.FirstFirm(bound) < 0 ? null : layout.Rows[r].Step,
                 Deviations = sigma,
                 Distance = sigma * solution.BaseStd(r),

@@ -14,7 +14,7 @@ public abstract class Plan
     {
         ArgumentNullException.ThrowIfNull(controller);
         data = controller.PlanData;
-        signals = [.. Enumerable.Range(0, data.Instance.Layout.SignalSlots.Length).Select(index => new SignalPlan(data, index))];
+        signals = [.. Enumerable.Range(0, data.Instance.Layout.Declared).Select(index => new SignalPlan(data, index))];
     }
 
     /// <summary>How good the plan is.</summary>
@@ -51,13 +51,18 @@ public abstract class Plan
     }
 
     /// <summary>The planned inputs as a causal, affine function of the initial values and the disturbances.</summary>
-    public FeedbackPolicy GetPolicy() => new(data.Trace(), signals);
+    /// <exception cref="InvalidOperationException">The problem has a filter, so its inputs answer to readings and not to disturbances.</exception>
+    public FeedbackPolicy GetPolicy() => !data.Instance.Layout.IsFiltered ? new(data.Trace(), signals)
+        : throw new InvalidOperationException("With a filter the inputs answer to the readings, so they are no function of the disturbances alone. Call Step at each step.");
 
     /// <summary>Draws the initial values and disturbances from their true distributions, and gives each signal's course under the plan.</summary>
+    /// <remarks>With a filter only their covariances are known, and they are drawn as normal ones.</remarks>
     public IReadOnlyDictionary<string, double[]> Sample(Random random)
     {
         ArgumentNullException.ThrowIfNull(random);
-        double[] terms = Sampler.DrawTerms(data.Trace().Instance, data.Start.Expansion, random);
+        double[] terms = data.Trace().Instance.Layout.IsFiltered
+            ? Sampler.DrawNormal(data.CoefficientsOf(0, 0).Length, random)
+            : Sampler.DrawTerms(data.Instance, data.Start.Expansion, random);
         return signals.ToDictionary(
             signal => signal.Name,
             signal => Enumerable.Range(0, signal.Steps).Select(k => signal.Mean[k] + Simd.Dot(signal.Coefficients(k), terms)).ToArray());

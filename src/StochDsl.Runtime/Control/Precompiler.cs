@@ -2,8 +2,10 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime;
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Plans;
+using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Solvers;
 
 namespace StochDsl.Runtime.Control;
@@ -42,6 +44,7 @@ internal static class Precompiler
         [
             typeof(Planner), typeof(Solution), typeof(Breaches), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat),
             typeof(Controller), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
+            typeof(ErrorRoot), typeof(NoiseModel), typeof(KalmanFilter), typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(Breach), typeof(Vectors),
         ];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
         {

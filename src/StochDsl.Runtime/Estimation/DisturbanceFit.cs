@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.LinearAlgebra;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -10,22 +9,38 @@ namespace StochDsl.Runtime.Estimation;
 /// <summary>Explains the error of a one-step prediction by the disturbance that fits it best, in least squares.</summary>
 internal sealed class DisturbanceFit(Instance instance, int[] predictedSlots)
 {
+    private const int MostSweeps = 30;
+
+    /// <summary>A singular value below this, where each effect has a length of 1, is rounding.</summary>
+    private const double Rounding = 1e-9;
+
+    private readonly Layout layout = instance.Layout;
     private readonly Table<double> gains = new(instance.Layout.Disturbances, predictedSlots.Length);
 
+    /// <summary>A row for each disturbance: its effect in natural units, then the mix of disturbances that the row has become.</summary>
+    private readonly Table<double> rows = new(instance.Layout.Disturbances, predictedSlots.Length + instance.Layout.Disturbances);
+    private readonly OpenLoop open = new(instance.Layout, instance.Values);
+
+    /// <summary>It allocates nothing, since a step may bring a new model.</summary>
     public void Update()
     {
-        Layout layout = instance.Layout;
-        if (layout.Structure.Data is { Disturbances.Count: 0 })
+        Array.Clear(gains.All);
+        for (int i = 0; i < layout.Disturbances; i++)
         {
-            // An estimated disturbance is the prediction error itself.
-            for (int i = 0; i < layout.Disturbances; i++)
+            if (layout.Structure.Data is { Disturbances.Count: 0 })
             {
+                // An estimated disturbance is the prediction error itself.
                 gains[i, i] = 1;
             }
+            else
+            {
+                LoadEffect(i);
+            }
         }
-        else if (gains.All.Length > 0)
+
+        if (layout.Structure.Data is not { Disturbances.Count: 0 })
         {
-            Invert([.. Enumerable.Range(0, layout.Disturbances).Select(EffectOf)]);
+            Invert();
         }
     }
 
@@ -43,27 +58,70 @@ internal sealed class DisturbanceFit(Instance instance, int[] predictedSlots)
         }
     }
 
-    /// <summary>In natural units.</summary>
-    private double[] EffectOf(int disturbance)
+    private void LoadEffect(int disturbance)
     {
-        Layout layout = instance.Layout;
-        double[] stage = new double[layout.Width];
-        stage[layout.FirstDisturbance + disturbance] = 1;
-        layout.Formulation.Predict(instance.Values.Equalities, new double[layout.Defined], stage);
-        return [.. predictedSlots.Select(slot => stage[slot] / instance.Scales[slot])];
+        Array.Clear(open.Stage);
+        open.Stage[layout.FirstDisturbance + disturbance] = 1;
+        open.Define(0, [], []);
+        Span<double> row = rows[disturbance];
+        row.Clear();
+        for (int j = 0; j < predictedSlots.Length; j++)
+        {
+            row[j] = open.Stage[predictedSlots[j]] / instance.Scales[predictedSlots[j]];
+        }
+
+        double norm = Vectors.Norm(row);
+        row[predictedSlots.Length + disturbance] = 1;
+        foreach (ref double entry in row)
+        {
+            entry = norm is > 0 and < double.PositiveInfinity ? entry / norm : 0;
+        }
     }
 
-    private void Invert(double[][] effects)
+    /// <summary>The pseudo-inverse, by Jacobi's rotations until the effects are orthogonal.</summary>
+    private void Invert()
     {
-        double[] norms = [.. effects.Select(effect => Math.Sqrt(Dot(effect, effect)) is > 0 and < double.PositiveInfinity and double norm ? norm : double.PositiveInfinity)];
-        ThinSvd svd = ThinSvd.Of(Matrix<double>.Build.Dense(predictedSlots.Length, effects.Length, (j, i) => double.IsFinite(norms[i]) ? effects[i][j] / norms[i] : 0));
-        Matrix<double>? inverse = svd.Rank(1e-9) is > 0 and int rank ? svd.Cut(rank).PseudoInverse() : null;
-        for (int i = 0; i < effects.Length; i++)
+        int count = predictedSlots.Length;
+        bool rotated = true;
+        for (int sweep = 0; rotated && sweep < MostSweeps; sweep++)
         {
-            for (int j = 0; j < predictedSlots.Length; j++)
+            rotated = false;
+            for (int a = 0; a < layout.Disturbances; a++)
             {
-                gains[i, j] = (inverse?[i, j] ?? 0) / (norms[i] * instance.Scales[predictedSlots[j]]);
+                for (int b = 0; b < a; b++)
+                {
+                    rotated |= Rotate(rows[a], rows[b], count);
+                }
             }
         }
+
+        for (int r = 0; r < layout.Disturbances; r++)
+        {
+            double square = Dot(rows[r][..count], rows[r]);
+            for (int i = 0; i < layout.Disturbances && square > Rounding * Rounding; i++)
+            {
+                for (int j = 0; j < count; j++)
+                {
+                    gains[i, j] += rows[r, count + i] * rows[r, j] / (square * instance.Scales[predictedSlots[j]]);
+                }
+            }
+        }
+    }
+
+    private static bool Rotate(Span<double> a, Span<double> b, int count)
+    {
+        (double aa, double bb, double ab) = (Dot(a[..count], a), Dot(b[..count], b), Dot(a[..count], b));
+        if (ab * ab <= 1e-30 * aa * bb || Min(aa, bb) <= 1e-30)
+        {
+            return false;
+        }
+
+        (double sine, double cosine) = Math.SinCos(Math.Atan2(2 * ab, aa - bb) / 2);
+        for (int j = 0; j < a.Length; j++)
+        {
+            (a[j], b[j]) = ((cosine * a[j]) + (sine * b[j]), (cosine * b[j]) - (sine * a[j]));
+        }
+
+        return true;
     }
 }

@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Estimation;
 
@@ -20,21 +21,21 @@ internal interface IEstimator
     /// <summary>The disturbance that acted during the step before the newest measurement.</summary>
     ReadOnlySpan<double> LastDisturbance { get; }
 
-    /// <summary>The stage vector of that step, as far as the newest measurement shows it.</summary>
-    ReadOnlySpan<double> PassedStage { get; }
-
     /// <summary>What the next measurement's known signals are followed by.</summary>
     Previews Previews { get; }
 
-    /// <summary>Whether these slots of <see cref="PassedStage"/> rest on measurements, with no prediction standing in.</summary>
-    bool WasSeen(ReadOnlySpan<int> slots);
+    /// <summary>How likely it is that a row was broken at the step before the newest measurement: 0 or 1 where that was seen, and NaN where nothing can be said.</summary>
+    double ChanceOfBreach(in BoundRow row);
 
     /// <summary>The estimator that serves a problem.</summary>
-    static IEstimator For(Instance instance) => new WindowEstimator(instance);
+    static IEstimator For(Instance instance) => instance.Layout.IsFiltered ? new SensorEstimator(instance) : new WindowEstimator(instance);
 
-    /// <summary>Moves on to the step of a measurement.</summary>
+    /// <summary>Moves on to the step of a measurement, under the params of the step that has passed.</summary>
     /// <param name="measured">All measured signals, or the outputs alone.</param>
-    Estimate Observe(ReadOnlySpan<double> measured);
+    void Observe(ReadOnlySpan<double> measured);
+
+    /// <summary>Completes the estimate under the params of the new step.</summary>
+    Estimate Settle();
 
     void SetApplied(ReadOnlySpan<double> input);
 
@@ -47,6 +48,13 @@ internal interface IEstimator
     /// <summary>Starts from a value for each state slot. The next measurement is of the same step, and replaces its part.</summary>
     void ResetToState(ReadOnlySpan<double> state);
 
-    /// <summary>Follows the instance to a new model.</summary>
-    void ModelChanged();
+    /// <summary>Follows the instance to a newly learned model.</summary>
+    void ModelChanged()
+    {
+    }
+
+    /// <summary>Follows a change of the matrices by params, and keeps what it has gathered.</summary>
+    void MatricesChanged()
+    {
+    }
 }

@@ -6,7 +6,7 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
 
-/// <summary>Moves a bias for each output of a data problem. Each follows its own output's error alone, so a dead sensor stops no other.</summary>
+/// <summary>Moves a bias for each output of a data problem, or a drift for each measured signal of a model. Each follows its own output's error alone, so a dead sensor stops no other.</summary>
 internal sealed class IntegralAction(Instance instance)
 {
     /// <summary>An error of this many natural sizes, such as a meter's overload code, is ignored. It would take hours to forget.</summary>
@@ -36,7 +36,7 @@ internal sealed class IntegralAction(Instance instance)
             return;
         }
 
-        (double usual, bool declared) = (FractionAt(step), layout.Structure.Data!.Integral > 0);
+        (double usual, bool declared) = (FractionAt(step), layout.Structure.Data is not { Integral: 0 });
         for (int i = 0; i < biases.Length; i++)
         {
             double fraction = declared ? usual : trackers[i].Fraction(usual, errors[i], instance.Model!.ResidualDeviation(i));
@@ -48,7 +48,7 @@ internal sealed class IntegralAction(Instance instance)
     [MethodImpl(Inline)]
     private double FractionAt(long step)
     {
-        bool automatic = layout.Structure.Data!.Automatic;
+        bool automatic = layout.Structure.Data is { Automatic: true };
         return AveragedFrom is not long first ? instance.Integral
             : step >= first ? Math.Max(instance.Integral, 1.0 / (step - first + (automatic ? FewestAveraged : 1)))
             : automatic ? instance.Integral : 0;
@@ -57,6 +57,11 @@ internal sealed class IntegralAction(Instance instance)
     [MethodImpl(Inline)]
     private double SizeOf(int output)
     {
+        if (layout.Structure.Data is null)
+        {
+            return instance.Scales[layout.Structure.Drifts[output]];
+        }
+
         if (layout.OutputBiases > 0)
         {
             return Max(instance.Scales[layout.FirstDefined + output], instance.Model!.ResidualDeviation(output));

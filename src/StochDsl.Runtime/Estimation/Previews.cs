@@ -15,12 +15,16 @@ internal sealed class Previews
     private readonly Table<double> values;
     private readonly int[] counts;
 
+    /// <summary>Where each stands in a measurement.</summary>
+    private readonly int[] places;
+
     public Previews(Layout layout)
     {
         int[] signals = [.. Enumerable.Range(0, layout.SignalSlots.Length).Where(signal => layout.Structure.Signals[signal].Kind == SignalKind.Known)];
         names = [.. signals.Select(signal => layout.Structure.Signals[signal].Name)];
         slots = [.. signals.Select(signal => Enumerable.Range(0, layout.States)
             .Where(slot => layout.Slots[slot] is { Shift: >= 0 } ahead && ahead.Signal == signal).OrderBy(slot => layout.Slots[slot].Shift).ToArray())];
+        places = [.. slots.Select(ofSignal => layout.Measured.IndexOf(ofSignal[0]))];
         (values, counts) = (new Table<double>(signals.Length, layout.Horizon), new int[signals.Length]);
     }
 
@@ -42,17 +46,17 @@ internal sealed class Previews
     public void Clear() => Array.Clear(counts);
 
     /// <summary>Writes the previews into a state, and uses them up. A signal with neither a value nor a preview goes on as last previewed.</summary>
-    /// <param name="present">The measured value of each known signal.</param>
+    /// <param name="readings">The whole measurement.</param>
     [MethodImpl(Hot)]
-    public void Write(Span<double> state, ReadOnlySpan<double> present)
+    public void Write(Span<double> state, ReadOnlySpan<double> readings)
     {
         for (int signal = 0; signal < slots.Length; signal++)
         {
             ReadOnlySpan<double> following = values[signal][..counts[signal]];
-            int[] places = slots[signal];
-            for (int k = 1; k < places.Length && (!following.IsEmpty || Magnitude.IsUsable(present[signal])); k++)
+            int[] ahead = slots[signal];
+            for (int k = 1; k < ahead.Length && (!following.IsEmpty || Magnitude.IsUsable(readings[places[signal]])); k++)
             {
-                state[places[k]] = k <= following.Length && Magnitude.IsUsable(following[k - 1]) ? following[k - 1] : state[places[k - 1]];
+                state[ahead[k]] = k <= following.Length && Magnitude.IsUsable(following[k - 1]) ? following[k - 1] : state[ahead[k - 1]];
             }
 
             counts[signal] = 0;

@@ -16,7 +16,7 @@ internal sealed class WindowEstimator : IEstimator
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly DisturbanceFit fit;
-    private readonly DisturbanceFilter? filter;
+    private readonly WindowFilter window;
     private readonly IntegralAction integral;
     private readonly OpenLoop open;
     private readonly double[] stage, errors, allErrors, applied, lastDisturbance;
@@ -32,6 +32,7 @@ internal sealed class WindowEstimator : IEstimator
 
     /// <summary>Where a full measurement has the signals that the dynamics predict, and those of a short one.</summary>
     private readonly int[] predicted, shortPlaces;
+    private readonly int firstDrift, drifts;
     private Phase phase;
     private bool toldInput;
     private long step, lastBridged;
@@ -42,9 +43,10 @@ internal sealed class WindowEstimator : IEstimator
         shortPlaces = [.. Enumerable.Range(0, layout.Measured.Length).Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Disturbance)];
         predicted = [.. shortPlaces.Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Known)];
         fit = new DisturbanceFit(instance, [.. predicted.Select(i => layout.NextState[layout.Measured[i]])]);
-        (filter, open, Previews) = (DisturbanceFilter.IsNeeded(layout) ? new DisturbanceFilter(instance) : null, new OpenLoop(layout, instance.Values), new Previews(layout));
+        (window, open, Previews) = (new WindowFilter(instance), new OpenLoop(layout, instance.Values), new Previews(layout));
         (stage, mean, errors) = (open.Stage, new double[layout.States + layout.Biases], new double[predicted.Length]);
         (applied, lastDisturbance, integral) = (new double[layout.Inputs], new double[layout.Disturbances], new IntegralAction(instance));
+        (firstDrift, drifts) = (layout.Structure.Drifts is [int first, ..] ? first : 0, layout.Structure.Drifts.Count);
         (readings, allErrors, missedAt) = (new double[layout.Measured.Length], new double[layout.Measured.Length], new long[layout.SignalSlots.Length]);
     }
 
@@ -56,11 +58,9 @@ internal sealed class WindowEstimator : IEstimator
 
     public bool Bridged { get; private set; }
 
-    public ReadOnlySpan<double> Applied => applied;
+    public ReadOnlySpan<double> Applied => applied.AsSpan(0, layout.Actuators);
 
     public ReadOnlySpan<double> LastDisturbance => lastDisturbance;
-
-    public ReadOnlySpan<double> PassedStage => stage;
 
     public Previews Previews { get; }
 
@@ -74,10 +74,14 @@ internal sealed class WindowEstimator : IEstimator
     public void ModelChanged()
     {
         fit.Update();
-        filter?.ModelChanged();
+        window.Restart(pastIsKnown: false);
         mean.AsSpan(layout.States).Clear();
         integral.Reset();
     }
+
+    public void MatricesChanged() => fit.Update();
+
+    public Estimate Settle() => Estimate;
 
     public void Reset()
     {
@@ -95,7 +99,7 @@ internal sealed class WindowEstimator : IEstimator
     public void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs)
     {
         Reset();
-        (int m, int rows, DataSettings? data) = (applied.Length, inputs.Length / applied.Length, layout.Structure.Data);
+        (int m, int rows, DataSettings? data) = (layout.Actuators, inputs.Length / layout.Actuators, layout.Structure.Data);
 
         // With feedthrough the first window lacks its oldest input, which is guessed right only where the input was held.
         int lag = data?.Lag ?? 1, whole = lag + (data is { Feedthrough: true } && rows > 0 && !inputs[m..].SequenceEqual(inputs[..^m]) ? 1 : 0);
@@ -118,8 +122,9 @@ internal sealed class WindowEstimator : IEstimator
     }
 
     [MethodImpl(Hot)]
-    public bool WasSeen(ReadOnlySpan<int> slots)
+    public double ChanceOfBreach(in BoundRow row)
     {
+        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
         bool seen = true;
         for (int i = 0; i < slots.Length && lastBridged >= step - 1; i++)
         {
@@ -127,7 +132,7 @@ internal sealed class WindowEstimator : IEstimator
             seen &= !derived && missedAt[layout.Slots[slots[i]].Signal] < step - 1;
         }
 
-        return seen;
+        return seen ? Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, stage), std: 0) : double.NaN;
     }
 
     [MethodImpl(Hot)]
@@ -138,7 +143,7 @@ internal sealed class WindowEstimator : IEstimator
     }
 
     [MethodImpl(Hot)]
-    public Estimate Observe(ReadOnlySpan<double> measured)
+    public void Observe(ReadOnlySpan<double> measured)
     {
         Read(measured);
         Span<double> state = State;
@@ -163,10 +168,8 @@ internal sealed class WindowEstimator : IEstimator
 
         if (Previews.Count > 0)
         {
-            Previews.Write(state, readings.AsSpan(readings.Length - Previews.Count));
+            Previews.Write(state, readings);
         }
-
-        return Estimate;
     }
 
     [MethodImpl(Inline)]
@@ -214,7 +217,7 @@ internal sealed class WindowEstimator : IEstimator
             stage.AsSpan(0, state.Length).CopyTo(state);
         }
 
-        filter?.Restart(pastIsKnown: phase == Phase.Given || full);
+        window.Restart(pastIsKnown: phase == Phase.Given || full);
         phase = Phase.Running;
     }
 
@@ -239,8 +242,15 @@ internal sealed class WindowEstimator : IEstimator
     private void Advance(bool full)
     {
         Span<double> disturbances = LoadStage();
-        open.Define(instance.Values.Constants[0], OutputBiases);
-        for (int i = 0; filter is not null && i < readings.Length; i++)
+        Define();
+        bool missed = false;
+        for (int j = 0; Bridged && j < predicted.Length; j++)
+        {
+            missed |= double.IsNaN(readings[predicted[j]]);
+        }
+
+        bool filters = window.Wakes(missed);
+        for (int i = 0; filters && i < readings.Length; i++)
         {
             allErrors[i] = double.IsNaN(readings[i]) ? double.NaN : Magnitude.Clamp(readings[i] - stage[layout.NextState[layout.Measured[i]]]);
         }
@@ -248,7 +258,7 @@ internal sealed class WindowEstimator : IEstimator
         if (full)
         {
             TakeMeasured(disturbances);
-            open.Define(instance.Values.Constants[0], OutputBiases);
+            Define();
         }
 
         for (int j = 0; j < errors.Length; j++)
@@ -256,43 +266,67 @@ internal sealed class WindowEstimator : IEstimator
             errors[j] = double.IsNaN(readings[predicted[j]]) ? 0 : Magnitude.Clamp(readings[predicted[j]] - stage[layout.NextState[layout.Measured[predicted[j]]]]);
         }
 
-        if (filter is not null)
+        if (filters)
         {
-            LoadStage();
-            filter.Correct(allErrors, stage, DisturbanceBiases);
+            Filter();
         }
-        else if (!full && !disturbances.IsEmpty)
+        else
         {
-            fit.Correct(errors, disturbances);
-        }
-
-        if (full)
-        {
-            TakeMeasured(disturbances);
+            Fit(full, disturbances);
         }
 
-        if (!disturbances.IsEmpty)
+        if (layout.Biases + drifts > 0)
         {
-            disturbances.CopyTo(lastDisturbance);
-            open.Define(instance.Values.Constants[0], OutputBiases);
+            integral.Move(drifts > 0 ? mean.AsSpan(firstDrift, drifts) : layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases, errors, step);
         }
 
-        if (layout.Biases > 0)
+        foreach (int i in predicted)
         {
-            integral.Move(layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases, errors, step);
+            stage[layout.NextState[layout.Measured[i]]] = double.IsNaN(readings[i]) ? mean[layout.Measured[i]] : readings[i];
         }
+    }
 
-        // A long bridge over an unstable plant must not run the prediction into infinity.
+    [MethodImpl(Inline)]
+    private void Define() => open.Define(0, instance.Values.Constants[0], OutputBiases);
+
+    /// <summary>A long bridge over an unstable plant must not run the prediction into infinity.</summary>
+    [MethodImpl(Inline)]
+    private void Shift()
+    {
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
         for (int slot = 0; slot < next.Length; slot++)
         {
             mean[slot] = Magnitude.Clamp(stage[next[slot]]);
         }
+    }
 
-        foreach (int i in predicted)
+    /// <summary>With the whole window known, the errors are the doing of this step's disturbances alone.</summary>
+    [MethodImpl(Inline)]
+    private void Fit(bool full, Span<double> disturbances)
+    {
+        if (!disturbances.IsEmpty)
         {
-            stage[next[layout.Measured[i]]] = double.IsNaN(readings[i]) ? mean[layout.Measured[i]] : readings[i];
+            fit.Correct(errors, full ? [] : disturbances);
+            disturbances.CopyTo(lastDisturbance);
+            Define();
         }
+
+        Shift();
+    }
+
+    [MethodImpl(Hot)]
+    private void Filter()
+    {
+        Span<double> disturbances = LoadStage();
+        Define();
+        Shift();
+        window.Correct(allErrors);
+        KalmanFilter.Add(window.Filter.OnState, State);
+        KalmanFilter.Add(window.Filter.OnLasting, DisturbanceBiases);
+        KalmanFilter.Add(window.Filter.OnPassed, disturbances);
+        TakeMeasured(disturbances);
+        disturbances.CopyTo(lastDisturbance);
+        Define();
     }
 
     [MethodImpl(Inline)]

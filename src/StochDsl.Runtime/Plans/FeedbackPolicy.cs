@@ -18,7 +18,7 @@ public sealed class FeedbackPolicy
     internal FeedbackPolicy(PlanData plan, SignalPlan[] signals)
     {
         (Layout layout, Expansion expansion) = (plan.Instance.Layout, plan.Start.Expansion);
-        (horizon, inputs, disturbances) = (layout.Horizon, layout.Inputs, layout.Disturbances);
+        (horizon, inputs, disturbances) = (layout.Horizon, layout.Actuators, layout.Disturbances);
         InitialValues = [.. layout.Structure.InitialSlots.Select(layout.NameOf)];
         means = [.. expansion.Means[..InitialValues.Count].ToArray(), .. from k in Enumerable.Range(0, horizon) from i in Enumerable.Range(0, disturbances) select plan.Start.DisturbanceMean(k, i)];
         SignalPlan[] planned = [.. signals.Where(signal => signal.Kind == SignalKind.Input)];

@@ -17,9 +17,13 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private const double Touching = 1e-6;
 
     private readonly Layout layout = instance.Layout;
+
+    /// <summary>The rows of the constraints as written, without those that stand for kinks of the cost.</summary>
+    private readonly int[] shownRows = [.. ShownRows(instance.Layout)];
     private readonly BoundResult[] bounds = Describe(instance.Layout);
     private readonly double[] rowMeans = new double[instance.Layout.Rows.Length], boundSizes = new double[instance.Layout.Structure.Bounds.Count];
     private readonly Lanes[] rowVariances = new Lanes[instance.Layout.Rows.Length];
+    private readonly TrueTerms? trueTerms = instance.Layout.IsFiltered ? new TrueTerms(instance) : null;
     private bool pending;
 
     public Instance Instance => instance;
@@ -30,19 +34,20 @@ internal sealed class PlanData(Instance instance, Solution solution)
 
     public double Cost { get; private set; } = double.NaN;
 
-    public Table<double> Means { get; } = new(instance.Layout.SignalSlots.Length, instance.Layout.Horizon + 1);
+    public Table<double> Means { get; } = new(instance.Layout.Declared, instance.Layout.Horizon + 1);
 
-    public Table<double> Stds { get; } = new(instance.Layout.SignalSlots.Length, instance.Layout.Horizon + 1);
+    public Table<double> Stds { get; } = new(instance.Layout.Declared, instance.Layout.Horizon + 1);
 
-    /// <summary>A row for each step and signal.</summary>
-    public Table<double> Coefficients { get; } = new((instance.Layout.Horizon + 1) * instance.Layout.SignalSlots.Length, Pad(instance.Layout.Terms));
+    /// <summary>A row for each step and signal, on the solver's terms.</summary>
+    private Table<double> Coefficients { get; } = new((instance.Layout.Horizon + 1) * instance.Layout.Declared, Pad(instance.Layout.Terms));
 
     public ReadOnlySpan<BoundResult> Bounds => Status == SolveStatus.NotSolved ? [] : bounds;
 
-    public ReadOnlySpan<double> CoefficientsOf(int signal, int step) => Coefficients[(step * layout.SignalSlots.Length) + signal][..layout.Terms];
+    public ReadOnlySpan<double> CoefficientsOf(int signal, int step) =>
+        trueTerms is null ? Coefficients[(step * layout.Declared) + signal][..layout.Terms] : trueTerms.Coefficients[(step * layout.Declared) + signal];
 
     /// <inheritdoc cref="Solution.NarrowestBand"/>
-    public double NarrowestBand(int row) => solution.NarrowestBand(row);
+    public double NarrowestBand(int bound) => solution.NarrowestBand(shownRows[bound]);
 
     /// <summary>Takes note that the solution has a new plan.</summary>
     [MethodImpl(Inline)]
@@ -55,6 +60,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
         Array.Clear(Means.All);
         Array.Clear(Stds.All);
         Array.Clear(Coefficients.All);
+        Array.Clear(trueTerms?.Coefficients.All ?? []);
     }
 
     /// <summary>Copies the newest plan out of the solution, unless that has been done.</summary>
@@ -64,7 +70,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
         if (pending)
         {
             pending = false;
-            Cost = instance.Values.CostConstant;
+            Cost = instance.Values.CostConstant + (Start.Outlook?.Cost ?? 0);
             TakeMean(solution.TraceMean());
             rowVariances.AsSpan().Clear();
             for (int first = 0; first < layout.Terms; first += Width)
@@ -72,6 +78,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
                 TakeTerms(solution.TraceTerms(first), first);
             }
 
+            trueTerms?.Find(Start.Outlook!.Start, Coefficients);
             FindStds();
             JudgeBounds();
         }
@@ -79,10 +86,12 @@ internal sealed class PlanData(Instance instance, Solution solution)
         return this;
     }
 
+    private static IEnumerable<int> ShownRows(Layout layout) => Enumerable.Range(0, layout.Rows.Length).Where(r => !layout.IsOfCost(layout.Rows[r].Bound));
+
     private static BoundResult[] Describe(Layout layout)
     {
         int[] components = [.. layout.Structure.Bounds.Select((_, bound) => layout.ComponentOf(bound))];
-        return [.. layout.Rows.Select(row => new BoundResult
+        return [.. ShownRows(layout).Select(r => layout.Rows[r]).Select(row => new BoundResult
         {
             Constraint = layout.Structure.Constraints[row.Info.Constraint],
             Component = components[row.Bound],
@@ -95,7 +104,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private void TakeMean(Trajectory trajectory)
     {
         Cost += trajectory.Cost();
-        for (int signal = 0; signal < layout.SignalSlots.Length; signal++)
+        for (int signal = 0; signal < layout.Declared; signal++)
         {
             for (int k = 0; k <= layout.Horizon; k++)
             {
@@ -113,7 +122,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private void TakeTerms(Trajectory trajectory, int first)
     {
         Cost += trajectory.Cost();
-        ReadOnlySpan<int> slots = layout.SignalSlots.AsSpan();
+        ReadOnlySpan<int> slots = layout.SignalSlots.AsSpan()[..layout.Declared];
         Table<double> coefficients = Coefficients;
         for (int k = trajectory.First; k <= layout.Horizon; k++)
         {
@@ -130,12 +139,12 @@ internal sealed class PlanData(Instance instance, Solution solution)
     [MethodImpl(Hot)]
     private void FindStds()
     {
-        for (int k = 0, signals = layout.SignalSlots.Length; k <= layout.Horizon; k++)
+        for (int k = 0, signals = layout.Declared; k <= layout.Horizon; k++)
         {
             int terms = Pad(layout.TermsAtStep[Math.Min(k + 1, layout.Horizon)]);
             for (int signal = 0; signal < signals; signal++)
             {
-                ReadOnlySpan<double> row = Coefficients[(k * signals) + signal][..terms];
+                ReadOnlySpan<double> row = trueTerms is null ? Coefficients[(k * signals) + signal][..terms] : CoefficientsOf(signal, k);
                 Stds[signal, k] = Math.Sqrt(Dot(row, row));
             }
         }
@@ -145,26 +154,28 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private void JudgeBounds()
     {
         Array.Clear(boundSizes);
-        for (int r = 0; r < bounds.Length; r++)
+        for (int i = 0; i < bounds.Length; i++)
         {
+            int r = shownRows[i];
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             BoundValues limits = instance.Values.Of(row);
-            double std = Math.Sqrt(Sum(rowVariances[r]));
-            bounds[r] = bounds[r] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r, std), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
-            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (bounds[r].Deviations * std));
+            double std = Math.Sqrt(Sum(rowVariances[r]) + Start.HiddenVariances[r]);
+            bounds[i] = bounds[i] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r, std), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
+            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (bounds[i].Deviations * std));
         }
 
-        for (int r = 0; r < bounds.Length; r++)
+        for (int i = 0; i < bounds.Length; i++)
         {
+            int r = shownRows[i];
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            double near = Touching * boundSizes[row.Bound], excess = bounds[r].Excess;
+            double near = Touching * boundSizes[row.Bound], excess = bounds[i].Excess;
             bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft && !solution.IsEased(r);
             bool broken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : !verified && !(excess <= near / 10);
-            bounds[r] = bounds[r] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
-            if (row.Info.Soft && broken && !bounds[r].LeftOut)
+            bounds[i] = bounds[i] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
+            if (row.Info.Soft && broken && !bounds[i].LeftOut)
             {
-                (double mean, double margin) = (bounds[r].Mean, bounds[r].Deviations * bounds[r].Std);
-                Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[r].Upper, 0) + Max(bounds[r].Lower - mean + margin, 0));
+                (double mean, double margin) = (bounds[i].Mean, bounds[i].Deviations * bounds[i].Std);
+                Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[i].Upper, 0) + Max(bounds[i].Lower - mean + margin, 0));
             }
         }
     }

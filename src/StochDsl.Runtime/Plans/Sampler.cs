@@ -8,6 +8,8 @@ namespace StochDsl.Runtime.Plans;
 
 internal static class Sampler
 {
+    public static double[] DrawNormal(int count, Random random) => [.. Enumerable.Range(0, count).Select(_ => new StandardSource(Family.Normal, 0, 0).Sample(random))];
+
     /// <summary>Draws the true sources, and finds the terms that give the same initial values and disturbances.</summary>
     /// <param name="count">The leading terms that are wanted, where not all are.</param>
     public static double[] DrawTerms(Instance instance, Expansion expansion, Random random, int? count = null)

@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Problem;
@@ -17,4 +18,7 @@ internal readonly ref struct Estimate(ReadOnlySpan<double> mean, ReadOnlyTable<d
 
     /// <summary>Whether it is the problem's <c>initial</c>, whose sources may drive the disturbances too. Any other is independent of them.</summary>
     public bool IsDeclared { get; init; }
+
+    /// <summary>What a filter does not know. Null without one, and for the declared start.</summary>
+    public Uncertainty? Errors { get; init; }
 }

@@ -1,6 +1,7 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Problem;
@@ -15,6 +16,7 @@ internal enum Change { None, Offsets, Randomness, Matrices }
 internal sealed class Instance
 {
     private readonly double[] sigmas, ranges;
+    private readonly DriftTuning? tuning;
     private bool loaded;
 
     public Instance(Layout layout)
@@ -24,6 +26,8 @@ internal sealed class Instance
         Expansion = new Expansion(layout, Values, randomStart: false);
         DeclaredExpansion = layout.InitialTerms > 0 || layout.HasOnceSource ? new Expansion(layout, Values, randomStart: true) : Expansion;
         Initial = new DeclaredInitial(layout, Values, DeclaredExpansion);
+        Noise = new NoiseModel(layout, Values, DeclaredExpansion, Initial);
+        tuning = layout.IsFiltered && layout.Structure.Drifts.Count > 0 ? new DriftTuning(layout, Values, Noise) : null;
         Parts = new Partition(layout, Values);
         Scales = new SlotScales(layout, Values);
         (sigmas, ranges) = (new double[layout.Rows.Length], new double[layout.Inputs]);
@@ -44,6 +48,10 @@ internal sealed class Instance
 
     public DeclaredInitial Initial { get; }
 
+    public Estimate DeclaredEstimate => new(Initial.Mean, Initial.Coefficients) { IsDeclared = true };
+
+    public NoiseModel Noise { get; }
+
     public Partition Parts { get; }
 
     public SlotScales Scales { get; }
@@ -58,7 +66,7 @@ internal sealed class Instance
     public double[]? Unlearned { get; private set; }
 
     /// <summary>The fraction by which the biases follow the newest error.</summary>
-    public double Integral => Layout.Structure.Data is { Integral: > 0 } data ? data.Integral : Model?.Integral ?? 0;
+    public double Integral => Layout.Structure.Data is { Integral: > 0 } data ? data.Integral : Model?.Integral ?? Layout.Structure.Integral;
 
     /// <summary>Takes up a new <see cref="Unlearned"/>, which its owner does not change without another call.</summary>
     public void Narrow(double[]? unlearned) => Expansion.Update(Model, Unlearned = unlearned);
@@ -84,6 +92,9 @@ internal sealed class Instance
             {
                 DeclaredExpansion.Update(model);
             }
+
+            Noise.Update(Scales, model);
+            tuning?.Update();
         }
 
         Initial.Update(model);

@@ -1,7 +1,9 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Problem.Terminal;
 
 namespace StochDsl.Runtime.Problem;
 
@@ -12,6 +14,8 @@ internal sealed class ParamStore(Instance instance)
     private readonly double[] values = [.. instance.Layout.Structure.ParamValues], trial = [.. instance.Layout.Structure.ParamValues];
     private StageValues scratch = new(instance.Layout);
     private readonly ValueChecks checks = new(instance.Layout);
+    private readonly LqrSolver? lqr = instance.Layout.Structure.Lqr > 0 ? new LqrSolver(instance.Layout) : null;
+    private PolynomialMoments? moments;
     private LearnedModel? model;
     private double[] coefficients = [];
     private bool pending;
@@ -60,17 +64,27 @@ internal sealed class ParamStore(Instance instance)
         }
     }
 
+    /// <summary>Sets all values.</summary>
+    /// <returns>Why they were refused, or null.</returns>
+    public string? TrySetAll(ReadOnlySpan<double> all)
+    {
+        all.CopyTo(trial);
+        return Simd.Same(trial, values) ? null : Try();
+    }
+
     /// <param name="learned">Null in a model problem.</param>
     /// <exception cref="InvalidOperationException">The problem's numbers would be invalid. Nothing has changed.</exception>
     public void Adopt(LearnedModel? learned)
     {
-        StageValues filled = FilledWith(learned);
-        if (checks.Fault(values, filled, null) is string fault)
+        (StageValues filled, double[] its) = (new(layout), CoefficientsOf(learned));
+        PolynomialMoments itsMoments = new(layout.Structure, filled);
+        filled.Fill(values, its, ConstantsOf(learned));
+        if ((checks.Fault(values, filled, null) ?? lqr?.Solve(values, filled, itsMoments)) is string fault)
         {
             throw new InvalidOperationException($"The problem cannot be solved as declared: {fault}.");
         }
 
-        (model, coefficients, scratch, pending) = (learned, CoefficientsOf(learned), filled, true);
+        (model, coefficients, scratch, moments, pending) = (learned, its, filled, itsMoments, true);
     }
 
     /// <summary>Goes through all that a change of params does, with the values that they have.</summary>
@@ -96,7 +110,7 @@ internal sealed class ParamStore(Instance instance)
     public Instance Snapshot()
     {
         Instance copy = new(layout);
-        copy.Load(FilledWith(model), model);
+        copy.Load(scratch, model);
         if (instance.Unlearned is double[] unlearned)
         {
             copy.Narrow([.. unlearned]);
@@ -108,13 +122,6 @@ internal sealed class ParamStore(Instance instance)
     private static ReadOnlySpan<double> ConstantsOf(LearnedModel? learned) => learned is null ? default : learned.Constants.AsSpan();
 
     private double[] CoefficientsOf(LearnedModel? learned) => learned is null ? [] : layout.CoefficientsOf(learned);
-
-    private StageValues FilledWith(LearnedModel? learned)
-    {
-        StageValues filled = new(layout);
-        filled.Fill(values, CoefficientsOf(learned), ConstantsOf(learned));
-        return filled;
-    }
 
     private Range Extent(int index)
     {
@@ -141,15 +148,20 @@ internal sealed class ParamStore(Instance instance)
 
     private string? Try()
     {
-        scratch.Fill(trial, coefficients, ConstantsOf(model));
-        if (checks.Fault(trial, scratch, instance.Values) is string fault)
+        if (Fill(trial) is string fault)
         {
-            scratch.Fill(values, coefficients, ConstantsOf(model));
+            Fill(values);
             return fault;
         }
 
         trial.CopyTo(values, 0);
         pending = true;
         return null;
+    }
+
+    private string? Fill(double[] paramValues)
+    {
+        scratch.Fill(paramValues, coefficients, ConstantsOf(model));
+        return checks.Fault(paramValues, scratch, instance.Values) ?? lqr?.Solve(paramValues, scratch, moments!);
     }
 }

@@ -34,6 +34,9 @@ internal static class ColumnLookup
             $"Column {name} holds no numbers: its first cell {column.WhyGap(0)}. Choose another column, or write plain numbers without units.");
     }
 
+    /// <inheritdoc cref="Find"/>
+    public static bool Has(Experiment experiment, ColumnChoice choice, bool alone) => ByName(experiment, choice, alone) >= 0;
+
     private static int ByName(Experiment experiment, ColumnChoice choice, bool alone)
     {
         var header = experiment.Header;

@@ -70,7 +70,7 @@ internal sealed class Breaches(CondensedProblem problem)
         solver.TraceMean();
         for (int r = 0; r < means.Length; r++)
         {
-            (means[r], variances[r]) = (problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0], default);
+            (means[r], variances[r]) = (problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0], First(problem.Start.HiddenVariances[r]));
         }
 
         for (int first = 0; first < layout.Terms; first += Width)

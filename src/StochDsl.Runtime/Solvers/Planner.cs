@@ -106,8 +106,12 @@ internal sealed class Planner
     public Solution Solve(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input)
     {
         (Guard guard, Easing easing) = (estimate.IsDeclared ? declaredGuard : loopGuard, EasingOf(estimate));
+        if (problem.Locate(estimate) && problem.Instance.Layout.IsFiltered)
+        {
+            reach.Update(Change.Randomness);
+        }
+
         bool coasts = easing == Easing.Ease && reach.LastWeakStep >= 0;
-        problem.Locate(estimate);
         if (coasts)
         {
             guard.Coast(applied);
@@ -157,9 +161,9 @@ internal sealed class Planner
         CondensedProblem copy = new(memory, instance);
         UseMap(copy);
         copy.Update(Change.Matrices);
+        copy.Locate(estimate);
         Reach itsReach = new(copy);
         itsReach.Update(Change.Matrices);
-        copy.Locate(estimate);
         Guard guard = new(copy, itsReach);
         if (estimate.IsDeclared)
         {

@@ -19,12 +19,14 @@ internal static class Agreement
         (Problem problem, Layout layout) = (file.Problem, controller.Instance.Layout);
         ProblemStructure structure = layout.Structure;
         string? difference =
-            Compare("signals", structure.Signals.Select(signal => Declaration(signal.Kind, signal.Name)),
+            Compare("signals", structure.Signals.Where((signal, i) => i < layout.Declared || signal.Kind != Runtime.SignalKind.Input).Select(signal => Declaration(signal.Kind, signal.Name)),
                 problem.Signals.Where(signal => signal.Kind != Parser.Problems.SignalKind.PlantState).Select(signal => Declaration(signal.Kind, signal.Name)))
             ?? Compare("params", structure.Params.Select(param => Shape(param.Name, param.Size, param.PerStep)), problem.Params.Select(param => Shape(param.Name, param.Size, param.PerStep)))
             ?? Compare("horizon", [$"{structure.Horizon}"], [$"{problem.Horizon}"])
             ?? Compare("dynamics", [Dynamics(structure.Data?.Lag, structure.Data?.Feedthrough)], [Dynamics(problem.Data?.Lag, problem.Data?.Feedthrough)])
-            ?? Compare("constraints", structure.Bounds.Select(bound => structure.Constraints[bound.Constraint]), problem.Constraints.SelectMany(constraint => constraint.Bounds.Select(_ => constraint.Text)))
+            ?? Compare("sensors", layout.Sensors.Select(sensor => layout.NameOf(sensor.Slot)), (problem.Sensors ?? []).Select(sensor => Runtime.Contracts.SlotName.Of(problem.Signals[sensor.Atom.Signal].Name, sensor.Atom.Shift)))
+            ?? Compare("constraints", structure.Bounds.Where((_, bound) => !layout.IsOfCost(bound)).Select(bound => structure.Constraints[bound.Constraint]),
+                problem.Constraints.SelectMany(constraint => constraint.Bounds.Select(_ => constraint.Text)))
             ?? (layout.Slots.Min(slot => slot.Shift) < -Frame.Of(problem).Depth ? "it looks further back than anything in this file" : null);
         if (difference is not null)
         {

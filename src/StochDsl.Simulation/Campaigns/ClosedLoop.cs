@@ -5,12 +5,13 @@ using StochDsl.Simulation.Plants;
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>One thread's controller, joined to the plant.</summary>
-internal sealed class ClosedLoop(Scenario scenario, Controller controller)
+internal sealed class ClosedLoop(Trial trial, Controller controller)
 {
     private const int StepsBetweenNews = 64;
 
-    private readonly double[] measured = new double[scenario.MeasuredPlaces.Length], input = new double[scenario.Plant.Inputs.Length];
-    private readonly double[][] sizes = [.. scenario.Promises.Select(promise => new double[promise.Constraint.Bounds.Count])];
+    private readonly double[] measured = new double[trial.MeasuredPlaces.Length], input = new double[trial.Plant.Inputs.Length];
+    private readonly double[][] sizes = [.. trial.Promises.Select(promise => new double[promise.Constraint.Bounds.Count])];
+    private readonly double[] paramValues = new double[controller.ParamValues.Length];
 
     public StepTimes Times { get; set; } = new();
 
@@ -20,17 +21,17 @@ internal sealed class ClosedLoop(Scenario scenario, Controller controller)
     {
         (trace.Run, trace.Runaway) = (run, null);
         Array.ForEach(sizes, Array.Clear);
-        PlantRun plant = new(scenario.Plant, scenario.Options.Seed, run);
+        PlantRun plant = new(trial.Plant, trial.Options.Seed, run);
         plant.Sense();
-        controller.ResetToState(Array.ConvertAll(scenario.StatePlaces, place => plant.Window[place]));
-        int steps = scenario.Options.Steps;
+        controller.ResetToState(Array.ConvertAll(trial.StatePlaces, place => place < 0 ? 0 : plant.Window[place]));
+        int steps = trial.Options.Steps;
         for (int step = 0; step <= steps && !stop.IsCancellationRequested; step++)
         {
             if (step < steps)
             {
-                trace.Statuses[step] = Control(plant.Window);
+                trace.Statuses[step] = Control(plant.Window, step);
                 plant.Actuate();
-                trace.Costs[step] = scenario.Cost.Evaluate(plant.Window);
+                trace.Costs[step] = trial.Cost.Evaluate(plant.Window, step);
             }
 
             if (plant.FindRunaway() is string cause)
@@ -51,22 +52,39 @@ internal sealed class ClosedLoop(Scenario scenario, Controller controller)
         advanced?.Invoke(steps % StepsBetweenNews);
     }
 
-    private SolveStatus Control(double[] window)
+    private SolveStatus Control(double[] window, int step)
     {
         for (int i = 0; i < measured.Length; i++)
         {
-            measured[i] = window[scenario.MeasuredPlaces[i]];
+            (int place, int noise) = trial.MeasuredPlaces[i];
+            measured[i] = window[place] + (noise < 0 ? 0 : window[noise]);
         }
 
         long start = Stopwatch.GetTimestamp();
+        Follow(trial.Plant.Scenario, step);
         SolveStatus status = controller.Step(measured, input);
         Times.Add((Stopwatch.GetTimestamp() - start) / (double)Stopwatch.Frequency);
         for (int i = 0; i < input.Length; i++)
         {
-            window[scenario.Plant.Frame[scenario.Plant.Inputs[i], 0]] = input[i];
+            window[trial.Plant.Frame[trial.Plant.Inputs[i], 0]] = input[i];
         }
 
         return status;
+    }
+
+    /// <summary>The trial has seen to it that no value is refused.</summary>
+    private void Follow(Scenario scenario, int step)
+    {
+        if (scenario.SetsParams)
+        {
+            scenario.WritePreviewed(step, paramValues);
+            controller.TrySetParams(paramValues);
+        }
+
+        foreach ((int signal, double[] values) in scenario.Known)
+        {
+            controller.SetPreview(trial.Signals[signal].Name, values.AsSpan(Math.Min(step + 1, values.Length)));
+        }
     }
 
     private void Note(PlantRun plant, int step, RunTrace trace)
@@ -83,7 +101,7 @@ internal sealed class ClosedLoop(Scenario scenario, Controller controller)
         {
             for (int bound = 0; bound < trace.Bounded[i].Length && step < trace.Bounded[i][bound].Length; bound++)
             {
-                trace.Bounded[i][bound][step] = scenario.MeanBounds[i].Bounds[bound].Value.Evaluate(plant.Window);
+                trace.Bounded[i][bound][step] = trial.MeanBounds[i].Bounds[bound].Value.Evaluate(plant.Window, step);
             }
         }
 
@@ -91,8 +109,8 @@ internal sealed class ClosedLoop(Scenario scenario, Controller controller)
         {
             if (step < trace.Held[i].Length)
             {
-                scenario.Promises[i].NoteSizes(plant.Window, sizes[i]);
-                trace.Held[i][step] = scenario.Promises[i].Holds(plant.Window, sizes[i]);
+                trial.Promises[i].NoteSizes(plant.Window, step, sizes[i]);
+                trace.Held[i][step] = trial.Promises[i].Holds(plant.Window, step, sizes[i]);
             }
         }
     }

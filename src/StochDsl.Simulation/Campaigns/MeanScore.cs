@@ -18,7 +18,7 @@ internal sealed record MeanScore(Promise Promise, int WorstStep, double Mean, do
             let stds = bound.Second.Std
             let rounding = Promise.Tolerance * bound.Second.Mean.Max(Math.Abs)
             from step in Enumerable.Range(0, stds.Length).Skip(first)
-            from side in new[] { (Sign: 1, Limit: bound.First.Upper), (Sign: -1, Limit: bound.First.Lower) }
+            from side in new[] { (Sign: 1, Limit: bound.First.Upper[step]), (Sign: -1, Limit: bound.First.Lower[step]) }
             where double.IsFinite(side.Limit)
             let mean = bound.Second.Mean[step]
             select (Step: step, Mean: mean, side.Limit, Excess: (side.Sign * (mean - side.Limit)) - rounding, Error: stds[step] / Math.Sqrt(runs))).ToArray();

@@ -11,12 +11,12 @@ internal sealed class Promise
     /// <summary>A plan meets an active bound only to the solver's accuracy, and where nothing is random the plant then does too.</summary>
     public const double Tolerance = 1e-7;
 
-    private readonly (Combination Value, double Lower, double Upper)[] bounds;
+    private readonly (Combination Value, Quantity Lower, Quantity Upper)[] bounds;
 
     private Promise(PlantModel plant, Layout layout, int index, int[] steps)
     {
         Constraint = plant.Problem.Constraints[index];
-        bounds = [.. Constraint.Bounds.Zip(steps, (bound, step) => Bind(bound, plant.Frame, scalar => scalar.Evaluate(plant.ParamValues, step)))];
+        bounds = [.. Constraint.Bounds.Zip(steps, (bound, step) => Bind(bound, plant.Frame, scalar => plant.Quantities.Of(scalar, step)))];
         InfluencedFrom = steps.Max();
         Probability = Constraint.Probability?.Evaluate(plant.ParamValues, InfluencedFrom) ?? double.NaN;
         IsPostponed = layout.Structure.Bounds.Any(bound => bound.Constraint == index && bound.FirstStep > bound.InfluencedFrom);
@@ -28,7 +28,7 @@ internal sealed class Promise
     /// <summary>NaN for a constraint on means.</summary>
     public double Probability { get; }
 
-    public IReadOnlyList<(Combination Value, double Lower, double Upper)> Bounds => bounds;
+    public IReadOnlyList<(Combination Value, Quantity Lower, Quantity Upper)> Bounds => bounds;
 
     /// <summary>Before this step of a run, the initial values alone decide whether it holds.</summary>
     public int InfluencedFrom { get; }
@@ -60,26 +60,26 @@ internal sealed class Promise
     ];
 
     /// <param name="sizes">For each bound, its largest value in the run so far, against which rounding is judged.</param>
-    public void NoteSizes(double[] window, double[] sizes)
+    public void NoteSizes(double[] window, int step, double[] sizes)
     {
         for (int i = 0; i < bounds.Length; i++)
         {
-            sizes[i] = Math.Max(sizes[i], Math.Abs(bounds[i].Value.Evaluate(window)));
+            sizes[i] = Math.Max(sizes[i], Math.Abs(bounds[i].Value.Evaluate(window, step)));
         }
     }
 
-    public bool Holds(double[] window, ReadOnlySpan<double> sizes)
+    public bool Holds(double[] window, int step, ReadOnlySpan<double> sizes)
     {
         bool holds = true;
         for (int i = 0; i < bounds.Length; i++)
         {
-            double value = bounds[i].Value.Evaluate(window);
-            holds &= bounds[i].Lower - (Tolerance * sizes[i]) <= value && value <= bounds[i].Upper + (Tolerance * sizes[i]);
+            double value = bounds[i].Value.Evaluate(window, step);
+            holds &= bounds[i].Lower[step] - (Tolerance * sizes[i]) <= value && value <= bounds[i].Upper[step] + (Tolerance * sizes[i]);
         }
 
         return holds;
     }
 
-    private static (Combination, double, double) Bind(Bound bound, Frame frame, Func<Scalar, double> value) =>
-        (new Combination(bound.Terms, frame, value), bound.Lower is null ? double.NegativeInfinity : value(bound.Lower), bound.Upper is null ? double.PositiveInfinity : value(bound.Upper));
+    private static (Combination, Quantity, Quantity) Bind(Bound bound, Frame frame, Func<Scalar, Quantity> value) =>
+        (new Combination(bound.Terms, frame, value), value(bound.Lower ?? Scalar.Number(double.NegativeInfinity)), value(bound.Upper ?? Scalar.Number(double.PositiveInfinity)));
 }

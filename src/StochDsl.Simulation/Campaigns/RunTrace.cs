@@ -3,22 +3,22 @@ using StochDsl.Runtime;
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>What happened in one run. It is filled again for a later one.</summary>
-internal sealed class RunTrace(Scenario scenario)
+internal sealed class RunTrace(Trial trial)
 {
     public long Run { get; set; }
 
     /// <summary>By signal, then by step.</summary>
-    public double[][] Values { get; } = [.. scenario.Lengths.Select(length => new double[length])];
+    public double[][] Values { get; } = [.. trial.Lengths.Select(length => new double[length])];
 
     /// <summary>By promise, then by step.</summary>
-    public bool[][] Held { get; } = [.. scenario.Promises.Select(promise => new bool[scenario.LengthOf(promise)])];
+    public bool[][] Held { get; } = [.. trial.Promises.Select(promise => new bool[trial.LengthOf(promise)])];
 
     /// <summary>By constraint on means, then by its bound, then by step.</summary>
-    public double[][][] Bounded { get; } = [.. scenario.MeanBounds.Select(promise => promise.Bounds.Select(_ => new double[scenario.LengthOf(promise)]).ToArray())];
+    public double[][][] Bounded { get; } = [.. trial.MeanBounds.Select(promise => promise.Bounds.Select(_ => new double[trial.LengthOf(promise)]).ToArray())];
 
-    public double[] Costs { get; } = new double[scenario.Options.Steps];
+    public double[] Costs { get; } = new double[trial.Options.Steps];
 
-    public SolveStatus[] Statuses { get; } = new SolveStatus[scenario.Options.Steps];
+    public SolveStatus[] Statuses { get; } = new SolveStatus[trial.Options.Steps];
 
     /// <summary>Where the plant diverged, which cut the run short.</summary>
     public (int Step, string Cause)? Runaway { get; set; }

@@ -1,3 +1,5 @@
+using StochDsl.Runtime;
+
 namespace StochDsl.Simulation;
 
 /// <summary>Which runs to make. A run is fixed by the seed and its number alone.</summary>
@@ -17,4 +19,10 @@ public sealed class SimulationOptions
 
     /// <summary>How many controllers run side by side. The default is one for each core. Results do not depend on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>
+    /// Columns named as params or known signals give their values, a row a step. A known signal and a param that is <c>per step</c>
+    /// are previewed from the following rows. The default is none.
+    /// </summary>
+    public Recording? Scenario { get; init; }
 }

@@ -9,12 +9,12 @@ namespace StochDsl.Simulation;
 /// <summary>What happened in the runs of a closed loop.</summary>
 public sealed class SimulationResult
 {
-    internal SimulationResult(Scenario scenario, Tally tally, StepTimes times)
+    internal SimulationResult(Trial trial, Tally tally, StepTimes times)
     {
-        (Scenario, Tally, Times) = (scenario, tally, times);
-        Promises = [.. scenario.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, scenario.Options.Runs))];
-        Means = [.. scenario.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, scenario.Options.Runs, scenario.IsRandom)).OfType<MeanScore>()];
-        Warnings = [.. scenario.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(scenario.File.File, found))];
+        (Trial, Tally, Times) = (trial, tally, times);
+        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, trial.Options.Runs))];
+        Means = [.. trial.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, trial.Options.Runs, trial.IsRandom)).OfType<MeanScore>()];
+        Warnings = [.. trial.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(trial.File.File, found))];
     }
 
     /// <summary>One for each chance constraint, in the order of the file.</summary>
@@ -31,7 +31,7 @@ public sealed class SimulationResult
 
     internal IReadOnlyList<MeanScore> Means { get; }
 
-    internal Scenario Scenario { get; }
+    internal Trial Trial { get; }
 
     internal Tally Tally { get; }
 
@@ -54,7 +54,7 @@ public sealed class SimulationResult
     {
         if (Tally.FirstNotOptimal is (long run, int step))
         {
-            long steps = Scenario.Options.Runs * Scenario.Options.Steps;
+            long steps = Trial.Options.Runs * Trial.Options.Steps;
             yield return NamedProblem.Warning(Trouble.StepsNotOptimal, default,
                 $"{steps - StepsWith(SolveStatus.Optimal)} of {Wording.Count(steps, "step")} had no optimal plan, first step {step} of run {run}. " +
                 "They got the best input that was found, but no guarantee covers it. Widen the constraints, or make some 'soft'.");
@@ -75,6 +75,6 @@ public sealed class SimulationResult
         }
     }
 
-    private Moments MomentsOf(string name) => Array.FindIndex(Scenario.Signals, signal => signal.Name == name) is >= 0 and int index ? Tally.Signals[index]
-        : throw new KeyNotFoundException($"There is no signal '{name}'. The signals are: {string.Join(", ", Scenario.Signals.Select(signal => signal.Name))}.");
+    private Moments MomentsOf(string name) => Array.FindIndex(Trial.Signals, signal => signal.Name == name) is >= 0 and int index ? Tally.Signals[index]
+        : throw new KeyNotFoundException($"There is no signal '{name}'. The signals are: {string.Join(", ", Trial.Signals.Select(signal => signal.Name))}.");
 }

@@ -4,23 +4,23 @@ using StochDsl.Simulation.Plants;
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>The statistics of a campaign. Its size does not depend on the number of runs.</summary>
-internal sealed class Tally(Scenario scenario)
+internal sealed class Tally(Trial trial)
 {
     private readonly long[] statuses = new long[Enum.GetValues<SolveStatus>().Length];
 
-    public Moments[] Signals { get; } = [.. scenario.Lengths.Select(length => new Moments(length))];
+    public Moments[] Signals { get; } = [.. trial.Lengths.Select(length => new Moments(length))];
 
-    public Moments StepCosts { get; } = new(scenario.Options.Steps);
+    public Moments StepCosts { get; } = new(trial.Options.Steps);
 
     public Moments RunCost { get; } = new(1);
 
     /// <summary>For each promise and step, the runs in which it held.</summary>
-    public long[][] Held { get; } = [.. scenario.Promises.Select(promise => new long[scenario.LengthOf(promise)])];
+    public long[][] Held { get; } = [.. trial.Promises.Select(promise => new long[trial.LengthOf(promise)])];
 
     /// <summary>For each constraint on means, those of its bounds' expressions.</summary>
-    public Moments[][] Bounded { get; } = [.. scenario.MeanBounds.Select(promise => promise.Bounds.Select(_ => new Moments(scenario.LengthOf(promise))).ToArray())];
+    public Moments[][] Bounded { get; } = [.. trial.MeanBounds.Select(promise => promise.Bounds.Select(_ => new Moments(trial.LengthOf(promise))).ToArray())];
 
-    public ActuatorWork[] Actuators { get; } = [.. scenario.Plant.Inputs.Select(input => new ActuatorWork(scenario.Signals[input].Name, SignalLimits.OfInput(scenario.Plant, input)))];
+    public ActuatorWork[] Actuators { get; } = [.. trial.Plant.Inputs.Select(input => new ActuatorWork(trial.Signals[input].Name, SignalLimits.OfInput(trial.Plant, input)))];
 
     public (long Run, int Step)? FirstNotOptimal { get; private set; }
 
@@ -44,7 +44,7 @@ internal sealed class Tally(Scenario scenario)
 
         for (int i = 0; i < Actuators.Length; i++)
         {
-            Actuators[i].Add(trace.Values[scenario.Plant.Inputs[i]]);
+            Actuators[i].Add(trace.Values[trial.Plant.Inputs[i]]);
         }
 
         StepCosts.Add(trace.Costs);

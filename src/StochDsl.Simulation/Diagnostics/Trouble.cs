@@ -12,10 +12,12 @@ internal enum Trouble
     OtherProblem = 146,
     FrozenSchedule = 147,
     BrokenMean = 148,
+    BadScenario = 149,
 
     NoPlant = 150,
     NoExcitation = 151,
     PoorExcitation = 152,
     NoDistribution = 153,
     ColumnTooFar = 154,
+    ScenarioLeftOver = 155,
 }

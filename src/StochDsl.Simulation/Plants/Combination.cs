@@ -3,16 +3,16 @@ using StochDsl.Parser.Problems;
 namespace StochDsl.Simulation.Plants;
 
 /// <summary>A weighted sum of the values in a window.</summary>
-internal sealed class Combination(IEnumerable<LinearTerm> terms, Frame frame, Func<Scalar, double> value)
+internal sealed class Combination(IEnumerable<LinearTerm> terms, Frame frame, Func<Scalar, Quantity> value)
 {
-    private readonly (int Place, double Weight)[] parts = [.. terms.Select(term => (frame[term.Atom], value(term.Coefficient)))];
+    private readonly (int Place, Quantity Weight)[] parts = [.. terms.Select(term => (frame[term.Atom], value(term.Coefficient)))];
 
-    public double Evaluate(double[] window)
+    public double Evaluate(double[] window, int step)
     {
         double sum = 0;
-        foreach ((int place, double weight) in parts)
+        foreach ((int place, Quantity weight) in parts)
         {
-            sum += weight * window[place];
+            sum += weight[step] * window[place];
         }
 
         return sum;

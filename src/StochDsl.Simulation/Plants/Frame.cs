@@ -14,14 +14,7 @@ internal readonly record struct Frame(int Signals, int Depth)
 
     public static Frame Of(Problem problem)
     {
-        Quadratic[] costs = [problem.StageCost, problem.TerminalCost];
-        Equation[] equations = [.. problem.Model ?? [], .. problem.Plant?.Equations ?? [], .. problem.Plant?.Excitations ?? []];
-        IEnumerable<Atom> mentioned = equations.SelectMany(equation => equation.Value.Terms)
-            .Concat(costs.SelectMany(cost => cost.Rest.Terms))
-            .Concat(problem.Constraints.SelectMany(constraint => constraint.Bounds).SelectMany(bound => bound.Terms))
-            .Select(term => term.Atom)
-            .Concat(costs.SelectMany(cost => cost.Products).SelectMany(product => (Atom[])[product.Left, product.Right]))
-            .Concat(problem.Initial.Concat(problem.Plant?.Initial ?? []).Select(value => value.Target));
+        IEnumerable<Atom> mentioned = problem.Reads.Concat(problem.Plant?.Reads ?? []).Concat(problem.Initial.Concat(problem.Plant?.Initial ?? []).Select(value => value.Target));
         return new Frame(problem.Signals.Count, mentioned.Select(atom => -atom.Shift).Append(problem.Data?.Lag ?? 1).Max());
     }
 

@@ -3,22 +3,22 @@ using StochDsl.Runtime.Problem.Chaos;
 
 namespace StochDsl.Simulation.Plants;
 
-/// <summary>A polynomial of standardised sources, with its coefficients as numbers.</summary>
-internal sealed class Noise(Polynomial? polynomial, Func<Scalar, double> value)
+/// <summary>A polynomial of standardised sources, with its coefficients evaluated.</summary>
+internal sealed class Noise(Polynomial? polynomial, Func<Scalar, Quantity> value)
 {
-    private readonly (double Coefficient, int[] Sources)[] monomials = [.. (polynomial?.Monomials ?? []).Select(monomial => (value(monomial.Coefficient), monomial.Sources.ToArray()))];
+    private readonly (Quantity Coefficient, int[] Sources)[] monomials = [.. (polynomial?.Monomials ?? []).Select(monomial => (value(monomial.Coefficient), monomial.Sources.ToArray()))];
 
     public IEnumerable<int> Sources => monomials.SelectMany(monomial => monomial.Sources);
 
-    public double Mean(StandardSource[] laws) => monomials.Sum(monomial =>
-        monomial.Sources.GroupBy(source => source).Aggregate(monomial.Coefficient, (product, power) => product * laws[power.Key].Moment(power.Count())));
+    public double Mean(Func<int, StandardSource> lawOf) => monomials.Sum(monomial =>
+        monomial.Sources.GroupBy(source => source).Aggregate(monomial.Coefficient[0], (product, power) => product * lawOf(power.Key).Moment(power.Count())));
 
-    public double Evaluate(double[] drawn)
+    public double Evaluate(double[] drawn, int step)
     {
         double sum = 0;
-        foreach ((double coefficient, int[] sources) in monomials)
+        foreach ((Quantity coefficient, int[] sources) in monomials)
         {
-            double product = coefficient;
+            double product = coefficient[step];
             foreach (int source in sources)
             {
                 product *= drawn[source];

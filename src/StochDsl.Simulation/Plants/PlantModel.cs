@@ -15,24 +15,26 @@ internal enum PlantKind { Plant, Model, Learned }
 internal sealed class PlantModel
 {
     private readonly HashSet<Atom> late = [];
+    private readonly (Runtime.Generated.Family Family, Quantity ShapeA, Quantity ShapeB)[] laws;
 
     /// <param name="instance">The controller's numbers, for what only a recording supplies. Null while recording.</param>
-    public PlantModel(Problem problem, double[] paramValues, Instance? instance)
+    /// <param name="steps">Of a run.</param>
+    public PlantModel(Problem problem, Scenario scenario, int steps, Instance? instance)
     {
-        (Problem, ParamValues, Frame, Learned) = (problem, paramValues, Frame.Of(problem), instance?.Model);
+        (Problem, Scenario, Quantities, Frame, Learned) = (problem, scenario, new Quantities(scenario, steps), Frame.Of(problem), instance?.Model);
         (Kind, Equations) = problem.Plant is Plant plant ? (PlantKind.Plant, plant.Equations)
             : problem.Model is { } model ? (PlantKind.Model, model)
             : (PlantKind.Learned, LearnedEquations(instance!));
 
-        // A known signal that the plant does not drive keeps its first value.
+        // A known signal that the plant does not drive keeps its first value. A scenario overrules both.
         Equations =
         [
-            .. Equations,
+            .. Equations.Where(equation => !Array.Exists(scenario.Known, known => known.Signal == equation.Target.Signal)),
             .. from signal in Enumerable.Range(0, problem.Signals.Count).Except(Equations.Select(equation => equation.Target.Signal))
-               where problem.Signals[signal].Kind == SignalKind.Known
+               where problem.Signals[signal].Kind == SignalKind.Known && !Array.Exists(scenario.Known, known => known.Signal == signal)
                select new Equation(new Atom(signal, 1), new Affine([new LinearTerm(new Atom(signal, 0), Scalar.Number(1))], Scalar.Number(0)), Noise: null),
         ];
-        foreach (Equation equation in Equations.Where(equation => equation.Target.Shift == 1 || equation.Value.Terms.Any(term => FollowsInput(term.Atom))))
+        foreach (Equation equation in Equations.Where(equation => equation.Target.Shift == 1 || equation.Reads.Any(FollowsInput)))
         {
             late.Add(equation.Target);
         }
@@ -41,19 +43,25 @@ internal sealed class PlantModel
         (BeforeInput, AfterInput) = ([.. formulas[false]], [.. formulas[true]]);
         Inputs = [.. Enumerable.Range(0, problem.Signals.Count).Where(signal => problem.Signals[signal].Kind == SignalKind.Input)];
         Disturbances = [.. problem.Disturbances.Select(w => (Frame[w.Signal, 0], w.Value is null ? null : new Noise(w.Value, AtStart)))];
-        Laws = [.. problem.Sources.Select(source => new StandardSource(Enum.Parse<Runtime.Generated.Family>(source.Family.ToString()), AtStart(source.ShapeA), AtStart(source.ShapeB)))];
+        laws = [.. problem.Sources.Select(source => (Enum.Parse<Runtime.Generated.Family>(source.Family.ToString()), AtStart(source.ShapeA), AtStart(source.ShapeB)))];
+        Phases = [.. (problem.Plant?.Flow?.Phases ?? []).Select(phase => (phase.Duration, new Curves(phase.Rates, Frame, AtStart)))];
         Start = new PlantStart(this, instance);
 
         // Disturbances draw first, so that problems which share them see the same ones whatever else is random.
-        IEnumerable<Noise> noises = BeforeInput.Concat(AfterInput).Select(formula => formula.Noise);
-        int[] used = [.. InOrder(Disturbances.Select(w => w.Noise).OfType<Noise>()).Union(InOrder(noises))];
+        IEnumerable<int> own = BeforeInput.Concat(AfterInput).SelectMany(formula => formula.Sources).Concat(Phases.SelectMany(phase => phase.Rates.Sources));
+        int[] used = [.. Disturbances.SelectMany(w => w.Noise?.Sources ?? []).Order().Union(own.Order())];
         FreshSources = [.. used.Where(source => !problem.Sources[source].Once)];
         OnceSources = [.. used.Union(Start.Sources).Except(FreshSources)];
     }
 
     public Problem Problem { get; }
 
-    public double[] ParamValues { get; }
+    public Scenario Scenario { get; }
+
+    public Quantities Quantities { get; }
+
+    /// <summary>At the first step.</summary>
+    public IReadOnlyList<double> ParamValues => Scenario.ParamsAt(0);
 
     public PlantKind Kind { get; }
 
@@ -72,7 +80,8 @@ internal sealed class PlantModel
 
     public LearnedModel? Learned { get; }
 
-    public StandardSource[] Laws { get; }
+    /// <summary>Those of the nonlinear differential equations.</summary>
+    public (double Duration, Curves Rates)[] Phases { get; }
 
     public int[] FreshSources { get; }
 
@@ -80,9 +89,10 @@ internal sealed class PlantModel
 
     public PlantStart Start { get; }
 
-    public static IEnumerable<int> InOrder(IEnumerable<Noise> noises) => noises.SelectMany(noise => noise.Sources).Distinct().Order();
+    public StandardSource LawOf(int source, int step) => new(laws[source].Family, laws[source].ShapeA[step], laws[source].ShapeB[step]);
 
-    public double AtStart(Scalar scalar) => scalar.Evaluate(ParamValues, 0);
+    /// <summary>At k = 0.</summary>
+    public Quantity AtStart(Scalar scalar) => Quantities.Of(scalar, 0);
 
     /// <summary>Whether a value is unknown until the input of the current step has been chosen.</summary>
     public bool FollowsInput(Atom atom) => atom.Shift == 1 || late.Contains(atom) || (atom.Shift == 0 && Problem.Signals[atom.Signal].Kind == SignalKind.Input);
@@ -94,7 +104,7 @@ internal sealed class PlantModel
     {
         Runtime.Generated.Pattern pattern = instance.Layout.Structure.Equalities;
         Atom AtomOf(int slot) => new(instance.Layout.Slots[slot].Signal, instance.Layout.Slots[slot].Shift);
-        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(instance.Values.Equalities[entry]));
+        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(instance.Values.EqualitiesAt(0)[entry]));
         return
         [
             .. from row in Enumerable.Range(0, pattern.Rows)

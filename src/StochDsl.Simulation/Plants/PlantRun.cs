@@ -11,16 +11,20 @@ internal sealed class PlantRun
     private readonly PlantModel plant;
     private readonly RunRandom disturbances, residuals;
     private readonly double[] residual;
+    private readonly FlowRun? flow;
 
     public PlantRun(PlantModel plant, long seed, long run)
     {
         this.plant = plant;
         (disturbances, residuals) = (new RunRandom(seed, run, Purpose.Disturbances), new RunRandom(seed, run, Purpose.Residuals));
-        (Window, Drawn) = (new double[plant.Frame.Length], new double[plant.Laws.Length]);
+        (Window, Drawn) = (new double[plant.Frame.Length], new double[plant.Problem.Sources.Count]);
         residual = new double[plant.Disturbances.Length];
         Draw(plant.OnceSources, new RunRandom(seed, run, Purpose.Start));
         plant.Start.Fill(Window, Drawn);
+        flow = plant.Problem.Plant?.Flow is Parser.Problems.Flow curved ? new FlowRun(plant, curved, Window, Drawn) : null;
     }
+
+    public int Step { get; private set; }
 
     public double[] Window { get; }
 
@@ -32,6 +36,11 @@ internal sealed class PlantRun
     /// <summary>Draws this step's disturbances, and finds the outputs that do not wait for its input.</summary>
     public void Sense()
     {
+        foreach ((int signal, double[] values) in plant.Scenario.Known)
+        {
+            (Window[plant.Frame[signal, 0]], Window[plant.Frame[signal, 1]]) = (values[Math.Min(Step, values.Length - 1)], values[Math.Min(Step + 1, values.Length - 1)]);
+        }
+
         Draw(plant.FreshSources, disturbances);
         if (plant.Learned is not null && residual.Length > 0 && Array.Exists(plant.Disturbances, w => w.Noise is null))
         {
@@ -40,7 +49,7 @@ internal sealed class PlantRun
 
         for (int i = 0; i < residual.Length; i++)
         {
-            Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Drawn) ?? residual[i];
+            Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Drawn, Step) ?? residual[i];
         }
 
         Apply(plant.BeforeInput);
@@ -49,21 +58,34 @@ internal sealed class PlantRun
     /// <summary>Finds what follows from the inputs, which the caller has put into the window.</summary>
     public void Actuate() => Apply(plant.AfterInput);
 
-    public void Advance() => plant.Frame.Advance(Window);
+    public void Advance()
+    {
+        plant.Frame.Advance(Window);
+        Step++;
+    }
 
     public void Draw(int[] sources, Random random)
     {
         foreach (int source in sources)
         {
-            Drawn[source] = plant.Laws[source].Sample(random);
+            Drawn[source] = plant.LawOf(source, Step).Sample(random);
         }
     }
 
     public void Apply(Formula[] formulas)
     {
+        bool integrated = false;
         foreach (Formula formula in formulas)
         {
-            formula.Apply(Window, Drawn);
+            if (!formula.IsIntegrated)
+            {
+                formula.Apply(Window, Drawn, Step);
+            }
+            else if (!integrated)
+            {
+                flow!.Integrate(Step);
+                integrated = true;
+            }
         }
     }
 

@@ -22,7 +22,7 @@ internal sealed class PlantStart
         {
             for (int earlier = place; earlier >= 0; earlier -= frame.Signals)
             {
-                known[earlier] = noise?.Mean(plant.Laws) ?? 0;
+                known[earlier] = noise?.Mean(source => plant.LawOf(source, 0)) ?? 0;
             }
         }
 
@@ -36,7 +36,7 @@ internal sealed class PlantStart
         // A recording's last rows say nothing of a state that is hidden in the plant.
         if (instance is { Layout.Structure.StartsAtLastRow: true } && stated.Length == 0 && problem.Signals[^1].Kind != SignalKind.PlantState)
         {
-            for (int slot = 0; slot < instance.Layout.States; slot++)
+            foreach (int slot in Enumerable.Range(0, instance.Layout.States).Where(slot => !instance.Layout.IsHidden(slot)))
             {
                 (int signal, int shift) = (instance.Layout.Slots[slot].Signal, Math.Min(instance.Layout.Slots[slot].Shift, 0));
                 given.Add(frame[signal, shift]);
@@ -55,14 +55,19 @@ internal sealed class PlantStart
         known.CopyTo(window, 0);
         foreach ((int place, Noise value) in declared)
         {
-            window[place] = value.Evaluate(drawn);
+            window[place] = value.Evaluate(drawn, 0);
+        }
+
+        foreach ((int signal, double[] values) in plant.Scenario.Known)
+        {
+            window[plant.Frame[signal, 0]] = values[0];
         }
 
         // An output that an equation gives has a value to hold only after that equation, which may itself read the past.
         Hold(window, held);
         foreach (Formula formula in plant.BeforeInput.Concat(plant.AfterInput).Where(formula => formula.Target.Shift == 0))
         {
-            formula.Apply(window, noNoise);
+            formula.Apply(window, noNoise, 0);
         }
 
         Hold(window, heldAgain);
@@ -75,7 +80,7 @@ internal sealed class PlantStart
         Fill(window, noNoise);
         foreach (InitialValue value in plant.Problem.Initial.Where(value => plant.BeforeInput.Any(formula => formula.Target == value.Target)))
         {
-            (double stated, double computed) = (new Noise(value.Value, plant.AtStart).Evaluate(noNoise), window[plant.Frame[value.Target]]);
+            (double stated, double computed) = (new Noise(value.Value, plant.AtStart).Evaluate(noNoise, 0), window[plant.Frame[value.Target]]);
             if (Math.Abs(stated - computed) > 1e-6 * (Math.Abs(stated) + Math.Abs(computed)))
             {
                 return (plant.Problem.Signals[value.Target.Signal], stated, computed);
@@ -95,8 +100,10 @@ internal sealed class PlantStart
             from back in Enumerable.Range(2, frame.Depth - 1)
             where !given.Contains(frame[input, -back])
             select (frame[input, 1 - back], frame[input, -back]));
-        HashSet<int> remembered = [.. plant.Equations.SelectMany(equation => equation.Value.Terms).Where(term => term.Atom.Shift < 0).Select(term => term.Atom.Signal)];
-        foreach (int signal in plant.Equations.Select(equation => equation.Target.Signal))
+        HashSet<int> remembered = [.. plant.Equations.SelectMany(equation => equation.Reads).Where(atom => atom.Shift < 0).Select(atom => atom.Signal)];
+
+        // What drives a transfer function has been at rest.
+        foreach (int signal in plant.Equations.Select(equation => equation.Target.Signal).Concat(plant.Scenario.Known.Select(known => known.Signal)).Where(signal => !plant.Problem.Signals[signal].IsHidden))
         {
             int from = frame[signal, feedthrough && plant.Problem.Signals[signal].Kind != SignalKind.Known && (plant.Kind == PlantKind.Learned || given.Contains(frame[signal, -1])) ? -1 : 0];
             (int, int)[] copies = [.. Enumerable.Range(1, frame.Depth).Select(back => frame[signal, -back]).Where(place => !given.Contains(place)).Select(place => (from, place))];

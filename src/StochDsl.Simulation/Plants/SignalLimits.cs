@@ -6,7 +6,7 @@ namespace StochDsl.Simulation.Plants;
 internal static class SignalLimits
 {
     /// <param name="step">A step of the plan.</param>
-    public static (double Lower, double Upper) Of(Constraint constraint, int signal, double[] paramValues, int step, int shift = 0) => Intersect(
+    public static (double Lower, double Upper) Of(Constraint constraint, int signal, IReadOnlyList<double> paramValues, int step, int shift = 0) => Intersect(
         from bound in constraint.FirstStep <= step && step <= constraint.LastStep ? constraint.Bounds : []
         where bound.Terms is [LinearTerm term] && term.Atom == new Atom(signal, shift)
         let factor = bound.Terms[0].Coefficient.Evaluate(paramValues, step)

@@ -12,15 +12,14 @@ internal sealed class Exciter
     private readonly Formula[]? unchanging;
     private readonly (int Place, double Lower, double Upper)[] uniform;
     private readonly int[] once, fresh;
-    private readonly Dictionary<Scalar, Scalar> withoutParams = [];
 
     public Exciter(PlantModel plant, NamedProblem file)
     {
         (this.plant, equations) = (plant, plant.Problem.Plant?.Excitations ?? []);
         Formula[] first = FormulasAt(0);
-        bool varies = equations.Any(equation => equation.Value.Constant.UsesStep || (equation.Noise?.Monomials ?? []).Any(monomial => monomial.Coefficient.UsesStep));
+        bool varies = equations.Any(equation => equation.UsesStep);
         unchanging = varies ? null : first;
-        ILookup<bool, int> sources = PlantModel.InOrder(first.Select(formula => formula.Noise)).Except([.. plant.OnceSources, .. plant.FreshSources]).ToLookup(source => plant.Problem.Sources[source].Once);
+        ILookup<bool, int> sources = first.SelectMany(formula => formula.Sources).Order().Except([.. plant.OnceSources, .. plant.FreshSources]).ToLookup(source => plant.Problem.Sources[source].Once);
         (once, fresh) = ([.. sources[true]], [.. sources[false]]);
         uniform = [.. plant.Inputs.Except(equations.Select(equation => equation.Target.Signal)).Select(input => RangeOf(input, file))];
     }
@@ -35,17 +34,11 @@ internal sealed class Exciter
         }
     }
 
-    private Formula[] FormulasAt(int row) => [.. equations.Select(equation => new Formula(equation, plant.Frame, scalar => WithoutParams(scalar).Evaluate([], row)))];
-
     /// <summary>A <c>per step</c> param has no values past the horizon, so it keeps its first.</summary>
-    private Scalar WithoutParams(Scalar scalar)
+    private Formula[] FormulasAt(int row)
     {
-        if (scalar.UsesParams && !withoutParams.ContainsKey(scalar))
-        {
-            withoutParams[scalar] = scalar.Operation == Operation.Param ? Scalar.Number(plant.AtStart(scalar)) : Scalar.Apply(scalar.Operation, [.. scalar.Operands.Select(WithoutParams)]);
-        }
-
-        return withoutParams.GetValueOrDefault(scalar, scalar);
+        Evaluation values = new(plant.ParamValues, step: 0, k: row);
+        return [.. equations.Select(equation => new Formula(equation, plant.Frame, scalar => Quantity.Of(values[scalar])))];
     }
 
     private (int Place, double Lower, double Upper) RangeOf(int input, NamedProblem file)

@@ -22,8 +22,8 @@ internal sealed class PlantRecorder
             throw file.Error(Trouble.NoPlant, data.Position, "There is no plant to record. Add a 'plant' block with its equations, or record the real one.");
         }
 
-        plant = new PlantModel(problem, paramValues, instance: null);
-        HashSet<int> read = [.. plant.Equations.Concat(problem.Plant?.Excitations ?? []).SelectMany(equation => equation.Value.Terms).Select(term => term.Atom.Signal)];
+        plant = new PlantModel(problem, new Scenario(file, paramValues), steps: 0, instance: null);
+        HashSet<int> read = [.. (problem.Plant?.Reads ?? plant.Equations.SelectMany(equation => equation.Reads)).Select(atom => atom.Signal)];
         foreach (Signal signal in problem.Disturbances.Where(w => w.Value is null && read.Contains(w.Signal)).Select(w => problem.Signals[w.Signal]))
         {
             throw file.Error(Trouble.NoDistribution, signal.Position,

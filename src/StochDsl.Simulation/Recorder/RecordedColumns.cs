@@ -21,7 +21,7 @@ internal static class RecordedColumns
 
         HashSet<string> headers = new(asked.Select(column => column.Header?.Trim()).OfType<string>(), StringComparer.OrdinalIgnoreCase);
         string Free(string name) => headers.Add(name) ? name : Free(name + "_");
-        bool IsKnown(int signal) => problem.Signals[signal].Kind != SignalKind.PlantState && !problem.Disturbances.Any(w => w.Signal == signal && w.Value is null);
+        bool IsKnown(int signal) => problem.Signals[signal] is { Kind: not SignalKind.PlantState, IsHidden: false } && !problem.Disturbances.Any(w => w.Signal == signal && w.Value is null);
         Queue<RecordedColumn> movable = new(asked.Where(column => column.Header is not null).Select(column => new RecordedColumn(column.Header!, column.Signal)));
         foreach (int signal in Enumerable.Range(0, problem.Signals.Count).Except(asked.Select(column => column.Signal)).Where(IsKnown))
         {

@@ -31,7 +31,7 @@ internal sealed class LoadedSet
             """).Instance;
         Problem = new CondensedProblem(Arena, instance);
         Problem.Update(Change.Matrices);
-        Problem.Locate(instance.Initial.Estimate);
+        Problem.Locate(instance.DeclaredEstimate);
         Assert.Equal(freePlan, Problem.Response.HasFreePlan);
 
         Units units = new(instance);

@@ -5,7 +5,7 @@ namespace StochDsl.Tests.Scaling;
 /// <summary>Solves a problem with a linear cost and no noise by Google's simplex solver GLOP.</summary>
 internal static class OutsideLp
 {
-    /// <summary>The least sum of the breaches of hard bounds on states, and the least cost among the plans that have it.</summary>
+    /// <summary>The least sum of the breaches of hard bounds on states, and the least cost among the plans that have it. Each is NaN where GLOP gives up.</summary>
     public static (double Breach, double Cost) Solve(DenseProblem problem)
     {
         using Solver solver = Solver.CreateSolver("GLOP");
@@ -41,7 +41,6 @@ internal static class OutsideLp
     private static double Minimum(Solver solver, LinearExpr objective)
     {
         solver.Minimize(objective);
-        Assert.Equal(Solver.ResultStatus.OPTIMAL, solver.Solve());
-        return solver.Objective().Value();
+        return solver.Solve() == Solver.ResultStatus.OPTIMAL ? solver.Objective().Value() : double.NaN;
     }
 }

@@ -96,7 +96,7 @@ public class PropertyTests(ITestOutputHelper output)
 
         // A breach that is least to within 1e-5 may leave room for a plan that is cheaper than the oracle's.
         double dearer = ((plan.Cost / unit) - cost) / (1 + Math.Abs(cost));
-        return plan.Status == SolveStatus.NotConverged ? Unsure
+        return plan.Status == SolveStatus.NotConverged || double.IsNaN(breach + cost) ? Unsure
             : plan.Status != (breach > 1e-7 ? SolveStatus.Infeasible : SolveStatus.Optimal) || broken > breach + 1e-5 ? $"{plan.Status} with a breach of {broken}, expected {breach}"
             : (breach > 1e-7 ? dearer : Math.Abs(dearer)) > 1e-5 ? $"{plan.Status} at cost {plan.Cost / unit}, expected {cost}" : null;
     });

@@ -11,7 +11,7 @@ internal sealed record ProblemSizes(int Inputs, int Outputs, int States, int Kno
 {
     public static ProblemSizes Of(Problem problem, Type controller)
     {
-        int Count(SignalKind kind) => problem.Signals.Count(signal => signal.Kind == kind);
+        int Count(SignalKind kind) => problem.Signals.Count(signal => signal.Kind == kind && !signal.IsHidden);
         int Constant(string name) => (int)controller.GetField(name)!.GetRawConstantValue()!;
         return new ProblemSizes(
             Count(SignalKind.Input), Count(SignalKind.Output), Count(SignalKind.State), Count(SignalKind.Known), Count(SignalKind.Disturbance),

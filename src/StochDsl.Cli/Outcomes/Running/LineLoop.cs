@@ -10,8 +10,9 @@ namespace StochDsl.Cli.Outcomes.Running;
 internal sealed class LineLoop(Problem problem, Controller controller)
 {
     private readonly LineReader reader = new(problem, controller);
-    private readonly IGrouping<string, Signal>[] inputs = [.. problem.Signals.Where(signal => signal.Kind == SignalKind.Input).GroupBy(signal => signal.BaseName)];
+    private readonly Signal[] inputs = [.. problem.Signals.Where(signal => signal.Kind == SignalKind.Input)];
     private readonly double[] input = [.. controller.InputInForce];
+    private readonly Signal[] estimated = [.. problem.Signals.Where(signal => problem.Sensors is not null && signal is { Kind: SignalKind.Output or SignalKind.State, IsHidden: false })];
     private long number;
 
     public string Answer(string text)
@@ -48,24 +49,27 @@ internal sealed class LineLoop(Problem problem, Controller controller)
             json.WriteString("message", message);
         }
 
-        json.Object("input", () => WriteInputs(json));
+        Write(json, "input", inputs, input);
+        if (message is null && estimated.Length > 0)
+        {
+            SignalEstimate[] estimates = [.. estimated.Select(signal => controller.GetEstimate(signal.Name))];
+            Write(json, "estimate", estimated, [.. estimates.Select(estimate => estimate.Mean)]);
+            Write(json, "std", estimated, [.. estimates.Select(estimate => estimate.Std)]);
+        }
     });
 
-    private void WriteInputs(Utf8JsonWriter json)
+    private static void Write(Utf8JsonWriter json, string name, Signal[] signals, double[] values) => json.Object(name, () =>
     {
-        int first = 0;
-        foreach (IGrouping<string, Signal> signal in inputs)
+        foreach (IGrouping<string, (Signal Signal, double Value)> signal in signals.Zip(values).GroupBy(component => component.First.BaseName))
         {
-            if (signal.First().Component is null)
+            if (signal.First().Signal.Component is null)
             {
-                json.Number(signal.Key, input[first]);
+                json.Number(signal.Key, signal.First().Value);
             }
             else
             {
-                json.Numbers(signal.Key, input.AsSpan(first, signal.Count()));
+                json.Numbers(signal.Key, [.. signal.Select(component => component.Value)]);
             }
-
-            first += signal.Count();
         }
-    }
+    });
 }

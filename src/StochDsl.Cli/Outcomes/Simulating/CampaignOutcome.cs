@@ -13,13 +13,13 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
 {
     private const int MostRows = 11;
 
-    private readonly Scenario scenario = result.Scenario;
-    private readonly SimulationOptions options = result.Scenario.Options;
+    private readonly Trial trial = result.Trial;
+    private readonly SimulationOptions options = result.Trial.Options;
     private readonly Tally tally = result.Tally;
     private readonly StepTimes times = result.Times;
     private readonly PromiseVerdict[] verdicts = [.. result.Promises.Select(score => score.Verdict), .. result.Means.Select(score => score.Verdict)];
 
-    public Scenario Scenario => scenario;
+    public Trial Trial => trial;
 
     public StepTimes Times => times;
 
@@ -28,7 +28,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     public IReadOnlyList<PromiseScore> Scores { get; } = result.Promises;
 
     public IReadOnlyList<Course> Courses { get; } =
-        [.. result.Scenario.Planned.Zip(result.Tally.Signals, (signal, moments) => Course.Of(signal, moments.Mean, moments.Std))];
+        [.. result.Trial.Planned.Zip(result.Tally.Signals, (signal, moments) => Course.Of(signal, moments.Mean, moments.Std))];
 
     /// <summary>The promises in one sentence, or null where there are none.</summary>
     public string? Verdict => verdicts.Length == 0 ? null
@@ -39,12 +39,13 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     public IReadOnlyList<(string Name, string Value)> Facts() =>
     [
         ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
-        ("Plant", scenario.Plant.Kind switch
+        ("Plant", trial.Plant.Kind switch
         {
             PlantKind.Plant => "the plant block",
             PlantKind.Model => "the controller's own model, for want of a plant block",
             _ => "what the controller learned, for want of a plant block; errors of that model do not show",
         }),
+        .. options.Scenario is Runtime.Recording log ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")] : Array.Empty<(string, string)>(),
         ("Plans", string.Join(", ", tally.Statuses.Select(count => $"{count.Steps} {count.Status.Phrase()}"))),
         ("Cost of a run", $"{Figure(tally.RunCost.Mean[0], 6)} ± {Figure(tally.RunCost.Std[0], 3)}"),
         ("Step time", $"mean {Words.Time(times.Mean)}, 99% within {Words.Time(times.Quantile(0.99))}, longest {Words.Time(times.Max)}"),
@@ -102,7 +103,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         json.WriteNumber("steps", options.Steps);
         json.WriteNumber("seed", options.Seed);
         json.WriteNumber("firstRun", options.FirstRun);
-        json.WriteString("plant", scenario.Plant.Kind.Key());
+        json.WriteString("plant", trial.Plant.Kind.Key());
         json.Object("cost", () =>
         {
             json.Number("mean", tally.RunCost.Mean[0]);

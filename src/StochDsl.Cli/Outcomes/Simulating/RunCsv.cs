@@ -7,9 +7,9 @@ namespace StochDsl.Cli.Outcomes.Simulating;
 /// <summary>Streams the runs: a row for each step, and one more for what there is after the last.</summary>
 internal static class RunCsv
 {
-    public static void WriteHeader(Scenario scenario, TextWriter writer)
+    public static void WriteHeader(Trial trial, TextWriter writer)
     {
-        string[] names = [.. scenario.Signals.Select(signal => signal.Name)];
+        string[] names = [.. trial.Signals.Select(signal => signal.Name)];
         writer.Row([Csv.Own("run", names), Csv.Own("step", names), .. names.Select(Csv.Text), Csv.Own("cost", names), Csv.Own("status", names)]);
     }
 

@@ -27,6 +27,9 @@ internal sealed class SignalCharts
     /// <summary>From the widest, which is drawn first.</summary>
     public static (double Share, Ink Ink)[] Bands { get; } = [(0.99, Ink.Pale), (0.9, Ink.Light), (0.5, Ink.Strong)];
 
+    /// <summary>Where the cost wants it at each step shown, or nothing.</summary>
+    public double[] Reference { get; init; } = [];
+
     public bool IsDisturbance => course.IsDisturbance;
 
     private IEnumerable<double> LimitValues => limits.SelectMany(limit => new[] { limit.Lower, limit.Upper });
@@ -78,10 +81,10 @@ internal sealed class SignalCharts
 
     private double Quantile(int index, double share) => SortedArrayStatistics.Quantile(sorted[index], share);
 
-    private Chart OverTime(IEnumerable<double> values) => new(course.Name, Note(), Scale.Whole("step", 0, steps[^1]), Scale.Around(values, LimitValues));
+    private Chart OverTime(IEnumerable<double> values) => new(course.Name, Note(), Scale.Whole("step", 0, steps[^1]), Scale.Around(values, LimitValues.Concat(Reference)));
 
-    private Chart WithLimits(Chart chart) =>
-        chart.Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Lower))).Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Upper)));
+    private Chart WithLimits(Chart chart) => (Reference.Length == 0 ? chart : chart.Line(Ink.Second with { Width = 1.2 }, steps.Zip(Reference, (step, value) => ((double)step, value))))
+        .Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Lower))).Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Upper)));
 
     /// <summary>The bounds in words, since a distant one is out of view.</summary>
     private string Note() => limits.Where(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)).Distinct().ToArray() switch

@@ -91,7 +91,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
             warned = true;
             draft.Report.Warn(Code.HeldMeans, statement.Position,
                 $"This equality holds only for the means: after step 0, {draft.Show(bare)} still answers to the disturbances, and the plan counts on that. " +
-                "Write mean(...) if that is meant. To tie inputs in every outcome, write one in terms of the others in the model.");
+                "Write mean(...) if that is meant. To tie inputs in every outcome, use 'hold', or write one in terms of the others in the model.");
         }
     }
 

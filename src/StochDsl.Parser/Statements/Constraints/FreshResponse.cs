@@ -33,7 +33,7 @@ internal sealed class FreshResponse
         {
             foreach (Equation equation in (problem.Model ?? []).Where(equation => age + equation.Target.Shift < 2))
             {
-                gains[age + equation.Target.Shift][equation.Target.Signal] = Gains(equation.Value.Terms, 0, age);
+                gains[age + equation.Target.Shift][equation.Target.Signal] = equation.Value.Terms.Any(term => term.Coefficient.UsesStep) ? null : Gains(equation.Value.Terms, 0, age);
             }
         }
     }

@@ -4,7 +4,7 @@ using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Statements;
 
-/// <summary>Reduces <c>minimize</c> and <c>terminal</c> to convex quadratics.</summary>
+/// <summary>Reduces <c>minimize</c> and <c>terminal</c> to convex quadratics and kinks.</summary>
 internal static class Costs
 {
     public static Quadratic Read(Draft draft, Timing timing, Statement? statement, Steps steps)
@@ -12,21 +12,23 @@ internal static class Costs
         var cost = new Quadratic([], new Affine([], Scalar.Zero));
         if (statement is not null)
         {
-            draft.Report.Try(statement.Position, () => cost = Reduce(draft, timing, statement.Value, steps));
+            draft.Report.Try(statement.Position, () => cost = Reduce(draft, timing, statement, steps));
         }
 
         return cost;
     }
 
-    private static Quadratic Reduce(Draft draft, Timing timing, Expression expression, Steps steps)
+    private static Quadratic Reduce(Draft draft, Timing timing, Statement statement, Steps steps)
     {
-        Matrix matrix = new Evaluator(draft, new Scope("the cost", Allowed.Varying | Allowed.Signals)).Evaluate(expression);
+        Expression expression = statement.Value;
+        Matrix matrix = new Evaluator(draft, new Scope(statement.Keyword == "terminal" ? "the cost" : "the cost of a step", Allowed.Varying | Allowed.Signals | Allowed.Kinks | (statement.Keyword == "terminal" ? Allowed.Terminal : 0))).Evaluate(expression);
         if (!matrix.IsScalar)
         {
             throw new MistakeException(Code.SizeMismatch, expression.Position, $"This is {matrix.Size}, but a cost is 1x1. Add up the entries of each vector, as in sum(z.^2) or z'*z.");
         }
 
-        Expansion value = matrix[0, 0];
+        ILookup<Node?, Term> byNode = matrix[0, 0].Terms.ToLookup(term => Variable.IsNode(term.Factors[0]) ? draft.Nodes[term.Factors[0]] : null);
+        Expansion value = new(matrix[0, 0].Constant, [.. byNode[null]]);
         if (Array.Find(value.Terms, term => term.Factors.Length > 2) is Term high)
         {
             throw new MistakeException(Code.NotQuadratic, high.Origin, $"A cost must be quadratic, but this gives {draft.Show(high)}, of degree {high.Factors.Length}. Use squares, and products of two signals.");
@@ -41,6 +43,12 @@ internal static class Costs
         }
 
         Convexity.Check(draft, terms, steps);
-        return new Quadratic(products, draft.AffinePart(value, steps, expression.Position));
+        return new Quadratic(products, draft.AffinePart(value, steps, expression.Position))
+        {
+            Kinks = [.. byNode.Where(group => group.Key is Applied or Peak).SelectMany(group => group).Select(term => new Kinks(draft, timing).Read(term, steps))],
+            Lqr = byNode.Where(group => group.Key is Lqr).SelectMany(group => group).Sum(term => term is { Factors.Length: 1, Coefficient: { IsNumber: true, Value: > 0 and < double.MaxValue } }
+                ? term.Coefficient.Value
+                : throw new MistakeException(Code.NotConvex, term.Origin, "lqr can only be weighed by a positive constant. Write 'terminal lqr'.")),
+        };
     }
 }

@@ -31,11 +31,23 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
             likelihood = setting.Option!.Text == "likelihood";
             Estimation.Check(draft, outline.File, setting, measured, disturbances);
         });
+        foreach (Statement sensor in outline.File.All("measure"))
+        {
+            draft.Report.Error(Code.BadSensor, sensor.Position, "A data problem measures all its outputs, and what it learns allows for their noise. Remove this statement.");
+        }
+
         CheckSignals(measured || block.Body.Unread.Count > 0);
         return new Data(
             Paths(), lag, automatic, new Columns(draft, measured).Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
     }
+
+    /// <summary>Of an <c>integral</c> statement.</summary>
+    public static double Fraction(Evaluator evaluator, Statement setting) => evaluator.Number(setting.Value, "the fraction of integral") switch
+    {
+        >= 0 and <= 1 and double fraction => fraction,
+        double other => throw new MistakeException(Code.BadNumber, setting.Value.Position, $"This is {Wording.Number(other)}, but integral takes a fraction from 0 to 1. Use a value such as 0.1."),
+    };
 
     /// <summary>Enough for a dead time as long as the horizon, and for averaging a noisy sensor, as far as the limit on a model's size allows.</summary>
     private int ReservedLag()
@@ -67,18 +79,9 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         return (first, Numbers.Whole(to, range.Links[0].End, "the last row", first));
     }
 
-    private double Integral(Statement setting)
-    {
-        double fraction = evaluator.Number(setting.Value, "the fraction of integral");
-        if (fraction is < 0 or > 1)
-        {
-            throw new MistakeException(Code.BadNumber, setting.Value.Position, $"This is {Wording.Number(fraction)}, but integral takes a fraction from 0 to 1. Use a value such as 0.1.");
-        }
-
-        return outline.File.Mentions("disturbance")
-            ? fraction
-            : throw new MistakeException(Code.SettingConflict, setting.Position, "integral moves the mean of the disturbance, and the problem has none. Add 'disturbance w ~ residuals', with one component for each output.");
-    }
+    private double Integral(Statement setting) => Fraction(evaluator, setting) is double fraction && outline.File.Mentions("disturbance")
+        ? fraction
+        : throw new MistakeException(Code.SettingConflict, setting.Position, "integral moves the mean of the disturbance, and the problem has none. Add 'disturbance w ~ residuals', with one component for each output.");
 
     private void CheckMeasured(Statement setting)
     {

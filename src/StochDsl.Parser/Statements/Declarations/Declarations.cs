@@ -18,10 +18,13 @@ internal static class Declarations
         }
 
         Define(draft, DefinitionOrder.Sort(draft, SymbolKind.Const), Const);
-        Define(draft, draft.Names.All.FindAll(symbol => symbol.Kind == SymbolKind.Signal), Signal);
+        Define(draft, draft.Names.All.FindAll(symbol => symbol is { Kind: SymbolKind.Signal, InPlant: false }), Signal);
         Define(draft, draft.Names.All.FindAll(symbol => symbol.Kind == SymbolKind.Param), Params.Define);
         Define(draft, DefinitionOrder.Sort(draft, SymbolKind.Source), Source);
     }
+
+    /// <summary>These come last among the signals, so they wait until the model has its hidden ones.</summary>
+    public static void ReadPlantStates(Draft draft) => Define(draft, draft.Names.All.FindAll(symbol => symbol is { Kind: SymbolKind.Signal, InPlant: true }), Signal);
 
     /// <summary>The value as the declared size wants it, or as it is written where there is none.</summary>
     public static Matrix Fit(Evaluator evaluator, Symbol symbol, Matrix value)
@@ -87,7 +90,7 @@ internal static class Declarations
 
     private static Matrix Const(Draft draft, Symbol symbol)
     {
-        var evaluator = new Evaluator(draft, new Scope("a const", Allowed.Step) { InPlant = symbol.InPlant });
+        var evaluator = new Evaluator(draft, new Scope("a const", Allowed.Step | Allowed.Transfers) { InPlant = symbol.InPlant });
         if (symbol.Name == "N")
         {
             draft.Horizon = evaluator.Whole(symbol.Statement.Value, "the horizon", 1, Limits.MaxHorizon);

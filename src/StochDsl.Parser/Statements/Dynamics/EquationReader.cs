@@ -4,31 +4,61 @@ using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Statements;
 
-/// <summary>A scalar equation with the places that diagnostics point at.</summary>
-internal sealed class WrittenEquation(Equation equation, Expansion value, Position position)
+/// <summary>A scalar equation that is still an expansion, with the places that diagnostics point at.</summary>
+/// <param name="isRate">It gives the derivative of its target's signal, and will give its next value once that is discretised.</param>
+internal sealed class WrittenEquation(Atom target, Expansion value, Position left, Position right, bool isRate = false)
 {
-    public Equation Equation => equation;
+    public Atom Target => target;
 
-    public Atom Target => equation.Target;
+    public Expansion Value { get; set; } = value;
 
-    public Position Position => position;
+    public bool IsRate { get; set; } = isRate;
 
-    /// <summary>The terms of the right side that are signals.</summary>
-    public IEnumerable<Term> Terms => value.Terms.Where(term => !Variable.IsSource(term.Factors[0]));
+    /// <summary>A transfer function stood on its right side.</summary>
+    public bool HasTransfer { get; set; }
+
+    public Position Position => left;
+
+    public Position Right => right;
+
+    /// <summary>The signals on the right side. A delayed one counts as it is when the step begins.</summary>
+    public IEnumerable<(Atom Atom, Position Origin)> Reads(Draft draft) =>
+        from used in draft.Nodes.Walk(Value)
+        let delayed = Variable.IsNode(used.Variable) ? draft.Nodes[used.Variable] as Delayed : null
+        where delayed is not null || Variable.IsSignal(used.Variable)
+        select (delayed?.At(0) ?? Variable.Atom(used.Variable), used.Origin);
+
+    public Equation Reduce(Draft draft)
+    {
+        static bool IsNoise(Term term) => Variable.IsSource(term.Factors[0]);
+        Term[] noise = Array.FindAll(Value.Terms, IsNoise);
+        Term[] rest = Array.FindAll(Value.Terms, term => !IsNoise(term) && (term.Factors.Length > 1 || Variable.IsNode(term.Factors[0])));
+        Polynomial? polynomial = noise.Length == 0 ? null : draft.Sources.ToPolynomial(new Expansion(Scalar.Zero, noise), draft.Stages, right);
+
+        // An output is also computed at step N.
+        Steps steps = target.Shift == 0 && draft.KindOf(target) != SignalKind.Input ? new Steps(0, draft.Horizon ?? 0) : draft.Stages;
+        return new Equation(target, draft.AffinePart(Value, steps, right), polynomial) { Rest = rest.Length == 0 ? null : Formula(draft, new Expansion(Scalar.Zero, rest)) };
+    }
+
+    public Scalar Formula(Draft draft, Expansion part) => StepValues.Shallow(draft.Nodes.ToScalar(part), right);
 }
 
-/// <summary>Reduces the equations of a model or a plant, and <c>excite</c> statements, one statement at a time.</summary>
-internal sealed class EquationReader(Draft draft, bool inPlant)
+/// <summary>Reads the equations of a model or a plant, and <c>excite</c> statements, one statement at a time.</summary>
+internal sealed class EquationReader(Draft draft, bool inPlant, Allowed also)
 {
     private readonly Evaluator evaluator = new(draft, inPlant
-        ? new Scope("the plant", Allowed.Varying | Allowed.Signals | Allowed.Sources) { InPlant = true }
-        : new Scope("the model", Allowed.Varying | Allowed.Signals));
+        ? new Scope("the plant", Allowed.Varying | Allowed.Signals | Allowed.Sources | Allowed.Curves | also) { InPlant = true }
+        : new Scope("the model", Allowed.Varying | Allowed.Signals | also));
 
-    /// <summary>By the signal that they define. Each signal is defined once.</summary>
-    public WrittenEquation?[] BySignal { get; } = new WrittenEquation?[draft.Signals.Count];
+    private readonly Dictionary<int, WrittenEquation> bySignal = [];
 
     /// <summary>In the order of the file.</summary>
     public List<WrittenEquation> All { get; } = [];
+
+    /// <summary>By the signal that it defines. Each signal is defined once.</summary>
+    public WrittenEquation? this[int signal] => bySignal.TryGetValue(signal, out WrittenEquation? written) ? written : null;
+
+    public void Add(WrittenEquation written) => All.Add(bySignal[written.Target.Signal] = written);
 
     /// <param name="refuse">Says why a signal cannot be defined here, or gives null.</param>
     /// <returns>Whether all were sound.</returns>
@@ -46,40 +76,46 @@ internal sealed class EquationReader(Draft draft, bool inPlant)
     private void Read(Statement statement, string example, Func<Atom, string?> refuse)
     {
         Position left = statement.Target!.Position, right = statement.Value.Position;
-        Atom[] targets = evaluator.Targets(statement.Target, example);
+        (Atom Atom, bool IsRate)[] targets = [.. Targets(statement.Target, example)];
         Expansion[] values = evaluator.AsVector(evaluator.Evaluate(statement.Value), targets.Length, right, "the left side");
         for (int i = 0; i < targets.Length; i++)
         {
-            if (refuse(targets[i]) is string reason)
+            (Atom target, bool isRate) = targets[i];
+            if (refuse(target) is string reason)
             {
                 throw new MistakeException(Code.BadTarget, left, reason);
             }
 
-            if (BySignal[targets[i].Signal] is WrittenEquation earlier)
+            if (this[target.Signal] is WrittenEquation earlier)
             {
-                throw new MistakeException(Code.DefinedTwice, left, $"{draft.Signals[targets[i].Signal].Name} is already defined on line {earlier.Position.Line}. Keep one of the two.");
+                throw new MistakeException(Code.DefinedTwice, left, $"{draft.Signals[target.Signal].Name} is already defined on line {earlier.Position.Line}. Keep one of the two.");
             }
 
-            var written = new WrittenEquation(Reduce(targets[i], values[i], right), values[i], left);
-            BySignal[targets[i].Signal] = written;
-            All.Add(written);
+            if (!inPlant)
+            {
+                draft.CheckAffine(values[i], "An equation of the model");
+            }
+
+            Add(new WrittenEquation(target, values[i], left, right, isRate));
         }
     }
 
-    private Equation Reduce(Atom target, Expansion value, Position position)
+    private IEnumerable<(Atom, bool)> Targets(Expression target, string example)
     {
-        draft.CheckAffine(value, "An equation");
-        if (Array.Find(value.Terms, term => !term.Coefficient.IsNumber && !Variable.IsSource(term.Factors[0])) is Term varying)
+        bool IsRate(Expression part) => part is Call { Name.Text: "der" } && draft.Names.Find("der") is null;
+        if (target is MatrixLiteral && target.Children.Any(IsRate))
         {
-            throw new MistakeException(Code.VaryingCoefficient, varying.Origin,
-                $"The factor on {draft.Show(varying)} depends on {(varying.Coefficient.UsesParams ? "a param" : "k")}, but the dynamics are fixed when compiling. Use a const; params and k may stand in the added terms.");
+            return target.Children.SelectMany(part => Targets(part, example));
         }
 
-        Term[] noise = Array.FindAll(value.Terms, term => Variable.IsSource(term.Factors[0]));
-        Polynomial? polynomial = noise.Length == 0 ? null : draft.Sources.ToPolynomial(new Expansion(Scalar.Zero, noise), draft.Stages, position);
+        if (!IsRate(target))
+        {
+            return evaluator.Targets(target, example).Select(atom => (atom, false));
+        }
 
-        // An output is also computed at step N.
-        Steps steps = target.Shift == 0 && draft.KindOf(target) != SignalKind.Input ? new Steps(0, draft.Horizon ?? 0) : draft.Stages;
-        return new Equation(target, draft.AffinePart(value, steps, position), polynomial);
+        draft.SampleTime("der", target.Position);
+        return evaluator.Targets(Functions.Arguments((Call)target, 1, 1, "(x)")[0], "der(x) = A*x").Select(atom => atom.Shift == 0
+            ? (atom with { Shift = 1 }, true)
+            : throw new MistakeException(Code.BadTarget, target.Position, $"der takes a signal itself, without prev or next. Write der({draft.Signals[atom.Signal].Name})."));
     }
 }

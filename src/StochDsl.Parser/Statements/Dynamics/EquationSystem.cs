@@ -10,66 +10,92 @@ internal sealed class EquationSystem
     private readonly Draft draft;
     private readonly EquationReader reader;
     private readonly bool inPlant;
-    private readonly bool[] followsInput;
-    private readonly bool[] followsDisturbance;
+    private readonly HashSet<int> followInput = [], followDisturbance = [];
+    private List<WrittenEquation> sorted = [];
 
-    private EquationSystem(Draft draft, bool inPlant)
-    {
-        this.draft = draft;
-        this.inPlant = inPlant;
-        reader = new EquationReader(draft, inPlant);
-        followsInput = new bool[draft.Signals.Count];
-        followsDisturbance = new bool[draft.Signals.Count];
-    }
+    private EquationSystem(Draft draft, bool inPlant) => (this.draft, this.inPlant, reader) = (draft, inPlant, new EquationReader(draft, inPlant, Allowed.Transfers));
 
-    public List<Equation> Equations { get; } = [];
+    public List<Equation> Equations { get; private set; } = [];
+
+    public Flow? Flow { get; private set; }
 
     /// <summary>Null where an equation has a mistake, so that nothing can be said of the whole.</summary>
     public static EquationSystem? Read(Draft draft, Statement block)
     {
         var system = new EquationSystem(draft, block.Keyword == "plant");
         bool sound = system.reader.Read(block.Body.All(""), "next(x) = A*x or [a; b] = C*x", system.Refuse) && block.Body.Unread.Count == 0;
-        if (!sound || !system.IsComplete(block) || !system.Sort())
-        {
-            return null;
-        }
-
-        if (!system.inPlant)
-        {
-            system.ShareOutputs();
-        }
-
-        if (!system.inPlant && !system.Equations.Exists(equation => equation.Target.Shift == 1))
-        {
-            draft.Report.Warn(Code.NothingMeasured, block.Position, "No signal has a next equation, so the controller measures nothing and runs in open loop. Write the dynamics as next(y) = ... to feed y back.");
-        }
-
-        return system;
+        return sound && system.IsComplete(block) && system.Discretise(block) && system.Reduce() ? system : null;
     }
 
-    public bool HasNext(int signal) => reader.BySignal[signal]?.Target.Shift == 1;
+    public bool HasNext(int signal) => reader[signal]?.Target.Shift == 1;
+
+    public bool HasTransfer(int signal) => reader[signal]?.HasTransfer == true;
 
     /// <summary>Whether the value depends on the input of the current step.</summary>
-    public bool FollowsInput(Atom atom) => Follows(atom, SignalKind.Input, followsInput);
+    public bool FollowsInput(Atom atom) => Follows(atom, SignalKind.Input, followInput);
 
-    public bool FollowsDisturbance(Atom atom) => Follows(atom, SignalKind.Disturbance, followsDisturbance);
+    public bool FollowsDisturbance(Atom atom) => Follows(atom, SignalKind.Disturbance, followDisturbance);
+
+    /// <summary>Adds a hidden state that keeps its value, with a factor on it in some equations.</summary>
+    public int AddConstantState(string name, IEnumerable<(int Signal, Scalar Factor)> effects, Position position)
+    {
+        Atom state = new(draft.AddHidden(name, SignalKind.State, position), 0), next = state with { Shift = 1 };
+        Dictionary<int, Scalar> factors = effects.ToDictionary(effect => effect.Signal, effect => effect.Factor);
+        draft.Budget.Spend(Equations.Count);
+        Equations = Equations.ConvertAll(equation => factors.TryGetValue(equation.Target.Signal, out Scalar? factor)
+            ? equation with { Value = equation.Value with { Terms = [.. equation.Value.Terms, new LinearTerm(state, factor)] } }
+            : equation);
+        reader.Add(new WrittenEquation(next, Expansion.OfVariable(Variable.Of(state), position), position, position));
+        Equations.Add(reader.All[^1].Reduce(draft));
+        return state.Signal;
+    }
 
     /// <summary>Lets costs and constraints take next of an output that the states alone define.</summary>
-    private void ShareOutputs()
+    public void ShareOutputs()
     {
         foreach (Equation equation in Equations)
         {
-            if (equation.Target.Shift == 0 && !FollowsInput(equation.Target) && !FollowsDisturbance(equation.Target) && !equation.Value.Constant.UsesStep)
+            if (equation.Target.Shift == 0 && !FollowsInput(equation.Target) && !FollowsDisturbance(equation.Target) && !equation.UsesStep)
             {
                 draft.Outputs.Add(equation);
             }
         }
     }
 
-    private bool Follows(Atom atom, SignalKind kind, bool[] targets) =>
-        (atom.Shift == 0 && draft.KindOf(atom) == kind) || (Defining(atom) is not null && targets[atom.Signal]);
+    private bool Follows(Atom atom, SignalKind kind, HashSet<int> targets) =>
+        (atom.Shift == 0 && draft.KindOf(atom) == kind) || (Defining(atom) is not null && targets.Contains(atom.Signal));
 
-    private WrittenEquation? Defining(Atom atom) => reader.BySignal[atom.Signal] is { } written && written.Target.Shift == atom.Shift ? written : null;
+    private WrittenEquation? Defining(Atom atom) => reader[atom.Signal] is { } written && written.Target.Shift == atom.Shift ? written : null;
+
+    private bool Discretise(Statement block)
+    {
+        bool sound = true;
+        foreach (WrittenEquation written in reader.All.ToArray())
+        {
+            sound &= draft.Report.Try(written.Right, new TransferStates(draft, reader, written, inPlant).Lower);
+        }
+
+        return sound && Sort() && (!reader.All.Exists(written => written.IsRate || written.HasTransfer)
+            || (draft.Report.Try(block.Position, () => Flow = new Discretisation(draft, reader).Run(sorted)) && Sort()));
+    }
+
+    private bool Reduce()
+    {
+        bool sound = true;
+        foreach (WrittenEquation written in sorted)
+        {
+            sound &= draft.Report.Try(written.Right, () => Equations.Add(
+                written.IsRate ? new Equation(written.Target, new Affine([], Scalar.Zero), Noise: null) { IsIntegrated = true } : written.Reduce(draft)));
+            foreach ((Atom atom, _) in written.Reads(draft))
+            {
+                // A following value exists only where the step has an input, whatever its equation holds.
+                followInput.UnionWith(atom.Shift == 1 || FollowsInput(atom) ? [written.Target.Signal] : []);
+                followDisturbance.UnionWith(FollowsDisturbance(atom) ? [written.Target.Signal] : []);
+            }
+        }
+
+        return sound;
+    }
 
     private string? Refuse(Atom target)
     {
@@ -89,7 +115,7 @@ internal sealed class EquationSystem
     private bool IsComplete(Statement block)
     {
         bool Needs(SignalKind kind) => kind is SignalKind.Output or SignalKind.State || (inPlant && kind == SignalKind.PlantState);
-        Signal[] missing = [.. draft.Signals.Where((signal, i) => Needs(signal.Kind) && reader.BySignal[i] is null)];
+        Signal[] missing = [.. draft.Signals.Where((signal, i) => Needs(signal.Kind) && !signal.IsHidden && reader[i] is null)];
         foreach (IGrouping<string, Signal> components in missing.GroupBy(signal => signal.BaseName))
         {
             Signal first = components.First();
@@ -110,16 +136,16 @@ internal sealed class EquationSystem
     private bool Sort()
     {
         bool sound = true;
-        foreach (Term term in reader.All.SelectMany(written => written.Terms))
+        foreach ((Atom atom, Position origin) in reader.All.SelectMany(written => written.Reads(draft)).Where(read => read.Atom.Shift == 1 && !HasNext(read.Atom.Signal)))
         {
-            if (Variable.Atom(term.Factors[0]) is { Shift: 1 } atom && !HasNext(atom.Signal))
-            {
-                draft.Report.Error(Code.BadShift, term.Origin, $"No equation gives {draft.Show(atom)}. Use values of this step or earlier ones.");
-                return false;
-            }
+            draft.Report.Error(Code.BadShift, origin, $"No equation gives {draft.Show(atom)}. Use values of this step or earlier ones.");
+            return false;
         }
 
-        IEnumerable<WrittenEquation> Uses(WrittenEquation written) => written.Terms.Select(term => Defining(Variable.Atom(term.Factors[0]))).OfType<WrittenEquation>();
+        // A flow is integrated as a whole, so each of its equations waits for what any of them reads.
+        Atom[] integrated = [.. Flow?.Reads.Distinct() ?? []];
+        IEnumerable<WrittenEquation> Uses(WrittenEquation written) =>
+            (written.IsRate && Flow is not null ? integrated : written.Reads(draft).Select(read => read.Atom)).Select(Defining).OfType<WrittenEquation>();
         void OnLoop(List<WrittenEquation> loop)
         {
             if (sound)
@@ -131,17 +157,7 @@ internal sealed class EquationSystem
             sound = false;
         }
 
-        foreach (WrittenEquation written in Dependencies.Sort(reader.All, Uses, OnLoop))
-        {
-            Equations.Add(written.Equation);
-            foreach (LinearTerm term in written.Equation.Value.Terms)
-            {
-                // A following value exists only where the step has an input, whatever its equation holds.
-                followsInput[written.Target.Signal] |= term.Atom.Shift == 1 || FollowsInput(term.Atom);
-                followsDisturbance[written.Target.Signal] |= FollowsDisturbance(term.Atom);
-            }
-        }
-
+        sorted = Dependencies.Sort(reader.All, Uses, OnLoop);
         return sound;
     }
 }

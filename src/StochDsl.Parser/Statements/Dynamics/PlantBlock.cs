@@ -9,9 +9,10 @@ internal static class PlantBlock
 {
     public static Plant? Read(Draft draft, Statement block)
     {
+        Declarations.ReadPlantStates(draft);
         EquationSystem? system = EquationSystem.Read(draft, block);
         List<InitialValue> initial = InitialValues.Read(draft, block.Body, inPlant: true, signal => draft.Signals[signal].Kind == SignalKind.Known || (system?.HasNext(signal) ?? true));
-        var excitations = new EquationReader(draft, inPlant: true);
+        var excitations = new EquationReader(draft, inPlant: true, Allowed.Constants);
         excitations.Read(block.Body.All("excite"), "excite u = uniform(-1, 1)", target =>
             target.Shift == 0 && draft.KindOf(target) == SignalKind.Input ? null : $"Only an input can be excited, and {draft.Show(target)} is none. Name an input.");
         if (system is null)
@@ -19,15 +20,18 @@ internal static class PlantBlock
             return null;
         }
 
+        List<Equation> excited = [];
         foreach (WrittenEquation excitation in excitations.All)
         {
-            if (excitation.Terms.FirstOrDefault(term => Variable.Atom(term.Factors[0]) is var atom && (atom.Shift > 0 || system.FollowsInput(atom))) is Term late)
+            foreach ((Atom late, Position origin) in excitation.Reads(draft).Where(read => read.Atom.Shift > 0 || system.FollowsInput(read.Atom)))
             {
-                draft.Report.Error(Code.AlgebraicLoop, late.Origin, $"{draft.Show(late)} is not known until the input has been chosen. Use its earlier value, with prev.");
+                draft.Report.Error(Code.AlgebraicLoop, origin, $"{draft.Show(late)} is not known until the input has been chosen. Use its earlier value, with prev.");
                 return null;
             }
+
+            draft.Report.Try(excitation.Right, () => excited.Add(excitation.Reduce(draft)));
         }
 
-        return new Plant(system.Equations, initial, excitations.All.ConvertAll(written => written.Equation), block.Position);
+        return new Plant(system.Equations, initial, excited, block.Position) { Flow = system.Flow };
     }
 }

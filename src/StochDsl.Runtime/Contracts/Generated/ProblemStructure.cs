@@ -22,6 +22,17 @@ public readonly record struct ParamInfo(string Name, int Offset, int Size, bool 
 /// <param name="Once">Whether it is drawn one time for the whole horizon.</param>
 public readonly record struct SourceInfo(Family Family, bool Once);
 
+/// <summary>Steps at which an input repeats the one before it.</summary>
+/// <param name="Signal">The index of the input among the signals.</param>
+/// <param name="FirstStep">At least 1.</param>
+/// <param name="LastStep">At most N-1.</param>
+public readonly record struct HoldInfo(int Signal, int FirstStep, int LastStep);
+
+/// <summary>A reading, which is the sum of two slots.</summary>
+/// <param name="Slot">What it measures.</param>
+/// <param name="Noise">The disturbance that adds to it, or -1.</param>
+public readonly record struct SensorInfo(int Slot, int Noise);
+
 /// <summary>
 /// All that a problem file fixes. The three matrices of the cone program repeat one block for every step and every
 /// polynomial-chaos term that exists at that step, so their patterns are stated for one stage vector.
@@ -90,4 +101,28 @@ public sealed record ProblemStructure
 
     /// <summary>The Hankel form, or null where it is eliminated.</summary>
     public HankelSettings? Hankel { get; init; }
+
+    /// <summary>How many of the last signals no statement declares.</summary>
+    public int HiddenSignals { get; init; }
+
+    /// <summary>How many of the last constraints only keep a hidden input above a kink of the cost.</summary>
+    public int CostConstraints { get; init; }
+
+    /// <summary>Whether a factor of the dynamics differs from step to step.</summary>
+    public bool FactorsVaryWithStep { get; init; }
+
+    /// <summary>The held inputs.</summary>
+    public IReadOnlyList<HoldInfo> Holds { get; init; } = [];
+
+    /// <summary>What a filter estimates the state from, in the order of <see cref="Measured"/>. Empty where the state is measured exactly.</summary>
+    public IReadOnlyList<SensorInfo> Sensors { get; init; } = [];
+
+    /// <summary>The state slots that a model's integral action moves. They stand side by side.</summary>
+    public IReadOnlyList<int> Drifts { get; init; } = [];
+
+    /// <summary>The fraction by which those follow the newest error.</summary>
+    public double Integral { get; init; }
+
+    /// <summary>The weight of the cost beyond the horizon, or 0.</summary>
+    public double Lqr { get; init; }
 }

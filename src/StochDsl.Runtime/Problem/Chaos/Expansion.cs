@@ -90,6 +90,12 @@ internal sealed class Expansion
 
         Array.Clear(factor.All);
         Array.Fill(pivots, -1);
+        if (layout.IsFiltered)
+        {
+            // The terms are then the sensors' innovations, and only the moments are of use.
+            return;
+        }
+
         if (randomStart)
         {
             Factorise(0, InitialValues, 0, layout.InitialTerms);

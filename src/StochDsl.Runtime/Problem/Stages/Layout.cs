@@ -10,6 +10,8 @@ namespace StochDsl.Runtime.Problem.Stages;
 internal sealed class Layout
 {
     private readonly Dictionary<Slot, int> slotIndex;
+    private readonly int[] firstVariables, variableAt;
+    private readonly (int Step, int Input)[] choices;
 
     public Layout(Formulation formulation)
     {
@@ -19,6 +21,10 @@ internal sealed class Layout
         Slots = [.. Structure.Slots];
         Inputs = Structure.Signals.Count(signal => signal.Kind == SignalKind.Input);
         Disturbances = Structure.Signals.Count(signal => signal.Kind == SignalKind.Disturbance);
+        Declared = Structure.Signals.Count - Structure.HiddenSignals;
+        Actuators = Structure.Signals.Take(Declared).Count(signal => signal.Kind == SignalKind.Input);
+        DeclaredDisturbances = Structure.Signals.Take(Declared).Count(signal => signal.Kind == SignalKind.Disturbance);
+        Sensors = [.. Structure.Sensors];
         Defined = Structure.Equalities.Rows;
         States = Slots.Length - Inputs - Disturbances - Defined;
         Measured = [.. Structure.Measured];
@@ -34,6 +40,15 @@ internal sealed class Layout
         NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = Math.Min(slot.Shift + 1, Horizon) }])];
         SignalSlots = [.. Enumerable.Range(0, Structure.Signals.Count).Select(signal => slotIndex[new Slot(signal, 0)])];
         PlaceInKind = [.. Structure.Signals.Select((signal, i) => Structure.Signals.Take(i).Count(other => other.Kind == signal.Kind))];
+        PreviousInputs = [.. Enumerable.Range(States, Inputs).Select(slot => slotIndex.GetValueOrDefault(Slots[slot] with { Shift = -1 }, -1))];
+        choices = [.. from step in Enumerable.Range(0, Horizon).Reverse() from input in Enumerable.Range(0, Inputs) where !IsHeld(step, input) select (step, input)];
+        firstVariables = [.. Enumerable.Range(-1, Horizon + 2).Select(step => Extras + choices.Count(choice => choice.Step > step))];
+        variableAt = [.. Enumerable.Repeat(-1, Horizon * Inputs)];
+        foreach ((int place, (int step, int input)) in choices.Indexed())
+        {
+            variableAt[(step * Inputs) + input] = Extras + place;
+        }
+
         Disturbed = [.. Reached(FirstDisturbance, FirstDefined)];
         ExistsAtEnd = [.. Reached(States, FirstDefined).Select((reached, slot) => !reached && Slots[slot].Shift <= 0)];
         Rows = [.. ListRows()];
@@ -51,7 +66,24 @@ internal sealed class Layout
 
     public int States { get; }
 
+    /// <summary>The signals that the problem file declares. Hidden ones follow them, also within each kind.</summary>
+    public int Declared { get; }
+
+    /// <summary>The actuators, then the hidden inputs that stand for kinks of the cost.</summary>
     public int Inputs { get; }
+
+    public int Actuators { get; }
+
+    /// <summary>Those that are no sensor's noise.</summary>
+    public int DeclaredDisturbances { get; }
+
+    public ImmutableArray<SensorInfo> Sensors { get; }
+
+    /// <summary>Whether a filter estimates the state. A plan's slots then hold what the sensors will have shown, and its terms are their innovations.</summary>
+    public bool IsFiltered => !Sensors.IsEmpty;
+
+    /// <summary>For each input, the state slot of its last value, or -1.</summary>
+    public ImmutableArray<int> PreviousInputs { get; }
 
     public int Disturbances { get; }
 
@@ -72,8 +104,11 @@ internal sealed class Layout
     /// <summary>The estimated constants of the outputs. Integral action moves these where no unmeasured disturbance adds to each output.</summary>
     public int OutputBiases { get; }
 
-    /// <summary>Those of the disturbances, then those of the outputs.</summary>
-    public int Biases => DisturbanceBiases + OutputBiases;
+    /// <summary>Those of the disturbances, then those of the outputs, then what a filter knows of the present disturbances beyond theirs.</summary>
+    public int Biases => DisturbanceBiases + OutputBiases + (IsFiltered ? Disturbances : 0);
+
+    /// <summary>Where the last of these begin in an origin.</summary>
+    public int FirstPresent => States + DisturbanceBiases + OutputBiases;
 
     /// <summary>The length of an origin: the state, the biases and the constant 1.</summary>
     public int Origins => States + Biases + 1;
@@ -117,15 +152,23 @@ internal sealed class Layout
     /// <summary>Room for what a Hankel form leaves free beside the inputs: slack, and the part of g that inputs and past do not fix.</summary>
     public int Extras { get; }
 
-    /// <summary>What one term is free to choose: the extras, then the inputs. These stand in reverse time, so that every term uses a leading part of them.</summary>
-    public int Variables => Extras + (Horizon * Inputs);
+    /// <summary>What one term is free to choose: the extras, then the inputs that are not held. These stand in reverse time, so that every term uses a leading part of them.</summary>
+    public int Variables => Extras + choices.Length;
 
-    public int FirstVariable(int step) => Extras + ((Horizon - 1 - step) * Inputs);
+    public int FirstVariable(int step) => firstVariables[step + 1];
+
+    /// <summary>It is -1 where the input is held.</summary>
+    public int VariableOf(int step, int input) => variableAt[(step * Inputs) + input];
 
     /// <summary>An extra counts as the first input of the last step.</summary>
-    public int StepOf(int variable) => Horizon - 1 - (Math.Max(variable - Extras, 0) / Inputs);
+    public int StepOf(int variable) => choices[Math.Max(variable - Extras, 0)].Step;
 
-    public int InputOf(int variable) => Math.Max(variable - Extras, 0) % Inputs;
+    public int InputOf(int variable) => choices[Math.Max(variable - Extras, 0)].Input;
+
+    public bool IsHidden(int slot) => Slots[slot].Signal >= Declared;
+
+    /// <summary>Whether a bound stands for a kink of the cost.</summary>
+    public bool IsOfCost(int bound) => Structure.Bounds[bound].Constraint >= Structure.Constraints.Count - Structure.CostConstraints;
 
     /// <summary>Which of its constraint's scalar bounds a bound is.</summary>
     public int ComponentOf(int bound) => Structure.Bounds.Take(bound).Count(other => other.Constraint == Structure.Bounds[bound].Constraint);
@@ -165,10 +208,12 @@ internal sealed class Layout
            select new Regressor(signal, Slots[FirstDefined].Shift - Slots[slot].Shift - (model.LoggedLate.Contains(signal) ? 1 : 0)),
     ]);
 
-    private bool IsRecorded(int slot) => KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0;
+    private bool IsRecorded(int slot) => !IsHidden(slot) && (KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0);
+
+    private bool IsHeld(int step, int input) => Structure.Holds.Any(hold => hold.Signal == Slots[States + input].Signal && hold.FirstStep <= step && step <= hold.LastStep);
 
     private int RecordedSignal(Samples samples, int slot) => KindOf(slot) == SignalKind.Known
-        ? Inputs + PlaceInKind[Slots[slot].Signal]
+        ? Actuators + PlaceInKind[Slots[slot].Signal]
         : samples.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
 
     private bool[] Reached(int first, int end)
@@ -191,7 +236,7 @@ internal sealed class Layout
         var bounds = Structure.Bounds.Select((info, index) =>
         {
             int[] slots = Structure.Cones.Row(index).ToArray();
-            Firmness firmness = slots.Any(slot => KindOf(slot) is not (SignalKind.Input or SignalKind.Known)) ? Firmness.Output
+            Firmness firmness = slots.Any(slot => IsHidden(slot) || KindOf(slot) is not (SignalKind.Input or SignalKind.Known)) ? Firmness.Output
                 : slots.Length > 1 ? Firmness.Coupled : Firmness.Box;
             return (Info: info, Index: index, Firmness: firmness, Ahead: slots.Any(slot => Disturbed[slot]) ? 1 : 0);
         }).ToArray();

@@ -15,13 +15,28 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
     /// <summary>Finds the defined slots.</summary>
     /// <param name="constants">Empty for a response, which has none.</param>
     [MethodImpl(Hot)]
-    public void Define(ReadOnlySpan<double> constants, ReadOnlySpan<double> outputBiases)
+    public void Define(int step, ReadOnlySpan<double> constants, ReadOnlySpan<double> outputBiases)
     {
-        layout.Formulation.Predict(values.Equalities, constants.IsEmpty ? noConstants : constants, Stage);
+        layout.Formulation.Predict(values.EqualitiesAt(step), constants.IsEmpty ? noConstants : constants, Stage);
         for (int i = 0; i < outputBiases.Length; i++)
         {
             Stage[layout.FirstDefined + i] += outputBiases[i];
         }
+    }
+
+    /// <summary>Finds the whole stage vector of step 0 from an estimate's mean.</summary>
+    /// <param name="disturbances">Their declared means.</param>
+    [MethodImpl(Hot)]
+    public void Load(ReadOnlySpan<double> mean, ReadOnlySpan<double> inputs, ReadOnlySpan<double> disturbances)
+    {
+        mean[..layout.States].CopyTo(Stage);
+        inputs.CopyTo(Inputs);
+        for (int i = 0; i < disturbances.Length; i++)
+        {
+            Stage[layout.FirstDisturbance + i] = disturbances[i] + (i < layout.DisturbanceBiases ? mean[layout.States + i] : 0) + (layout.IsFiltered ? mean[layout.FirstPresent + i] : 0);
+        }
+
+        Define(0, values.Constants[0], mean.Slice(layout.States + layout.DisturbanceBiases, layout.OutputBiases));
     }
 
     /// <summary>Moves the state on by a step. Inputs and disturbances stay.</summary>

@@ -67,9 +67,9 @@ internal sealed class Partition(Layout layout, StageValues values)
         }
 
         (Pattern equalities, Pattern cost) = (layout.Structure.Equalities, layout.Structure.Cost);
-        for (int p = 0; p < equalities.Count; p++)
+        for (int i = 0; i < values.AllEqualities.Length; i++)
         {
-            Join(layout.FirstDefined + equalities.RowOf[p], equalities.Indices[p], values.Equalities[p]);
+            Join(layout.FirstDefined + equalities.RowOf[i % equalities.Count], equalities.Indices[i % equalities.Count], values.AllEqualities[i]);
         }
 
         for (int i = 0; i < values.Quadratic.All.Length; i++)

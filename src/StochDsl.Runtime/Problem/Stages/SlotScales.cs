@@ -17,6 +17,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
     private readonly double[] noConstants = new double[layout.Defined];
 
+    /// <summary>Each factor of the dynamics at the step where it is largest, since an input may be switched off at the first.</summary>
+    private readonly double[] largest = new double[layout.Structure.Equalities.Count];
+
     /// <summary>How far a unit impulse of each input moves each slot, and then each bound's expression.</summary>
     private readonly Table<double> responses = new(layout.Inputs, layout.Width + layout.Structure.Bounds.Count);
 
@@ -39,6 +42,13 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 
     public void Update()
     {
+        ReadOnlySpan<double> factors = values.AllEqualities;
+        for (int i = 0; i < factors.Length; i++)
+        {
+            ref double factor = ref largest[i % largest.Length];
+            factor = i < largest.Length || Math.Abs(factors[i]) > Math.Abs(factor) ? factors[i] : factor;
+        }
+
         SizeInputs();
         Array.Clear(bySignal);
         for (int slot = 0; slot < scales.Length; slot++)
@@ -114,7 +124,7 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         stage[layout.States + input] = 1;
         for (int k = 0; k <= Math.Min(layout.Horizon, layout.States + Window); k++)
         {
-            layout.Formulation.Predict(values.Equalities, noConstants, stage);
+            layout.Formulation.Predict(largest, noConstants, stage);
             Array.Clear(next);
             for (int slot = 0; slot < stage.Length; slot++)
             {
@@ -157,7 +167,7 @@ internal sealed class SlotScales(Layout layout, StageValues values)
             double reached = bySignal[layout.Slots[layout.FirstDefined + equalities.RowOf[p]].Signal];
             if (reached > 0 && layout.Slots[equalities.Indices[p]].Signal == layout.Slots[slot].Signal)
             {
-                effect = Max(effect, Math.Abs(values.Equalities[p]) / reached);
+                effect = Max(effect, Math.Abs(largest[p]) / reached);
             }
         }
 

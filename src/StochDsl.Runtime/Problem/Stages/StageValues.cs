@@ -8,13 +8,18 @@ namespace StochDsl.Runtime.Problem.Stages;
 /// <summary>The values of the fixed patterns at each step, as generated code fills them from params and the recording.</summary>
 internal sealed class StageValues(Layout layout)
 {
-    private readonly double[] equalities = new double[layout.Structure.Equalities.Count];
+    private readonly int lastDistinct = layout.Structure.FactorsVaryWithStep ? layout.Horizon : 0;
+    private readonly Table<double> equalities = new(layout.Structure.FactorsVaryWithStep ? layout.Horizon + 1 : 1, layout.Structure.Equalities.Count);
     private readonly Table<double> constants = new(layout.Horizon + 1, layout.Defined), cones = new(layout.Horizon + 1, layout.Structure.Cones.Count);
     private readonly Table<double> quadratic = new(layout.Horizon + 1, layout.Structure.Cost.Count), linear = new(layout.Horizon + 1, layout.Width);
     private readonly Table<double> coefficients = new(layout.Horizon, layout.Structure.Monomials.Rows), shapes = new(layout.Horizon, 2 * layout.Structure.Sources.Count);
     private readonly Table<BoundValues> bounds = new(layout.Horizon + 1, layout.Structure.Bounds.Count);
 
-    public ReadOnlySpan<double> Equalities => equalities;
+    /// <summary>Those of every step that has its own, one step after the other.</summary>
+    public ReadOnlySpan<double> AllEqualities => equalities.All;
+
+    /// <summary>Whoever fills the rest finds this from it.</summary>
+    public TerminalValue Terminal { get; } = new(layout);
 
     public ReadOnlyTable<double> Constants => constants;
 
@@ -31,13 +36,21 @@ internal sealed class StageValues(Layout layout)
 
     public ReadOnlyTable<double> Shapes => shapes;
 
+    [MethodImpl(Inline)]
+    public ReadOnlySpan<double> EqualitiesAt(int step) => equalities[Math.Min(step, lastDistinct)];
+
     /// <param name="learnedCoefficients">As <see cref="Layout.CoefficientsOf"/> gives them.</param>
     public void Fill(ReadOnlySpan<double> paramValues, ReadOnlySpan<double> learnedCoefficients, ReadOnlySpan<double> learnedConstants)
     {
         Formulation formulation = layout.Formulation;
         Array.Clear(quadratic.All);
         Array.Clear(linear.All);
-        formulation.FillEqualities(learnedCoefficients, equalities);
+        for (int k = 0; k <= lastDistinct; k++)
+        {
+            formulation.FillEqualities(learnedCoefficients, equalities[k]);
+            formulation.FillFactors(paramValues, k, equalities[k]);
+        }
+
         CostConstant = 0;
         for (int k = 0; k <= layout.Horizon; k++)
         {
@@ -51,12 +64,17 @@ internal sealed class StageValues(Layout layout)
             }
         }
 
-        // What has no value at step N may have no constant there either, as when a vector of N entries is indexed by k.
+        // What has no value at step N may have no numbers there either, as when a vector of N entries is indexed by k. It then keeps those of the step before.
+        Pattern pattern = layout.Structure.Equalities;
         for (int row = 0; row < layout.Defined; row++)
         {
             if (!layout.ExistsAtEnd[layout.FirstDefined + row])
             {
-                constants[layout.Horizon, row] = 0;
+                Mend(constants, layout.Horizon, row);
+                for (int p = pattern.Starts[row]; lastDistinct > 0 && p < pattern.Starts[row + 1]; p++)
+                {
+                    Mend(equalities, lastDistinct, p);
+                }
             }
         }
     }
@@ -65,7 +83,8 @@ internal sealed class StageValues(Layout layout)
 
     public void CopyFrom(StageValues other)
     {
-        other.equalities.CopyTo(equalities, 0);
+        equalities.CopyFrom(other.equalities);
+        Terminal.CopyFrom(other.Terminal);
         constants.CopyFrom(other.constants);
         quadratic.CopyFrom(other.quadratic);
         linear.CopyFrom(other.linear);
@@ -126,7 +145,9 @@ internal sealed class StageValues(Layout layout)
     }
 
     public bool SameMatrices(StageValues other) =>
-        Same(Equalities, other.Equalities) && Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
+        Same(AllEqualities, other.AllEqualities) && Terminal.HasSameCurvature(other.Terminal) && Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
 
     public bool SameRandomness(StageValues other) => Same(Coefficients.All, other.Coefficients.All) && Same(Shapes.All, other.Shapes.All);
+
+    private static void Mend(Table<double> values, int step, int column) => values[step, column] = double.IsFinite(values[step, column]) ? values[step, column] : values[step - 1, column];
 }

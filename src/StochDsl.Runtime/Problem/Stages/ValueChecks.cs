@@ -27,6 +27,11 @@ internal sealed class ValueChecks(Layout layout)
             return "the disturbances and initial values must be finite";
         }
 
+        if (!Finite(values.AllEqualities))
+        {
+            return "the factors of the model must be finite at every step";
+        }
+
         if (!Finite(values.Constants.All))
         {
             return "the model's constant terms must be finite at every step";
@@ -40,7 +45,7 @@ internal sealed class ValueChecks(Layout layout)
         return BoundFault(values) ?? CostFault(values, trusted);
     }
 
-    private static bool Finite(ReadOnlySpan<double> values)
+    public static bool Finite(ReadOnlySpan<double> values)
     {
         foreach (double value in values)
         {

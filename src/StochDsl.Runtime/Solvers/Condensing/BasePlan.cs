@@ -29,7 +29,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     /// <summary>Z0: each row's coefficients on the terms, in the row's own units.</summary>
     public Mat Tails { get; } = arena.Matrix(instance.Layout.Rows.Length, Pad(instance.Layout.Terms));
 
-    /// <summary>The norm of each row of <see cref="Tails"/>.</summary>
+    /// <summary>The norm of each row of <see cref="Tails"/>, together with what no sensor shows.</summary>
     public double[] Stds { get; } = new double[instance.Layout.Rows.Length];
 
     /// <summary>For each variable and term: its value in the free plan, or without one the cost's gradient.</summary>
@@ -54,6 +54,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     [MethodImpl(Hot)]
     public void UpdateTerms(Rollout rollout)
     {
+        start.Outlook?.Update(start.Outlook.Start);
         Tails.Clear(layout.Rows.Length);
         for (int first = 0; first < layout.Terms; first += Width)
         {
@@ -72,7 +73,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
 
         for (int r = 0; r < Stds.Length; r++)
         {
-            Stds[r] = Math.Sqrt(Dot(Tails[r], Tails[r], Tails.Columns));
+            Stds[r] = Math.Sqrt(Dot(Tails[r], Tails[r], Tails.Columns) + start.HiddenVariances[r]);
         }
     }
 

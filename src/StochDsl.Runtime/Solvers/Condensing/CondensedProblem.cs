@@ -79,7 +79,7 @@ internal sealed class CondensedProblem
     {
         ReadOnlySpan<double> terms = Base.Tails[row].AsSpan(Instance.Layout.Terms);
         ReadOnlySpan<double> fresh = terms[TermsInReach(row)..];
-        return Math.Sqrt(Dot(fresh, fresh));
+        return Math.Sqrt(Dot(fresh, fresh) + Start.HiddenVariances[row]);
     }
 
     /// <summary>Follows a change of the instance.</summary>
@@ -106,16 +106,19 @@ internal sealed class CondensedProblem
     }
 
     /// <summary>Starts the base plan at an estimate. A new mean costs one product; a new covariance costs all the terms.</summary>
+    /// <returns>Whether the covariance is new.</returns>
     [MethodImpl(Hot)]
-    public void Locate(in Estimate estimate)
+    public bool Locate(in Estimate estimate)
     {
-        if (Start.Load(estimate))
+        bool changed = Start.Load(estimate);
+        if (changed)
         {
             Base.UpdateTerms(Rollout);
             UpdateLimits();
         }
 
         Base.MapOrigin();
+        return changed;
     }
 
     /// <summary>Tests the base plan on the rows as they stand.</summary>

@@ -12,9 +12,6 @@ namespace StochDsl.Runtime.Solvers.Condensing;
 /// </summary>
 internal sealed class CostRoot
 {
-    /// <summary>A pivot below this share of its diagonal entry is what rounding leaves of a zero.</summary>
-    private const double Rounding = 1e-14;
-
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly int[] slots;
@@ -49,10 +46,7 @@ internal sealed class CostRoot
         if (step < 0 || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
         {
             Load(step = k);
-            for (Count = 0; FindPivot() is >= 0 and int pivot; Count++)
-            {
-                Eliminate(pivot, rows[Count]);
-            }
+            Count = Cholesky.Root(hessian, diagonal, rows);
         }
     }
 
@@ -70,33 +64,8 @@ internal sealed class CostRoot
         for (int i = 0; i < slots.Length; i++)
         {
             double scale = instance.Scales[slots[i]];
-            diagonal[i] = hessian[i, i] += regularised && steadied[slots[i]] ? 1 / (scale * scale) : 0;
+            hessian[i, i] += regularised && steadied[slots[i]] ? 1 / (scale * scale) : 0;
+            diagonal[i] = instance.Parts.OfSlots[slots[i]] == Partition.None ? 0 : hessian[i, i];
         }
-    }
-
-    /// <summary>The slot with the largest share of its weight left, or -1.</summary>
-    private int FindPivot()
-    {
-        (int pivot, double most) = (-1, Rounding);
-        for (int i = 0; i < slots.Length; i++)
-        {
-            double share = hessian[i, i] / diagonal[i];
-            (pivot, most) = share > most && instance.Parts.OfSlots[slots[i]] != Partition.None ? (i, share) : (pivot, most);
-        }
-
-        return pivot;
-    }
-
-    private void Eliminate(int pivot, Span<double> row)
-    {
-        row.Clear();
-        Vectors.Add(1 / Math.Sqrt(hessian[pivot, pivot]), hessian[pivot], row);
-        for (int i = 0; i < slots.Length; i++)
-        {
-            Vectors.Add(-row[i], row, hessian[i]);
-            hessian[i, pivot] = 0;
-        }
-
-        hessian[pivot].Clear();
     }
 }

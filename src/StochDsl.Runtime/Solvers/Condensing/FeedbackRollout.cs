@@ -41,24 +41,33 @@ internal sealed class FeedbackRollout : Rollout
         (int states, int m, int horizon) = (layout.States, layout.Inputs, layout.Horizon);
         (ReadOnlyTable<double> gains, ReadOnlyTable<double> inputFactors, ReadOnlyTable<double> constants) = (riccati.Gains, riccati.InputFactors, Instance.Values.Constants);
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
+        ReadOnlySpan<Lanes> biases = OutputBiases;
         for (int k = Trajectory.First; k <= horizon; k++)
         {
             Span<Lanes> stage = stages[k];
-            for (int i = 0, variable = layout.FirstVariable(k); i < m && k < horizon; i++)
+            (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
+            for (int i = 0; i < m && k < horizon; i++)
             {
-                stage[states + i] = Combine(gains[variable + i], stage) + Combine(inputFactors[variable + i], Variables.AsSpan(variable));
+                stage[states + i] = layout.VariableOf(k, i) is >= 0 and int variable
+                    ? Combine(gains[variable], stage) + Combine(inputFactors[variable][..count], Variables.AsSpan(first))
+                    : stage[layout.PreviousInputs[i]];
             }
 
-            layout.Predict(Instance.Values.Equalities, constants[k], Trajectory.One, stage);
-            for (int i = 0; i < OutputBiases.Length; i++)
+            layout.Predict(Instance.Values.EqualitiesAt(k), constants[k], Trajectory.One, stage);
+            for (int i = 0; i < biases.Length; i++)
             {
-                stage[layout.FirstDefined + i] += OutputBiases[i];
+                stage[layout.FirstDefined + i] += biases[i];
             }
 
             Span<Lanes> following = k < horizon ? stages[k + 1][..states] : default;
             for (int slot = 0; slot < following.Length; slot++)
             {
                 following[slot] = stage[next[slot]];
+            }
+
+            for (int slot = 0; IsCorrected && slot < following.Length; slot++)
+            {
+                following[slot] += Corrections[k + 1, slot];
             }
         }
     }
@@ -77,12 +86,20 @@ internal sealed class FeedbackRollout : Rollout
                 adjoint[layout.NextState[slot]] += costate[slot];
             }
 
-            layout.PullBack(Instance.Values.Equalities, adjoint);
+            layout.PullBack(Instance.Values.EqualitiesAt(k), adjoint);
             adjoint.AsSpan(0, costate.Length).CopyTo(costate);
-            for (int i = 0, variable = layout.FirstVariable(k); i < layout.Inputs && k < layout.Horizon; i++)
+            (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
+            for (int i = 0; i < layout.Inputs && k < layout.Horizon; i++)
             {
-                Spread(riccati.Gains[variable + i], adjoint[layout.States + i], costate);
-                Spread(riccati.InputFactors[variable + i], adjoint[layout.States + i], Gradient.AsSpan(variable));
+                if (layout.VariableOf(k, i) is >= 0 and int variable)
+                {
+                    Spread(riccati.Gains[variable], adjoint[layout.States + i], costate);
+                    Spread(riccati.InputFactors[variable][..count], adjoint[layout.States + i], Gradient.AsSpan(first));
+                }
+                else
+                {
+                    costate[layout.PreviousInputs[i]] += adjoint[layout.States + i];
+                }
             }
         }
     }

@@ -22,7 +22,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
     private readonly Layout layout = instance.Layout;
 
     /// <summary>The rows of the step at hand, with the inputs first and then the state. Those of Π follow those of U.</summary>
-    private readonly RootRows rows = new(arena, (2 * instance.Layout.FirstDisturbance) + (2 * root.Slots.Length), instance.Layout.FirstDisturbance);
+    private readonly RootRows rows = new(arena, (2 * instance.Layout.FirstDisturbance) + (3 * root.Slots.Length), instance.Layout.FirstDisturbance);
 
     private readonly Table<double> gains = new(instance.Layout.Variables, instance.Layout.States), inputFactors = new(instance.Layout.Variables, instance.Layout.Inputs);
     private readonly Lanes[] stage = new Lanes[instance.Layout.Width];
@@ -33,7 +33,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
     /// <summary>K of each step, a variable a row.</summary>
     public ReadOnlyTable<double> Gains => gains;
 
-    /// <summary>Λ of each step, a variable a row.</summary>
+    /// <summary>Λ of each step, a variable a row, with a column for each variable of that step.</summary>
     public ReadOnlyTable<double> InputFactors => inputFactors;
 
     /// <summary>Leaves U and X of each step in place of Λ and K, with rows of zeros where U is singular.</summary>
@@ -48,8 +48,8 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
         for (int k = layout.Horizon, top = 0; k >= 0; k--)
         {
             root.MoveTo(k);
-            StepBack(top);
-            top = k < layout.Horizon ? EliminateInputs(layout.FirstVariable(k), costless) : 0;
+            StepBack(k, top);
+            top = k < layout.Horizon ? EliminateInputs(k, costless) : AddTerminalValue();
             if (k < layout.Horizon && rows.Count - top > 2 * layout.States)
             {
                 Compress(top);
@@ -60,9 +60,12 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
     /// <summary>Fills the empty rows of U that belong to an input.</summary>
     public void SizeCostless(int input, double pivot)
     {
-        for (int variable = layout.Extras + input; variable < layout.Variables; variable += layout.Inputs)
+        for (int k = 0; k < layout.Horizon; k++)
         {
-            inputFactors[variable, input] = pivots[variable] > 0 ? inputFactors[variable, input] : pivot / instance.Scales[layout.States + input];
+            if (layout.VariableOf(k, input) is >= 0 and int variable && !(pivots[variable] > 0))
+            {
+                inputFactors[variable, variable - layout.FirstVariable(k)] = pivot / instance.Scales[layout.States + input];
+            }
         }
     }
 
@@ -73,7 +76,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
         Span<double> u = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan())[..layout.Inputs];
         for (int variable = layout.Variables - 1; variable >= layout.Extras; variable--)
         {
-            int i = layout.InputOf(variable);
+            int step = layout.StepOf(variable), i = variable - layout.FirstVariable(step), count = layout.FirstVariable(step - 1) - layout.FirstVariable(step);
             Span<double> gain = gains[variable], factor = inputFactors[variable];
             factor.CopyTo(u);
             factor.Clear();
@@ -83,7 +86,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
                 entry *= -factor[i];
             }
 
-            for (int j = i + 1; j < u.Length; j++)
+            for (int j = i + 1; j < count; j++)
             {
                 Vectors.Add(-u[j] / u[i], gains[variable - i + j], gain);
                 Vectors.Add(-u[j] / u[i], inputFactors[variable - i + j], factor);
@@ -95,7 +98,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
 
     /// <summary>Turns the rows of Π, which begin at <paramref name="top"/>, into [ΠB ΠA], and puts the stage cost's after them.</summary>
     [MethodImpl(Hot)]
-    private void StepBack(int top)
+    private void StepBack(int step, int top)
     {
         (int kept, int m) = (rows.Count - top, layout.Inputs);
         ReadOnlySpan<int> next = layout.NextState.AsSpan(), weighted = root.Slots;
@@ -114,7 +117,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
                 }
             }
 
-            layout.PullBack(instance.Values.Equalities, stage);
+            layout.PullBack(instance.Values.EqualitiesAt(step), stage);
             for (int lane = 0; lane < lanes; lane++)
             {
                 Vec row = rows[first + lane];
@@ -127,28 +130,55 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
     }
 
     /// <returns>The number of rows of U.</returns>
-    private int EliminateInputs(int variable, double costless)
+    private int EliminateInputs(int step, double costless)
     {
-        (int m, int top) = (layout.Inputs, 0);
+        (int m, int top, int first, int end) = (layout.Inputs, 0, layout.FirstVariable(step), layout.FirstVariable(step - 1));
         for (int i = 0; i < m; i++)
         {
             magnitudes[i] = Max(magnitudes[i], rows.Norm(i, 0));
+
+            // A held input is a part of the state.
+            for (int r = 0; layout.VariableOf(step, i) < 0 && r < rows.Count; r++)
+            {
+                (rows[r][m + layout.PreviousInputs[i]], rows[r][i]) = (rows[r][m + layout.PreviousInputs[i]] + rows[r][i], 0);
+            }
         }
 
-        for (int i = 0; i < m; i++)
+        for (int variable = first; variable < end; variable++)
         {
-            gains[variable + i].Clear();
-            inputFactors[variable + i].Clear();
+            int i = layout.InputOf(variable);
+            gains[variable].Clear();
+            inputFactors[variable].Clear();
             if (rows.Gather(i, top, costless * magnitudes[i]))
             {
-                rows[top].AsSpan(m).CopyTo(inputFactors[variable + i]);
-                rows[top++].From(m).AsSpan(layout.States).CopyTo(gains[variable + i]);
+                for (int other = first; other < end; other++)
+                {
+                    inputFactors[variable, other - first] = rows[top][layout.InputOf(other)];
+                }
+
+                rows[top++].From(m).AsSpan(layout.States).CopyTo(gains[variable]);
             }
 
-            pivots[variable + i] = inputFactors[variable + i, i] * instance.Scales[layout.States + i];
+            pivots[variable] = inputFactors[variable, variable - first] * instance.Scales[layout.States + i];
         }
 
         return top;
+    }
+
+    /// <returns>The number of rows of U, of which step N has none.</returns>
+    private int AddTerminalValue()
+    {
+        TerminalValue value = instance.Values.Terminal;
+        for (int r = 0; r < value.Rank; r++)
+        {
+            Vec row = rows.Append();
+            for (int j = 0; value.Places[j] < layout.States; j++)
+            {
+                row[layout.Inputs + value.Places[j]] = value.Root[r, j];
+            }
+        }
+
+        return 0;
     }
 
     /// <summary>Π needs no more rows than there are states. What is left on given signals alone is a constant.</summary>

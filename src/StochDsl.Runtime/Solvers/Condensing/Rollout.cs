@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
@@ -35,7 +37,12 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
 
     protected CostRoot Root { get; } = new(instance);
 
-    protected Lanes[] OutputBiases { get; } = new Lanes[instance.Layout.OutputBiases];
+    protected ReadOnlySpan<Lanes> OutputBiases => trajectory.Biases.AsSpan(layout.DisturbanceBiases, layout.OutputBiases);
+
+    /// <summary>What the readings of each step add to its state. It counts only while <see cref="IsCorrected"/>.</summary>
+    protected Table<Lanes> Corrections { get; } = new(instance.Layout.IsFiltered ? instance.Layout.Horizon + 1 : 0, instance.Layout.States);
+
+    protected bool IsCorrected { get; private set; }
 
     /// <summary>Finds the change of variables for the present weights.</summary>
     /// <param name="regularised">Does so for a cost with <see cref="CostRoot.Begin">extra weights</see>.</param>
@@ -75,6 +82,12 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
     public void LoadTerms(int first)
     {
         Begin(layout.BirthOf(first), default);
+        if (start.Outlook is Outlook outlook)
+        {
+            LoadInnovations(outlook, first);
+            return;
+        }
+
         for (int slot = 0; first < layout.InitialTerms && slot < layout.States; slot++)
         {
             stages[0, slot] = Read(start.Coefficients[slot][first..]);
@@ -100,16 +113,16 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
             stages[0, slot] = Unit(slot - first);
         }
 
-        for (int i = 0; i < OutputBiases.Length; i++)
+        for (int i = 0; i < trajectory.Biases.Length; i++)
         {
-            OutputBiases[i] = Unit(layout.States + layout.DisturbanceBiases + i - first);
+            trajectory.Biases[i] = Unit(layout.States + i - first);
         }
 
         for (int k = 0; k < layout.Horizon; k++)
         {
             for (int i = 0; i < layout.Disturbances; i++)
             {
-                Lanes bias = i < layout.DisturbanceBiases ? Unit(layout.States + i - first) : default;
+                Lanes bias = (i < layout.DisturbanceBiases ? trajectory.Biases[i] : default) + (k == 0 && layout.IsFiltered ? Unit(layout.FirstPresent + i - first) : default);
                 stages[k, layout.FirstDisturbance + i] = MulAdd(trajectory.One, All(start.Expansion.DisturbanceMeans(k)[i]), bias);
             }
         }
@@ -125,11 +138,7 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
             stages[0, slot] = First(start.Origin[slot]);
         }
 
-        for (int i = 0; i < OutputBiases.Length; i++)
-        {
-            OutputBiases[i] = First(start.OutputBiases[i]);
-        }
-
+        trajectory.LoadBiases(start.Origin);
         for (int k = 0; k < layout.Horizon; k++)
         {
             for (int i = 0; i < layout.Disturbances; i++)
@@ -142,11 +151,35 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
     /// <summary>The first step at which a variable shows.</summary>
     protected virtual int FirstStepOf(int variable) => layout.StepOf(variable);
 
+    [MethodImpl(Hot)]
+    private void LoadInnovations(Outlook outlook, int first)
+    {
+        IsCorrected = true;
+        Array.Clear(Corrections.All);
+        for (int lane = 0, term = first; term < Math.Min(first + Width, layout.Terms); lane++, term++)
+        {
+            int step = outlook.StepOf(term);
+            Span<double> state = MemoryMarshal.Cast<Lanes, double>(step == 0 ? stages[0] : Corrections[step]);
+            for (int slot = 0; slot < layout.States; slot++)
+            {
+                state[(slot * Width) + lane] = outlook.OnState(term, step, slot);
+            }
+
+            for (int k = step; k < layout.Horizon; k++)
+            {
+                for (int i = 0; i < layout.Disturbances; i++)
+                {
+                    MemoryMarshal.Cast<Lanes, double>(stages[k])[((layout.FirstDisturbance + i) * Width) + lane] = outlook.OnDisturbance(term, k, i);
+                }
+            }
+        }
+    }
+
     [MethodImpl(Inline)]
     private void Begin(int first, Lanes one)
     {
         trajectory.Begin(first, one);
         Variables.AsSpan().Clear();
-        OutputBiases.AsSpan().Clear();
+        IsCorrected = false;
     }
 }

@@ -61,7 +61,7 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
                 open.Stage[layout.FirstDisturbance + i] = problem.Start.DisturbanceMean(k, i);
             }
 
-            open.Define(instance.Values.Constants[k], problem.Start.OutputBiases);
+            open.Define(k, instance.Values.Constants[k], problem.Start.OutputBiases);
             for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
             {
                 Coasting[r] = instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);

@@ -90,7 +90,7 @@ internal sealed class Reach(CondensedProblem problem)
         foreach (int r in rows)
         {
             (best, unlimited) = (Math.Max(best, Span(r, out bool free)), unlimited || free);
-            random |= FirstDisturbance(r).ContainsAnyExcept(0.0);
+            random |= NoiseOf(r) > 0;
         }
 
         foreach (int r in rows)
@@ -101,8 +101,8 @@ internal sealed class Reach(CondensedProblem problem)
                 continue;
             }
 
-            double span = Span(r, out bool free), noise = Math.Sqrt(Dot(FirstDisturbance(r), FirstDisturbance(r)));
-            bool firm = row.Firmness != Firmness.Output || !random || (best == 0 && !unlimited)
+            double span = Span(r, out bool free), noise = NoiseOf(r);
+            bool firm = row.Firmness != Firmness.Output || layout.IsOfCost(row.Bound) || !random || (best == 0 && !unlimited)
                 || (span > 0 && (span >= enough * noise || (!unlimited && span >= ShareOfBest * best)))
                 || (free && (noise == 0 || problem.Response.Norms[r] >= ShareOfCheapest * problem.Response.BoundScales[row.Bound]));
             if (firm || r == rows[^1])
@@ -117,13 +117,17 @@ internal sealed class Reach(CondensedProblem problem)
         return -1;
     }
 
+    /// <summary>How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.</summary>
+    private double NoiseOf(int row) =>
+        Math.Sqrt(Dot(FirstDisturbance(row), FirstDisturbance(row)) + (problem.Start.Outlook is { SkipsReadings: true } ? problem.Start.HiddenVariances[row] : 0));
+
     /// <summary>How far the inputs that have limits surely move a row over their ranges.</summary>
     /// <param name="free">Whether an input without limits moves it too.</param>
     private double Span(int row, out bool free)
     {
         double span = 0;
         free = false;
-        for (int input = 0; input < ranges.Length; input++)
+        for (int input = 0; input < layout.Actuators; input++)
         {
             bool limited = double.IsFinite(ranges[input]);
             (span, free) = (span + (limited ? sure[row, input] * ranges[input] : 0), free || (!limited && sure[row, input] > 0));
@@ -134,13 +138,13 @@ internal sealed class Reach(CondensedProblem problem)
 
     private void FindResponses()
     {
-        for (int input = 0; input < layout.Inputs; input++)
+        for (int input = 0; input < layout.Actuators; input++)
         {
             Array.Clear(open.Stage);
             open.Inputs[input] = 1;
             for (int k = 0; k <= layout.Horizon; k++)
             {
-                open.Define([], []);
+                open.Define(k, [], []);
                 for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
                 {
                     responses[r, input] = problem.Response.LeftOut[r] ? 0 : instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);
@@ -163,7 +167,7 @@ internal sealed class Reach(CondensedProblem problem)
     private bool FindSure(ImmutableArray<int> rows, bool trusted)
     {
         bool any = false;
-        for (int input = 0; input < layout.Inputs && !rows.IsEmpty; input++)
+        for (int input = 0; input < layout.Actuators && !rows.IsEmpty; input++)
         {
             double peak = 0, last = responses[rows[^1], input];
             foreach (int r in rows)

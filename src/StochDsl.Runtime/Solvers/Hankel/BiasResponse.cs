@@ -23,7 +23,7 @@ internal sealed class BiasResponse(Instance instance)
             unit[bias] = 1;
             for (int step = 0; step < layout.Structure.Hankel!.Segment; step++, open.Advance())
             {
-                open.Define([], unit);
+                open.Define(0, [], unit);
                 for (int i = 0; i < layout.Defined; i++)
                 {
                     effects[(step * layout.Defined) + i, bias] = open.Stage[layout.FirstDefined + i];

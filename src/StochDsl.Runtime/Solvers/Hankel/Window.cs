@@ -27,12 +27,12 @@ internal sealed class Window
         int segment = layout.Structure.Hankel!.Segment;
         Length = data.Lag + segment;
         Past = [.. from slot in Enumerable.Range(0, layout.States)
-                   where layout.Slots[slot].Shift >= -Now && (layout.KindOf(slot) != SignalKind.Known || layout.Slots[slot].Shift < 0)
+                   where layout.Slots[slot].Shift >= -Now && !layout.IsHidden(slot) && (layout.KindOf(slot) != SignalKind.Known || layout.Slots[slot].Shift < 0)
                        && (data.Disturbances.Count > 0 || layout.KindOf(slot) != SignalKind.Disturbance)
                    select new WindowEntry(0, slot)];
 
         // Without feedthrough the last row's input acts on nothing. It stays, so that a rank counts as the literature counts it.
-        Inputs = Future(data.Feedthrough ? segment : segment + 1, layout.States, layout.Inputs);
+        Inputs = Future(data.Feedthrough ? segment : segment + 1, layout.States, layout.Actuators);
         Outputs = Future(segment, layout.FirstDefined, layout.Defined);
         var previews = from step in Enumerable.Range(0, segment) from slot in layout.SignalSlots where layout.KindOf(slot) == SignalKind.Known select new WindowEntry(step, slot);
         Known = [.. Future(segment, layout.FirstDisturbance, layout.Disturbances), .. previews, .. data.Offset ? [WindowEntry.One] : Array.Empty<WindowEntry>()];

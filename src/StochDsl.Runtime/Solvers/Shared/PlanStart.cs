@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -13,6 +14,7 @@ internal sealed class PlanStart(Instance instance)
     private readonly Layout layout = instance.Layout;
     private readonly double[] origin = [.. new double[instance.Layout.Origins - 1], 1];
     private readonly Table<double> coefficients = new(instance.Layout.States, Pad(instance.Layout.InitialTerms));
+    private readonly double[] noVariances = new double[instance.Layout.Rows.Length];
     private bool isRandom;
     private int version;
 
@@ -25,6 +27,12 @@ internal sealed class PlanStart(Instance instance)
     /// <summary>The disturbances as they go with this start.</summary>
     public Expansion Expansion { get; private set; } = instance.Expansion;
 
+    /// <summary>Null without a filter.</summary>
+    public Outlook? Outlook { get; } = instance.Layout.IsFiltered ? new Outlook(instance.Layout, instance.Values, instance.Noise) : null;
+
+    /// <summary>The part of each row's variance that no sensor will have shown. No term carries it.</summary>
+    public ReadOnlySpan<double> HiddenVariances => Outlook?.Variances ?? noVariances;
+
     /// <summary>The terms that a step's input may depend on. An exact start has none of its own.</summary>
     [MethodImpl(Inline)]
     public int TermsAt(int step) => isRandom || layout.TermsAtStep[step] > layout.InitialTerms ? layout.TermsAtStep[step] : 0;
@@ -32,7 +40,8 @@ internal sealed class PlanStart(Instance instance)
     /// <summary>With the estimated bias.</summary>
     [MethodImpl(Inline)]
     public double DisturbanceMean(int step, int disturbance) =>
-        Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0);
+        Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0)
+        + (step == 0 && layout.IsFiltered ? origin[layout.FirstPresent + disturbance] : 0);
 
     public ReadOnlySpan<double> OutputBiases => origin.AsSpan(layout.States + layout.DisturbanceBiases, layout.OutputBiases);
 
@@ -47,11 +56,12 @@ internal sealed class PlanStart(Instance instance)
     [MethodImpl(Hot)]
     private bool LoadCovariance(in Estimate estimate)
     {
+        bool foreseen = Outlook?.Update(estimate.Errors) == true;
         ReadOnlySpan<double> factor = estimate.CovarianceFactor.All;
         Expansion expansion = estimate.IsDeclared ? instance.DeclaredExpansion : instance.Expansion;
         if (expansion == Expansion && expansion.Version == version && (isRandom ? Same(factor, coefficients.All) : factor.IsEmpty))
         {
-            return false;
+            return foreseen;
         }
 
         (Expansion, version, isRandom) = (expansion, expansion.Version, !factor.IsEmpty);

@@ -22,11 +22,25 @@ internal sealed class Trajectory(Layout layout, StageValues values)
     /// <summary>What the Hankel form's penalties add to the cost of the four terms.</summary>
     public double Penalty { get; set; }
 
+    /// <summary>Those of the origin.</summary>
+    public Lanes[] Biases { get; } = new Lanes[layout.Biases];
+
     [MethodImpl(Hot)]
     public void Begin(int first, Lanes one)
     {
         (First, One, Penalty) = (first, one, 0);
         Stages.All.AsSpan(first * layout.Width).Clear();
+        Biases.AsSpan().Clear();
+    }
+
+    /// <summary>Puts the biases of an origin into the first lane.</summary>
+    [MethodImpl(Inline)]
+    public void LoadBiases(ReadOnlySpan<double> origin)
+    {
+        for (int i = 0; i < Biases.Length; i++)
+        {
+            Biases[i] = Lanes.First(origin[layout.States + i]);
+        }
     }
 
     /// <summary>The bounded expression of a row at or after <see cref="First"/>.</summary>
@@ -76,6 +90,11 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             }
         }
 
+        for (int i = 0; i < values.Terminal.Count; i++)
+        {
+            quadratic = MulAdd(EndOf(i), TerminalSlope(i), quadratic);
+        }
+
         return Sum(MulAdd(linear, One, quadratic)) + Penalty;
     }
 
@@ -91,6 +110,14 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             for (int p = 0; p < weights.Length; p++)
             {
                 sum += Abs(stage[cost.RowOf[p]] * stage[cost.Indices[p]] * weights[p]);
+            }
+        }
+
+        for (int i = 0; i < values.Terminal.Count; i++)
+        {
+            for (int j = 0; j < values.Terminal.Count; j++)
+            {
+                sum += Abs(EndOf(i) * EndOf(j) * values.Terminal.Weights[i, j]);
             }
         }
 
@@ -113,5 +140,28 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             gradient[left] = MulAdd(All(weights[p]), stage[right], gradient[left]);
             gradient[right] = MulAdd(All(weights[p]), stage[left], gradient[right]);
         }
+
+        ReadOnlySpan<int> places = step == layout.Horizon ? values.Terminal.Places : [];
+        for (int i = 0; i < places.Length && places[i] < layout.States; i++)
+        {
+            gradient[places[i]] += TerminalSlope(i) * 2;
+        }
+    }
+
+    /// <summary>An entry of the origin at step N, by its place in the terminal value.</summary>
+    [MethodImpl(Inline)]
+    private Lanes EndOf(int i) => values.Terminal.Places[i] is int place && place < layout.States ? Stages[layout.Horizon, place] : place < layout.Origins - 1 ? Biases[place - layout.States] : One;
+
+    /// <summary>A row of Ho.</summary>
+    [MethodImpl(Hot)]
+    private Lanes TerminalSlope(int i)
+    {
+        Lanes sum = default;
+        for (int j = 0; j < values.Terminal.Count; j++)
+        {
+            sum = MulAdd(All(values.Terminal.Weights[i, j]), EndOf(j), sum);
+        }
+
+        return sum;
     }
 }

@@ -48,6 +48,7 @@ internal sealed class ProgramBuilder
         for (int term = StageVariables.Mean; term < layout.Terms; term++)
         {
             hankel?.Write(term);
+            WriteTerminalValue(term);
             for (int k = Variables.BirthOf(term); k <= layout.Horizon; k++)
             {
                 WriteCost(term, k);
@@ -58,7 +59,7 @@ internal sealed class ProgramBuilder
             }
         }
 
-        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant;
+        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant + (problem.Start.Outlook?.Cost ?? 0);
         for (int r = 0; r < heads.Length; r++)
         {
             WriteSides(r, layout.Rows[r]);
@@ -76,7 +77,7 @@ internal sealed class ProgramBuilder
         Fill();
         return new ConeProgram(
             (Writer.Cost.Matrix, Writer.Cost.Right), (Writer.Equalities.Matrix, Writer.Equalities.Right), (Writer.Inequalities.Matrix, Writer.Inequalities.Right),
-            Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput);
+            Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators]);
     }
 
     private void WriteCost(int term, int step)
@@ -93,6 +94,20 @@ internal sealed class ProgramBuilder
         }
     }
 
+    /// <summary>The pattern has every pair, since which of them count may change with the params.</summary>
+    private void WriteTerminalValue(int term)
+    {
+        TerminalValue value = instance.Values.Terminal;
+        Operand EndOf(int place) => place < layout.States ? Variables[term, layout.Horizon, place] : Operand.Known(term == StageVariables.Mean ? problem.Start.Origin[place] : 0);
+        for (int a = 0; a < layout.Origins && layout.Structure.Lqr > 0; a++)
+        {
+            for (int b = a, i = value.Places.IndexOf(a); b < layout.Origins; b++)
+            {
+                Writer.AddProduct(EndOf(a), EndOf(b), i >= 0 && value.Places.IndexOf(b) is >= 0 and int j ? (a == b ? 1 : 2) * value.Weights[i, j] : 0);
+            }
+        }
+    }
+
     private void WriteDynamics(int term, int step)
     {
         Pattern equalities = layout.Structure.Equalities;
@@ -103,7 +118,7 @@ internal sealed class ProgramBuilder
                 Writer.Equalities.Add(defined, 1);
                 for (int p = equalities.Starts[row]; p < equalities.Starts[row + 1]; p++)
                 {
-                    Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.Equalities[p]);
+                    Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.EqualitiesAt(step)[p]);
                 }
 
                 double bias = layout.OutputBiases > 0 ? problem.Start.OutputBiases[row] : 0;
@@ -153,7 +168,12 @@ internal sealed class ProgramBuilder
                 Writer.Inequalities.EndRow(0);
             }
 
-            Writer.EndCone(row.Terms + 1);
+            if (layout.IsFiltered)
+            {
+                Writer.Inequalities.EndRow(Math.Sqrt(problem.Start.HiddenVariances[r]));
+            }
+
+            Writer.EndCone(row.Terms + (layout.IsFiltered ? 2 : 1));
         }
     }
 

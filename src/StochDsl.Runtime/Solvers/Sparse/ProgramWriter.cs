@@ -85,16 +85,20 @@ internal sealed class ProgramWriter
     {
         if (a.IsVariable && b.IsVariable)
         {
-            Cost.Add(Math.Min(a.Variable, b.Variable), Math.Max(a.Variable, b.Variable), a == b ? 2 * weight : weight);
+            Cost.Add(Math.Min(a.Variable, b.Variable), Math.Max(a.Variable, b.Variable), a.Variable == b.Variable ? 2 * weight : weight);
         }
-        else if (!a.IsVariable && !b.IsVariable)
+
+        if (a.IsVariable && frozen)
         {
-            Constant += weight * a.Constant * b.Constant;
+            Cost.Right[a.Variable] += weight * b.Constant;
         }
-        else if (frozen)
+
+        if (b.IsVariable && frozen)
         {
-            Cost.Right[Math.Max(a.Variable, b.Variable)] += weight * (a.IsVariable ? b.Constant : a.Constant);
+            Cost.Right[b.Variable] += weight * a.Constant;
         }
+
+        Constant += weight * a.Constant * b.Constant;
     }
 
     public void EndEquality(double right, Turn turn)

@@ -43,7 +43,8 @@ internal sealed class RowWriter
         {
             Add(Row, operand.Variable, factor);
         }
-        else if (places is null)
+
+        if (places is null)
         {
             Right[Row] -= factor * operand.Constant;
         }

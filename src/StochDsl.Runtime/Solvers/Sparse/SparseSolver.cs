@@ -17,6 +17,7 @@ internal sealed class SparseSolver : IPlanSolver
     // The views of the system and the solver live only as long as this does.
     private readonly Arena arena = new();
     private readonly Instance instance;
+    private readonly PlanStart start;
     private readonly Response response;
     private readonly Trajectory trajectory;
     private readonly ProgramBuilder builder;
@@ -31,7 +32,7 @@ internal sealed class SparseSolver : IPlanSolver
 
     public SparseSolver(CondensedProblem problem, HankelMatrices? hankel)
     {
-        (instance, response, trajectory) = (problem.Instance, problem.Response, problem.Trajectory);
+        (instance, start, response, trajectory) = (problem.Instance, problem.Start, problem.Response, problem.Trajectory);
         builder = new ProgramBuilder(problem, hankel, withExcesses: false);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
@@ -98,6 +99,7 @@ internal sealed class SparseSolver : IPlanSolver
     public void TraceMean()
     {
         Trace(StageVariables.Mean, 1, Unit(0));
+        trajectory.LoadBiases(start.Origin);
         trajectory.Penalty = program.PenaltyConstant;
         for (int i = builder.Variables.Each.Count; i < plan.Length; i++)
         {
@@ -107,7 +109,7 @@ internal sealed class SparseSolver : IPlanSolver
 
     public void TraceTerms(int first) => Trace(first, Math.Min(Width, instance.Layout.Terms - first), default);
 
-    private double ValueOf(Operand operand) => operand.IsVariable ? plan[operand.Variable] : operand.Constant;
+    private double ValueOf(Operand operand) => (operand.IsVariable ? plan[operand.Variable] : 0) + operand.Constant;
 
     private void Trace(int firstTerm, int terms, Lanes one)
     {

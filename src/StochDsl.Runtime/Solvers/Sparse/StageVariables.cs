@@ -4,7 +4,7 @@ using StochDsl.Runtime.Solvers.Shared;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 
-/// <summary>A variable of the cone program, or a known value.</summary>
+/// <summary>A variable of the cone program plus a known value, or the known value alone.</summary>
 internal readonly record struct Operand(int Variable, double Constant = 0)
 {
     public bool IsVariable => Variable >= 0;
@@ -37,7 +37,7 @@ internal sealed class StageVariables
             {
                 for (int slot = layout.States; slot < layout.Width; slot++)
                 {
-                    bool exists = slot < layout.FirstDisturbance ? term < layout.TermsAtStep[k] : slot >= layout.FirstDefined;
+                    bool exists = slot < layout.FirstDisturbance ? term < layout.TermsAtStep[k] && !IsHeld(k, slot) : slot >= layout.FirstDefined;
                     if (exists && (k < layout.Horizon || layout.ExistsAtEnd[slot]))
                     {
                         IndexOf(term, k, slot) = Each.Count;
@@ -56,21 +56,27 @@ internal sealed class StageVariables
     {
         get
         {
-            for (; slot < layout.States && step > 0; step--)
+            double added = 0;
+            for (slot = Unheld(step, slot); slot < layout.States; slot = Unheld(--step, layout.NextState[slot]))
             {
-                slot = layout.NextState[slot];
-            }
-
-            if (slot < layout.States)
-            {
-                return Operand.Known(term == Mean ? start.Origin[slot] : term < layout.InitialTerms ? start.Coefficients[slot, term] : 0);
+                added += term == Mean ? 0 : start.Outlook?.OnState(term, step, slot) ?? 0;
+                if (step == 0)
+                {
+                    return Operand.Known(term == Mean ? start.Origin[slot] : term < layout.InitialTerms ? added + start.Coefficients[slot, term] : added);
+                }
             }
 
             int disturbance = slot - layout.FirstDisturbance;
-            return disturbance < 0 || disturbance >= layout.Disturbances || step == layout.Horizon ? new Operand(IndexOf(term, step, slot))
-                : Operand.Known(term == Mean ? start.DisturbanceMean(step, disturbance) : start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]);
+            return disturbance < 0 || disturbance >= layout.Disturbances || step == layout.Horizon ? new Operand(IndexOf(term, step, slot), added)
+                : term == Mean ? Operand.Known(start.DisturbanceMean(step, disturbance))
+                : Operand.Known(added + (start.Outlook?.OnDisturbance(term, step, disturbance) ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
         }
     }
+
+    private bool IsHeld(int step, int slot) => slot >= layout.States && slot < layout.FirstDisturbance && step < layout.Horizon && layout.VariableOf(step, slot - layout.States) < 0;
+
+    /// <summary>A held input is the state slot of its last value.</summary>
+    private int Unheld(int step, int slot) => IsHeld(step, slot) ? layout.PreviousInputs[slot - layout.States] : slot;
 
     private ref int IndexOf(int term, int step, int slot) => ref indices[((term + 1) * (layout.Horizon + 1)) + step, slot - layout.States];
 }

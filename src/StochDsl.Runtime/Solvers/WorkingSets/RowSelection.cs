@@ -147,7 +147,7 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
             Vec baseTail = problem.Base.Tails[r], rest = baseTail.From(moved);
             MatVec.MultiplyTransposed(tail, default, set.Size.TermsOf(x), g, first, set.VariableCount, 0, moved);
             AddScaled(tail, baseTail, scale, tail, moved);
-            variance = Dot(tail, tail, moved) + Dot(rest, rest, rows[r].Terms - moved);
+            variance = Dot(tail, tail, moved) + Dot(rest, rest, rows[r].Terms - moved) + problem.Start.HiddenVariances[r];
         }
 
         return Excess(problem.Limits[r], mean, problem.Sigmas[r] * Math.Sqrt(variance)) / scale;

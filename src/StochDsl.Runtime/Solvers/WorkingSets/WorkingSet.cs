@@ -298,7 +298,7 @@ internal sealed class WorkingSet
     {
         Vec tail = TailsOf(Limits)[i];
         int reach = TermsOfCone[i];
-        double fresh = 0;
+        double fresh = problem.Start.HiddenVariances[sources[i]];
         for (int j = 0; j < reach; j++)
         {
             tail[j] = -scale * coefficients[j];

@@ -10,25 +10,32 @@ using SignalKind = StochDsl.Parser.Problems.SignalKind;
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>All that the runs of a campaign share: the plant, how the controller is wired to it, and what is measured of the result.</summary>
-internal sealed class Scenario
+internal sealed class Trial
 {
     /// <exception cref="SimulationException">The controller would have to measure a value before the plant has it.</exception>
-    public Scenario(NamedProblem file, Controller controller, SimulationOptions options)
+    public Trial(NamedProblem file, Controller controller, SimulationOptions options)
     {
-        bool[] leftOut = controller.PrepareRows();
         (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
-        Plant = new PlantModel(file.Problem, [.. controller.ParamValues], controller.Instance);
-        Atom[] state = [.. layout.Slots.Take(layout.States).Select(slot => new Atom(slot.Signal, Math.Min(slot.Shift, 0)))];
-        foreach (Signal early in layout.Measured.Select(slot => state[slot]).Where(Plant.FollowsInput).Select(atom => file.Problem.Signals[atom.Signal]))
+        Scenario scenario = new(file, [.. controller.ParamValues], options.Scenario);
+        TryParams(scenario, controller);
+        bool[] leftOut = controller.PrepareRows();
+        Plant = new PlantModel(file.Problem, scenario, options.Steps, controller.Instance);
+        Atom AtomOf(int slot) => new(layout.Slots[slot].Signal, Math.Min(layout.Slots[slot].Shift, 0));
+        foreach (Signal early in layout.Measured.Select(AtomOf).Where(Plant.FollowsInput).Select(atom => file.Problem.Signals[atom.Signal]))
         {
             throw File.Error(Trouble.MeasuredTooEarly, file.Problem.Plant!.Position,
                 $"In the plant, {early.Name} depends on the input of its own step, but the controller measures it before it chooses that input. " +
                 (file.Problem.Data is null ? "Delay the input with prev." : "Add 'feedthrough' to the data block, or delay the input with prev."));
         }
 
-        StatePlaces = [.. state.Select(atom => Plant.Frame[atom])];
-        MeasuredPlaces = [.. layout.Measured.Select(slot => StatePlaces[slot])];
-        Signals = [.. file.Problem.Signals.TakeWhile(signal => signal.Kind != SignalKind.PlantState)];
+        StatePlaces = [.. Enumerable.Range(0, layout.States).Select(slot => layout.IsHidden(slot) ? -1 : Plant.Frame[AtomOf(slot)])];
+        MeasuredPlaces =
+        [
+            .. from slot in layout.Measured
+               let noise = layout.Sensors.FirstOrDefault(sensor => sensor.Slot == slot, new(slot, -1)).Noise
+               select (Plant.Frame[AtomOf(slot)], noise < 0 ? -1 : Plant.Frame[AtomOf(noise)]),
+        ];
+        Signals = [.. file.Problem.Signals.Take(layout.Declared)];
         Lengths = [.. Signals.Select((_, signal) => options.Steps + (Plant.ExistsAtEnd(new Atom(signal, 0)) ? 1 : 0))];
         Cost = new StageCost(file.Problem.StageCost, Plant);
         int[][] steps = [.. file.Problem.Constraints.Select((_, index) => Promise.BindingSteps(layout, leftOut, index))];
@@ -48,10 +55,11 @@ internal sealed class Scenario
 
     public PlantModel Plant { get; }
 
-    /// <summary>Where the plant's window has each value of the controller's state.</summary>
+    /// <summary>Where the plant's window has each value of the controller's state, or -1 for a hidden one.</summary>
     public int[] StatePlaces { get; }
 
-    public int[] MeasuredPlaces { get; }
+    /// <summary>The same for each measured signal, and for the noise that adds to it.</summary>
+    public (int Place, int Noise)[] MeasuredPlaces { get; }
 
     public Signal[] Signals { get; }
 
@@ -81,23 +89,27 @@ internal sealed class Scenario
     public IEnumerable<Diagnostic> Warnings()
     {
         Problem problem = File.Problem;
+        foreach (Diagnostic warning in Plant.Scenario.Warnings(Options.Steps))
+        {
+            yield return warning;
+        }
+
         if (problem.Plant is { Initial.Count: 0 } plant && Plant.Start.FindOverruled() is (Signal signal, double stated, double computed))
         {
             yield return NamedProblem.Warning(Trouble.StartsElsewhere, plant.Position,
                 $"The plant's equations start {signal.Name} at {Format.Figure(computed)}, and not at the {Format.Figure(stated)} of 'initial'. Give the plant an 'initial' of its own.");
         }
 
-        IEnumerable<Polynomial?> polynomials = problem.Disturbances.Select(w => w.Value).Concat(Plant.Equations.Select(equation => equation.Noise));
-        IEnumerable<Scalar> scalars = polynomials.SelectMany(polynomial => polynomial?.Monomials ?? []).Select(monomial => monomial.Coefficient)
+        IEnumerable<Scalar> scalars = problem.Disturbances.SelectMany(w => w.Value?.Monomials ?? []).Select(monomial => monomial.Coefficient)
             .Concat(problem.Sources.SelectMany(source => (Scalar[])[source.ShapeA, source.ShapeB]))
-            .Concat(Plant.Equations.Select(equation => equation.Value.Constant));
-        if (scalars.Any(scalar => scalar.UsesStep))
+            .Concat((problem.Plant?.Flow?.Phases ?? []).SelectMany(phase => phase.Rates));
+        if (scalars.Concat(Plant.Equations.SelectMany(equation => equation.Numbers)).Any(scalar => FrozenSchedules.Varies(scalar, problem, Plant.ParamValues)))
         {
             yield return NamedProblem.Warning(Trouble.StepIsZero, default,
-                "The disturbances or the dynamics depend on k. Every plan counts k from its own start, so each simulated step takes k = 0. For a signal that varies with time, drive a plant state.");
+                "The disturbances or the dynamics depend on k. Every plan counts k from its own start, so each simulated step takes k = 0. For a signal that varies with time, drive a plant state, or give a param or a known signal a column in a scenario.");
         }
 
-        const string Frozen = "Every plan counts k from its own start, so the simulation meets the same values at every step, and never moves along them. An app can shift a 'per step' param between steps.";
+        const string Frozen = "Every plan counts k from its own start, so the simulation meets the same values at every step, and never moves along them. Make it a 'per step' param, and give that a column in a scenario.";
         if (FrozenSchedules.InCost(problem, Plant.ParamValues))
         {
             yield return NamedProblem.Warning(Trouble.FrozenSchedule, default, $"A reference or a price in the cost varies with k. {Frozen}");
@@ -106,6 +118,23 @@ internal sealed class Scenario
         foreach (Constraint constraint in problem.Constraints.Where(constraint => FrozenSchedules.InLimits(constraint, Plant.ParamValues)).DistinctBy(constraint => constraint.Position))
         {
             yield return NamedProblem.Warning(Trouble.FrozenSchedule, constraint.Position, $"This limit varies with k. {Frozen}");
+        }
+    }
+
+    /// <summary>From the last step to the first, which leaves the controller as a run begins.</summary>
+    private void TryParams(Scenario scenario, Controller controller)
+    {
+        double[] values = new double[controller.ParamValues.Length];
+        string? fault = null;
+        for (int step = Math.Min(Options.Steps, scenario.Rows) - 1; step >= 0 && scenario.SetsParams; step--)
+        {
+            scenario.WritePreviewed(step, values);
+            fault = controller.TrySetParams(values) is string reason ? $"The scenario's values were refused at step {step}, which is its row {step + 1}: {reason}. Correct that row, or those that it previews." : fault;
+        }
+
+        if (fault is not null)
+        {
+            throw File.Error(Trouble.BadScenario, default, fault);
         }
     }
 }

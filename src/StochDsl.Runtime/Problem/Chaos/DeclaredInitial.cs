@@ -2,12 +2,11 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 
-namespace StochDsl.Runtime.Problem;
+namespace StochDsl.Runtime.Problem.Chaos;
 
 /// <summary>The state that the problem file starts from, with its coefficients on the terms of the initial values.</summary>
 internal sealed class DeclaredInitial
@@ -25,12 +24,14 @@ internal sealed class DeclaredInitial
         declared = [.. layout.Structure.InitialSlots];
         newest = [.. Enumerable.Range(0, layout.States).Select(layout.Newest)];
         pastOutputs = [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) is SignalKind.Output or SignalKind.State or SignalKind.Known && newest[slot] != slot)];
-        undeclaredPast = [.. pastOutputs.Except(declared)];
+
+        // What drives a transfer function has been at rest, unless an input is known to have been held.
+        undeclaredPast = [.. pastOutputs.Except(declared).Where(slot => !layout.IsHidden(slot))];
         undeclaredInputs = layout.Structure.Data is { Automatic: true } ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)] : [];
         stage = new double[layout.Width];
         noConstants = new double[layout.Defined];
         mean = new double[layout.States + layout.Biases];
-        held = new double[layout.Inputs];
+        held = new double[layout.Actuators];
         coefficients = new Table<double>(layout.States, Pad(layout.InitialTerms));
     }
 
@@ -40,11 +41,15 @@ internal sealed class DeclaredInitial
     /// <summary>The input before step 0, or 0 where the state does not hold it.</summary>
     public ReadOnlySpan<double> HeldInput => held;
 
-    public Estimate Estimate => new(mean, layout.InitialTerms > 0 ? coefficients : default) { IsDeclared = true };
+    /// <summary>The state, then biases of zero.</summary>
+    public ReadOnlySpan<double> Mean => mean;
+
+    /// <summary>Of each state slot on the initial terms, or empty where there are none.</summary>
+    public ReadOnlyTable<double> Coefficients => layout.InitialTerms > 0 ? coefficients : default;
 
     public void Update(LearnedModel? model)
     {
-        for (int term = 0; term < layout.InitialTerms; term++)
+        for (int term = 0; term < layout.InitialTerms && !layout.IsFiltered; term++)
         {
             Array.Clear(stage);
             for (int i = 0; i < declared.Length; i++)
@@ -52,7 +57,7 @@ internal sealed class DeclaredInitial
                 stage[declared[i]] = expansion.Factor[i, term];
             }
 
-            Hold(stage, undeclaredPast, noConstants);
+            Spread(stage);
             for (int slot = 0; slot < layout.States; slot++)
             {
                 coefficients[slot, term] = stage[slot];
@@ -97,6 +102,9 @@ internal sealed class DeclaredInitial
     [MethodImpl(Hot)]
     public void Hold(Span<double> vector) => Hold(vector, pastOutputs, values.Constants[0]);
 
+    /// <summary>Passes a change of the declared values in a stage vector on to the earlier ones that default to them.</summary>
+    public void Spread(Span<double> change) => Hold(change, undeclaredPast, noConstants);
+
     /// <summary>The second round serves outputs that an equation gives from the past of others.</summary>
     [MethodImpl(Hot)]
     private void Hold(Span<double> vector, int[] slots, ReadOnlySpan<double> constants)
@@ -108,7 +116,7 @@ internal sealed class DeclaredInitial
                 vector[slot] = newest[slot] < layout.States || round == 1 ? vector[newest[slot]] : 0;
             }
 
-            layout.Formulation.Predict(values.Equalities, constants, vector);
+            layout.Formulation.Predict(values.EqualitiesAt(0), constants, vector);
         }
     }
 

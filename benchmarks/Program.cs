@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "race", "loop", "growth"];
+string[] parts = ["start", "plants", "race", "loop", "models", "growth"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -34,6 +34,11 @@ if (Wanted("race"))
 if (Wanted("loop"))
 {
     AircraftSteps.Report();
+}
+
+if (Wanted("models"))
+{
+    ModelSteps.Report();
 }
 
 if (Wanted("growth"))

@@ -2,7 +2,11 @@ namespace StochDsl.Benchmarks.Race;
 
 internal static class ColdSolves
 {
-    private static readonly string[] Samples = ["scalar_estimated", "aircraft", "aircraft_limited", "reactor", "four_tank", "masses", "aircraft_hankel", "paper/aircraft_deepc"];
+    private static readonly string[] Samples =
+    [
+        "paper/scalar_estimated", "aircraft", "../tests/Cases/aircraft_limited", "../tests/Cases/reactor", "../tests/Cases/four_tank", "../tests/Cases/masses",
+        "paper/aircraft_hankel", "paper/aircraft_deepc",
+    ];
 
     public static void Report(IEnumerable<string> moreFiles)
     {

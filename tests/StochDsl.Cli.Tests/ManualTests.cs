@@ -17,15 +17,15 @@ public sealed class ManualTests : Workspace
     [Fact]
     public void ANewRecordingGivesThePapersUniformRow()
     {
-        Ask("record", Sample("paper/scalar_uniform_measured.sdpc"), "--output", PathOf("uniform.csv"));
-        Assert.Equal(6.588, Ask("solve", Sample("paper/scalar_uniform_measured.sdpc"), "--data", PathOf("uniform.csv")).Number("cost"), 5e-4);
-        Assert.Equal(6.588, Ask("solve", Sample("paper/scalar_uniform_estimated.sdpc"), "--data", PathOf("uniform.csv")).Number("cost"), 0.3);
+        Ask("record", Sample("scalar_uniform_measured.sdpc"), "--output", PathOf("uniform.csv"));
+        Assert.Equal(6.588, Ask("solve", Sample("scalar_uniform_measured.sdpc"), "--data", PathOf("uniform.csv")).Number("cost"), 5e-4);
+        Assert.Equal(6.588, Ask("solve", Sample("scalar_uniform_estimated.sdpc"), "--data", PathOf("uniform.csv")).Number("cost"), 0.3);
     }
 
     [Fact]
     public void DeepcClimbsAtAHigherCostThanTheStochasticScheme()
     {
-        var deepc = Ask("simulate", Sample("paper/aircraft_deepc.sdpc"), "--runs", "1");
+        var deepc = Ask("simulate", Sample("aircraft_deepc.sdpc"), "--runs", "1");
         Assert.Equal(40, deepc.Number("statuses/optimal"));
         Assert.InRange(deepc.Number("signals/altitude/mean/40"), -40, 40);
         Assert.True(deepc.Number("cost/mean") > Ask("simulate", Sample("aircraft.sdpc"), "--runs", "1").Number("cost/mean"));

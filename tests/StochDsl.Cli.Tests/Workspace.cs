@@ -22,7 +22,7 @@ public abstract class Workspace : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static string Sample(string name) => Path.Combine(AppContext.BaseDirectory, "samples", name);
+    protected static string Sample(string name) => StochDsl.Tests.CaseFiles.PathOf(name);
 
     protected string PathOf(string name) => Path.Combine(Folder, name);
 

@@ -1,5 +1,6 @@
 using System.Text;
 using StochDsl.Parser;
+using StochDsl.Tests;
 
 namespace StochDsl.Generator.Tests;
 
@@ -8,12 +9,12 @@ public sealed class SizeTests
 {
     private const string Scalar = "problem Large\ninput u\noutput y\nmodel {\nnext(y) = 0.5*y + u\n}\n";
 
-    public static TheoryData<string> Samples => [.. Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "samples"), "*.sdpc").Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Samples => [.. CaseFiles.All.Select(path => Path.GetFileName(path)).Where(name => name.EndsWith(".sdpc", StringComparison.Ordinal))];
 
     [Theory]
     [MemberData(nameof(Samples))]
     public void SampleStaysUnder300Kilobytes(string sample) =>
-        Assert.InRange(Encoding.UTF8.GetByteCount(new App(ProblemFile.Copied("samples/" + sample)).Source()), 1, 300_000);
+        Assert.InRange(Encoding.UTF8.GetByteCount(new App(ProblemFile.Copied(CaseFiles.PathOf(sample))).Source()), 1, 300_000);
 
     [Fact]
     public void Horizon100With20OutputsStaysUnder2Megabytes()

@@ -6,7 +6,7 @@ public class SampleTests
 
     [Theory]
     [MemberData(nameof(Samples))]
-    public void EachSampleIsSound(string name) => Assert.NotEmpty(Files.Sample(name).Checked().StageCost.Products);
+    public void EachSampleIsSound(string name) => Assert.NotEmpty(Files.Sample(name).Checked().StageCost.Reads);
 
     [Theory]
     [InlineData("aircraft", Margin.Gaussian, 0.05, 9)]

@@ -45,6 +45,17 @@ public class TextTests
     }
 
     [Fact]
+    public void LaterWordsAreNamesToo()
+    {
+        Problem problem = string.Join('\n',
+            "problem P", "input hold", "state der[2]", "output sample, measure, integral, noise, lqr", "const max = [2, 3]", "const abs = [4, 5]", "const tf = 7",
+            "model {", "next(der) = der", "sample = der(1)", "measure = max(2)*hold", "integral = abs(1)*hold", "noise = tf(1)*hold", "lqr = der(2)", "}",
+            "horizon 3", "minimize hold^2", "terminal lqr", "subject to {", "hold <= 1", "sample <= 2 for k in 1..N", "}").Checked();
+        Assert.Equal(["sample = 1 der[1] | 0", "measure = 3 hold | 0", "integral = 4 hold | 0", "noise = 7 hold | 0"], problem.Model!.Skip(2).Take(4).Select(equation => problem.Show(equation)));
+        Assert.Equal((0, 2, 0), (problem.TerminalCost.Lqr, problem.Constraints.Count, problem.Holds.Count));
+    }
+
+    [Fact]
     public void KeywordsAndForeignLettersAreNames()
     {
         Problem problem = """

@@ -22,11 +22,17 @@ internal sealed class WindowFilter(Instance instance)
     private readonly Layout layout = instance.Layout;
     private readonly double[] sight = new double[instance.Layout.States], unlearned = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
     private readonly int depth = 1 - instance.Layout.Slots.Min(slot => slot.Shift);
+
+    /// <summary>With a declared model or lag, a gap shorter than this keeps its predictions. Over a longer one they could run away.</summary>
+    private readonly int patience = instance.Layout.Structure.Data is { Automatic: true } ? 1 : 5;
     private readonly bool neverRests = instance.Layout.HasOnceSource
         || instance.Layout.Structure.Equalities.Indices.Any(slot => slot < instance.Layout.States && instance.Layout.KindOf(slot) == SignalKind.Disturbance);
 
     /// <summary>The steps for which a missed reading is still in the window.</summary>
     private int left;
+
+    /// <summary>The steps in a row that have missed a reading.</summary>
+    private int gap;
 
     public KalmanFilter Filter { get; } = new(instance);
 
@@ -37,7 +43,7 @@ internal sealed class WindowFilter(Instance instance)
             instance.Narrow(null);
         }
 
-        left = 0;
+        (left, gap) = (0, 0);
         instance.Expansion.Lasting.All.CopyTo(unlearned, 0);
         Filter.Errors.Clear();
         instance.Noise.AddLasting(Filter.Errors);
@@ -55,6 +61,8 @@ internal sealed class WindowFilter(Instance instance)
     [MethodImpl(Inline)]
     public bool Wakes(bool missed)
     {
+        gap = missed ? Math.Min(gap + 1, patience) : 0;
+        missed &= gap == patience || left > 0;
         if (missed && left == 0 && !neverRests)
         {
             Filter.Errors.Clear();

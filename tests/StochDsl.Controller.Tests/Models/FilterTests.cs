@@ -170,7 +170,7 @@ public class FilterTests
         for (int k = 0; k < u.Length; Advance(k++))
         {
             u[k] = controller.Step(a[k], k < 5 ? b[k] : double.NaN);
-            Same.Value(b[k], controller.GetEstimate("b").Mean, 0.05);
+            Same.Value(b[k], controller.GetEstimate("b").Mean, k < 15 ? 0.2 : 0.05);
         }
     }
 

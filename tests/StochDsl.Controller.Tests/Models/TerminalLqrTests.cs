@@ -50,16 +50,25 @@ public class TerminalLqrTests
     [Theory]
     [InlineData("{ lag 1; offset; integral 0.5 }")]
     [InlineData("{ lag 1; offset; integral 0.5; hankel 60 }")]
-    [InlineData("{ integral 0.5 }")]
     public void ItFollowsWhatIsLearnedAndTheBiases(string settings)
     {
         static Controller Of(string data, string horizon) =>
-            Problems.Create($"input u\noutput y\ndisturbance w ~ normal(0, 0.01)\ndata {data}\nminimize (y - 8)^2 + 3*(u - prev(u))^2\ntruncate 1\n{horizon}", Plans.Lag(data.Contains("lag", StringComparison.Ordinal) ? 0.03 : 0));
+            Problems.Create($"input u\noutput y\ndisturbance w ~ normal(0, 0.01)\ndata {data}\nminimize (y - 8)^2 + 3*(u - prev(u))^2\ntruncate 1\n{horizon}", Plans.Lag(0.03));
         (Controller brief, Controller endless) = (Of(settings, "horizon 2\nterminal lqr"), Of(settings.Replace("; hankel 60", "", StringComparison.Ordinal), "horizon 60"));
         foreach (double y in (double[])[5, 5.5, 7, 7.2])
         {
             Same.Value(endless.Step(y), brief.Step(y), 1e-5);
         }
+    }
+
+    /// <summary>Only under the true cost to go does a plan that has come true go on as it was planned.</summary>
+    [Fact]
+    public void AChosenModelKeepsToItsPlan()
+    {
+        Controller controller = Problems.Create("input u\noutput y\ndisturbance w ~ residuals\ndata\nminimize (y - 8)^2 + 3*(u - prev(u))^2\nhorizon 2\nterminal lqr", Plans.Lag(0.03));
+        controller.Step(5);
+        controller.Step(6);
+        Same.Value(controller.Plan["u"].Mean[1], controller.Step(controller.Plan["y"].Mean[1]), 1e-7);
     }
 
     [Fact]

@@ -16,8 +16,8 @@ internal static class Problems
     /// <summary>A controller of the samples, which the build has generated.</summary>
     public static Controller Sample(string name)
     {
-        Parser.Problems.Problem problem = ProblemParser.Parse(File.ReadAllText($"samples/{name}.sdpc")).Problem!;
-        return Create(Type.GetType($"StochDsl.Tests.{problem.Name}", throwOnError: true)!, problem.Data is null ? null : Recording.Load($"samples/{problem.Data.Paths[0]}"));
+        Parser.Problems.Problem problem = ProblemParser.Parse(File.ReadAllText(CaseFiles.PathOf(name + ".sdpc"))).Problem!;
+        return Create(Type.GetType($"StochDsl.Tests.{problem.Name}", throwOnError: true)!, problem.Data is null ? null : Recording.Load(CaseFiles.PathOf(Path.GetFileName(problem.Data.Paths[0]))));
     }
 
     private static Controller Create(Type type, Recording? recording) => (Controller)type.GetConstructors().Single()

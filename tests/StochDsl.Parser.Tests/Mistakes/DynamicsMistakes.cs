@@ -16,7 +16,6 @@ internal static class DynamicsMistakes
         new("component with no equation", Model.With("state ‸x[2]", "model { next(x[1]) = u; y = u }"), 42),
         new("two equations", Model.With("model { next(x) = x; y = u; ‸y = 2*u }"), 43),
         new("algebraic loop", Model.With("output y, z", "model { next(x) = x; ‸y = z + u; z = 2*y }"), 44),
-        new("param as a gain", Model.With("param b = 1", "model { next(x) = x + b*‸u; y = u }"), 45),
         new("following input in the model", Model.With("model { next(x) = x + ‸next(u); y = u }"), 27),
         new("nothing measured", Recorded.Replace("data { lag 2 }", "‸model { y = 0.5*prev(y) + prev(u) + w }"), 46),
         new("initial input", Model.With("initial ‸u = 1"), 41),

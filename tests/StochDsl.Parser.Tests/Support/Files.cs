@@ -1,3 +1,5 @@
+using StochDsl.Tests;
+
 namespace StochDsl.Parser.Tests;
 
 /// <summary>Problem files for tests: the samples, and small ones that differ from a sound file in a few lines.</summary>
@@ -25,11 +27,11 @@ internal static class Files
         """;
 
     public static string[] SampleNames =>
-        [.. Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "samples"), "*.sdpc").Select(file => Path.GetFileNameWithoutExtension(file)).Order(StringComparer.Ordinal)];
+        [.. CaseFiles.All.Where(file => file.EndsWith(".sdpc", StringComparison.Ordinal)).Select(file => Path.GetFileNameWithoutExtension(file)).Order(StringComparer.Ordinal)];
 
     public static string Read(string path) => File.ReadAllText(Path.Combine(AppContext.BaseDirectory, path));
 
-    public static string Sample(string name) => Read($"samples/{name}.sdpc");
+    public static string Sample(string name) => File.ReadAllText(CaseFiles.PathOf(name + ".sdpc"));
 
     /// <summary>Adds lines. One that starts like a statement of which the file has its only one takes its place.</summary>
     public static string With(this string file, params string[] lines)

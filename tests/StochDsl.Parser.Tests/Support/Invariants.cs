@@ -45,13 +45,15 @@ internal static class Invariants
     private static void CheckEquations(Problem problem, IReadOnlyList<Equation> equations, params SignalKind[] defined)
     {
         // A plant may drive a known signal, and need not.
-        Assert.Equal(problem.SignalsOf(defined), equations.Select(equation => equation.Target.Signal).Except(problem.SignalsOf(SignalKind.Known)).Order());
+        Assert.Equal(problem.SignalsOf(defined).Where(signal => !defined.Contains(SignalKind.PlantState) || problem.Signals[signal] is { IsHidden: false } or { Kind: SignalKind.PlantState }),
+            equations.Select(equation => equation.Target.Signal).Except(problem.SignalsOf(SignalKind.Known)).Order());
         Assert.Distinct(equations.Select(equation => equation.Target.Signal));
         HashSet<Atom> known = [.. problem.SignalsOf(SignalKind.Input, SignalKind.Disturbance)
             .Concat(equations.Where(equation => equation.Target.Shift == 1).Select(equation => equation.Target.Signal)).Select(signal => new Atom(signal, 0))];
         foreach (Equation equation in equations)
         {
-            Assert.All(equation.Value.Terms, term => Assert.True(term.Coefficient.IsNumber && (term.Atom.Shift < 0 || known.Contains(term.Atom))));
+            Assert.All(equation.Value.Terms, term => Assert.True(term.Atom.Shift < 0 || known.Contains(term.Atom) || problem.Signals[term.Atom.Signal].Kind == SignalKind.Known));
+            Assert.All(equation.Value.Terms, term => CheckFinite(problem, term.Coefficient, 0, problem.Horizon - 1));
             CheckFinite(problem, equation.Value.Constant, 0, problem.Horizon - 1);
             known.Add(equation.Target);
         }

@@ -80,7 +80,7 @@ public class FigureTests
         var settings = new DataSettings { Lag = lag, Inputs = Columns(1)[..1], Outputs = Columns(2), Disturbances = measured ? Columns(2 + deviations.Length) : [] };
         DisturbanceLaw[] laws = [.. deviations.Select(deviation => new DisturbanceLaw(0, deviation, Family.Normal, 0, 0))];
 
-        Assert.Empty(Rig.Assess(Recording.Load(Path.Combine(AppContext.BaseDirectory, "samples", file)), settings, laws).Warnings);
+        Assert.Empty(Rig.Assess(Recording.Load(StochDsl.Tests.CaseFiles.PathOf(file)), settings, laws).Warnings);
     }
 
     [Fact]

@@ -40,7 +40,7 @@ public class FuzzTests
 
     private static IEnumerable<byte[]> Forms(string sample)
     {
-        string[] lines = [.. File.ReadLines(Path.Combine(AppContext.BaseDirectory, "samples", sample)).Take(10)];
+        string[] lines = [.. File.ReadLines(StochDsl.Tests.CaseFiles.PathOf(sample)).Take(10)];
         string text = string.Join('\n', lines);
         string[] forms =
         [

@@ -24,8 +24,8 @@ internal static class Drifts
     private static (int, Scalar)[] Own(int signal) => [(signal, Scalar.One)];
 
     /// <summary>
-    /// A drift adds to the equation of a measured signal, unless no steady state could tell it from the plant's own, as beside an integrator.
-    /// Then it adds to an input, or else to any equation.
+    /// A drift adds to a disturbance where there are enough of those, since they say where the model is weak. Else it adds to the equation of a
+    /// measured signal, to an input, or to any equation: the first that a steady state can tell from the plant's own, as an integrator's cannot be.
     /// </summary>
     private static List<(int, Scalar)[]> Choose(Draft draft, List<Equation> equations, List<Sensor> sensors)
     {
@@ -56,7 +56,9 @@ internal static class Drifts
             steady.Add(column);
         }
 
-        IEnumerable<(int, Scalar)[]> candidates = sensors.Select(sensor => Own(sensor.Atom.Signal))
+        List<int> disturbances = draft.SignalsOf(SignalKind.Disturbance).FindAll(uses.Contains);
+        IEnumerable<(int, Scalar)[]> candidates = (disturbances.Count >= sensors.Count ? disturbances : []).Select(disturbance => uses[disturbance].ToArray())
+            .Concat(sensors.Select(sensor => Own(sensor.Atom.Signal)))
             .Concat(draft.SignalsOf(SignalKind.Input).Select(input => uses[input].ToArray()))
             .Concat(equations.Select(equation => Own(equation.Target.Signal)));
         return [.. candidates.Where(effects => steady.Add(Column(effects))).Take(sensors.Count)];

@@ -18,9 +18,16 @@ internal sealed class LqrSolver(Layout layout)
     /// <summary>Multiplications after which the search for a steadying feedback gives up.</summary>
     private const double Effort = 3e8;
 
-    private readonly SteadyStage stage = new(layout);
+    private const string Refusal =
+        "'terminal lqr' needs a cost that the inputs can bring to rest, but a weighted signal that they cannot steer lasts or grows. Take it out of the cost, or write a terminal cost of your own";
+
+    private readonly Table<double> gains = Square(layout);
     private readonly Table<double> value = Square(layout), loop = Square(layout), added = Square(layout), half = Square(layout), policy = Square(layout), guess = Square(layout);
+    private readonly TerminalValue found = new(layout);
     private readonly double[] diagonal = new double[layout.Origins];
+
+    /// <summary>The stage at hand, and the last that was solved. <see cref="gains"/> holds the feedback for that one.</summary>
+    private SteadyStage stage = new(layout), solved = new(layout);
 
     private int Size => stage.Count;
 
@@ -34,8 +41,32 @@ internal sealed class LqrSolver(Layout layout)
         }
 
         stage.Load(paramValues, values);
-        return FindSteadying() && Iterate() && Write(values.Terminal) ? null
-            : "'terminal lqr' needs a cost that the inputs can bring to rest, but a weighted signal that they cannot steer lasts or grows. Take it out of the cost, or write a terminal cost of your own";
+        if (stage.IsSameAs(solved, withConstant: true))
+        {
+            values.Terminal.CopyFrom(found);
+            return null;
+        }
+
+        if (!stage.IsSameAs(solved, withConstant: false))
+        {
+            solved.Forget();
+            if (!FindSteadying() || !Iterate())
+            {
+                return Refusal;
+            }
+
+            gains.CopyFrom(policy);
+        }
+
+        if (!FollowConstant() || !Write(found))
+        {
+            solved.Forget();
+            return Refusal;
+        }
+
+        values.Terminal.CopyFrom(found);
+        (stage, solved) = (solved, stage);
+        return null;
     }
 
     private static Table<double> Square(Layout layout) => new(layout.Origins + layout.Actuators, layout.Origins + layout.Actuators);
@@ -65,7 +96,6 @@ internal sealed class LqrSolver(Layout layout)
 
     private bool Iterate()
     {
-        // The constant's column settles one round after the rest.
         for (int round = 0, settled = 0; settled < 2 && round < MostPolicies; round++)
         {
             for (int i = 0; i < Size; i++)
@@ -88,6 +118,24 @@ internal sealed class LqrSolver(Layout layout)
             settled = same ? settled + 1 : 0;
         }
 
+        return true;
+    }
+
+    /// <summary>Under the best gains, one round finds the best constant from any other. It starts from zero, so the result does not depend on what was solved before.</summary>
+    private bool FollowConstant()
+    {
+        policy.CopyFrom(gains);
+        for (int u = Size; u < Size + layout.Actuators; u++)
+        {
+            policy[u, Size - 1] = 0;
+        }
+
+        if (!Sum(0))
+        {
+            return false;
+        }
+
+        Improve(value);
         return Sum(FinalDoublings);
     }
 

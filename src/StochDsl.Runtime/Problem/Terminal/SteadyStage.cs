@@ -66,6 +66,23 @@ internal sealed class SteadyStage(Layout layout)
         FindSteered();
     }
 
+    public void Forget() => Count = 0;
+
+    /// <param name="withConstant">Also in the constant's row and column, which references and offsets move.</param>
+    public bool IsSameAs(SteadyStage other, bool withConstant)
+    {
+        bool same = Places.SequenceEqual(other.Places);
+        for (int i = 0; same && i < Count + layout.Actuators; i++)
+        {
+            for (int j = 0; j < Count + layout.Actuators; j++)
+            {
+                same &= (!withConstant && (i == Count - 1 || j == Count - 1)) || (Weights[i, j] == other.Weights[i, j] && (i >= Count || Dynamics[i, j] == other.Dynamics[i, j]));
+            }
+        }
+
+        return same;
+    }
+
     private void FindStage(int entry, StageValues values)
     {
         Span<double> stage = stages[entry];

@@ -11,12 +11,15 @@ internal sealed class Integrator(int size)
     /// <summary>Of each step's error, as a share of the largest size that a signal has had.</summary>
     private const double Tolerance = 1e-9;
 
-    /// <summary>A right side that switches without end, as dry friction does, never meets the tolerance. Each so many steps it is eased tenfold, up to the loosest.</summary>
-    private const int Patience = 40, MostSteps = 100_000;
+    /// <summary>The slope at an end of a step is known less well than the state.</summary>
+    private const double SlopeTolerance = 1e-7;
+
+    /// <summary>A right side that switches without end, as dry friction does, never meets the tolerance. After so many steps it is eased, down to the loosest.</summary>
+    private const int Patience = 1000, MostSteps = 200_000;
     private const double Loosest = 1e-4;
 
-    private readonly double[] sizes = new double[size], slope = new double[size], other = new double[size], trial = new double[size];
-    private readonly double[,] jacobian = new double[size, size], factors = new double[size, size], table = new double[Columns, size];
+    private readonly double[] sizes = new double[size], slope = new double[size], other = new double[size], trial = new double[3 * size];
+    private readonly double[,] jacobian = new double[size, size], factors = new double[size, size], table = new double[Columns, 3 * size];
     private readonly int[] order = new int[size];
 
     public delegate void Rates(ReadOnlySpan<double> state, Span<double> rates);
@@ -35,7 +38,7 @@ internal sealed class Integrator(int size)
             }
 
             Linearise(rates, state, step);
-            int columns = Try(rates, state, step, Math.Min(Tolerance * Math.Pow(10, count / Patience), Loosest));
+            int columns = Try(rates, state, step, Math.Min(Tolerance * Math.Pow(10, Math.Max(count - Patience, 0) / 50.0), Loosest));
             duration -= columns > 0 ? step : 0;
             step *= columns == 0 ? 0.25 : columns < Columns - 1 ? 3 : columns < Columns ? 1.5 : 1;
         }
@@ -50,7 +53,7 @@ internal sealed class Integrator(int size)
             sizes[j] = Math.Max(sizes[j], Math.Abs(state[j]));
             double change = 1e-8 * (sizes[j] > 0 ? sizes[j] : Math.Abs(slope[j] * step) is > 0 and double moved ? moved : 1);
             trial[j] += change;
-            rates(trial, other);
+            rates(trial.AsSpan(0, size), other);
             trial[j] = state[j];
             for (int i = 0; i < size; i++)
             {
@@ -65,24 +68,25 @@ internal sealed class Integrator(int size)
     {
         for (int column = 0; column < Columns; column++)
         {
-            if (!Euler(rates, state, step / (column + 1), column + 1))
+            if (!Euler(rates, state, step / (column + 2), column + 2))
             {
                 return 0;
             }
 
             bool close = column > 1;
-            for (int i = 0; i < size; i++)
+            for (int i = 0; i < 3 * size; i++)
             {
                 (double change, double last) = (trial[i], trial[i]);
                 for (int m = 0; m < column; m++)
                 {
-                    (last, change, table[m, i]) = (change, change + ((change - table[m, i]) * (column - m) / (m + 1)), change);
+                    (last, change, table[m, i]) = (change, change + ((change - table[m, i]) * (column - m + 1) / (m + 1)), change);
                 }
 
                 table[column, i] = change;
-                close &= Math.Abs(change - last) <= tolerance * Math.Max(sizes[i], Math.Abs(state[i] + change)) || (sizes[i] == 0 && tolerance == Loosest && double.IsFinite(change));
+                close &= i >= size || IsSmall(change - last, i, state[i] + change, tolerance);
             }
 
+            close = close && EndsAreAsExtrapolated(rates, state, step, column, Math.Max(tolerance, SlopeTolerance));
             for (int i = 0; close && i < size; i++)
             {
                 state[i] += table[column, i];
@@ -97,7 +101,50 @@ internal sealed class Integrator(int size)
         return 0;
     }
 
-    /// <summary>Leaves the change of the state in <see cref="trial"/>.</summary>
+    /// <summary>A signal that has only ever been zero has no size to go by, and must not hold up the rest for ever.</summary>
+    private bool IsSmall(double error, int signal, double value, double tolerance) =>
+        Math.Abs(error) <= tolerance * Math.Max(sizes[signal], Math.Abs(value)) || (sizes[signal] == 0 && tolerance == Loosest && double.IsFinite(error));
+
+    /// <summary>A switch within the first or the last substep looks like an error of the method, and would be extrapolated away. The slopes at both ends show it.</summary>
+    private bool EndsAreAsExtrapolated(Rates rates, ReadOnlySpan<double> state, double step, int column, double tolerance)
+    {
+        Span<double> end = stackalloc double[size], error = stackalloc double[size];
+        for (int i = 0; i < size; i++)
+        {
+            end[i] = state[i] + table[column, i];
+        }
+
+        rates(end, other);
+        for (int i = 0; i < size; i++)
+        {
+            other[i] = step * (other[i] - table[column, size + i]);
+        }
+
+        // The factors at hand damp what a stiff signal's slope exaggerates.
+        Solve(other, error);
+        bool small = true;
+        for (int i = 0; i < size; i++)
+        {
+            small &= IsSmall(error[i], i, end[i], tolerance);
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            other[i] = step * (slope[i] - table[column, (2 * size) + i]);
+        }
+
+        // Twice, since a stiff signal may rightly begin with a jump.
+        Solve(other, error);
+        Solve(error, other);
+        for (int i = 0; i < size; i++)
+        {
+            small &= IsSmall(other[i], i, end[i], tolerance);
+        }
+
+        return small;
+    }
+
+    /// <summary>Leaves the change of the state in <see cref="trial"/>, and then the slopes of the last and the second substep.</summary>
     private bool Euler(Rates rates, ReadOnlySpan<double> state, double step, int count)
     {
         if (!Factor(step))
@@ -123,7 +170,8 @@ internal sealed class Integrator(int size)
             Solve(other, point);
             for (int i = 0; i < size; i++)
             {
-                trial[i] += step * point[i];
+                (trial[i], trial[size + i]) = (trial[i] + (step * point[i]), point[i]);
+                trial[(2 * size) + i] = k == 1 ? point[i] : trial[(2 * size) + i];
             }
         }
 

@@ -21,6 +21,12 @@ public sealed class NonlinearPlantTests : Workspace
     [Fact]
     public void DryFrictionBringsItToRest() => Follows("der(y) = 0.1*u - 0.4*sign(y); initial y = 1", t => Math.Max(1 - (0.3 * t), 0), 2e-3);
 
+    [Theory]
+    [InlineData("2.05", 2.05)]
+    [InlineData("2.5", 2.5)]
+    [InlineData("2.95", 2.95)]
+    public void ASwitchWithinAStepIsSeen(string written, double time) => Follows($"state t; der(t) = u; der(y) = max(sign({written} - t), 0)", t => Math.Min(t, time), 1e-6);
+
     [Fact]
     public void ADelayActsWithinAStepOfANonlinearPlant() => Follows("der(y) = tf(1, 1, delay = 1.25)*u - y*abs(y)", t => Math.Tanh(Math.Max(t - 1.25, 0)));
 

@@ -7,18 +7,18 @@ namespace StochDsl.Cli.Tests.Simulation;
 
 public sealed class ScenarioTests : Workspace
 {
-    /// <summary>The plan can meet any reference a step ahead, if it is told of it and of the load.</summary>
+    /// <summary>The plan can meet any reference a step ahead, if it is told of it. The echo shows the preview of the load.</summary>
     private const string Tracker = """
         problem Tracker
-        input u
+        input u, echo
         output y
         known load
         param r = 0 per step
         param gain = 1
         param top = 100
-        model { next(y) = 0.5*y + gain*u - next(load) }
+        model { next(y) = 0.5*y + gain*u - load }
         horizon 3
-        minimize (y - r)^2
+        minimize (y - r)^2 + (echo - next(load))^2
         subject to { -50 <= u <= 50; mean(y) <= top }
         """;
 
@@ -28,7 +28,8 @@ public sealed class ScenarioTests : Workspace
         JsonNode result = Simulate("time,r,load,gain\n0,0,1,1\n1,2,3,2\n2,,-1,4\n3,5,0,1\n4,6,2,1\n");
         Assert.Equal([0, 2, 2, 5, 6, 6], result.Numbers("signals/y/mean").Select(y => Math.Round(y, 6)));
         Assert.Equal([1, 3, -1, 0, 2, 2], result.Numbers("signals/load/mean"));
-        Assert.Equal((2 - 1 - 1) / 2.0, result.Number("signals/u/mean/1"), 1e-6);
+        Assert.Equal((2 - 1 + 3) / 2.0, result.Number("signals/u/mean/1"), 1e-6);
+        Assert.Equal([3, -1, 0, 2, 2], result.Numbers("signals/echo/mean").Select(echo => Math.Round(echo, 6) + 0));
         Assert.Equal(0, result.Number("cost/mean"), 1e-9);
         Assert.Empty(result.At("diagnostics").AsArray());
     }

@@ -10,8 +10,9 @@ namespace StochDsl.Runtime.Estimation;
 /// <summary>Estimates the state of a model from noisy sensors with a Kalman filter, which starts from the declared initial values.</summary>
 internal sealed class SensorEstimator : IEstimator
 {
-    /// <summary>Plans take up a new covariance once a variance has changed by this share, since that costs all their terms.</summary>
-    private const double WorthPublishing = 1e-6;
+    /// <summary>Plans take up a new covariance once a variance has changed by this share, since that costs all their terms. A large filter waits for the coarser share.</summary>
+    private const double Fine = 1e-6, Coarse = 1e-3;
+    private const int MostSmall = 16;
 
     /// <summary>A first reading so many deviations from an initial value that nobody declared shows that the plant is not there.</summary>
     private const double Implausible = 5;
@@ -251,7 +252,7 @@ internal sealed class SensorEstimator : IEstimator
         for (int column = 0; column < filter.Errors.FirstPassed && !changed; column++)
         {
             double before = published.Root.Covariance(column, column);
-            changed = Math.Abs(filter.Errors.Covariance(column, column) - before) > WorthPublishing * before;
+            changed = Math.Abs(filter.Errors.Covariance(column, column) - before) > (layout.Defined <= MostSmall ? Fine : Coarse) * before;
         }
 
         if (changed)

@@ -225,16 +225,8 @@ internal sealed class WindowEstimator : IEstimator
     [MethodImpl(Inline)]
     private Span<double> LoadStage()
     {
-        State.CopyTo(stage);
-        applied.AsSpan().CopyTo(stage.AsSpan(layout.States));
-        Span<double> disturbances = stage.AsSpan(layout.FirstDisturbance, layout.Disturbances);
-        ReadOnlySpan<double> means = instance.Expansion.DisturbanceMeans(0), biases = DisturbanceBiases;
-        for (int i = 0; i < disturbances.Length; i++)
-        {
-            disturbances[i] = means[i] + (i < biases.Length ? biases[i] : 0);
-        }
-
-        return disturbances;
+        open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
+        return stage.AsSpan(layout.FirstDisturbance, layout.Disturbances);
     }
 
     /// <param name="full">Whether the measurement has places for the disturbances.</param>
@@ -242,7 +234,6 @@ internal sealed class WindowEstimator : IEstimator
     private void Advance(bool full)
     {
         Span<double> disturbances = LoadStage();
-        Define();
         bool missed = false;
         for (int j = 0; Bridged && j < predicted.Length; j++)
         {
@@ -318,7 +309,6 @@ internal sealed class WindowEstimator : IEstimator
     private void Filter()
     {
         Span<double> disturbances = LoadStage();
-        Define();
         Shift();
         window.Correct(allErrors);
         KalmanFilter.Add(window.Filter.OnState, State);

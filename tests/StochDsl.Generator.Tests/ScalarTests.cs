@@ -8,10 +8,13 @@ public sealed class ScalarTests
     /// <summary>The first factor is one node that both products use.</summary>
     private const string Shared = "sum((a*b + k)*[b, c])";
 
+    private static readonly Operation[] OfPlantsAlone = [Operation.Signal, Operation.Source];
+
     private static readonly string[] Expressions =
     [
         "a - (b - c)", "a - b - c", "a / (b / c)", "a / (b * c)", "a * (b + c)", "-(a + b)", "-(a * b)", "a - -2", "a * -0.5", "a / -b", "(-2)^k", "-a^2", "a^-b",
         "k / 2", "1 / (k + 1)", "k / (k + 1)", "-k", "sqrt(a)", "exp(-k * a)", "log(b)", "sin(a)", "cos(k)", "tan(c)", "mod(a, -b)", "mod(-k, 3)", "mod(a, k)",
+        "tanh(a)", "abs(a - k)", "sign(k - 1)", "round(k / 2)", "round(-k / 2)", "min(a, k)", "sum(sum(expm([a, 1; 0, -k * b] / 9)))",
         "0.1 * a + 1e300 * b", "5e-324 * a", "1e22 * a", "123456789012345678 * a", "a / 3",
         "few[mod(k, 3) + 1]", "many[k + 1]", "vector[k + 1]", "tall[k + 1]", "-few[mod(k, 3) + 1] * many[12 - k]", "grid[mod(k, 2) + 1, mod(k, 3) + 1]",
         "many[few[mod(k, 3) + 1]]", "preview[1] - preview[2]", Shared,
@@ -28,7 +31,7 @@ public sealed class ScalarTests
         static IEnumerable<Operation> Within(Scalar scalar) => scalar.Operands.SelectMany(Within).Append(scalar.Operation);
         IEnumerable<Scalar> all = filled.Problem.Model!.Select(equation => equation.Value.Constant)
             .Concat(filled.Problem.Disturbances.SelectMany(disturbance => disturbance.Value!.Monomials).Select(monomial => monomial.Coefficient));
-        Assert.Empty(Enum.GetValues<Operation>().Except(all.SelectMany(Within)));
+        Assert.Empty(Enum.GetValues<Operation>().Except(all.SelectMany(Within)).Except(OfPlantsAlone));
     }
 
     [Theory]

@@ -128,8 +128,8 @@ namespace StochDsl.Runtime.Generated
                 rowStarts: [0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2],
                 columns: [5, 9]),
             Equalities = new(
-                rowStarts: [0, 2, 5, 6, 9, 10],
-                columns: [0, 6, 0, 1, 2, 5, 4, 3, 1, 2]),
+                rowStarts: [0, 3, 5, 6, 9, 10],
+                columns: [0, 6, 2, 0, 1, 5, 4, 3, 1, 2]),
             Cones = new(
                 rowStarts: [0, 1],
                 columns: [0]),
@@ -154,8 +154,8 @@ namespace StochDsl.Runtime.Generated
 
         private readonly double[] model =
         [
-            0.0, 0.0, // next(wall)
-            1.0, 1.0, 1.0, // temperature
+            0.0, 0.0, 0.0, // next(wall)
+            1.0, 1.0, // temperature
             1.0, // temperature:tf1:input
             0.12915999743696657, 0.14274387294606064, 0.8187307530779818, // next(temperature:tf1[1])
             1.0, // next(:drift[1])
@@ -171,7 +171,9 @@ namespace StochDsl.Runtime.Generated
             exponential1[0] = -1.0 / p[0] * 2.0;
             Exponentiate(exponential1, 1);
             a[0] = exponential1[1]; // wall in next(wall)
-            a[1] = exponential1[2] * 2.0 * (1.0 / p[0]); // w in next(wall)
+            double t0 = exponential1[2] * 2.0 * (1.0 / p[0]);
+            a[1] = t0; // w in next(wall)
+            a[2] = t0; // :drift[1] in next(wall)
         }
 
         public override void FillConstants(ReadOnlySpan<double> learned, ReadOnlySpan<double> p, int k, Span<double> c)
@@ -226,8 +228,8 @@ namespace StochDsl.Runtime.Generated
         {
             a = a.Slice(0, 10);
             s = s.Slice(0, 13);
-            s[8] = c[0] + s[0] * a[0] + s[6] * a[1]; // next(wall)
-            s[9] = c[1] + s[0] * a[2] + s[1] * a[3] + s[2] * a[4]; // temperature
+            s[8] = c[0] + s[0] * a[0] + s[6] * a[1] + s[2] * a[2]; // next(wall)
+            s[9] = c[1] + s[0] * a[3] + s[1] * a[4]; // temperature
             s[10] = c[2] + s[5] * a[5]; // temperature:tf1:input
             s[11] = c[3] + s[4] * a[6] + s[3] * a[7] + s[1] * a[8]; // next(temperature:tf1[1])
             s[12] = c[4] + s[2] * a[9]; // next(:drift[1])
@@ -238,8 +240,8 @@ namespace StochDsl.Runtime.Generated
         {
             a = a.Slice(0, 10);
             s = s.Slice(0, 13);
-            s[8] = one * c[0] + s[0] * a[0] + s[6] * a[1]; // next(wall)
-            s[9] = one * c[1] + s[0] * a[2] + s[1] * a[3] + s[2] * a[4]; // temperature
+            s[8] = one * c[0] + s[0] * a[0] + s[6] * a[1] + s[2] * a[2]; // next(wall)
+            s[9] = one * c[1] + s[0] * a[3] + s[1] * a[4]; // temperature
             s[10] = one * c[2] + s[5] * a[5]; // temperature:tf1:input
             s[11] = one * c[3] + s[4] * a[6] + s[3] * a[7] + s[1] * a[8]; // next(temperature:tf1[1])
             s[12] = one * c[4] + s[2] * a[9]; // next(:drift[1])
@@ -254,9 +256,9 @@ namespace StochDsl.Runtime.Generated
             s[5] += s[10] * a[5]; // valve
             s[4] += s[11] * a[6]; // prev(temperature:tf1:input, 2)
             s[3] += s[11] * a[7]; // prev(temperature:tf1:input)
-            s[2] += s[9] * a[4] + s[12] * a[9]; // :drift[1]
-            s[1] += s[9] * a[3] + s[11] * a[8]; // temperature:tf1[1]
-            s[0] += s[8] * a[0] + s[9] * a[2]; // wall
+            s[2] += s[8] * a[2] + s[12] * a[9]; // :drift[1]
+            s[1] += s[9] * a[4] + s[11] * a[8]; // temperature:tf1[1]
+            s[0] += s[8] * a[0] + s[9] * a[3]; // wall
         }
     }
 }

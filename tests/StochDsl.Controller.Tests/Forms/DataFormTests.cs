@@ -32,6 +32,33 @@ public class DataFormTests
         }
     }
 
+    /// <summary>The recording is of next(y) = 0.8 y + 0.5 u + 1, so a disturbance fades by 0.8 a step, whether or not the recording has any.</summary>
+    [Theory]
+    [InlineData("hankel 60", 0)]
+    [InlineData("hankel 60; segment 2", 0)]
+    [InlineData("hankel 60", 0.3)]
+    public void ADeclaredDisturbanceSpreadsThroughExactData(string form, double mean)
+    {
+        string text = FormattableString.Invariant(
+            $"input u\noutput y\ndisturbance w ~ normal({mean}, 0.1)\ndata {{ lag 1; offset; {form} }}\ninitial y = 5\nhorizon 6\nminimize u^2");
+        SignalPlan y = Solved(text, Models.Plans.Lag())["y"];
+        for (int k = 1; k < 6; k++)
+        {
+            Same.Value(5, y.Mean[k], 1e-8);
+            Same.Value(0.1 * Math.Sqrt((1 - Math.Pow(0.64, k)) / 0.36), y.Std[k], 1e-8);
+        }
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("feedthrough")]
+    public void TheFormsAgreeOnADisturbanceThatTheRecordingLacks(string setting)
+    {
+        Recording recording = new RandomPlant(11, 4, 2, 2, 0, setting == "feedthrough").Record(400);
+        Plan Of(string form) => Solved($"input u[2]\noutput y[2]\ndisturbance w[2] ~ normal(0, 0.05)\ndata {{ lag 2; {form}; {setting} }}\n{Goal}", recording);
+        Same.Plan(Of("offset"), Of("offset; hankel 120"));
+    }
+
     [Theory]
     [InlineData(6, "", "")]
     [InlineData(7, "offset", "")]

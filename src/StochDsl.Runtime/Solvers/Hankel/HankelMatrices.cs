@@ -33,8 +33,9 @@ internal sealed class HankelMatrices
         (settings, window, place) = (layout.Structure.Hankel!, new Window(layout), model.Samples.Place);
         WindowEntry[] entries = [.. window.Past, .. window.Inputs, .. window.Outputs], known = window.Known;
         int[] starts = Starts(model.Samples);
-        Sizes = entries.Concat(known).ToDictionary(entry => entry, entry => window.SizeOf(model, entry, starts));
-        Matrix<double> data = window.Read(model, entries, starts), knownData = window.Read(model, known, starts);
+        AddedDisturbances? added = AddedDisturbances.Of(layout, model, starts.Length);
+        Sizes = entries.Concat(known).ToDictionary(entry => entry, entry => window.SizeOf(model, entry, starts, added));
+        Matrix<double> data = window.Read(model, entries, starts, added), knownData = window.Read(model, known, starts, added);
         Matrix<double> shortest = known.Length == 0 ? knownData.Transpose() : RightInverse(knownData), onKnown = data * shortest;
         Matrix<double> free = data - (onKnown * knownData);
         double[] norms = [.. free.RowNorms(2).Zip(data.RowNorms(2), (rest, whole) => rest > Rounding * whole ? rest : double.PositiveInfinity)];

@@ -53,7 +53,7 @@ internal sealed class Window
     private int Now => data.Feedthrough ? data.Lag : data.Lag - 1;
 
     /// <summary>The Hankel matrix of some entries, a column for each window that starts at one of <paramref name="starts"/>.</summary>
-    public Matrix<double> Read(LearnedModel model, WindowEntry[] entries, int[] starts)
+    public Matrix<double> Read(LearnedModel model, WindowEntry[] entries, int[] starts, AddedDisturbances? added)
     {
         return Matrix<double>.Build.Dense(entries.Length, starts.Length, (i, column) =>
         {
@@ -64,14 +64,15 @@ internal sealed class Window
             }
 
             int row = starts[column] + Now + step + layout.Slots[slot].Shift;
-            return layout.Read(model.Samples, slot, row) ?? model.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
+            double recorded = layout.Read(model.Samples, slot, row) ?? model.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
+            return recorded + (added?.At(entries[i], column) ?? 0);
         });
     }
 
     /// <summary>How much an entry's signal changes from one row of the recording to the next: a size that neither drift nor a param has a say in.</summary>
-    public double SizeOf(LearnedModel model, WindowEntry entry, int[] starts)
+    public double SizeOf(LearnedModel model, WindowEntry entry, int[] starts, AddedDisturbances? added)
     {
-        Vector<double> row = Read(model, [entry], starts).Row(0);
+        Vector<double> row = Read(model, [entry], starts, added).Row(0);
         double size = (row.SubVector(1, row.Count - 1) - row.SubVector(0, row.Count - 1)).L2Norm() / Math.Sqrt(row.Count);
         return size > 0 ? size : 1;
     }

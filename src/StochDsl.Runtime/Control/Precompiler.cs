@@ -42,7 +42,7 @@ internal static class Precompiler
         string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
         Type[] others =
         [
-            typeof(Planner), typeof(Solution), typeof(Breaches), typeof(DenseLdl), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat),
+            typeof(Planner), typeof(Solution), typeof(Breaches), typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat),
             typeof(Controller), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
             typeof(ErrorRoot), typeof(NoiseModel), typeof(KalmanFilter), typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(Breach), typeof(Vectors),
         ];

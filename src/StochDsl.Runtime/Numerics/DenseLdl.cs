@@ -27,6 +27,8 @@ internal sealed class DenseLdl(Arena arena, int most)
 
     public Vec D { get; } = arena.Vector(Pad(most));
 
+    public bool HasLostPivot => D.AsSpan(size).Contains(0);
+
     /// <summary>Clears the matrix and its factors.</summary>
     [MethodImpl(Hot)]
     public void Resize(int rows)

@@ -22,6 +22,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private readonly int[] shownRows = [.. ShownRows(instance.Layout)];
     private readonly BoundResult[] bounds = Describe(instance.Layout);
     private readonly double[] rowMeans = new double[instance.Layout.Rows.Length], boundSizes = new double[instance.Layout.Structure.Bounds.Count];
+    private readonly double[] rowStds = new double[instance.Layout.Rows.Length], rowSigmas = new double[instance.Layout.Rows.Length];
     private readonly Lanes[] rowVariances = new Lanes[instance.Layout.Rows.Length];
     private readonly TrueTerms? trueTerms = instance.Layout.IsFiltered ? new TrueTerms(instance) : null;
     private bool pending;
@@ -123,13 +124,14 @@ internal sealed class PlanData(Instance instance, Solution solution)
     {
         Cost += trajectory.Cost();
         ReadOnlySpan<int> slots = layout.SignalSlots.AsSpan()[..layout.Declared];
-        Table<double> coefficients = Coefficients;
-        for (int k = trajectory.First; k <= layout.Horizon; k++)
+        ReadOnlySpan<Lanes> stages = trajectory.Stages.All;
+        Span<Lanes> coefficients = AsLanes(Coefficients.All);
+        int row = Coefficients.Columns / Width, at = (trajectory.First * slots.Length * row) + (first / Width);
+        for (int width = layout.Width, stage = trajectory.First * width; stage < stages.Length; stage += width)
         {
-            ReadOnlySpan<Lanes> stage = trajectory.Stages[k];
-            for (int signal = 0; signal < slots.Length; signal++)
+            foreach (int slot in slots)
             {
-                stage[slots[signal]].CopyTo(coefficients[(k * slots.Length) + signal][first..]);
+                (coefficients[at], at) = (stages[stage + slot], at + row);
             }
         }
 
@@ -154,28 +156,27 @@ internal sealed class PlanData(Instance instance, Solution solution)
     private void JudgeBounds()
     {
         Array.Clear(boundSizes);
-        for (int i = 0; i < bounds.Length; i++)
+        foreach (int r in shownRows)
         {
-            int r = shownRows[i];
-            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            BoundValues limits = instance.Values.Of(row);
-            double std = Math.Sqrt(Sum(rowVariances[r]) + Start.HiddenVariances[r]);
-            bounds[i] = bounds[i] with { Mean = rowMeans[r], Std = std, Deviations = solution.SigmaOf(r, std), Lower = limits.Lower, Upper = limits.Upper, LeftOut = solution.IsLeftOut(r) || solution.IsEased(r) };
-            boundSizes[row.Bound] = Max(boundSizes[row.Bound], Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (bounds[i].Deviations * std));
+            double std = rowStds[r] = Math.Sqrt(Sum(rowVariances[r]) + Start.HiddenVariances[r]), sigma = rowSigmas[r] = solution.SigmaOf(r, std);
+            ref double size = ref boundSizes[layout.Rows.ItemRef(r).Bound];
+            size = Max(size, Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (sigma * std));
         }
 
+        bool isOptimal = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement;
         for (int i = 0; i < bounds.Length; i++)
         {
             int r = shownRows[i];
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            double near = Touching * boundSizes[row.Bound], excess = bounds[i].Excess;
-            bool verified = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement && !row.Info.Soft && !solution.IsEased(r);
-            bool broken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : !verified && !(excess <= near / 10);
-            bounds[i] = bounds[i] with { State = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
-            if (row.Info.Soft && broken && !bounds[i].LeftOut)
+            ref readonly BoundValues limits = ref instance.Values.Of(row);
+            (double mean, double margin, bool isLeftOut, bool isEased) = (rowMeans[r], rowSigmas[r] * rowStds[r], solution.IsLeftOut(r), solution.IsEased(r));
+            double above = mean - limits.Upper + margin, below = limits.Lower - mean + margin, excess = Math.Max(above, below), near = Touching * boundSizes[row.Bound];
+            bool broken = isLeftOut ? !solution.KeepsLeftOut(r) : (!isOptimal || row.Info.Soft || isEased) && !(excess <= near / 10);
+            BoundState state = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack;
+            bounds[i] = bounds[i] with { Mean = mean, Std = rowStds[r], Deviations = rowSigmas[r], Lower = limits.Lower, Upper = limits.Upper, LeftOut = isLeftOut || isEased, State = state };
+            if (broken && row.Info.Soft && !isLeftOut && !isEased)
             {
-                (double mean, double margin) = (bounds[i].Mean, bounds[i].Deviations * bounds[i].Std);
-                Cost += instance.Values.Of(row).Price * (Max(mean + margin - bounds[i].Upper, 0) + Max(bounds[i].Lower - mean + margin, 0));
+                Cost += limits.Price * (Max(above, 0) + Max(below, 0));
             }
         }
     }

@@ -78,6 +78,31 @@ public class MultiplierTests
         AssertClose(stds + (expected * weights.PointwiseMultiply(stds)), unbounded.Read(cones), 1e-6);
     }
 
+    /// <summary>The weights rise and fall by up to a million, so that some changes are updates and some need new factors.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void TheTermsFollowAFewWeightsAtATime(bool freePlan)
+    {
+        loaded = new LoadedSet(freePlan);
+        (WorkingSet set, int cones) = (loaded.Set, loaded.Set.ConeCount);
+        TermSubproblem terms = new(loaded.Arena, set, loaded.Products, loaded.Factors, set.Size.Rows);
+        terms.Begin();
+        Vector<double> weights = loaded.Factors.Weights.Read(cones);
+        for (int round = 0; round < 40; round++)
+        {
+            for (int changes = 1 + (round % 3); changes > 0; changes--)
+            {
+                weights[random.Next(cones)] = freePlan && random.Next(4) == 0 ? 0 : Math.Pow(10, (6 * random.NextDouble()) - 1);
+            }
+
+            loaded.Factors.Weights.Write(weights);
+            terms.Solve();
+
+            AssertClose(StdsAt(weights), terms.Stds.Read(cones), 1e-8);
+        }
+    }
+
     /// <summary>Each term's least-squares problem on its own, over the variables that may answer to it.</summary>
     private Vector<double> StdsAt(Vector<double> weights)
     {

@@ -50,9 +50,13 @@ internal sealed class MultiplierMethod
     /// <summary>Whether the last run ended on sides that seem to contradict each other.</summary>
     public bool MetContradiction { get; private set; }
 
-    /// <summary>Drops the guess of the active sides.</summary>
+    /// <summary>Drops the guess of the active sides and of the cones' weights.</summary>
     [MethodImpl(Inline)]
-    public void Forget() => active.Forget();
+    public void Forget()
+    {
+        active.Forget();
+        terms.Forget();
+    }
 
     /// <summary>Whether a row's sides hold the plan back, after a run.</summary>
     public bool IsActive(int place) => multipliers[place] + multipliers[set.Size.Rows + place] > 0;
@@ -107,6 +111,11 @@ internal sealed class MultiplierMethod
                 (error, isStale, point.Precision) = (aim.ErrorOf(sides, residual), false, aim.Move);
                 if ((error <= 1 || (error > before / 2 && error < 1e3)) && (hasTerms ? Certify() : units.Enough(move, multipliers.Largest).ErrorOf(sides, residual) <= 1))
                 {
+                    if (hasTerms)
+                    {
+                        terms.Remember();
+                    }
+
                     return SolveStatus.Optimal;
                 }
 

@@ -24,6 +24,10 @@ internal sealed class TermSubproblem(Arena arena, WorkingSet set, TermProducts p
     private readonly Vec shiftNorms = arena.Vector(mostRows), shiftedNorms = arena.Vector(mostRows);
     private readonly Vec multipliers = arena.Vector(mostRows), pivotRow = arena.Vector(mostRows);
 
+    /// <summary>For each row of the whole problem.</summary>
+    private readonly double[] lastWeights = new double[set.Most.Rows];
+    private bool isWarm;
+
     /// <summary>s = ‖z‖ for each cone, and 0 for a plain row.</summary>
     public Vec Stds { get; } = arena.Vector(mostRows);
 
@@ -45,11 +49,11 @@ internal sealed class TermSubproblem(Arena arena, WorkingSet set, TermProducts p
     [MethodImpl(Inline)]
     public bool IsAtApex(int cone) => shiftNorms[cone] > 0;
 
-    /// <summary>Solves for no multipliers. With a free plan that is V = 0.</summary>
+    /// <summary>Solves for a first guess of the weights. With a free plan those are the last optimum's, or none, which gives V = 0.</summary>
     [MethodImpl(Hot)]
     public void Begin()
     {
-        (int n, int cones, int rows, int terms) = set.Size;
+        (int n, int cones, int rows, _) = set.Size;
         Clear(Stds, rows);
         Clear(multipliers, rows);
         Clear(shiftNorms, cones);
@@ -58,18 +62,45 @@ internal sealed class TermSubproblem(Arena arena, WorkingSet set, TermProducts p
         Directions.Clear(cones);
         WhitenedV.Clear(n);
 
-        // Without a free plan, the terms need some weight to have a best value at all.
-        factors.Weights.AsSpan(set.ConeCount).Fill(set.HasFreePlan ? 0 : 1);
-        if (set.HasFreePlan && terms > 0)
+        if (set.HasFreePlan)
         {
             factors.FactorUnweighted();
-            MeasureTails();
+            for (int r = 0; r < set.ConeCount; r++)
+            {
+                factors.Weights[r] = isWarm ? lastWeights[set.Source(r)] : 0;
+            }
         }
         else
         {
+            // The terms need some weight to have a best value at all. Under a linear cost the last weights are a worse guess than these.
+            factors.Weights.AsSpan(set.ConeCount).Fill(1);
+            factors.Factor();
+        }
+
+        if (isWarm || !set.HasFreePlan)
+        {
             Solve();
         }
+        else
+        {
+            MeasureTails();
+        }
     }
+
+    /// <summary>Keeps the weights of an optimum as the next run's guess.</summary>
+    [MethodImpl(Hot)]
+    public void Remember()
+    {
+        isWarm = true;
+        Array.Clear(lastWeights);
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            lastWeights[set.Source(r)] = factors.Weights[r];
+        }
+    }
+
+    [MethodImpl(Inline)]
+    public void Forget() => isWarm = false;
 
     /// <summary>V = -(P + G'WG)⁻¹ (q + G'W (Z0 + shifts)) on each term's causal block, for W = diag(w).</summary>
     [MethodImpl(Hot)]
@@ -77,7 +108,7 @@ internal sealed class TermSubproblem(Arena arena, WorkingSet set, TermProducts p
     {
         if (set.Size.Terms > 0)
         {
-            factors.Factor();
+            factors.Follow();
 
             // The old directions have served, so their memory takes W (Z0 + shifts).
             Mat weighted = Directions, negativeZ0 = set.TailsOf(set.Limits), shift = Shifts, v = WhitenedV;

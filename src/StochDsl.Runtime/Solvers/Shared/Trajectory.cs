@@ -45,27 +45,23 @@ internal sealed class Trajectory(Layout layout, StageValues values)
 
     /// <summary>The bounded expression of a row at or after <see cref="First"/>.</summary>
     [MethodImpl(Inline)]
-    public Lanes ValueOf(in BoundRow row)
-    {
-        ReadOnlySpan<Lanes> stage = Stages[row.Step];
-        ReadOnlySpan<double> coefficients = values.Cones[row.Step];
-        Lanes sum = default;
-        for (int p = cones.Starts[row.Bound], end = cones.Starts[row.Bound + 1]; p < end; p++)
-        {
-            sum = MulAdd(All(coefficients[p]), stage[cones.Indices[p]], sum);
-        }
-
-        return sum;
-    }
+    public Lanes ValueOf(in BoundRow row) => ValueOf(cones.Starts[row.Bound], cones.Starts[row.Bound + 1], values.Cones[row.Step], cones.Indices, Stages[row.Step]);
 
     /// <summary>Adds the square of each row's bounded expression.</summary>
     [MethodImpl(Hot)]
     public void AddVariances(Span<Lanes> variances)
     {
-        for (int r = layout.FirstRows[First]; r < variances.Length; r++)
+        ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
+        ReadOnlySpan<int> starts = cones.Starts, slots = cones.Indices;
+        for (int k = First, r = layout.FirstRows[k]; r < rows.Length; k++)
         {
-            Lanes value = ValueOf(layout.Rows.ItemRef(r));
-            variances[r] = MulAdd(value, value, variances[r]);
+            ReadOnlySpan<Lanes> stage = Stages[k];
+            ReadOnlySpan<double> coefficients = values.Cones[k];
+            for (; r < rows.Length && rows[r].Step == k; r++)
+            {
+                Lanes value = ValueOf(starts[rows[r].Bound], starts[rows[r].Bound + 1], coefficients, slots, stage);
+                variances[r] = MulAdd(value, value, variances[r]);
+            }
         }
     }
 
@@ -146,6 +142,18 @@ internal sealed class Trajectory(Layout layout, StageValues values)
         {
             gradient[places[i]] += TerminalSlope(i) * 2;
         }
+    }
+
+    [MethodImpl(Inline)]
+    private static Lanes ValueOf(int start, int end, ReadOnlySpan<double> coefficients, ReadOnlySpan<int> slots, ReadOnlySpan<Lanes> stage)
+    {
+        Lanes sum = default;
+        for (int p = start; p < end; p++)
+        {
+            sum = MulAdd(All(coefficients[p]), stage[slots[p]], sum);
+        }
+
+        return sum;
     }
 
     /// <summary>An entry of the origin at step N, by its place in the terminal value.</summary>

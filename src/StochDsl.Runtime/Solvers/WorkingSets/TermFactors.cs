@@ -11,9 +11,16 @@ namespace StochDsl.Runtime.Solvers.WorkingSets;
 /// </summary>
 internal sealed class TermFactors(Arena arena, WorkingSet set, TermProducts products)
 {
+    /// <summary>Updates are the faster way while there are so many variables for each of them.</summary>
+    private const int VariablesForAnUpdate = 2;
+
     private readonly Vec weighted = arena.Vector((long)set.Most.Cones * set.Most.Variables), byTerm = arena.Vector((long)set.Most.Terms * set.Most.Cones);
     private readonly Vec whitened = arena.Vector((long)set.Most.Variables * set.Most.Rows);
     private readonly TiledProduct gram = new(set.Most.Variables, set.Most.Variables), whiten = new(set.Most.Variables, set.Most.Cones);
+    private readonly RankOneUpdate update = new(arena, set.Most.Variables);
+
+    /// <summary>The weights that the factors belong to.</summary>
+    private readonly Vec factored = arena.Vector(set.Most.Cones);
 
     /// <summary>w: the weight on the square of each cone's tail.</summary>
     public Vec Weights { get; } = arena.Vector(set.Most.Cones);
@@ -55,6 +62,24 @@ internal sealed class TermFactors(Arena arena, WorkingSet set, TermProducts prod
         AddGram(Ldl.Matrix, set.Hessian, g, wg);
         Ldl.Factor(definite: true);
         whiten.Multiply(Whitened, default, Ldl.M, set.GTransposed);
+        Scale(factored, 1, Weights, set.Size.Cones);
+    }
+
+    /// <summary>Brings the factors of earlier weights up to date. Where few weights have changed, each costs far less than a new factorisation.</summary>
+    [MethodImpl(Hot)]
+    public void Follow()
+    {
+        int changed = 0;
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            changed += Weights[r] != factored[r] ? 1 : 0;
+        }
+
+        // The weights that rise go first, so that the matrix stays definite on the way.
+        if (changed * VariablesForAnUpdate > set.VariableCount || Ldl.HasLostPivot || !Update(sign: 1) || !Update(sign: -1))
+        {
+            Factor();
+        }
     }
 
     /// <summary>For a diagonal P and no weights, where M is the identity.</summary>
@@ -68,6 +93,8 @@ internal sealed class TermFactors(Arena arena, WorkingSet set, TermProducts prod
         {
             Scale(target[i], 1, source[i], set.Size.Cones);
         }
+
+        Clear(factored, set.Size.Cones);
     }
 
     /// <summary>The upper triangle of start + A'B, for matrices with the zeros of the cones' rows of G.</summary>
@@ -100,6 +127,28 @@ internal sealed class TermFactors(Arena arena, WorkingSet set, TermProducts prod
                 FindCouplingBlock(gamma, e, i, j);
             }
         }
+    }
+
+    [MethodImpl(Hot)]
+    private bool Update(double sign)
+    {
+        for (int r = 0; r < set.ConeCount; r++)
+        {
+            double change = Weights[r] - factored[r];
+            if (!(sign * change <= 0))
+            {
+                if (!update.Begin(Ldl.D, change, Whitened, r, set.FirstVariables[r], set.VariableCount))
+                {
+                    return false;
+                }
+
+                update.Apply(Ldl.M, set.Size.Variables, isLower: true);
+                update.Apply(Whitened, set.Size.Cones, isLower: false);
+                factored[r] = Weights[r];
+            }
+        }
+
+        return true;
     }
 
     /// <summary>From the earliest input on, each variable answers to more terms, so the inner sums only ever grow.</summary>

@@ -15,16 +15,14 @@ public class SoakTests(ITestOutputHelper output)
     {
         int steps = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_SOAK") ?? "8000", CultureInfo.InvariantCulture);
         Dictionary<SolveStatus, int> statuses = [];
-        int calmFailures = 0;
-        for (int plant = 0; plant * StepsPerPlant < steps; plant++)
-        {
-            calmFailures += Run(plant % 16 == 15 ? LoopProblem.Hankel : LoopProblem.All[plant % LoopProblem.All.Length], plant, statuses);
-        }
+        (int Plant, int Count)[] calmFailures = [.. Enumerable.Range(0, (steps + StepsPerPlant - 1) / StepsPerPlant)
+            .Select(plant => (Plant: plant, Count: Run(plant % 16 == 15 ? LoopProblem.Hankel : LoopProblem.All[plant % LoopProblem.All.Length], plant, statuses)))
+            .Where(failures => failures.Count > 0)];
 
         output.WriteLine($"{statuses.Values.Sum()} steps: {string.Join(", ", statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}"))}");
-        output.WriteLine($"Not converged with no value above 1e4 in the window: {calmFailures}");
+        output.WriteLine($"Not converged with no value above 1e4 in the window: {string.Join(", ", calmFailures.Select(failures => $"{failures.Count} of plant {failures.Plant}"))}");
         Assert.Superset(new HashSet<SolveStatus> { SolveStatus.Optimal, SolveStatus.Infeasible, SolveStatus.BadMeasurement, SolveStatus.IterationLimit, SolveStatus.TimeLimit }, statuses.Keys.ToHashSet());
-        Assert.InRange(calmFailures, 0, steps / 500_000);
+        Assert.InRange(calmFailures.Sum(failures => failures.Count), 0, steps / 500_000);
     }
 
     private static int Run(LoopProblem problem, int seed, Dictionary<SolveStatus, int> statuses)

@@ -2,6 +2,7 @@ using System.Text.Json;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Numerics;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Outcomes.Running;
@@ -12,9 +13,6 @@ internal sealed record Line(double[] Measured, double[] Applied, List<(string Na
 /// <summary>Reads a whole line before any of it takes effect.</summary>
 internal sealed class LineReader(Problem problem, Controller controller)
 {
-    /// <summary>The runtime takes nothing larger as an input.</summary>
-    private const double Largest = 1e100;
-
     private readonly List<string> measured = [.. controller.MeasurementNames], inputs = [.. controller.InputNames];
     private readonly ILookup<string, Signal> signals = problem.Signals
         .Where(signal => signal.Kind == SignalKind.Input || controller.MeasurementNames.Contains(signal.Name)).ToLookup(signal => signal.BaseName);
@@ -112,7 +110,7 @@ internal sealed class LineReader(Problem problem, Controller controller)
         {
             if (signal[i].Kind == SignalKind.Input)
             {
-                line.Applied[inputs.IndexOf(signal[i].Name)] = Math.Abs(steps[0][i]) > Largest ? throw new FormatException($"The applied {signal[i].Name} is too large to be true. Send what the plant got.") : steps[0][i];
+                line.Applied[inputs.IndexOf(signal[i].Name)] = Math.Abs(steps[0][i]) > Magnitude.Largest ? throw new FormatException($"The applied {signal[i].Name} is too large to be true. Send what the plant got.") : steps[0][i];
                 continue;
             }
 

@@ -10,38 +10,44 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
     private readonly Samples samples = model.Samples;
     private readonly int lag = model.Lag;
     private readonly bool measured = model.Samples.Disturbances > 0;
+    private readonly Predictor predictor = Predictor.Of(model);
+    private readonly double[] none = new double[model.Samples.Outputs];
 
     /// <summary>Each output in the given number of rows from <paramref name="first"/> on.</summary>
     public double[][] Means(int first, int steps)
     {
-        double[][] window = [.. Enumerable.Range(0, Signals).Select(signal => samples.Signal(signal).AsSpan(first - lag, lag + steps).ToArray())];
-        for (int i = 0; i < samples.Disturbances; i++)
+        double[] table = new double[(lag + steps) * samples.Signals];
+        for (int signal = 0; signal < samples.Signals; signal++)
         {
-            Array.Fill(window[Signals - samples.Disturbances + i], i < laws.Count ? laws[i].Mean : 0, lag - 1, steps + 1);
+            int disturbance = signal - samples.Inputs - samples.Outputs;
+            for (int row = 0; row < lag + steps; row++)
+            {
+                table[At(row, signal)] = disturbance < 0 || row < lag - 1 ? samples.Signal(signal)[first - lag + row] : disturbance < laws.Count ? laws[disturbance].Mean : 0;
+            }
         }
 
-        return Run(window, steps, (i, _) => model.DisturbanceMeans[i] + model.Constants[i]);
+        predictor.Run(table, lag, lag + steps, none);
+        return [.. Enumerable.Range(samples.Inputs, samples.Outputs).Select(signal => Enumerable.Range(lag, steps).Select(row => table[At(row, signal)]).ToArray())];
     }
 
     /// <summary>Each output's deviation by step, under the declared deviations or failing those the estimated ones.</summary>
     public double[][] Deviations(int steps)
     {
+        Predictor linear = predictor.WithoutConstants();
         double[][] variances = [.. Enumerable.Range(0, samples.Outputs).Select(_ => new double[steps])];
         foreach (double[] shock in Shocks())
         {
-            double[][] window = [.. Enumerable.Range(0, Signals).Select(_ => new double[lag + steps])];
-            for (int i = 0; i < samples.Disturbances; i++)
-            {
-                window[Signals - samples.Disturbances + i][lag - 1] = shock[i];
-            }
-
-            double[][] response = Run(window, steps, (i, step) => step == 0 && !measured ? shock[i] : 0);
+            double[] table = new double[(lag + steps) * samples.Signals];
+            shock.AsSpan(0, samples.Disturbances).CopyTo(table.AsSpan(At(lag - 1, samples.Inputs + samples.Outputs)));
+            linear.Run(table, lag, lag + 1, measured ? none : shock);
+            linear.Run(table, lag + 1, lag + steps, none);
             for (int i = 0; i < samples.Outputs; i++)
             {
                 double sum = 0;
                 for (int step = 0; step < steps; step++)
                 {
-                    variances[i][step] += sum += response[i][step] * response[i][step];
+                    double response = table[At(lag + step, samples.Inputs + i)];
+                    variances[i][step] += sum += response * response;
                 }
             }
         }
@@ -49,7 +55,7 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
         return Array.ConvertAll(variances, row => Array.ConvertAll(row, Math.Sqrt));
     }
 
-    private int Signals => samples.Inputs + samples.Outputs + samples.Disturbances;
+    private int At(int row, int signal) => (row * samples.Signals) + signal;
 
     /// <summary>Uncorrelated parts of one step's disturbance. A law says nothing of correlation, so that is the recording's.</summary>
     private List<double[]> Shocks()
@@ -71,25 +77,5 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
             ? laws[i].Std / Vectors.Norm(column)
             : 1 / Math.Sqrt(model.FittedRows.Length - (measured ? 1 : model.Rank)))];
         return [.. Enumerable.Range(0, count).Select(k => columns.Select((column, i) => scales[i] * column[k]).ToArray())];
-    }
-
-    private double[][] Run(double[][] window, int steps, Func<int, int, double> added)
-    {
-        var terms = model.Regressors;
-        double[] row = new double[terms.Length];
-        for (int step = 0; step < steps; step++)
-        {
-            for (int j = 0; j < terms.Length; j++)
-            {
-                row[j] = window[terms[j].Signal][lag + step - terms[j].Delay];
-            }
-
-            for (int i = 0; i < samples.Outputs; i++)
-            {
-                window[samples.Inputs + i][lag + step] = Vectors.Dot(row, model.CoefficientsOf(i)) + added(i, step);
-            }
-        }
-
-        return [.. window.Skip(samples.Inputs).Take(samples.Outputs).Select(output => output[lag..])];
     }
 }

@@ -105,7 +105,7 @@ internal sealed class Predictor(int inputs, int outputs, int signals, int lag)
         return Math.Exp(logarithm / ((rounds - settling) * rows));
     }
 
-    private Predictor WithoutConstants()
+    public Predictor WithoutConstants()
     {
         Predictor linear = new(inputs, outputs, signals, lag);
         Weights.CopyTo(linear.Weights, 0);

@@ -16,7 +16,7 @@ public class SoakTests(ITestOutputHelper output)
         int steps = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_SOAK") ?? "8000", CultureInfo.InvariantCulture);
         Dictionary<SolveStatus, int> statuses = [];
         (int Plant, int Count)[] calmFailures = [.. Enumerable.Range(0, (steps + StepsPerPlant - 1) / StepsPerPlant)
-            .Select(plant => (Plant: plant, Count: Run(plant % 16 == 15 ? LoopProblem.Hankel : LoopProblem.All[plant % LoopProblem.All.Length], plant, statuses)))
+            .Select(plant => (Plant: plant, Count: Run(plant, statuses)))
             .Where(failures => failures.Count > 0)];
 
         output.WriteLine($"{statuses.Values.Sum()} steps: {string.Join(", ", statuses.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {pair.Key}"))}");
@@ -25,8 +25,17 @@ public class SoakTests(ITestOutputHelper output)
         Assert.InRange(calmFailures.Sum(failures => failures.Count), 0, steps / 500_000);
     }
 
-    private static int Run(LoopProblem problem, int seed, Dictionary<SolveStatus, int> statuses)
+    /// <summary>These plants have two inputs with no weight for one output, and the first of them hardly acts at its first step.</summary>
+    [Theory]
+    [InlineData(11868)]
+    [InlineData(14578)]
+    [InlineData(24088)]
+    public void AWeakInputBesideAStrongOneConverges(int plant) => Assert.Equal(0, Run(plant, []));
+
+    /// <returns>How many steps did not converge, although no wild value was in their window.</returns>
+    private static int Run(int seed, Dictionary<SolveStatus, int> statuses)
     {
+        LoopProblem problem = seed % 16 == 15 ? LoopProblem.Hankel : LoopProblem.All[seed % LoopProblem.All.Length];
         RandomLoop loop = new(problem, seed);
         (Controller controller, Random random) = (loop.NewController(), loop.Random);
         double[] input = new double[problem.Inputs], before = new double[problem.Inputs];

@@ -48,10 +48,10 @@ public class RiccatiTests
         for (int k = N - 1; k >= 0; k--)
         {
             (Matrix<double> huu, Matrix<double> hux) = (r + (b.Transpose() * costToGo * b), s + (b.Transpose() * costToGo * a));
-            (Matrix<double> gain, Matrix<double> factor) = (-huu.Solve(hux), huu.Cholesky().Factor.Transpose().Inverse());
             int first = instance.Layout.FirstVariable(k);
+            (Matrix<double> gain, Matrix<double> factor) = (-huu.Solve(hux), Matrices.Dense(m, m, (i, j) => riccati.InputFactors[first + i, j]));
             AssertClose(gain, Matrices.Dense(m, n, (i, j) => riccati.Gains[first + i, j]));
-            AssertClose(factor, Matrices.Dense(m, m, (i, j) => riccati.InputFactors[first + i, j]));
+            AssertClose(huu.Inverse(), factor * factor.Transpose());
             AssertClose((toEnd * b * factor).Row(0), problem.Response.Norms[0] * problem.Response.G[0].From(first).Read(m));
             (costToGo, toEnd) = (q + (a.Transpose() * costToGo * a) + (hux.Transpose() * gain), toEnd * (a + (b * gain)));
         }

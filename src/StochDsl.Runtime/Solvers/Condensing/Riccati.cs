@@ -19,6 +19,9 @@ namespace StochDsl.Runtime.Solvers.Condensing;
 /// </summary>
 internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, double[] pivots)
 {
+    /// <summary>Below this ratio the inputs keep their declared order, so that no rounding error decides which of two alike does a job.</summary>
+    private const double MuchStronger = 1.5;
+
     private readonly Layout layout = instance.Layout;
 
     /// <summary>The rows of the step at hand, with the inputs first and then the state. Those of Π follow those of U.</summary>
@@ -29,6 +32,9 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
 
     /// <summary>The largest column that each input has had, by which rounding is judged.</summary>
     private readonly double[] magnitudes = new double[instance.Layout.Inputs];
+
+    /// <summary>The variables of each step in the order of their elimination, in which U is triangular.</summary>
+    private readonly int[] order = new int[instance.Layout.Variables];
 
     /// <summary>K of each step, a variable a row.</summary>
     public ReadOnlyTable<double> Gains => gains;
@@ -74,9 +80,9 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
     public void FindGains()
     {
         Span<double> u = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan())[..layout.Inputs];
-        for (int variable = layout.Variables - 1; variable >= layout.Extras; variable--)
+        for (int place = layout.Variables - 1; place >= layout.Extras; place--)
         {
-            int step = layout.StepOf(variable), i = variable - layout.FirstVariable(step), count = layout.FirstVariable(step - 1) - layout.FirstVariable(step);
+            int variable = order[place], step = layout.StepOf(variable), first = layout.FirstVariable(step), end = layout.FirstVariable(step - 1), i = variable - first;
             Span<double> gain = gains[variable], factor = inputFactors[variable];
             factor.CopyTo(u);
             factor.Clear();
@@ -86,10 +92,10 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
                 entry *= -factor[i];
             }
 
-            for (int j = i + 1; j < count; j++)
+            foreach (int later in order.AsSpan((place + 1)..end))
             {
-                Vectors.Add(-u[j] / u[i], gains[variable - i + j], gain);
-                Vectors.Add(-u[j] / u[i], inputFactors[variable - i + j], factor);
+                Vectors.Add(-u[later - first] / u[i], gains[later], gain);
+                Vectors.Add(-u[later - first] / u[i], inputFactors[later], factor);
             }
         }
     }
@@ -146,7 +152,12 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
 
         for (int variable = first; variable < end; variable++)
         {
-            int i = layout.InputOf(variable);
+            order[variable] = variable;
+        }
+
+        for (int place = first; place < end; place++)
+        {
+            int variable = TakeNext(order.AsSpan(place..end), top), i = layout.InputOf(variable);
             gains[variable].Clear();
             inputFactors[variable].Clear();
             if (rows.Gather(i, top, costless * magnitudes[i]))
@@ -164,6 +175,27 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
 
         return top;
     }
+
+    /// <summary>
+    /// Takes the next variable, or one of its part that acts much more on the remaining rows. Where inputs can stand in for each other,
+    /// the first gets the whole job, and one that hardly acts would need a gain that blows up the rounding error.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private int TakeNext(Span<int> waiting, int top)
+    {
+        (int best, double most) = (0, waiting.Length > 1 ? MuchStronger * StrengthOf(waiting[0], top) : 0);
+        for (int j = 1; j < waiting.Length; j++)
+        {
+            double strength = instance.Parts.OfVariables[waiting[j]] == instance.Parts.OfVariables[waiting[0]] ? StrengthOf(waiting[j], top) : 0;
+            (best, most) = strength > most ? (j, strength) : (best, most);
+        }
+
+        (waiting[0], waiting[best]) = (waiting[best], waiting[0]);
+        return waiting[0];
+    }
+
+    [MethodImpl(Inline)]
+    private double StrengthOf(int variable, int top) => rows.Norm(layout.InputOf(variable), top) * instance.Scales[layout.States + layout.InputOf(variable)];
 
     /// <returns>The number of rows of U, of which step N has none.</returns>
     private int AddTerminalValue()

@@ -19,7 +19,7 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
         double[] table = new double[(lag + steps) * samples.Signals];
         for (int signal = 0; signal < samples.Signals; signal++)
         {
-            int disturbance = signal - samples.Inputs - samples.Outputs;
+            int disturbance = signal - samples.SignalOf(SignalKind.Disturbance, 0);
             for (int row = 0; row < lag + steps; row++)
             {
                 table[At(row, signal)] = disturbance < 0 || row < lag - 1 ? samples.Signal(signal)[first - lag + row] : disturbance < laws.Count ? laws[disturbance].Mean : 0;
@@ -38,7 +38,7 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
         foreach (double[] shock in Shocks())
         {
             double[] table = new double[(lag + steps) * samples.Signals];
-            shock.AsSpan(0, samples.Disturbances).CopyTo(table.AsSpan(At(lag - 1, samples.Inputs + samples.Outputs)));
+            shock.AsSpan(0, samples.Disturbances).CopyTo(table.AsSpan(At(lag - 1, samples.SignalOf(SignalKind.Disturbance, 0))));
             linear.Run(table, lag, lag + 1, measured ? none : shock);
             linear.Run(table, lag + 1, lag + steps, none);
             for (int i = 0; i < samples.Outputs; i++)
@@ -46,7 +46,7 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
                 double sum = 0;
                 for (int step = 0; step < steps; step++)
                 {
-                    double response = table[At(lag + step, samples.Inputs + i)];
+                    double response = table[At(lag + step, samples.SignalOf(SignalKind.Output, i))];
                     variances[i][step] += sum += response * response;
                 }
             }

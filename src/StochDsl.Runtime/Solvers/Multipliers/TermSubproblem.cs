@@ -106,28 +106,24 @@ internal sealed class TermSubproblem(Arena arena, WorkingSet set, TermProducts p
     [MethodImpl(Hot)]
     public void Solve()
     {
-        if (set.Size.Terms > 0)
+        factors.Follow();
+
+        // The old directions have served, so their memory takes W (Z0 + shifts).
+        Mat weighted = Directions, negativeZ0 = set.TailsOf(set.Limits), shift = Shifts, v = WhitenedV;
+        for (int r = 0; r < set.ConeCount; r++)
         {
-            factors.Follow();
-
-            // The old directions have served, so their memory takes W (Z0 + shifts).
-            Mat weighted = Directions, negativeZ0 = set.TailsOf(set.Limits), shift = Shifts, v = WhitenedV;
-            for (int r = 0; r < set.ConeCount; r++)
-            {
-                AddScaled(weighted[r], shift[r], -1, negativeZ0[r], set.TailLength(r));
-                Scale(weighted[r], factors.Weights[r], weighted[r], set.TailLength(r));
-            }
-
-            if (!set.HasFreePlan)
-            {
-                products.Lower(v, factors.Ldl.M, set.Size.TermsOf(set.Gradient));
-            }
-
-            products.ToVariables(v, set.HasFreePlan ? default : v, factors.Whitened, weighted);
-            products.ScaleCausal(v, default, -1, factors.Ldl.D, v);
-            products.ToCones(Moves, factors.Whitened, v);
+            AddScaled(weighted[r], shift[r], -1, negativeZ0[r], set.TailLength(r));
+            Scale(weighted[r], factors.Weights[r], weighted[r], set.TailLength(r));
         }
 
+        if (!set.HasFreePlan)
+        {
+            products.Lower(v, factors.Ldl.M, set.Size.TermsOf(set.Gradient));
+        }
+
+        products.ToVariables(v, set.HasFreePlan ? default : v, factors.Whitened, weighted);
+        products.ScaleCausal(v, default, -1, factors.Ldl.D, v);
+        products.ToCones(Moves, factors.Whitened, v);
         MeasureTails();
     }
 

@@ -1,6 +1,7 @@
 using System.Reflection;
 using StochDsl.Cli.Compilation;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.MatFiles;
 using StochDsl.Cli.ProblemFiles;
 using StochDsl.Cli.Workbooks;
 using StochDsl.Parser.Problems;
@@ -49,7 +50,7 @@ internal sealed class Setup
 
     public Type ControllerType => controllerType.Value;
 
-    public static Recording Load(string path) => Workbook.Matches(path) ? Workbook.Load(path) : Recording.Load(path);
+    public static Recording Load(string path) => Workbook.Matches(path) ? Workbook.Load(path) : MatFile.Matches(path) ? MatFile.Load(path) : Recording.Load(path);
 
     /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
     public IEnumerable<(string Name, string Value)> Facts() =>

@@ -19,6 +19,11 @@ internal static class InspectionReport
     public static void Write(TextWriter writer, Setup setup, Inspection inspection) => Page.Write(writer, setup, "check", inspection.Facts(), page =>
     {
         page.Paragraph(inspection.Verdict);
+        if (inspection.Data is not null)
+        {
+            LogSection.Write(page, inspection.Data.Samples);
+        }
+
         if (inspection.Timing is LoopTiming timing)
         {
             page.Heading("Step responses");

@@ -22,12 +22,13 @@ internal static class Workbook
     {
         // The library asks for a Windows code page even where it needs none.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var stream = RecordingFile.Open(path);
+        using FileStream stream = RecordingFile.Open(path), second = RecordingFile.Open(path);
         try
         {
-            CheckSize(stream, path);
+            using var archive = new ZipArchive(second, ZipArchiveMode.Read);
+            CheckSize(archive, path);
             using var reader = ExcelReaderFactory.CreateOpenXmlReader(stream);
-            return FirstTable(reader, path);
+            return FirstTable(reader, archive, path);
         }
         catch (Exception failure) when (failure is not (RecordingException or OutOfMemoryException))
         {
@@ -37,22 +38,17 @@ internal static class Workbook
         }
     }
 
-    private static void CheckSize(FileStream stream, string path)
+    private static void CheckSize(ZipArchive archive, string path)
     {
-        using (var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
+        var parts = archive.Entries.Where(entry => entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)).ToList();
+        if (parts.Sum(part => part.Length) > Limits.Bytes
+            || parts.Exists(part => part.Length > HeldBytes && !part.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)))
         {
-            var parts = archive.Entries.Where(entry => entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)).ToList();
-            if (parts.Sum(part => part.Length) > Limits.Bytes
-                || parts.Exists(part => part.Length > HeldBytes && !part.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)))
-            {
-                throw new RecordingException(Fault.TooLarge, new Place(path), "The workbook unpacks to more than 2 GB, or its text to more than 200 MB. Save the table as CSV.");
-            }
+            throw new RecordingException(Fault.TooLarge, new Place(path), "The workbook unpacks to more than 2 GB, or its text to more than 200 MB. Save the table as CSV.");
         }
-
-        stream.Position = 0;
     }
 
-    private static Recording FirstTable(IExcelDataReader reader, string path)
+    private static Recording FirstTable(IExcelDataReader reader, ZipArchive archive, string path)
     {
         RecordingException? refusal = null;
         var tables = new List<(string Sheet, Recording Recording)>();
@@ -63,7 +59,7 @@ internal static class Workbook
                 if (reader.VisibleState is not ("hidden" or "veryhidden"))
                 {
                     // Of later sheets, a glance tells whether they hold a table too.
-                    tables.Add((reader.Name, Recording.FromCells(path, Rows(reader, path).Take(tables.Count == 0 ? int.MaxValue : Limits.HeadRows))));
+                    tables.Add((reader.Name, Recording.FromCells(path, Rows(reader, archive, path).Take(tables.Count == 0 ? int.MaxValue : Limits.HeadRows))));
                     tables.RemoveAll(table => IsCoverSheet(table.Recording) && reader.ResultsCount > 1);
                 }
             }
@@ -83,11 +79,14 @@ internal static class Workbook
         };
     }
 
-    /// <summary>A list of settings has one column of numbers, and a recording at least an input and an output.</summary>
-    private static bool IsCoverSheet(Recording table) => table.Experiments[0].Columns.Count(column => column.Values is not null) < 2;
+    /// <summary>A list of settings has one column of numbers, and a recording at least an input and an output, or many times.</summary>
+    private static bool IsCoverSheet(Recording table) => table.Experiments[0].Columns.Count(column => column.Values is not null) < 2
+        && !table.Experiments[0].Columns.Any(column => column.Stamps?.Seconds.Count(double.IsFinite) > 10);
 
-    private static IEnumerable<(int Line, string[] Cells)> Rows(IExcelDataReader reader, string path)
+    private static IEnumerable<(int Line, string[] Cells)> Rows(IExcelDataReader reader, ZipArchive archive, string path)
     {
+        using ErrorCells errors = new(archive, reader.Name);
+
         // Formatting can stretch a sheet far beyond its values, so rows are only as wide as the values seen so far.
         for (int line = 1, width = 0; reader.Read(); line++)
         {
@@ -97,7 +96,13 @@ internal static class Workbook
                 width = reader.IsDBNull(i) ? width : i + 1;
             }
 
-            yield return (line, [.. Enumerable.Range(0, width).Select(i => Text(reader.GetValue(i)))]);
+            string[] cells = [.. Enumerable.Range(0, width).Select(i => Text(reader.GetValue(i)))];
+            foreach ((int column, string error) in cells.Contains("") ? errors.InRow(line).Where(cell => cell.Column >= 0 && cell.Column < width) : [])
+            {
+                cells[column] = error;
+            }
+
+            yield return (line, cells);
         }
     }
 
@@ -105,7 +110,9 @@ internal static class Workbook
     {
         // A fourth decimal keeps 1.234, which is known to be a fraction here, from looking like thousands.
         double number => number.ToString(CultureInfo.InvariantCulture) is var text && text is [.., '.', _, _, _] ? text + "0" : text,
-        DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
+
+        // A time of day is kept as a time on the day before the calendar begins.
+        DateTime time => time.ToString(time.Year < 1900 ? "HH:mm:ss.fff" : "yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
         TimeSpan span => string.Create(CultureInfo.InvariantCulture, $"{(long)span.TotalHours}:{span:mm\\:ss\\.fff}"),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };

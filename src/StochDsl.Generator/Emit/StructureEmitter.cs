@@ -12,8 +12,8 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
 
     public void Emit() => code.Block("private static ProblemStructure Describe() => new()", EmitMembers, close: "};");
 
-    private static string Column(Column column, Problem problem) =>
-        $"new({Quote(problem.Signals[column.Signal].Name)}, {(column.Header is null ? "null, " + Number(column.Number) : Quote(column.Header))})";
+    private static string Column(Column column, string name) =>
+        $"new({Quote(name)}, {(column.Header is null ? "null, " + Number(column.Number) : Quote(column.Header))})";
 
     private void EmitMembers()
     {
@@ -89,7 +89,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
             Setting("Automatic", data.Automatic);
             foreach (SignalKind kind in new[] { SignalKind.Input, SignalKind.Known, SignalKind.Output, SignalKind.Disturbance })
             {
-                List(kind == SignalKind.Known ? "Known" : kind + "s", data.Columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => Column(column, problem)));
+                List(kind == SignalKind.Known ? "Known" : kind + "s", data.Columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => Column(column, problem.Signals[column.Signal].Name)));
             }
 
             Setting("FirstRow", data.Rows?.First);
@@ -98,6 +98,10 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
             Setting("Feedthrough", data.Feedthrough);
             Setting("Likelihood", data.Likelihood);
             Setting("Integral", data.Integral > 0 ? Number(data.Integral) : null);
+            Setting("SampleSeconds", problem.Sample is null ? null : Number(problem.Sample.Seconds));
+            Setting("Time", data.Time is null ? null : Column(data.Time, "time"));
+            Setting("IgnoresTime", data.IgnoresTime);
+            List("Missing", data.Missing.Select(Number));
         });
         if (data.Hankel is Hankel hankel)
         {

@@ -89,4 +89,13 @@ public sealed record Data(
     bool Feedthrough,
     double Integral,
     Hankel? Hankel,
-    Position Position);
+    Position Position)
+{
+    /// <summary>The column that is declared as the time. It belongs to no signal.</summary>
+    public Column? Time { get; init; }
+
+    public bool IgnoresTime { get; init; }
+
+    /// <summary>The numbers that stand for a missing reading.</summary>
+    public IReadOnlyList<double> Missing { get; init; } = [];
+}

@@ -33,7 +33,7 @@ internal sealed class FileReader(List<Line> lines, Report report)
 
     private static bool IsForeign(Line line, string block) =>
         Keywords.File.Contains(line.First.Text)
-        && (line.First.Text is not ("known" or "sample" or "measure") || Keywords.StartStatement(line.Tokens, 0)) // Released files may define a signal of such a name.
+        && (!Keywords.Added.Contains(line.First.Text) || Keywords.StartStatement(line.Tokens, 0))
         && !(block == "plant" && Keywords.Plant.Contains(line.First.Text))
         && (line.Tokens.Count == 1 || Keywords.StartStatement(line.Tokens, 0) || !line.Tokens.Exists(token => token.IsRelation));
 

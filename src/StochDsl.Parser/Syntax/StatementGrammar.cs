@@ -34,6 +34,7 @@ internal static class StatementGrammar
         "subject" => Word("to").Expect("'to'").Return(new Statement()),
         "model" or "plant" or "offset" or "feedthrough" => Parse.Return(new Statement()),
         "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
+        "missing" => Of(TokenKind.Assign).OrNull().Then(_ => Value.List("a number")).Select(values => new Statement { Values = values }),
         "measure" =>
             from values in Value.List("a signal")
             from noise in Word("noise").Then(_ => AssignOrTilde.OrNull()).Then(_ => Value).OrNull()

@@ -11,10 +11,13 @@ internal static class Keywords
 
     public static readonly string[] Data =
     [
-        "lag", "column", "rows", "offset", "measured", "estimate", "feedthrough", "integral", "hankel", "segment", "rank", "slack", "regularize",
+        "lag", "column", "rows", "offset", "measured", "estimate", "feedthrough", "integral", "hankel", "segment", "rank", "slack", "regularize", "time", "missing",
     ];
 
     public static readonly string[] Plant = ["state", "const", "random", "initial", "excite"];
+
+    /// <summary>Released files may use these as names anywhere, also at the start of a row of a matrix.</summary>
+    public static readonly string[] Added = ["known", "sample", "measure", "time", "missing"];
 
     /// <summary>Whether the tokens from <paramref name="at"/> on start a statement, and cannot be the rest of an expression.</summary>
     public static bool StartStatement(List<Token> tokens, int at)
@@ -29,5 +32,5 @@ internal static class Keywords
     }
 
     /// <summary>Whether a bracket after this first word of a statement opens a matrix.</summary>
-    public static bool TakesExpression(string word) => word is "initial" or "minimize" or "terminal" or "excite" or "column" or "measured";
+    public static bool TakesExpression(string word) => word is "initial" or "minimize" or "terminal" or "excite" or "column" or "measured" or "missing";
 }

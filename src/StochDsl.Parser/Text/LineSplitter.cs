@@ -86,7 +86,7 @@ internal sealed class LineSplitter
         if (line.Unclosed is not null)
         {
             int end = tokens.FindIndex(next, token => token.IsRelation || token.Kind == TokenKind.LineEnd);
-            return !Keywords.StartStatement(tokens, next) && !(end >= 0 && tokens[end].IsRelation);
+            return (!Keywords.StartStatement(tokens, next) || Keywords.Added.Contains(tokens[next].Text)) && !(end >= 0 && tokens[end].IsRelation);
         }
 
         Token last = line.Tokens[^1];

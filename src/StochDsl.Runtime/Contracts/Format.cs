@@ -17,6 +17,13 @@ internal static class Format
             : (value + 0.0).ToString(size >= Math.Pow(10, digits) - 0.5 ? "F0" : $"G{digits}", CultureInfo.InvariantCulture);
     }
 
+    /// <summary>In the largest unit of <c>sample</c> that it has at least one of.</summary>
+    public static string Duration(double seconds, int digits = 4)
+    {
+        (double size, string unit) = seconds >= 3599 ? (3600, "h") : seconds >= 59.95 ? (60, "min") : seconds >= 0.9995 ? (1, "s") : (1e-3, "ms");
+        return $"{Figure(seconds / size, digits)} {unit}";
+    }
+
     /// <summary>With as many decimals as keep a share that is not whole from reading as 100%.</summary>
     public static string Percent(double share)
     {

@@ -16,8 +16,15 @@ internal static class Learner
     {
         Samples samples = Selection.Select(recording, settings);
         int responseRows = Math.Min((3 * horizon) + 1, StepResponses.MostRows);
-        return settings.Automatic
-            ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
-            : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
+        try
+        {
+            return settings.Automatic
+                ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
+                : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
+        }
+        catch (RecordingException shortage) when (shortage.Remark.Fault is Recordings.Fault.TooFewRows or Recordings.Fault.StillInput)
+        {
+            throw Selection.Explain(shortage, samples);
+        }
     }
 }

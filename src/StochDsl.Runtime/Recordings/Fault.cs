@@ -12,12 +12,18 @@ internal enum Fault
     HeaderMismatch = 206,
     AmbiguousNumber = 207,
     BadWorkbook = 208,
+    BadContainer = 209,
 
     MissingColumn = 210,
     AmbiguousColumn = 211,
     EmptyColumn = 212,
     SharedColumn = 213,
     RowsOutside = 214,
+    AmbiguousDate = 215,
+    NoTime = 216,
+    NeedsSample = 217,
+    MixedUnits = 218,
+    MixedSeries = 219,
 
     TooFewRows = 220,
     StillInput = 221,
@@ -26,6 +32,7 @@ internal enum Fault
     PoorInput = 224,
     NoDensity = 225,
     OutsideSupport = 226,
+    NoCommonTime = 227,
 
     Gap = 240,
     SkippedRow = 241,
@@ -35,6 +42,7 @@ internal enum Fault
     OtherSheets = 245,
     Repaired = 246,
     LoggedLate = 247,
+    SpareNames = 248,
     NoisyHankel = 249,
 
     CorrelatedResiduals = 250,
@@ -49,6 +57,8 @@ internal enum Fault
     PoorForecast = 259,
     UnstableFit = 260,
     NoEffect = 261,
+    FastLog = 262,
+    MissingCode = 263,
 }
 
 internal static class FaultNumbers

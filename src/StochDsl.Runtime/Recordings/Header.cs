@@ -6,6 +6,12 @@ internal sealed record Header(IReadOnlyList<string> Names, int Line = 0)
     /// <summary>Other rows above the data that could as well be the header.</summary>
     public IReadOnlyList<string[]> Alternatives { get; init; } = [];
 
+    /// <summary>The row of units below the names, if there is one.</summary>
+    public IReadOnlyList<string> Units { get; init; } = [];
+
+    /// <summary>What the file holds that is no column, as a sentence for whoever misses one.</summary>
+    public string? Omitted { get; init; }
+
     /// <summary>Why the text above the data was not taken as a header, where there is some.</summary>
     public string? Mismatch { get; init; }
 

@@ -4,7 +4,7 @@ using StochDsl.Runtime.Recordings.Text;
 
 namespace StochDsl.Runtime;
 
-/// <summary>Measurements of a plant, one row a step. Immutable, so controllers and threads may share one.</summary>
+/// <summary>Measurements of a plant. Immutable, so controllers and threads may share one.</summary>
 public sealed class Recording
 {
     private Recording(Experiment[] experiments)
@@ -18,7 +18,7 @@ public sealed class Recording
             .ToArray());
     }
 
-    /// <summary>The number of data rows, gaps included.</summary>
+    /// <summary>The number of data rows as they stand in the files, gaps included.</summary>
     public int Rows { get; }
 
     /// <summary>The headers that every experiment has. A column without one is named by its position, from "1".</summary>
@@ -29,7 +29,7 @@ public sealed class Recording
     /// <summary>The first file's name, which stands for the whole in messages.</summary>
     internal string Name => Experiments[0].Name;
 
-    /// <summary>Reads a text file, whatever its separator, decimal mark and encoding.</summary>
+    /// <summary>Reads a text file, whatever its separator, decimal mark and encoding, also in gzip. Its times are heeded when a problem uses it.</summary>
     /// <param name="path">The file.</param>
     /// <exception cref="RecordingException">The file cannot be opened or holds no table of numbers.</exception>
     public static Recording Load(string path)
@@ -81,7 +81,7 @@ public sealed class Recording
         }]);
     }
 
-    /// <summary>Joins experiments on one plant. Their columns may differ in order, and no window spans two of them.</summary>
+    /// <summary>Joins experiments on one plant. Their columns may differ in order, and no window spans two of them unless their dates show them to be one.</summary>
     /// <param name="experiments">The recordings, whose rows are counted on in this order.</param>
     /// <exception cref="ArgumentException">There is no experiment.</exception>
     public static Recording Combine(params Recording[] experiments)
@@ -95,6 +95,8 @@ public sealed class Recording
     /// <summary>Reads a table whose cells are already apart, as a worksheet's are.</summary>
     internal static Recording FromCells(string name, IEnumerable<(int Line, string[] Cells)> rows) =>
         new([TableReader.Read(name, rows.Select(row => RawRow.FromCells(row.Line, row.Cells)), Separator.None)]);
+
+    internal static Recording Of(Experiment experiment) => new([experiment]);
 
     internal Recording With(RecordingWarning warning) =>
         new([Experiments[0] with { Warnings = [.. Experiments[0].Warnings, warning] }, .. Experiments.Skip(1)]);

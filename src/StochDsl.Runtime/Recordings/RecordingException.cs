@@ -24,4 +24,7 @@ public sealed class RecordingException : Exception
     public string Description => Remark.Description;
 
     internal Remark Remark { get; }
+
+    /// <summary>The same fault, with more said at the end.</summary>
+    internal RecordingException Adding(string text) => new(Remark.Fault, Remark.Place, Description + text, InnerException);
 }

@@ -16,6 +16,7 @@ internal sealed class Trial
     public Trial(NamedProblem file, Controller controller, SimulationOptions options)
     {
         (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
+        LoggedSeconds = (controller as DataController)?.SampleSeconds;
         Scenario scenario = new(file, [.. controller.ParamValues], options.Scenario);
         TryParams(scenario, controller);
         bool[] leftOut = controller.PrepareRows();
@@ -49,6 +50,9 @@ internal sealed class Trial
     public NamedProblem File { get; }
 
     public SimulationOptions Options { get; }
+
+    /// <inheritdoc cref="DataController.SampleSeconds"/>
+    public double? LoggedSeconds { get; }
 
     /// <summary>The signals as one of the controllers plans them.</summary>
     public IReadOnlyList<SignalPlan> Planned { get; }

@@ -5,6 +5,8 @@ using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Lookup;
+using StochDsl.Runtime.Recordings.Timing;
 using StochDsl.Simulation.Diagnostics;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
@@ -91,7 +93,7 @@ internal sealed class Scenario
         string[] unused =
         [
             .. from index in Enumerable.Range(first.Margin, first.Columns.Count - first.Margin).Except(used)
-               where first.Columns[index] is { Seconds: null, Values: double[] values } && !values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second)
+               where first.Columns[index] is { Stamps: null, Values: double[] values } && !values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second)
                select first.NameOf(index),
         ];
         if (unused.Length > 0)
@@ -99,11 +101,22 @@ internal sealed class Scenario
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default, $"The scenario's columns {Wording.List(unused)} are no params or known signals, and are not used. Rename or remove them.");
         }
 
+        if (problem.Data?.IgnoresTime is not true && new ClockSearch(first, [.. used], longForm: false, sample: null).Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
+        {
+            yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default,
+                $"By column {Wording.Quote(clock.Name)}, the scenario's rows {cause}, but each is taken as the next step. Give it one row for each step, in order.");
+        }
+
         if (steps > Rows)
         {
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default, $"The scenario has {Wording.Count(Rows, "row")} for {steps} steps, so its last row is held. Add rows, or simulate fewer steps.");
         }
     }
+
+    private string? Mistimed(Clock clock) => Cadence.Usual(clock.Times) is double usual && Moves.Of(clock.Times).IsBackwards ? "run backwards"
+        : problem.Sample is Sample sample && clock.Base > TimeBase.Unlabelled && Math.Abs((usual / sample.Seconds) - 1) > 0.1 ? $"are {Format.Duration(usual)} apart and not {Format.Duration(sample.Seconds)}"
+        : Cadence.Evenness(clock.Times, 0.5) is > 0 and < 0.9 ? "are unevenly spaced"
+        : null;
 
     private double ValueOf(int index, int step) => sources[index].Column is double[] column ? column[Math.Min(step, column.Length - 1)] : usual[index];
 
@@ -122,7 +135,7 @@ internal sealed class Scenario
             return null;
         }
 
-        double[] values = [.. log.Experiments.SelectMany(experiment => experiment.Columns[ColumnLookup.Find(experiment, choice, alone)].Values!)];
+        double[] values = [.. log.Experiments.SelectMany(experiment => CellValues.Read(new(experiment, ColumnLookup.Find(experiment, choice, alone), name), problem.Data?.Missing ?? []))];
         double last = Array.Find(values, double.IsFinite);
         used.Add(index);
         return Array.ConvertAll(values, value => last = double.IsFinite(value) ? value : last);

@@ -35,7 +35,7 @@ public sealed partial class ReportTests : Workspace
 
     [Fact]
     public void ACheckPlotsTheAssessment() =>
-        Assert.Equal(["Step responses", "Forecasts of rows left out of the fit", "Disturbances", "Other lags"], Texts(Report("check", Sample("scalar_estimated.sdpc")), "h2"));
+        Assert.Equal(["The log", "Step responses", "Forecasts of rows left out of the fit", "Disturbances", "Other lags"], Texts(Report("check", Sample("scalar_estimated.sdpc")), "h2"));
 
     [Fact]
     public void TheUsersTextStaysText()

@@ -27,8 +27,31 @@ public class WorkbookTests
         Assert.Equal([0.1 + 0.2, -1e-7, double.NaN, 5], samples.Signal(1).ToArray());
         var gap = Assert.Single(Selection.Warnings(samples));
         Assert.Equal(("SDPC0240", 7, 4), (gap.Id, gap.Line, gap.Column));
-        double[] seconds = recording.Experiments[0].Columns[1].Seconds!;
+        double[] seconds = recording.Experiments[0].Columns[1].Stamps!.Seconds;
         Assert.Equal(15, seconds[3] - seconds[0], 0.01);
+    }
+
+    [Fact]
+    public void ARowOfErrorsIsAGapAndAnEmptyRowIsNone()
+    {
+        using var file = new WorkbookFile(("Cover", [["#REF!"]]), ("Log", [["u", "y"], [1, 2], ["#N/A", "#N/A"], [3, 4], [], [5, 6], [7, "#DIV/0!"]]));
+
+        var samples = Selection.Select(Workbook.Load(file.Path), Settings);
+
+        Assert.Equal([2, double.NaN, 4, 6, double.NaN], samples.Signal(1).ToArray());
+        Assert.Collection(Selection.Warnings(samples).Where(warning => warning.Id == "SDPC0240"), first => Assert.Contains("'#N/A'", first.Description), second => Assert.Contains("'#DIV/0!'", second.Description));
+    }
+
+    [Fact]
+    public void ADateAndATimeOfDayInTwoColumns()
+    {
+        DateTime[] times = [.. Enumerable.Range(0, 20).Select(k => new DateTime(2024, 5, 4, 0, 10, 0, DateTimeKind.Utc).AddMinutes(-k))];
+        using var file = new WorkbookFile(("Log", [["Day", "At", "u", "y"], .. times.Select((time, k) => new object?[] { time.Date, DateTime.FromOADate(time.TimeOfDay.TotalDays), 1, k })]));
+
+        var samples = Selection.Select(Workbook.Load(file.Path), Settings);
+
+        Assert.Equal(Enumerable.Range(0, 20).Reverse().Select(k => (double)k), samples.Signal(1));
+        Assert.Equal((19, 60), (samples.WindowEnds(2).Length, Math.Round(samples.Provenance.Step!.Value)));
     }
 
     [Theory]

@@ -70,11 +70,11 @@ public class WarningTests
     public void TooFewRowsToLeaveAnyOut() => Assert.Contains("cannot be tested", new Rig { Rows = 15 }.Warning("SDPC0257").Description);
 
     [Fact]
-    public void ALoggersErrorCode()
+    public void ALoneWildReading()
     {
         var rig = new Rig();
         var columns = rig.Columns();
-        columns[1].Values[399] = -999;
+        columns[1].Values[399] = -345;
         var warning = rig.Warning("SDPC0258", Recording.FromColumns(columns));
 
         Assert.Equal((400, 2), (warning.Line, warning.Column));

@@ -26,7 +26,7 @@ public class MistakeTests
     [InlineData("t,u,level\n1,2,3", "SDPC0210", 1, "no column 'y'. The columns are 't', 'u', 'level'")]
     [InlineData("1,2\n3,4", "SDPC0210", 0, "no header, and 2 columns")]
     [InlineData("u,y,y\n1,2,3", "SDPC0211", 1, "Columns 2 and 3")]
-    [InlineData("u,y\n1,5 V\n2,6 V", "SDPC0212", 2, "'5 V'")]
+    [InlineData("u,y\n1,about 5\n2,about 6", "SDPC0212", 2, "'about 5'")]
     public void AMistakeIsNamedWithItsPlace(string text, string id, int line, string words)
     {
         var failure = Assert.Throws<RecordingException>(() => Log.Load(text).Select());

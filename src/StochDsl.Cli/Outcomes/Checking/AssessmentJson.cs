@@ -19,6 +19,15 @@ internal static class AssessmentJson
         json.Number("integral", data.Integral);
         json.WriteNumber("rows", data.Rows);
         json.WriteNumber("windows", data.Windows);
+        json.WriteNumber("parts", data.Samples.Stretches.Count);
+        json.Objects("sources", data.Samples.Provenance.Contributions(), source =>
+        {
+            json.WriteString("signal", source.Signal);
+            json.WriteString("file", source.File);
+            json.WriteString("column", source.Column);
+            json.WriteNumber("readings", source.Readings);
+            json.Number("intervalSeconds", source.Interval);
+        });
         json.Object("excitation", () =>
         {
             json.WriteNumber("found", data.ExcitationFound);

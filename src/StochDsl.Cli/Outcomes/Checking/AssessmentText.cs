@@ -1,6 +1,7 @@
 using StochDsl.Cli.Output;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Contracts.Format;
 
 namespace StochDsl.Cli.Outcomes.Checking;
@@ -8,15 +9,26 @@ namespace StochDsl.Cli.Outcomes.Checking;
 /// <summary>The assessment of a recording in lines and tables, for the terminal and the report alike.</summary>
 internal static class AssessmentText
 {
+    private const int MostSources = 60;
+
     public static IEnumerable<(string Name, string Value)> Facts(AssessmentDetails data) =>
     [
-        ("Recording", $"{Wording.Count(data.Rows, "row")}, {Wording.Count(data.Windows, "whole window")}"),
+        ("Recording", $"{Wording.Count(data.Rows, "row")}, {Wording.Count(data.Windows, "whole window")}{(data.Samples.Stretches.Count > 1 ? $", in {data.Samples.Stretches.Count} unbroken parts" : "")}"),
         ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
         data.Condition is double condition
             ? ("Conditioning", $"rank {data.Rank} of {Wording.Count(data.Regressors, "regressor")}, condition number {Figure(condition, 3)}")
             : ("Model", $"{data.Model}; drift followed with integral {Figure(data.Integral)}"),
         ("Slowest pole", $"magnitude {Figure(data.SpectralRadius, 4)}"),
     ];
+
+    /// <summary>A plain table in one file needs no account, and gets no rows here.</summary>
+    public static Grid Sources(Samples samples) => new(
+        ["signal", "file", "as", "taken", "readings", "every"],
+        [
+            .. from part in samples.Provenance.Clock is null && samples.Provenance.Files.All.Count == 1 ? [] : samples.Provenance.Contributions().Take(MostSources)
+               select (string[])[part.Signal, Path.GetFileName(part.File), part.Column, part.Method, $"{part.Readings}", part.Interval > 0 ? Duration(part.Interval, 3) : "-"],
+        ],
+        TextColumns: 4);
 
     public static Grid Forecasts(AssessmentDetails data) => Forecasts("rows left out", data.Outputs);
 

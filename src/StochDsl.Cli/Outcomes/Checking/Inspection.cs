@@ -12,7 +12,7 @@ namespace StochDsl.Cli.Outcomes.Checking;
 /// <param name="Data">Null where there is no recording to judge.</param>
 /// <param name="Timing">Null where the dynamics await a recording.</param>
 /// <param name="Against">Null where no other recording was given.</param>
-internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDetails? Data, LoopTiming? Timing, Audition? Against, string Verdict) : IOutcome
+internal sealed record Inspection(string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing, Audition? Against, string Verdict) : IOutcome
 {
     public static Inspection Of(Setup setup, Recording? other)
     {
@@ -26,18 +26,18 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDet
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
-        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), data, controller is null ? null : LoopTiming.Of(controller), against,
+        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(controller), against,
             verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
     }
 
-    public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. Data is null ? [] : AssessmentText.Facts(Data)];
+    public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. SampleTime.Facts(Sample), .. Data is null ? [] : AssessmentText.Facts(Data)];
 
     public IEnumerable<Grid> TimingTables() => Timing is null ? [] : [Timing.Delays(), Timing.Enforcement()];
 
     public void Print(Screen screen)
     {
         screen.Facts([("Problem", Name), .. Facts()]);
-        Grid[] ofData = Data is null ? [] : [AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)];
+        Grid[] ofData = Data is null ? [] : [AssessmentText.Sources(Data.Samples), AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)];
         foreach (Grid grid in (Grid[])[.. ofData, .. Against is null ? (Grid[])[] : [AssessmentText.Forecasts(Against)], .. TimingTables()])
         {
             screen.Table(grid);
@@ -52,6 +52,7 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, AssessmentDet
         json.WriteString("status", "ok");
         json.WriteString("problem", Name);
         Sizes.Write(json);
+        SampleTime.Write(json, Sample);
         Timing?.WriteMembers(json);
         if (Against is not null)
         {

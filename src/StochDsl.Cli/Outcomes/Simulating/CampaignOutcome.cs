@@ -15,6 +15,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
 
     private readonly Trial trial = result.Trial;
     private readonly SimulationOptions options = result.Trial.Options;
+    private readonly SampleTime? sample = SampleTime.Of(result.Trial.File.Problem, result.Trial.LoggedSeconds);
     private readonly Tally tally = result.Tally;
     private readonly StepTimes times = result.Times;
     private readonly PromiseVerdict[] verdicts = [.. result.Promises.Select(score => score.Verdict), .. result.Means.Select(score => score.Verdict)];
@@ -39,6 +40,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     public IReadOnlyList<(string Name, string Value)> Facts() =>
     [
         ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
+        .. SampleTime.Facts(sample),
         ("Plant", trial.Plant.Kind switch
         {
             PlantKind.Plant => "the plant block",
@@ -103,6 +105,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         json.WriteNumber("steps", options.Steps);
         json.WriteNumber("seed", options.Seed);
         json.WriteNumber("firstRun", options.FirstRun);
+        SampleTime.Write(json, sample);
         json.WriteString("plant", trial.Plant.Kind.Key());
         json.Object("cost", () =>
         {

@@ -16,6 +16,8 @@ internal sealed record Ink(OxyColor Color, double Width = 0, LineStyle Style = L
 
     public static Ink Pale { get; } = new(OxyColor.Parse("#d9e7f5"));
 
+    public static Ink Gap { get; } = new(OxyColor.Parse("#f6d9d6"));
+
     public static Ink Light { get; } = new(OxyColor.Parse("#a9c8e8"));
 
     public static Ink Strong { get; } = new(OxyColor.Parse("#6ea2d6"));

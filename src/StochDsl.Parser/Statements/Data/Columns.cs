@@ -61,7 +61,8 @@ internal sealed class Columns(Draft draft, bool measured)
         }
     }
 
-    private IEnumerable<Column> Places(Expression place)
+    /// <summary>The columns that a header or positions name, for no signal yet.</summary>
+    public IEnumerable<Column> Places(Expression place)
     {
         if (place is Leaf { Token.Kind: TokenKind.Quoted } header)
         {

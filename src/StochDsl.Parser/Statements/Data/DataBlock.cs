@@ -37,9 +37,11 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         }
 
         CheckSignals(measured || block.Body.Unread.Count > 0);
-        return new Data(
-            Paths(), lag, automatic, new Columns(draft, measured).Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
+        Columns columns = new(draft, measured);
+        Data data = new(
+            Paths(), lag, automatic, columns.Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
+        return LogSettings.Read(data, settings, columns, evaluator);
     }
 
     /// <summary>Of an <c>integral</c> statement.</summary>

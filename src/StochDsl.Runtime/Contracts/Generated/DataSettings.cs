@@ -45,6 +45,24 @@ public sealed record DataSettings
     /// <summary>The fraction by which the disturbance's mean follows its newest estimate.</summary>
     public double Integral { get; init; }
 
+    /// <summary>The time between steps, onto which a log with times is resampled. Null where each row is a step.</summary>
+    public double? SampleSeconds { get; init; }
+
+    /// <summary>The column of the times, or null to find it.</summary>
+    public ColumnChoice? Time { get; init; }
+
+    /// <summary>Whether rows are taken as they stand, whatever times they have.</summary>
+    public bool IgnoresTime { get; init; }
+
+    /// <summary>The numbers that stand for a missing reading.</summary>
+    public IReadOnlyList<double> Missing { get; init; } = [];
+
     /// <summary>The inputs, then the known signals. Learning treats them alike.</summary>
     internal IReadOnlyList<ColumnChoice> Drivers => [.. Inputs, .. Known];
+
+    /// <summary>The signals in the order that samples number them.</summary>
+    internal IReadOnlyList<ColumnChoice> Signals => [.. Inputs, .. Known, .. Outputs, .. Disturbances];
+
+    /// <summary>Whether a signal has one component, so that <c>w</c> may stand for <c>w[1]</c>.</summary>
+    internal bool IsAlone(ColumnChoice choice) => Signals.Count(other => other.Signal.Split('[')[0] == choice.Signal.Split('[')[0]) == 1;
 }

@@ -17,7 +17,7 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
     /// <summary>The share of a signal below which its own part is rounding.</summary>
     private const double Rounding = 1e-9;
 
-    private readonly ColumnChoice[] signals = Selection.Signals(settings);
+    private readonly ColumnChoice[] signals = [.. settings.Signals];
     private readonly Regressor[] terms = fit.Regressors.Terms;
 
     /// <summary>Throws where the plant is not identified, and warns where it barely is.</summary>

@@ -35,7 +35,7 @@ internal sealed class Regressors
     public int Count => Terms.Length + (Offset ? 1 : 0);
 
     public static long CountFor(DataSettings settings) =>
-        ((long)settings.Lag * Selection.Signals(settings).Length) + (settings.Feedthrough ? settings.Drivers.Count : 0) + (settings.Offset ? 1 : 0);
+        ((long)settings.Lag * settings.Signals.Count) + (settings.Feedthrough ? settings.Drivers.Count : 0) + (settings.Offset ? 1 : 0);
 
     public bool IsOutput(int term) => term < Terms.Length && Samples.OutputOf(Terms[term].Signal) is not null;
 

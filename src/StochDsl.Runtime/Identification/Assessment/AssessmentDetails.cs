@@ -19,7 +19,9 @@ internal sealed record AssessmentDetails
     public required bool RunsAway { get; init; }
 
     /// <summary>The selected rows, gaps included.</summary>
-    public required int Rows { get; init; }
+    internal required Recordings.Selecting.Samples Samples { get; init; }
+
+    public int Rows => Samples.Rows;
 
     /// <summary>The whole windows that the model is fitted to.</summary>
     public required int Windows { get; init; }

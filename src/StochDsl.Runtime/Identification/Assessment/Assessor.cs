@@ -2,7 +2,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
@@ -29,7 +28,7 @@ internal static class Assessor
         bool runsAway = ModelChecks.IsPlantUnstable(study, settling.SpectralRadius, fitIsSound: betterLag is null && correlations.Length == 0);
         RecordingWarning?[] warnings =
         [
-            .. TimeSpacing.Check(model.Samples),
+            PaceCheck.Check(study, settling),
             found < needed ? LowExcitation(study, found, needed, hankel is not null) : null,
             .. disturbances.Select(DisturbanceChecks.Outlier),
             settings.Automatic ? null : OffsetCheck.Check(study),
@@ -49,7 +48,7 @@ internal static class Assessor
             Model = model.Description,
             Integral = settings.Integral > 0 ? settings.Integral : model.Integral,
             RunsAway = runsAway,
-            Rows = model.Samples.Rows,
+            Samples = model.Samples,
             Windows = model.FittedRows.Length,
             ExcitationFound = found,
             ExcitationNeeded = needed,

@@ -22,7 +22,8 @@ internal sealed class Audition
 
         // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
         int settling = Math.Min(model.Lag, samples.Rows / 10);
-        foreach (Forecast forecast in Forecasts().Where(forecast => samples.Stretches.Any(stretch => stretch.Contains(forecast.Row) && forecast.Row >= stretch.Start + settling)))
+        HashSet<int> early = [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
+        foreach (Forecast forecast in Forecasts().Where(forecast => !early.Contains(forecast.Row)))
         {
             board.Score(forecast);
             board.Trace(forecast);

@@ -23,7 +23,7 @@ internal sealed class DisturbanceSeries
         Study = study;
         Law = component < study.Laws.Count ? study.Laws[component] : null;
         signal = samples.Inputs + (study.Measured ? samples.Outputs : 0) + component;
-        Name = Selection.Signals(study.Settings)[signal].Signal;
+        Name = study.Settings.Signals[signal].Signal;
         Values = [.. model.FittedRows.Select(row => model.DisturbanceAt(row, component))];
         Mean = Values.Mean();
         Std = Values.PopulationStandardDeviation() * Math.Sqrt(Values.Length / (double)(Values.Length - Math.Max(1, Fitted)));
@@ -62,7 +62,7 @@ internal sealed class DisturbanceSeries
     public Place PlaceOf(int window)
     {
         int row = Study.Model.FittedRows[window] - (Study.Measured ? 1 : 0);
-        return Study.Samples.Stretches.First(stretch => stretch.Contains(row)).PlaceOf(row, signal);
+        return Study.Samples.Provenance.PlaceOf(row, signal);
     }
 
     /// <summary>The declared probability of lying below so many deviations from the mean; null where no shape is declared.</summary>

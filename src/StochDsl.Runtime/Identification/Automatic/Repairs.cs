@@ -39,8 +39,8 @@ internal sealed class Repairs
         if (outliers.Count > 0)
         {
             (int row, int signal) = outliers.Min;
-            yield return new(Fault.Repaired, samples.Stretches.First(stretch => stretch.Contains(row)).PlaceOf(row, signal),
-                $"{Quote(Selection.Signals(settings)[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, which the rows around it do not bear out, so it was taken as a faulty reading" +
+            yield return new(Fault.Repaired, samples.Provenance.PlaceOf(row, signal),
+                $"{Quote(settings.Signals[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, which the rows around it do not bear out, so it was taken as a faulty reading" +
                 $"{(outliers.Count > 1 ? $", like {Count(outliers.Count - 1, "other")}" : "")}. Check the sensor. In service, pass NaN for such a reading.");
         }
     }

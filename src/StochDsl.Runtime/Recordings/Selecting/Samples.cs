@@ -10,9 +10,9 @@ internal sealed class Samples
     private readonly int[] runs;
 
     /// <summary>Takes the values of the inputs, the outputs and the measured disturbances, in that order.</summary>
-    public Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place)
+    public Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place, Provenance provenance)
     {
-        (this.signals, Inputs, Outputs, Stretches, Place) = (signals, inputs, outputs, stretches, place);
+        (this.signals, Inputs, Outputs, Stretches, Place, Provenance) = (signals, inputs, outputs, stretches, place, provenance);
         runs = new int[stretches.Sum(stretch => stretch.Count)];
         foreach (var stretch in stretches)
         {
@@ -41,11 +41,13 @@ internal sealed class Samples
     /// <summary>The number of measured disturbances.</summary>
     public int Disturbances => signals.Length - Inputs - Outputs;
 
-    /// <summary>Where the rows come from, one for each experiment.</summary>
+    /// <summary>The parts between which time does not run on.</summary>
     public IReadOnlyList<Stretch> Stretches { get; }
 
     /// <summary>What stands for the whole recording in messages.</summary>
     public Place Place { get; }
+
+    public Provenance Provenance { get; }
 
     public double Input(int row, int i) => signals[i][row];
 
@@ -62,7 +64,7 @@ internal sealed class Samples
     /// <summary>All rows of a signal, and perhaps more: the values are the recording's own.</summary>
     public ImmutableArray<double> Signal(int index) => ImmutableCollectionsMarshal.AsImmutableArray(signals[index]);
 
-    /// <summary>Whether the rows exist, have no gap and belong to one experiment.</summary>
+    /// <summary>Whether the rows exist, have no gap and belong to one stretch.</summary>
     public bool IsWhole(int first, int count) => first >= 0 && count <= Rows - first && (count <= 0 || runs[first + count - 1] >= count);
 
     /// <summary>The last row of each whole window of the given length.</summary>
@@ -81,9 +83,9 @@ internal sealed class Samples
     }
 
     /// <summary>The same rows with other values.</summary>
-    public Samples With(double[][] values) => new(values, Inputs, Outputs, Stretches, Place);
+    public Samples With(double[][] values) => new(values, Inputs, Outputs, Stretches, Place, Provenance);
 
     /// <summary>The first rows alone, such as a Hankel matrix is built from.</summary>
     public Samples Take(int rows) => new(signals, Inputs, Outputs,
-        [.. Stretches.Where(stretch => stretch.Start < rows).Select(stretch => stretch with { Count = Math.Min(stretch.Count, rows - stretch.Start) })], Place);
+        [.. Stretches.Where(stretch => stretch.Start < rows).Select(stretch => stretch with { Count = Math.Min(stretch.Count, rows - stretch.Start) })], Place, Provenance);
 }

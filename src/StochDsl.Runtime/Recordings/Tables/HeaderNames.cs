@@ -24,6 +24,27 @@ internal static class HeaderNames
         return null;
     }
 
+    /// <summary>
+    /// The names of a header that is longer than the rows. The last columns may be unfilled, or a name may have fallen in two,
+    /// as "flow, l/s" and "date,time" do. So it is refused if a name looks like the rest of another.
+    /// </summary>
+    public static string[]? Overhang(RawRow row, TableShape shape)
+    {
+        if (row.Commented || row.Width <= shape.Widest || shape.Separator is Separator.Spaces or Separator.None || row.Cells.Any(Numeral.IsNumber))
+        {
+            return null;
+        }
+
+        string[] names = row.Cells[..row.Width];
+        bool IsFragment(int i) => Units.IsUnit(names[i]) || names[i].Count(c => c is '(' or '[') != names[i].Count(c => c is ')' or ']')
+            || (names[i].Equals("time", StringComparison.OrdinalIgnoreCase) && !Timestamp.IsStamp(shape.Example[i]));
+        return names.Skip(shape.Widest).All(IsRemark) || !Enumerable.Range(1, names.Length - 1).Any(IsFragment) ? names : null;
+    }
+
+    /// <summary>Whether a column is of a kind that loggers name and then leave empty.</summary>
+    public static bool IsRemark(string name) => name.Length == 0
+        || "comment note remark event annotation marker alarm error flag message kommentar bemerkung start increment".Split(' ').Any(word => name.StartsWith(word, StringComparison.OrdinalIgnoreCase));
+
     private static IEnumerable<string[]> Readings(RawRow row, TableShape shape)
     {
         if (row.Text is not { } text)

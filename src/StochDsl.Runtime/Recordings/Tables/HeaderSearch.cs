@@ -18,6 +18,11 @@ internal static class HeaderSearch
 
         int ordinary = Math.Max(0, head.FindIndex(shape.IsOrdinary));
         var candidates = Candidates(head, ordinary, shape);
+        if (candidates.TrueForAll(candidate => Units.MayBeUnits(candidate.Names)) && Overhanging(head, ordinary, shape) is { } longer)
+        {
+            candidates = [longer];
+        }
+
         if (candidates.Count == 0)
         {
             candidates = Candidates(head, Math.Min(ordinary + StrayRows + 1, head.Count - 1), shape)
@@ -32,10 +37,12 @@ internal static class HeaderSearch
         }
 
         candidates = [.. candidates.Where((candidate, i) => i == 0 || !Units.AreUnits(candidate.Names))];
-        var (index, names) = candidates.MaxBy(candidate => (Distinct(candidate.Names), !head[candidate.Index].Commented, candidate.Index));
-        int start = head.FindIndex(index + 1, row => shape.IsOrdinary(row) || !IsCaption(row, shape));
+        bool IsUnitRow((int Index, string[] Names) candidate) => Units.MayBeUnits(candidate.Names) && candidates.Exists(above => above.Index == candidate.Index - 1);
+        var (index, names) = candidates.MaxBy(candidate => (!IsUnitRow(candidate), Distinct(candidate.Names), !head[candidate.Index].Commented, candidate.Index));
+        int start = head.FindIndex(index + 1, row => shape.IsOrdinary(row) || shape.IsStamped(row) || !IsCaption(row, shape));
         var header = new Header(names, head[index].Line)
         {
+            Units = head[(index + 1)..Math.Max(start, index + 1)].Find(row => Units.MayBeUnits(row.Cells))?.Cells ?? [],
             Alternatives = [.. candidates.Where(other => other.Index != index).Select(other => other.Names)],
         };
         return (header, start < 0 ? head.Count : start);
@@ -46,7 +53,7 @@ internal static class HeaderSearch
         var candidates = new List<(int, string[])>();
         for (int i = 0; i < end; i++)
         {
-            if (HeaderNames.Fit(head[i], shape) is { } names && names.Count(Numeral.IsWord) > names.Count(Numeral.IsNumber)
+            if (HeaderNames.Fit(head[i], shape) is { } names && (names.Count(Numeral.IsWord) > names.Count(Numeral.IsNumber) || NumbersChannels(head, i))
                 && (head[i].Commented || shape.Words(head[i]) > 0) && !IsDamagedData(head[i], shape, candidates.Count))
             {
                 candidates.Add((i, names));
@@ -56,11 +63,23 @@ internal static class HeaderSearch
         return candidates;
     }
 
+    /// <summary>Whether a row is an oscilloscope's: a name for the time, the channels' numbers, and their units below.</summary>
+    private static bool NumbersChannels(List<RawRow> head, int i) =>
+        Numeral.IsWord(head[i][0]) && head[i].Cells.All(cell => !Numeral.IsNumber(cell) || cell.Length == 1) && Distinct(head[i].Cells) == head[i].Width
+        && head[i + 1].Width == head[i].Width && Units.MayBeUnits(head[i + 1].Cells);
+
+    /// <summary>The row right above the data and their units, if it names all columns and then some that no row fills.</summary>
+    private static (int Index, string[] Names)? Overhanging(List<RawRow> head, int ordinary, TableShape shape)
+    {
+        int index = head.Take(ordinary).ToList().FindLastIndex(row => row.Width > 0 && !Units.MayBeUnits(row.Cells) && !shape.IsStamped(row));
+        return index >= 0 && HeaderNames.Overhang(head[index], shape) is { } names ? (index, names) : null;
+    }
+
     private static bool IsTitle(RawRow row, TableShape shape) =>
         row.Commented || row.Width == 0 || (!shape.IsOrdinary(row) && row.Cells.Any(Numeral.IsWord) && shape.Numbers(row) <= shape.Words(row));
 
     private static bool IsDamagedData(RawRow row, TableShape shape, int earlierHeaders) =>
-        earlierHeaders > 0 && !row.Commented && shape.Numbers(row) >= shape.Words(row);
+        earlierHeaders > 0 && !row.Commented && (shape.Numbers(row) >= shape.Words(row) || shape.IsStamped(row));
 
     /// <summary>Whether a row between header and data is units, a rule or a comment, and not a step with gaps.</summary>
     private static bool IsCaption(RawRow row, TableShape shape) =>

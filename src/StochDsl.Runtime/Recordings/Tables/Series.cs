@@ -1,15 +1,17 @@
 namespace StochDsl.Runtime.Recordings.Tables;
 
-/// <summary>Numbers by row, NaN where none is set. It grows in blocks, so a long file is copied only once.</summary>
-internal sealed class Series
+/// <summary>Values by row. It grows in blocks, so a long file is copied only once.</summary>
+/// <param name="none">What a row has where nothing is set.</param>
+internal sealed class Series<T>(T none)
+    where T : unmanaged, IEquatable<T>
 {
     private const int Block = 2048;
 
-    private readonly List<double[]?> blocks = [];
+    private readonly List<T[]?> blocks = [];
 
-    public void Set(int row, double value)
+    public void Set(int row, T value)
     {
-        if (double.IsNaN(value))
+        if (value.Equals(none))
         {
             return;
         }
@@ -22,10 +24,10 @@ internal sealed class Series
         (blocks[row / Block] ??= Missing(Block))[row % Block] = value;
     }
 
-    /// <summary>Hands the numbers over, or null if there are none, and lets go of the blocks.</summary>
-    public double[]? ToArray(int rows)
+    /// <summary>Hands the values over, or null if there are none, and lets go of the blocks.</summary>
+    public T[]? ToArray(int rows)
     {
-        double[]? all = blocks.Count == 0 ? null : Missing(rows);
+        T[]? all = blocks.Count == 0 ? null : Missing(rows);
         for (int i = 0; i < blocks.Count; i++)
         {
             blocks[i]?.AsSpan(0, Math.Min(Block, rows - (i * Block))).CopyTo(all.AsSpan(i * Block));
@@ -35,10 +37,10 @@ internal sealed class Series
         return all;
     }
 
-    private static double[] Missing(int count)
+    private T[] Missing(int count)
     {
-        double[] values = GC.AllocateUninitializedArray<double>(count);
-        Array.Fill(values, double.NaN);
+        T[] values = GC.AllocateUninitializedArray<T>(count);
+        Array.Fill(values, none);
         return values;
     }
 }

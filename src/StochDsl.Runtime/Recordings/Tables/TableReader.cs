@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings.Text;
 
 namespace StochDsl.Runtime.Recordings.Tables;
@@ -11,13 +12,13 @@ internal sealed class TableReader
     private readonly ColumnBuilder[] columns;
     private readonly List<(int Row, int Line)> jumps = [];
     private readonly List<RecordingWarning> warnings = [];
-    private int rows, lastLine, emptyLine;
+    private int rows, lastLine, emptyLine, widest;
 
     private TableReader(string file, TableShape shape, Header header)
     {
         (this.file, this.shape, this.header) = (file, shape, header);
         int width = Math.Max(shape.Needed, header.Names.Count > 0 ? header.Names.Count : shape.Example.Width);
-        columns = [.. Enumerable.Range(0, width).Select(_ => new ColumnBuilder())];
+        columns = [.. Enumerable.Range(0, width).Select(_ => new ColumnBuilder(Limits.Texts(width)))];
     }
 
     public static Experiment Read(string file, IEnumerable<RawRow> rows, Separator separator)
@@ -44,7 +45,9 @@ internal sealed class TableReader
 
         bool IsMargin(int column) => shape.Example.Text is null && header.Names.ElementAtOrDefault(column) is null or ""
             && head.Skip(first).All(row => row[column].Length == 0);
-        return reader.rows == 0 ? throw NoTable(file, head) : reader.Build() with { Margin = Enumerable.Range(0, shape.Needed - 1).TakeWhile(IsMargin).Count() };
+        return reader.Build() is var table && table.Columns.Any(column => column.Values is not null)
+            ? table with { Margin = Enumerable.Range(0, shape.Needed - 1).TakeWhile(IsMargin).Count() }
+            : throw NoTable(file, head);
     }
 
     private static RecordingException NoTable(string file, List<RawRow> head) => head.Count == 0
@@ -87,7 +90,7 @@ internal sealed class TableReader
             }
         }
 
-        (rows, lastLine) = (rows + 1, row.Line);
+        (rows, lastLine, widest) = (rows + 1, row.Line, Math.Max(widest, row.Cells.Length));
     }
 
     /// <summary>Whether another experiment's header follows, as where files were joined.</summary>
@@ -110,6 +113,13 @@ internal sealed class TableReader
 
     private Experiment Build()
     {
+        if (shape.Example.Text is not null && !header.Names.Skip(widest).All(HeaderNames.IsRemark))
+        {
+            warnings.Add(new(Fault.SpareNames, new Place(file, header.Line, widest + 1),
+                $"The header has {Wording.Count(header.Names.Count, "name")} and the rows {Wording.Count(widest, "cell")}, so the columns from {Wording.Quote(header.Names[widest])} on are taken as unfilled. " +
+                "If an earlier name holds a separator, put it in quotes."));
+        }
+
         bool points = columns.Any(column => column.Shows(Notation.Point)), commas = columns.Any(column => column.Shows(Notation.Comma));
         return new Experiment(file, rows, Array.ConvertAll(columns, column => column.Build(rows, points, commas, shape.Separator == Separator.Semicolon)))
         {

@@ -8,15 +8,17 @@ internal sealed class TableShape
 {
     private const int SampleSize = 64;
 
-    private readonly int[] numeric;
+    private readonly int[] numeric, stamped;
     private readonly bool startsWithDigit;
+    private readonly Predicate<string> isValue;
 
-    private TableShape(List<RawRow> sample, Separator separator)
+    private TableShape(List<RawRow> sample, Separator separator, Predicate<string> isValue)
     {
-        Separator = separator;
+        (Separator, this.isValue) = (separator, isValue);
         Example = sample[sample.Count / 2];
         Widest = sample.Max(row => row.Cells.Length);
-        numeric = [.. Enumerable.Range(0, Widest).Where(i => 2 * sample.Count(row => Numeral.IsNumber(row[i])) > sample.Count)];
+        int[] Mostly(Predicate<string> test) => [.. Enumerable.Range(0, Widest).Where(i => 2 * sample.Count(row => test(row[i])) > sample.Count)];
+        (numeric, stamped) = (Mostly(isValue), Mostly(Timestamp.IsStamp));
         Needed = numeric.Length == 0 ? 1 : numeric[^1] + 1;
         startsWithDigit = 2 * sample.Count(row => row[0] is [>= '0' and <= '9', ..]) > sample.Count;
         AllWhole = sample.TrueForAll(row => !row.Cells.Any(cell => Numeral.Parse(cell, out _) > Notation.Whole));
@@ -35,11 +37,15 @@ internal sealed class TableShape
     /// <summary>Whether no number has decimals, as when decimal commas were taken for separators.</summary>
     public bool AllWhole { get; }
 
-    /// <summary>The shape of the rows that hold numbers, or null if there are none.</summary>
+    /// <summary>The shape of the rows that hold values, or null if there are none.</summary>
     public static TableShape? Of(List<RawRow> head, Separator separator)
     {
-        var sample = Typical(head.FindAll(row => !row.Commented && Array.Exists(row.Cells, Numeral.IsNumber)));
-        return sample.Count == 0 ? null : new(sample, separator);
+        TableShape? By(Predicate<string> isValue) =>
+            Typical(head.FindAll(row => !row.Commented && Array.Exists(row.Cells, isValue))) is { Count: > 0 } sample ? new(sample, separator, isValue) : null;
+
+        // A header may well be 5V or ON, so such cells and times mark the data only where plain numbers do not.
+        var (plain, any) = (By(Numeral.IsNumber), By(cell => Numeral.IsNumber(cell) || Quantity.IsQuantity(cell) || Timestamp.IsStamp(cell)));
+        return any is null || (plain is { numeric.Length: > 0 } && 4 * head.Count(plain.IsOrdinary) >= head.Count(any.IsOrdinary)) ? plain : any;
     }
 
     /// <summary>Rows spread over the later half, which is past any titles.</summary>
@@ -49,14 +55,17 @@ internal sealed class TableShape
         return [.. Enumerable.Range(0, count).Select(i => rows[first + (i * (rows.Count - first) / count)])];
     }
 
-    public int Numbers(RawRow row) => numeric.Count(i => Numeral.IsNumber(row[i]));
+    public int Numbers(RawRow row) => numeric.Count(i => isValue(row[i]));
 
-    public int Words(RawRow row) => numeric.Count(i => Numeral.IsWord(row[i]));
+    public int Words(RawRow row) => numeric.Count(i => Numeral.IsWord(row[i]) && !isValue(row[i]));
+
+    /// <summary>Whether a row has a time where the data has. Below a header it is data then, whatever words it holds.</summary>
+    public bool IsStamped(RawRow row) => !row.Commented && stamped.Length > 0 && row.Width >= Needed && Array.TrueForAll(stamped, i => Timestamp.IsStamp(row[i]));
 
     /// <summary>Whether a row is beyond doubt data.</summary>
     public bool IsOrdinary(RawRow row) =>
-        !row.Commented && row.Cells.Length >= Needed && (numeric.Length == 0 ? row.Cells.Any(Numeral.IsNumber) : Numbers(row) > 0)
-        && Words(row) == 0 && !(startsWithDigit && row[0] is [var first, ..] && char.IsLetter(first) && Numeral.IsWord(row[0]));
+        !row.Commented && row.Cells.Length >= Needed && (numeric.Length == 0 ? Array.Exists(row.Cells, isValue) : Numbers(row) > 0)
+        && Words(row) == 0 && !(startsWithDigit && row[0] is [var first, ..] && char.IsLetter(first) && Numeral.IsWord(row[0]) && !isValue(row[0]));
 
     /// <summary>Why a row's cells cannot be trusted to stand in their columns, or null if they can.</summary>
     public string? Damage(RawRow row, int columns)

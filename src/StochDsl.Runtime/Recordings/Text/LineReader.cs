@@ -3,11 +3,12 @@ using System.Text;
 namespace StochDsl.Runtime.Recordings.Text;
 
 /// <summary>Decodes a stream line by line. Unlike a StreamReader it picks the encoding without seeking, and bounds a line's length.</summary>
-internal sealed class LineReader
+internal sealed class LineReader : IDisposable
 {
     private const int Block = 1 << 16;
 
     private readonly Stream stream;
+    private readonly Stream? unpacked;
     private readonly string file;
     private readonly Decoder decoder;
     private readonly byte[] bytes = new byte[Block];
@@ -22,6 +23,12 @@ internal sealed class LineReader
         (this.stream, this.file) = (stream, file);
         Limits.CheckBytes(file, stream.CanSeek ? stream.Length - stream.Position : 0);
         int count = stream.ReadAtLeast(bytes, Block, throwOnEndOfStream: false);
+        if (Gzip.Matches(bytes.AsSpan(0, count)))
+        {
+            this.stream = unpacked = Gzip.Open(bytes[..count], stream, file);
+            count = unpacked.ReadAtLeast(bytes, Block, throwOnEndOfStream: false);
+        }
+
         Encoding = TextEncoding.Detect(bytes.AsSpan(0, count), file);
         decoder = Encoding.GetDecoder();
         Decode(count);
@@ -31,6 +38,9 @@ internal sealed class LineReader
 
     /// <summary>The number of the line last read, counted from 1.</summary>
     public int Line { get; private set; }
+
+    /// <summary>The stream that it was given stays open.</summary>
+    public void Dispose() => unpacked?.Dispose();
 
     public string? Read()
     {
@@ -70,7 +80,11 @@ internal sealed class LineReader
     // Byte-order marks also stand where files were joined, and old programs end a file with Ctrl-Z.
     private string Finish(string line)
     {
-        Line++;
+        if (++Line > Limits.Lines)
+        {
+            throw new RecordingException(Fault.TooLarge, new Place(file, Line), $"The file has more than {Limits.Lines} lines. Keep only the rows that the problem needs.");
+        }
+
         return line.Trim('\uFEFF').TrimEnd('\u001A');
     }
 

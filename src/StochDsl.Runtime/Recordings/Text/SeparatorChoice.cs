@@ -28,10 +28,11 @@ internal static class SeparatorChoice
         foreach (string line in lines)
         {
             string[] cells = line.Contains((char)separator) ? CellSplitter.Split(line, separator) : [];
-            for (int i = 0; cells.Length > 1 && i < cells.Length; i++)
-            {
-                score += Numeral.IsNumber(cells[i]) ? cells[i].Length : 0;
-            }
+            int Length(Func<string, bool> test) => cells.Length > 1 ? cells.Where(test).Sum(cell => cell.Length) : 0;
+            (int values, int times) = (Length(cell => Numeral.IsNumber(cell) || Quantity.IsQuantity(cell)), Length(Timestamp.IsStamp));
+
+            // A time may be set off by another mark than the numbers are, so alone it only breaks a tie.
+            score += values > 0 ? values + times : Math.Sign(times);
         }
 
         return score;

@@ -65,9 +65,11 @@ internal static class TextEncoding
         {
             [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
                 "This is a workbook or an archive, not text. Save the table as CSV; only the stochdsl tool reads .xlsx files.",
-            [0x1F, 0x8B, ..] => "This is a compressed file, not text. Unpack it first.",
+            [0x1F, 0x8B, ..] => "This file is compressed twice. Unpack it first.",
             _ when head.StartsWith("MATLAB "u8) && head.IndexOf("MAT-file"u8) is > 0 and < 16 =>
-                "This is a MAT-file, not text. Save the table as CSV with writematrix or writetable.",
+                "This is a MAT-file, not text. Save the table as CSV with writematrix or writetable; only the stochdsl tool reads .mat files.",
+            _ when head.StartsWith("# Created by Octave"u8) && head.Count("\n# name: "u8) > 1 =>
+                "This is Octave's own text format, with one variable below the other. Save them with save -v7, or as one table with csvwrite.",
             _ when head[..Math.Min(head.Length, 512)].TrimEnd((byte)0).Count((byte)0) > 8 => "This is a binary file, not text. Save the table as CSV.",
             _ => null,
         };

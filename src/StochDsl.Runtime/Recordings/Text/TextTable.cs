@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Recordings.Loggers;
 using StochDsl.Runtime.Recordings.Tables;
 
 namespace StochDsl.Runtime.Recordings.Text;
@@ -10,21 +11,52 @@ internal static class TextTable
 
     public static Experiment Read(Stream stream, string file)
     {
-        var lines = new LineReader(stream, file);
+        using var lines = new LineReader(stream, file);
         var head = new List<(int Line, string Text)>();
         for (int size = 0; head.Count < Limits.HeadRows && size < HeadCharacters && Next(lines, file) is { } record; size += record.Text.Length)
         {
             head.Add(record);
         }
 
-        var separator = SeparatorChoice.Detect(head.ConvertAll(record => record.Text));
-        var experiment = TableReader.Read(file, Rows(head, lines, separator, file), separator);
+        var (rows, separator) = Split(head.ConvertAll(record => record.Text), Records(head, lines, file), file);
+        var experiment = TableReader.Read(file, rows, separator);
         return experiment with { Header = experiment.Header with { InCodePage = TextEncoding.IsCodePage(lines.Encoding) } };
     }
 
-    private static IEnumerable<RawRow> Rows(List<(int Line, string Text)> head, LineReader lines, Separator separator, string file)
+    /// <summary>Each logger's own form becomes the rows of a plain table.</summary>
+    private static (IEnumerable<RawRow> Rows, Separator Separator) Split(List<string> head, IEnumerable<(int Line, string Text)> records, string file)
     {
-        for (int i = 0; (i < head.Count ? head[i] : Next(lines, file)) is var (line, text); i++)
+        if (LabViewFile.SeparatorOf(head) is Separator declared)
+        {
+            return (new LabViewFile().Rows(Delimited(records, declared, file)), declared);
+        }
+
+        if (LabelledLines.Detect(head) is LabelledLines labelled)
+        {
+            return (labelled.Rows(records), Separator.None);
+        }
+
+        if (SerialMonitor.SeparatorOf(head) is Separator between)
+        {
+            return (SerialMonitor.Rows(records, between), between);
+        }
+
+        var separator = SeparatorChoice.Detect(head);
+        var rows = Delimited(records, separator, file);
+        return (InfluxTables.Matches(head) ? InfluxTables.Rows(rows) : rows, separator);
+    }
+
+    private static IEnumerable<(int Line, string Text)> Records(List<(int Line, string Text)> head, LineReader lines, string file)
+    {
+        for (int i = 0; (i < head.Count ? head[i] : Next(lines, file)) is { } record; i++)
+        {
+            yield return record;
+        }
+    }
+
+    private static IEnumerable<RawRow> Delimited(IEnumerable<(int Line, string Text)> records, Separator separator, string file)
+    {
+        foreach (var (line, text) in records)
         {
             var row = RawRow.FromText(line, text, separator);
 

@@ -4,7 +4,7 @@ using StochDsl.Runtime.Recordings.Tables;
 using StochDsl.Runtime.Recordings.Text;
 using static StochDsl.Runtime.Contracts.Wording;
 
-namespace StochDsl.Runtime.Recordings;
+namespace StochDsl.Runtime.Recordings.Lookup;
 
 /// <summary>Finds the column of a signal.</summary>
 internal static class ColumnLookup
@@ -16,11 +16,12 @@ internal static class ColumnLookup
     public static int Find(Experiment experiment, ColumnChoice choice, bool alone)
     {
         int index = choice.Header is null ? choice.Number - 1 + experiment.Margin : ByName(experiment, choice, alone);
-        if (index < experiment.Margin || index >= experiment.Columns.Count)
-        {
-            throw Missing(experiment, choice);
-        }
+        return index < experiment.Margin || index >= experiment.Columns.Count ? throw Missing(experiment, choice) : Checked(experiment, index);
+    }
 
+    /// <summary>The position, if the column holds numbers and no ambiguous one.</summary>
+    public static int Checked(Experiment experiment, int index)
+    {
         var column = experiment.Columns[index];
         string name = Quote(experiment.NameOf(index));
         if (column.Ambiguous is var (row, text))
@@ -31,21 +32,21 @@ internal static class ColumnLookup
         }
 
         return column.Values is not null ? index : throw new RecordingException(Fault.EmptyColumn, experiment.PlaceOf(0, index),
-            $"Column {name} holds no numbers: its first cell {column.WhyGap(0)}. Choose another column, or write plain numbers without units.");
+            $"Column {name} holds no numbers: its first cell {column.WhyGap(0)}. Choose another column, or write numbers in it.");
     }
 
     /// <inheritdoc cref="Find"/>
     public static bool Has(Experiment experiment, ColumnChoice choice, bool alone) => ByName(experiment, choice, alone) >= 0;
 
-    private static int ByName(Experiment experiment, ColumnChoice choice, bool alone)
+    /// <summary>The position of the column with that header, whatever it holds, or -1.</summary>
+    public static int ByName(Experiment experiment, ColumnChoice choice, bool alone)
     {
-        var header = experiment.Header;
-        foreach (string wanted in Spellings(choice, alone, header.InCodePage))
+        var (header, plain) = (experiment.Header, Names(choice, alone));
+        foreach (string wanted in header.InCodePage ? plain.Concat(plain.SelectMany(TextEncoding.Disguises)) : plain)
         {
             foreach (var names in header.Alternatives.Prepend(header.Names))
             {
-                int[] found = Matches(names, name => name == wanted);
-                found = found.Length > 0 ? found : Matches(names, name => Fold(name) == Fold(wanted));
+                int[] found = Matches(names, wanted);
                 if (found.Length > 1)
                 {
                     throw new RecordingException(Fault.AmbiguousColumn, new Place(experiment.Name, header.Line, found[1] + 1),
@@ -62,15 +63,17 @@ internal static class ColumnLookup
         return -1;
     }
 
-    private static IEnumerable<string> Spellings(ColumnChoice choice, bool alone, bool inCodePage)
-    {
-        string name = choice.Header!.Trim();
-        string[] names = alone && name == choice.Signal && name.EndsWith("[1]", StringComparison.Ordinal) ? [name, name[..^3]] : [name];
-        return inCodePage ? names.Concat(names.SelectMany(TextEncoding.Disguises)) : names;
-    }
+    /// <summary>What a file may call the signal.</summary>
+    public static string[] Names(ColumnChoice choice, bool alone) =>
+        choice.Header!.Trim() is var name && alone && name == choice.Signal && name.EndsWith("[1]", StringComparison.Ordinal) ? [name, name[..^3]] : [name];
 
-    private static int[] Matches(IReadOnlyList<string> names, Func<string, bool> test) =>
-        [.. Enumerable.Range(0, names.Count).Where(i => test(names[i]))];
+    /// <summary>The positions of the names that are the wanted one, or failing that of those that look like it.</summary>
+    public static int[] Matches(IReadOnlyList<string> names, string wanted)
+    {
+        string folded = Fold(wanted);
+        int[] Where(Func<string, bool> test) => [.. Enumerable.Range(0, names.Count).Where(i => test(names[i]))];
+        return Where(name => name == wanted) is { Length: > 0 } exact ? exact : Where(name => Fold(name) == folded);
+    }
 
     // Case, spacing, composed accents, width and the micro sign against Greek mu are all invisible to whoever copies a header.
     private static string Fold(string name)
@@ -80,7 +83,7 @@ internal static class ColumnLookup
         return (normalisable ? plain.Normalize(NormalizationForm.FormC) : plain).ToUpperInvariant();
     }
 
-    private static RecordingException Missing(Experiment experiment, ColumnChoice choice)
+    public static RecordingException Missing(Experiment experiment, ColumnChoice choice)
     {
         var (header, count) = (experiment.Header, experiment.Columns.Count - experiment.Margin);
         var place = new Place(experiment.Name, header.Line);

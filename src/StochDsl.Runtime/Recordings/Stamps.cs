@@ -1,0 +1,22 @@
+namespace StochDsl.Runtime.Recordings;
+
+/// <summary>The dates and clock times of a column, as far as single cells tell them.</summary>
+/// <param name="Seconds">By row: the time of day less its offset from UTC, or NaN.</param>
+/// <param name="Dates">By row; null where no cell has a date.</param>
+/// <param name="Form">All that any cell shows.</param>
+internal sealed record Stamps(double[] Seconds, WrittenDate[]? Dates, StampForm Form);
+
+[Flags]
+internal enum StampForm
+{
+    None = 0,
+
+    /// <summary>It has an offset from UTC, or says that it is UTC.</summary>
+    Zoned = 1,
+
+    /// <summary>Minutes and seconds, as a spreadsheet shows a time with fractions. It starts again every hour.</summary>
+    WithoutHours = 2,
+
+    /// <summary>It counts beyond 24 hours, so it does not start again at midnight.</summary>
+    Duration = 4,
+}

@@ -1,0 +1,67 @@
+using System.Collections.Frozen;
+
+namespace StochDsl.Runtime.Recordings.Tables;
+
+/// <summary>Reads a cell that is a number with its unit, or the position of a switch.</summary>
+internal static class Quantity
+{
+    /// <summary>What stands for the unit of ON and OFF.</summary>
+    public const string Switch = "on/off";
+
+    private const int LongestUnit = 12;
+
+    private static readonly FrozenDictionary<string, int> Positions =
+        "off no closed low stopped inactive idle aus zu".Split(' ').Select(word => (Word: word, Value: 0))
+            .Concat("on yes open high running active heat heating ein an auf".Split(' ').Select(word => (Word: word, Value: 1)))
+            .ToFrozenDictionary(position => position.Word, position => position.Value, StringComparer.OrdinalIgnoreCase);
+
+    public static bool IsQuantity(string cell) => Parse(cell, out _, out _) != Notation.NotANumber;
+
+    /// <summary>The number is as written: 45% is 45.</summary>
+    public static Notation Parse(string cell, out double value, out string unit)
+    {
+        if (Positions.TryGetValue(cell, out int position))
+        {
+            (value, unit) = (position, Switch);
+            return Notation.Whole;
+        }
+
+        (value, unit) = (double.NaN, "");
+        if (cell is ['$' or '€' or '£' or '¥', _, ..])
+        {
+            unit = cell[..1];
+            return Numeral.Parse(cell[1..].TrimStart(), out value);
+        }
+
+        int end = 0;
+        while (end < cell.Length && (!StartsUnit(cell[end]) || IsExponent(cell, end)))
+        {
+            end++;
+        }
+
+        if (end == 0 || end == cell.Length || !IsUnit(cell.AsSpan(end)))
+        {
+            return Notation.NotANumber;
+        }
+
+        unit = cell[end..];
+        return Numeral.Parse(cell[..end].TrimEnd(), out value);
+    }
+
+    // A degree sign that was saved in another encoding arrives as the replacement character.
+    private static bool StartsUnit(char c) => char.IsLetter(c) || c is '%' or '‰' or '°' or '℃' or '℉' or '€' or '$' or '£' or '*' or '/' or '\uFFFD';
+
+    private static bool IsExponent(string cell, int at) => cell.AsSpan(at) is ['e' or 'E', >= '0' and <= '9', ..] or ['e' or 'E', '+' or '-', >= '0' and <= '9', ..];
+
+    /// <summary>The only digits are powers, so that 0x1F and 1h30 are no quantities.</summary>
+    private static bool IsUnit(ReadOnlySpan<char> text)
+    {
+        bool sound = text.Length <= LongestUnit && text is not ("e" or "E") && text.Count(' ') <= 1;
+        for (int i = 1; sound && i < text.Length; i++)
+        {
+            sound = StartsUnit(text[i]) || text[i] is ' ' or '^' or '²' or '³' or '·' or '(' or ')' or '.' || (text[i] is '2' or '3' && text[i - 1] is 'm' or 's' or 't' or '^' or 'H' or 'O');
+        }
+
+        return sound;
+    }
+}

@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "race", "loop", "models", "growth"];
+string[] parts = ["start", "plants", "race", "loop", "models", "growth", "logs"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -45,6 +45,11 @@ if (Wanted("growth"))
 {
     GrowingProblems.Report();
     GrowingRecordings.Report();
+}
+
+if (Wanted("logs"))
+{
+    GrowingLogs.Report();
 }
 
 return 0;

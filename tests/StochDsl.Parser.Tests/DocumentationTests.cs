@@ -14,7 +14,7 @@ public partial class DocumentationTests
     [Fact]
     public void TheManualsProblemsAreSound()
     {
-        MatchCollection examples = WholeProblem().Matches(Files.Read("docs/language.md") + Files.Read("docs/models.md"));
+        MatchCollection examples = WholeProblem().Matches(Files.Read("docs/language.md") + Files.Read("docs/models.md") + Files.Read("docs/logs.md"));
 
         Assert.NotEmpty(examples);
         Assert.All(examples, example => example.Groups[1].Value.Checked());

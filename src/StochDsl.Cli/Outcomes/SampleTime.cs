@@ -15,7 +15,7 @@ internal sealed record SampleTime(double Seconds, string Origin)
         problem.Sample is Sample sample ? new(sample.Seconds, "as declared") : logged is double seconds ? new(seconds, "as in the log") : null;
 
     /// <inheritdoc cref="Of(Problem, double?)"/>
-    public static SampleTime? Of(Problem problem, Controller? controller) => Of(problem, (controller as DataController)?.SampleSeconds);
+    public static SampleTime? Of(Problem problem, Controller? controller) => Of(problem, (controller as DataController)?.GetSampleSeconds());
 
     public static IEnumerable<(string Name, string Value)> Facts(SampleTime? sample) => sample is null ? [] : [("Sample time", sample.ToString())];
 

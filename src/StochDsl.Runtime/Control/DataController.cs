@@ -27,9 +27,6 @@ public abstract class DataController : Controller
     /// <summary>What was amiss in the recording in use, such as gaps.</summary>
     public IReadOnlyList<RecordingWarning> Warnings { get; private set; } = [];
 
-    /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
-    public double? SampleSeconds => Instance.Model!.Samples.Provenance.Step;
-
     private ProblemStructure Structure => Instance.Layout.Structure;
 
     private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, ParamValues);
@@ -54,6 +51,9 @@ public abstract class DataController : Controller
         LearnedModel model = Learner.Learn(recording, Structure.Data!, Laws, Structure.Horizon);
         return new RecordingAssessment(Assess(model, [.. model.Warnings, .. HankelMatrices.Of(Instance.Layout, model)?.Warnings ?? []]));
     }
+
+    /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
+    public double? GetSampleSeconds() => Instance.Model!.Samples.Provenance.Step;
 
     internal AssessmentDetails AssessModelInUse() => Assess(Instance.Model!, Warnings);
 

@@ -1,6 +1,6 @@
 namespace StochDsl.Runtime.Recordings;
 
-/// <summary>The text of a column's cells, each kept once: the unit of a cell that has a number, and otherwise the whole cell.</summary>
+/// <summary>The text of a column's cells, each kept once: the unit of a cell that has digits before one, and otherwise the whole cell.</summary>
 /// <param name="Texts">By id.</param>
 /// <param name="Ids">By row.</param>
 internal sealed record Labels(IReadOnlyList<string> Texts, ushort[] Ids)

@@ -16,7 +16,7 @@ internal sealed class Trial
     public Trial(NamedProblem file, Controller controller, SimulationOptions options)
     {
         (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
-        LoggedSeconds = (controller as DataController)?.SampleSeconds;
+        LoggedSeconds = (controller as DataController)?.GetSampleSeconds();
         Scenario scenario = new(file, [.. controller.ParamValues], options.Scenario);
         TryParams(scenario, controller);
         bool[] leftOut = controller.PrepareRows();
@@ -51,7 +51,7 @@ internal sealed class Trial
 
     public SimulationOptions Options { get; }
 
-    /// <inheritdoc cref="DataController.SampleSeconds"/>
+    /// <inheritdoc cref="DataController.GetSampleSeconds"/>
     public double? LoggedSeconds { get; }
 
     /// <summary>The signals as one of the controllers plans them.</summary>

@@ -13,7 +13,7 @@ public class FuzzTests(ITestOutputHelper output)
             .Subject("P(-v[k + 1] <= x <= 9*r) >= p soft 1e3", "mean(y) == p for k in N", "prev(u) - i <= u <= 2 for i in 1..2"),
         Files.Recorded.With(
             "disturbance w[2] ~ beta(2, 3, -1, 1)",
-            "data \"a\", \"b\" {\nlag 2\nrows 1..99\ncolumn y = [\"a\", 2]\nfeedthrough\nestimate likelihood\nintegral 0.1\nhankel 50\nsegment 5\nrank 9\nslack l1 1e5\n}"),
+            "data \"a\", \"b\" {\nlag 2\nrows 1..99\ncolumn y = [\"a\", 2]\nfeedthrough\ntime \"t\"\nmissing -9999, [1 2]\nestimate likelihood\nintegral 0.1\nhankel 50\nsegment 5\nrank 9\nslack l1 1e5\n}"),
     ];
 
     [Fact]

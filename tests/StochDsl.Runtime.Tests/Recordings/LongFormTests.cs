@@ -54,6 +54,8 @@ public class LongFormTests
             Select(Named(input, output), header + Lines(Steps, step => $"{FormattableString.Invariant(line(step, output, step.Y))}\n{FormattableString.Invariant(line(step, input, step.U))}")).AssertWhole());
 
         AssertRead("[Data]\nTagname,TimeStamp,Value,DataQuality\n", (step, tag, value) => $"{tag},{step.Time:M/d/yy HH:mm},{value},Good", "21FC104.OP", "21TI105.PV");
+        AssertRead("tag,time,value\n", (step, tag, value) => $"{tag},{step.Time:s},{value}", "heat", "high");
+        AssertRead("what,time,value\n", (step, tag, value) => $"{tag},{step.Time:s},{value}", "10OP", "level");
         AssertRead("DateTime\tTagName\tValue\tvValue\tQuality\tQualityDetail\n", (step, tag, value) => $"{step.Time:s}\t{tag}\t{value}\t{value}\t0\t192");
         AssertRead("\"VarName\";\"TimeString\";\"VarValue\";\"Validity\";\"Time_ms\"\n", (step, tag, value) => $"\"{tag}\";\"{step.Time:dd.MM.yyyy HH:mm:ss}\";{value};1;{step.Time.ToOADate() * 1e6:F4}");
         AssertRead("tagid,intvalue,floatvalue,t_stamp\n", (step, tag, value) => $"{tag},{(tag == "7" ? value : "")},{(tag == "7" ? "" : value)},{(step.Time - DateTime.UnixEpoch).TotalMilliseconds}", "7", "12");

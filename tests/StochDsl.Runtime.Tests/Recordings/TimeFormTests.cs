@@ -157,6 +157,7 @@ public class TimeFormTests
         AssertIgnored("second", step => step.K % 60);
         AssertIgnored("burner time", step => Steps.Take(step.K).Sum(earlier => earlier.U));
         AssertIgnored("time", step => 0.01 * (1 + (step.K * step.K % 13)));
+        AssertIgnored("time remaining", step => 4000 - (10 * step.K));
         AssertIgnored("duration", step => $"00:00:{step.K * step.K % 13:00}");
         AssertIgnored("date", _ => "2026-03-02");
         AssertIgnored("batch began", step => $"{Steps[(int)Math.Pow((int)Math.Sqrt(step.K), 2)].Time:s}");

@@ -8,7 +8,7 @@ namespace StochDsl.Runtime.Identification.Assessment;
 /// <summary>A log that is far faster than its plant gives a model of the sensor's noise, and a horizon in which nothing happens.</summary>
 internal static class PaceCheck
 {
-    private const int TooMany = 40, Advised = 10, LongestRise = 20_000;
+    private const int TooMany = 40, Advised = 10, Enough = 150, LongestRise = 20_000;
 
     /// <summary>Steps that people choose, in seconds, from a second on.</summary>
     private static readonly double[] RoundSteps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];
@@ -17,12 +17,15 @@ internal static class PaceCheck
         study.Samples.Provenance is { Clock: not null, Step: double step } && Rise(study, settling) is var (rows, output) && rows > Math.Max(TooMany, study.Horizon)
             ? new(Fault.FastLog, study.Place,
                 $"The {(study.Settings.SampleSeconds is null ? "log" : "declared `sample`")} is far faster than the plant: {Quote(output)} takes about {Format.Duration(rows * step, 2)} to answer an input, " +
-                $"which is {rows} steps of {Format.Duration(step)}, and the horizon has {study.Horizon}. Declare `sample {Format.Duration(Round(rows * step / Advised))}`, and run the controller that often.")
+                $"which is {rows} steps of {Format.Duration(step)}, and the horizon has {study.Horizon}. {Remedy(Round(rows * step / Advised), study.Samples.Rows * step)}")
             : null;
 
     /// <summary>The round step that is nearest by ratio.</summary>
     public static double Round(double seconds) =>
         (seconds >= 1 ? RoundSteps : [.. ((double[])[1, 2, 5, 10]).Select(digit => digit * Math.Pow(10, Math.Floor(Math.Log10(seconds))))]).MinBy(round => Math.Abs(Math.Log(round / seconds)));
+
+    private static string Remedy(double sample, double duration) => $"Declare `sample {Format.Duration(sample)}`, and run the controller that often."
+        + (duration < Enough * sample ? $" This log then has only {Count((long)(duration / sample), "step")}, so record for {Format.Duration(Enough * sample, 2)} or more." : "");
 
     /// <summary>The rows after which the fastest output has gone 63% of its way, under the input that moves it most. Null if the model does not settle.</summary>
     private static (int Rows, string Output)? Rise(Study study, SteadyState settling)

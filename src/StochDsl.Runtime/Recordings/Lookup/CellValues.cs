@@ -35,7 +35,9 @@ internal static class CellValues
     private static void KeepOneUnit(Source source, Labels labels, double[] values)
     {
         int[] counts = new int[labels.Texts.Count];
-        int UnitOf(int i) => double.IsNaN(values[i]) ? Labels.Blank : labels.Ids[source.RowOf(i)];
+        int anySwitch = labels.Texts.ToList().FindIndex(Tables.Quantity.IsSwitch);
+        int[] units = [.. labels.Texts.Select((text, id) => Tables.Quantity.IsSwitch(text) ? anySwitch : id)];
+        int UnitOf(int i) => double.IsNaN(values[i]) ? Labels.Blank : units[labels.Ids[source.RowOf(i)]];
         for (int i = 0; i < values.Length; i++)
         {
             counts[UnitOf(i)]++;

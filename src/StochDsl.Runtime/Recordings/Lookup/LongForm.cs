@@ -19,10 +19,15 @@ internal static class LongForm
         int[] all = [.. Enumerable.Range(0, experiment.Columns.Count)];
         bool named = experiment.Header.Names.Count > 0;
         return (named ? all.Any(i => Headings.IsValue(experiment.NameOf(i))) : all.Length - experiment.Margin == 3)
-            ? all.Where(i => experiment.Columns[i] is { Values: null, Labels.Texts.Count: > Labels.FirstText } && !Headings.IsDescription(experiment.NameOf(i)))
+            ? all.Where(i => HoldsNames(experiment, i))
                 .OrderByDescending(i => Headings.IsName(experiment.NameOf(i))).ThenByDescending(i => experiment.Columns[i].Labels!.Texts.Count).Cast<int?>().FirstOrDefault()
             : null;
     }
+
+    /// <summary>Whether a column's text may tell signals apart. A signal that is called "heat" or "10PV" also reads as a number.</summary>
+    public static bool HoldsNames(Experiment experiment, int index) => experiment.Columns[index] is { Labels: { Texts.Count: > Labels.FirstText } labels } column
+        && !Headings.IsDescription(experiment.NameOf(index))
+        && (column.Values is null || Headings.IsName(experiment.NameOf(index)) || (!labels.Ids.Contains(Labels.None) && 4 * column.Values.Count(double.IsNaN) > column.Values.Length && !labels.Ids.Contains(Labels.Blank)));
 
     public static List<string> Names(Experiment experiment, int column) => [.. experiment.Columns[column].Labels!.Texts.Skip(Labels.FirstText)];
 
@@ -76,12 +81,13 @@ internal static class LongForm
     {
         int[] columns = [.. Enumerable.Range(0, experiment.Columns.Count).Where(i => !Headings.IsDescription(experiment.NameOf(i))).OrderByDescending(i => Headings.IsName(experiment.NameOf(i)))];
         bool isNumber = Tables.Numeral.Parse(text, out double number) != Tables.Notation.NotANumber;
+        bool isQuantity = Tables.Quantity.Parse(text, out double amount, out string unit) != Tables.Notation.NotANumber;
         foreach (int index in columns)
         {
             Column column = experiment.Columns[index];
-            if (column.Labels is Labels labels && ColumnLookup.Matches(labels.Texts, text) is [>= Labels.FirstText and int id, ..] && !HasNumber(column, Array.IndexOf(labels.Ids, (ushort)id)))
+            if (HoldsNames(experiment, index) && column.Labels is Labels labels && ColumnLookup.Matches(labels.Texts, isQuantity ? unit : text) is [>= Labels.FirstText and int id, ..])
             {
-                return (index, row => labels.Ids[row] == id);
+                return (index, row => labels.Ids[row] == id && (isQuantity ? column.Values?[row] == amount : !HasNumber(column, row)));
             }
 
             if (isNumber && column.Values is double[] values && Headings.IsName(experiment.NameOf(index)) && values.AsSpan().Contains(number))

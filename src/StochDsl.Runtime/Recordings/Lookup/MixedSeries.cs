@@ -15,7 +15,7 @@ internal static class MixedSeries
         foreach (int index in Enumerable.Range(0, experiment.Columns.Count).Where(i => i != source.Column))
         {
             (Column column, string name) = (experiment.Columns[index], experiment.NameOf(index));
-            bool isText = column is { Values: null, Labels.Texts.Count: > Labels.FirstText + 1 };
+            bool isText = column.Labels?.Texts.Count > Labels.FirstText + 1 && LongForm.HoldsNames(experiment, index);
             bool names = Headings.IsName(name) ? isText || (column.Values is not null && name.EndsWith("id", StringComparison.OrdinalIgnoreCase)) : isText && source.Rows is not null;
             if (!names || Headings.IsDescription(name))
             {

@@ -52,7 +52,10 @@ internal sealed class MeasuredTrack : Track
             // Holes one after the other are a slower rate, whose dynamics a line would not show.
             bool slower = isOutput && even && IsHole(i) && (IsHole(i - 1) ? IsHole(i - 2) || IsHole(i + 1) : IsHole(i + 1) && IsHole(i + 2));
             bridges[i] = rests ? Bridge.Hold : length <= reach && !slower ? Bridge.Line : Bridge.None;
-            Holes += bridges[i] == Bridge.Line && even && IsHole(i) ? 1 : 0;
+            if (bridges[i] == Bridge.Line && even && IsHole(i))
+            {
+                Holes.Add(times[i + 1]);
+            }
         }
     }
 
@@ -69,8 +72,8 @@ internal sealed class MeasuredTrack : Track
     /// <summary>Whether it was logged only when it changed.</summary>
     public bool OnChange { get; }
 
-    /// <summary>How many places with lost readings are interpolated.</summary>
-    public int Holes { get; }
+    /// <summary>The times at which readings go on after lost ones that are interpolated.</summary>
+    public List<double> Holes { get; } = [];
 
     public bool IsAveraged => Usual * (Many - 1) < Step;
 

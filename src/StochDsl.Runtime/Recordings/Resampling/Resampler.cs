@@ -32,7 +32,7 @@ internal sealed class Resampler
         lead = (MeasuredTrack)tracks[drivers];
         foreach ((int signal, Track track) in tracks.Indexed())
         {
-            treatment.Add(Deed.Bridged, RunOf(signal), 0, (track as MeasuredTrack)?.Holes ?? 0);
+            (track as MeasuredTrack)?.Holes.ForEach(time => Note(Deed.Bridged, track, time));
             if (signal >= drivers && track is MeasuredTrack { OnChange: false } output && output.Usual > 1.5 * step)
             {
                 treatment.Remark(RunOf(signal), $"{Quote(signals[signal].Signal)} is logged only every {Format.Duration(output.Usual)}, so a step of {Format.Duration(step)} shows dynamics that nobody measured. Make `sample` as long.");
@@ -56,8 +56,8 @@ internal sealed class Resampler
     /// <summary>What becomes of a signal's readings, in a word or two.</summary>
     public string Method(int signal) => tracks[signal] switch
     {
+        MeasuredTrack { IsAveraged: true } => "averaged; do so in service too",
         MeasuredTrack { OnChange: true } => "held between changes",
-        MeasuredTrack { IsAveraged: true } => "averaged",
         MeasuredTrack => "interpolated",
         _ => "held",
     };
@@ -81,7 +81,8 @@ internal sealed class Resampler
                 continue;
             }
 
-            treatment.Add(Deed.Unbridged, runs[0], 0, to + 1 - from - whole.Length);
+            Note(Deed.Outage, lead, TimeOf(from), Math.Min(stretches.Count, 1));
+            Note(Deed.Unbridged, lead, TimeOf(from + whole.TakeWhile((row, i) => row == from + i).Count()), to + 1 - from - whole.Length);
             stretches.Add(new(values[0].Count, to + 1 - from, TimeOf(from)));
             for (int signal = 0; signal < tracks.Length; signal++)
             {
@@ -92,7 +93,6 @@ internal sealed class Resampler
 
         // What lies before all signals begin or after one ends is no loss to speak of, unless it is much.
         double lost = MostRows - values[0].Count - (2 * lead.Spans().Count());
-        treatment.Add(Deed.Outage, runs[0], 0, Math.Max(stretches.Count - 1, 0));
         treatment.Add(Deed.LeftOut, runs[0], 0, lead.Spans().Count(span => span.Last == span.First) + (lost > 0.1 * MostRows ? (long)lost : 0));
         return new([.. values.Select(column => column.ToArray())], [.. origins.Select(column => column.ToArray())], stretches);
     }
@@ -110,6 +110,8 @@ internal sealed class Resampler
         long passed = -1;
         return run with { Times = Array.ConvertAll(steps, count => run.Times[0] + ((passed += count) * step)) };
     }
+
+    private void Note(Deed deed, Track track, double time, int count = 1) => treatment.Add(deed, runs[0].Clock, track.OriginAt(time), count);
 
     private Readings RunOf(int signal) => runs.Find(run => run.Values[signal] is not null)!;
 

@@ -14,7 +14,7 @@ internal static class Selection
         // `rows` counts the file's rows where they are the steps, and otherwise those of the grid.
         (int first, int end) = settings.SampleSeconds is null ? Rows(recording.Name, recording.Rows, settings) : (0, recording.Rows);
         LogFiles files = new(recording, settings, first, end);
-        Treatment treatment = new((clock, origin) => files.PlaceOf(origin, _ => clock.Column));
+        Treatment treatment = new((clock, origin) => files.PlaceOf(origin, file => file.Experiment == clock.Experiment ? clock.Column : file.Clocks.FirstOrDefault()?.Column));
         RowsAsSteps steps = new(files, treatment);
         RowsOnGrid? grid = files.All.FindAll(files.IsResampled) is { Count: > 0 } timed ? new(timed, settings, treatment) : null;
         StepTable table = StepTable.Concat([.. grid?.Tables ?? [], .. steps.Tables(files.All.FindAll(file => !files.IsResampled(file)))], settings.Signals.Count);

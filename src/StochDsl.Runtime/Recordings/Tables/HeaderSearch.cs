@@ -39,7 +39,7 @@ internal static class HeaderSearch
         candidates = [.. candidates.Where((candidate, i) => i == 0 || !Units.AreUnits(candidate.Names))];
         bool IsUnitRow((int Index, string[] Names) candidate) => Units.MayBeUnits(candidate.Names) && candidates.Exists(above => above.Index == candidate.Index - 1);
         var (index, names) = candidates.MaxBy(candidate => (!IsUnitRow(candidate), Distinct(candidate.Names), !head[candidate.Index].Commented, candidate.Index));
-        int start = head.FindIndex(index + 1, row => shape.IsOrdinary(row) || shape.IsStamped(row) || !IsCaption(row, shape));
+        int start = head.FindIndex(index + 1, row => shape.IsOrdinary(row) || shape.IsReading(row) || !IsCaption(row, shape));
         var header = new Header(names, head[index].Line)
         {
             Units = head[(index + 1)..Math.Max(start, index + 1)].Find(row => Units.MayBeUnits(row.Cells))?.Cells ?? [],
@@ -71,7 +71,7 @@ internal static class HeaderSearch
     /// <summary>The row right above the data and their units, if it names all columns and then some that no row fills.</summary>
     private static (int Index, string[] Names)? Overhanging(List<RawRow> head, int ordinary, TableShape shape)
     {
-        int index = head.Take(ordinary).ToList().FindLastIndex(row => row.Width > 0 && !Units.MayBeUnits(row.Cells) && !shape.IsStamped(row));
+        int index = head.Take(ordinary).ToList().FindLastIndex(row => row.Width > 0 && !Units.MayBeUnits(row.Cells) && !shape.IsReading(row));
         return index >= 0 && HeaderNames.Overhang(head[index], shape) is { } names ? (index, names) : null;
     }
 
@@ -79,7 +79,7 @@ internal static class HeaderSearch
         row.Commented || row.Width == 0 || (!shape.IsOrdinary(row) && row.Cells.Any(Numeral.IsWord) && shape.Numbers(row) <= shape.Words(row));
 
     private static bool IsDamagedData(RawRow row, TableShape shape, int earlierHeaders) =>
-        earlierHeaders > 0 && !row.Commented && (shape.Numbers(row) >= shape.Words(row) || shape.IsStamped(row));
+        earlierHeaders > 0 && !row.Commented && (shape.Numbers(row) >= shape.Words(row) || shape.IsReading(row));
 
     /// <summary>Whether a row between header and data is units, a rule or a comment, and not a step with gaps.</summary>
     private static bool IsCaption(RawRow row, TableShape shape) =>

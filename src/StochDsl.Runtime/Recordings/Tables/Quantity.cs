@@ -5,9 +5,6 @@ namespace StochDsl.Runtime.Recordings.Tables;
 /// <summary>Reads a cell that is a number with its unit, or the position of a switch.</summary>
 internal static class Quantity
 {
-    /// <summary>What stands for the unit of ON and OFF.</summary>
-    public const string Switch = "on/off";
-
     private const int LongestUnit = 12;
 
     private static readonly FrozenDictionary<string, int> Positions =
@@ -17,12 +14,14 @@ internal static class Quantity
 
     public static bool IsQuantity(string cell) => Parse(cell, out _, out _) != Notation.NotANumber;
 
-    /// <summary>The number is as written: 45% is 45.</summary>
+    public static bool IsSwitch(string cell) => Positions.ContainsKey(cell);
+
+    /// <summary>The number is as written: 45% is 45. A switch's word stands for its unit.</summary>
     public static Notation Parse(string cell, out double value, out string unit)
     {
         if (Positions.TryGetValue(cell, out int position))
         {
-            (value, unit) = (position, Switch);
+            (value, unit) = (position, cell);
             return Notation.Whole;
         }
 

@@ -59,8 +59,9 @@ internal sealed class TableShape
 
     public int Words(RawRow row) => numeric.Count(i => Numeral.IsWord(row[i]) && !isValue(row[i]));
 
-    /// <summary>Whether a row has a time where the data has. Below a header it is data then, whatever words it holds.</summary>
-    public bool IsStamped(RawRow row) => !row.Commented && stamped.Length > 0 && row.Width >= Needed && Array.TrueForAll(stamped, i => Timestamp.IsStamp(row[i]));
+    /// <summary>Whether a row has a time where the data has, or a switch where it has numbers. Below a header it is data then, whatever words it holds.</summary>
+    public bool IsReading(RawRow row) => !row.Commented && row.Width >= Needed
+        && ((stamped.Length > 0 && Array.TrueForAll(stamped, i => Timestamp.IsStamp(row[i]))) || (numeric.Length > 0 && Array.TrueForAll(numeric, i => Quantity.IsSwitch(row[i]))));
 
     /// <summary>Whether a row is beyond doubt data.</summary>
     public bool IsOrdinary(RawRow row) =>

@@ -34,7 +34,11 @@ internal static class Cadence
             (first, count) = to - from > count ? (from, to - from) : (first, count);
         }
 
-        return count == 0 ? double.NaN : Middle([.. sorted.Where(interval => Math.Abs((interval / sorted[first + (count / 2)]) - 1) < 2 * Jitter)]);
+        double[] Around(double centre, double share) => Array.FindAll(sorted, interval => Math.Abs(interval - centre) < share * centre);
+        double usual = count == 0 ? double.NaN : Middle(Around(Middle(Around(sorted[first + (count / 2)], 2 * Jitter)), 2 * Jitter));
+
+        // Under wide jitter the mean is far steadier, as the errors of neighbouring intervals cancel.
+        return Around(usual, 3 * Jitter) is { Length: > 0 } near && 3 * Around(usual, Jitter / 5).Length < near.Length ? near.Average() : usual;
     }
 
     /// <summary>The median interval, or NaN.</summary>

@@ -106,7 +106,10 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
 
         // Hours and counters start again without a break, and a meter's reading rises too, but unevenly.
         bool mayRestart = clock.Base != TimeBase.Count && (clock.Name.StartsWith('t') || IsUnnamed(clock.Column));
-        return against <= (mayRestart ? along / 20 : 0) && (moves.Level <= along / 50 || RepeatsWholeRows(clock.Times))
+
+        // The time that remains of something falls.
+        bool mayFall = !clock.Name.Contains("time", StringComparison.OrdinalIgnoreCase);
+        return (mayFall || moves.Up > moves.Down) && against <= (mayRestart ? along / 20 : 0) && (moves.Level <= along / 50 || RepeatsWholeRows(clock.Times))
             && ((sample is not null && clock.Base != TimeBase.Count && along > 0) || Cadence.Evenness(clock.Times, IsUnnamed(clock.Column) ? 0.05 : 0.25) >= 0.6);
     }
 

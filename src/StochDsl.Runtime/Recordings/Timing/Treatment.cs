@@ -32,10 +32,13 @@ internal sealed class Treatment(Func<Clock, int, Place> placeOf)
 
     public bool Has(Deed deed) => counts[(int)deed] > 0;
 
-    public void Add(Deed deed, Readings readings, int row, long count = 1)
+    public void Add(Deed deed, Readings readings, int row, long count = 1) => Add(deed, readings.Clock, count > 0 ? readings.Origins[row] : 0, count);
+
+    /// <param name="origin">The row of the recording at which it was first done.</param>
+    public void Add(Deed deed, Clock clock, int origin, long count = 1)
     {
         counts[(int)deed] += count;
-        first ??= count > 0 ? (readings.Clock, readings.Origins[row]) : null;
+        first ??= count > 0 ? (clock, origin) : null;
     }
 
     /// <summary>Something that was assumed, as a sentence.</summary>

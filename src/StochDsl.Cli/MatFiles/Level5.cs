@@ -28,7 +28,7 @@ internal sealed class Level5
     /// <summary>Version 7.3 has the same header above an HDF5 file.</summary>
     public static bool IsHdf5(ReadOnlySpan<byte> head) => head[124] + head[125] == 2;
 
-    public static List<Variable> Read(FileStream file, ReadOnlySpan<byte> head, string name)
+    public static List<Variable> Read(Stream file, ReadOnlySpan<byte> head, string name)
     {
         Level5 reader = new(name, bigEndian: head[126] == 'M');
 
@@ -39,7 +39,7 @@ internal sealed class Level5
         return reader.variables;
     }
 
-    private void ForEachVariable(FileStream file, Action<long> read)
+    private void ForEachVariable(Stream file, Action<long> read)
     {
         file.Position = HeaderBytes;
         for (int count = 0; file.Position + 8 <= file.Length && count <= MatFile.MostVariables; count++)
@@ -47,7 +47,7 @@ internal sealed class Level5
             (uint type, long size) = (numbers.Word(file), numbers.Word(file));
             long end = size <= file.Length - file.Position ? file.Position + size : throw new EndOfStreamException();
             using ZLibStream? unpacked = type == CompressedType ? new(file, CompressionMode.Decompress, leaveOpen: true) : null;
-            (stream, long packed) = (unpacked ?? (Stream)file, size);
+            (stream, long packed) = (unpacked ?? file, size);
             (type, left) = unpacked is null ? (type, size) : (numbers.Word(stream), numbers.Word(stream));
             read(type == MatrixType && (left <= packed * Limits.Inflation || left > Limits.Bytes) ? left : throw new InvalidDataException());
 

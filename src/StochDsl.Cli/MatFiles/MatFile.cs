@@ -17,6 +17,12 @@ internal static class MatFile
     public static Recording Load(string path)
     {
         using FileStream stream = RecordingFile.Open(path);
+        return Load(stream, path);
+    }
+
+    /// <inheritdoc cref="Load(string)"/>
+    public static Recording Load(Stream stream, string path)
+    {
         try
         {
             byte[] head = new byte[Level5.HeaderBytes];

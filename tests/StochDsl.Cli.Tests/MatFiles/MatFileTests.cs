@@ -45,6 +45,14 @@ public class MatFileTests : Workspace
     }
 
     [Fact]
+    public void TheToolKnowsItByItsExtension()
+    {
+        File.WriteAllBytes(PathOf("Log.MAT"), Mat.File(Mat.Matrix("u", 3, 1, U), Mat.Matrix("y", 3, 1, Y)));
+
+        Assert.Equal(["u", "y"], Cli.Loading.Setup.Load(PathOf("Log.MAT")).Columns);
+    }
+
+    [Fact]
     public void WhatCannotBeReadSaysWhatToDo()
     {
         byte[] hdf5 = Mat.File();
@@ -102,19 +110,15 @@ public class MatFileTests : Workspace
         Assert.InRange(read, count / 10, count - (count / 10));
     }
 
-    private Recording Load(byte[] file)
-    {
-        File.WriteAllBytes(PathOf("log.mat"), file);
-        return MatFile.Load(PathOf("log.mat"));
-    }
+    private static Recording Load(byte[] file) => MatFile.Load(new MemoryStream(file), "log.mat");
 
-    private void AssertRead(byte[] file, DataSettings? settings = null)
+    private static void AssertRead(byte[] file, DataSettings? settings = null)
     {
         Samples samples = Selection.Select(Load(file), settings ?? Settings);
         Assert.Equal([.. U, .. Y], [.. samples.Signal(0), .. samples.Signal(1)]);
     }
 
-    private string Refusal(byte[] file, string id)
+    private static string Refusal(byte[] file, string id)
     {
         RecordingException refusal = Assert.Throws<RecordingException>(() => Selection.Select(Load(file), Settings));
         Assert.Equal(id, refusal.Id);

@@ -24,6 +24,7 @@ public class MistakeTests
     [InlineData("u;y\n1;998\n2;1.002", "SDPC0207", 3, "'1.002'")]
     [InlineData("u,y\n0,5,1,5\n1,5,2,5", "SDPC0207", 3, "some may mark decimals")]
     [InlineData("t,u,level\n1,2,3", "SDPC0210", 1, "no column 'y'. The columns are 't', 'u', 'level'")]
+    [InlineData("a,a,y\nu,v\n1,2,\n3,4,", "SDPC0210", 2, "no column 'y'")]
     [InlineData("1,2\n3,4", "SDPC0210", 0, "no header, and 2 columns")]
     [InlineData("u,y,y\n1,2,3", "SDPC0211", 1, "Columns 2 and 3")]
     [InlineData("u,y\n1,about 5\n2,about 6", "SDPC0212", 2, "'about 5'")]

@@ -46,7 +46,7 @@ internal static class ColumnLookup
         {
             foreach (var names in header.Alternatives.Prepend(header.Names))
             {
-                int[] found = Matches(names, wanted);
+                int[] found = Array.FindAll(Matches(names, wanted), column => column < experiment.Columns.Count);
                 if (found.Length > 1)
                 {
                     throw new RecordingException(Fault.AmbiguousColumn, new Place(experiment.Name, header.Line, found[1] + 1),

@@ -7,7 +7,11 @@ namespace StochDsl.Generator.Tests;
 public sealed class NamingTests
 {
     /// <summary>A param of such a name was there first, so it is not renamed.</summary>
-    private static readonly string[] LaterMembers = ["GetSampleSeconds", nameof(DataController.Assess), nameof(Controller.GetEstimate), nameof(Controller.GetMargins), nameof(Controller.SetPreview)];
+    private static readonly string[] LaterMembers =
+    [
+        nameof(DataController.Assess), nameof(Controller.GetEstimate), nameof(Controller.GetMargins), nameof(Controller.SetPreview), nameof(DataController.GetSampleSeconds),
+        nameof(DataController.Identify), nameof(DataController.GetModel), nameof(DataController.SetModel), nameof(Controller.SaveState), nameof(Controller.RestoreState),
+    ];
 
     [Theory]
     [InlineData("heat_exchanger flow_rate t_out set_point", "HeatExchanger FlowRate TOut SetPoint TOut")]

@@ -28,9 +28,7 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             Constant("The length of a measurement span.", "MeasurementCount", measured.Length);
             Constant("The values that the controller remembers between steps.", "StateCount", program.Layout.States);
             Constant("The random terms of a plan.", "TermCount", program.TermsAtStep[problem.Horizon]);
-            code.Summary(problem.Data is null ? "Prepares a controller. Its steps allocate nothing." : "Learns the plant from a recording and prepares a controller. Its steps allocate nothing.");
-            code.Line($"public {names.Class}({(problem.Data is null ? "" : $"{Runtime}.Recording recording")})");
-            code.Line($"    : base(new {Runtime}.Generated.{formulation}(){(problem.Data is null ? "" : ", recording")}) => Plan = new NamedPlan(this);");
+            EmitConstructors(formulation);
             code.Summary("The newest plan.");
             code.Line("public override NamedPlan Plan { get; }");
             EmitParams();
@@ -39,6 +37,26 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             EmitHistory();
             EmitTypes();
         });
+    }
+
+    /// <summary>A second public constructor would make calls ambiguous that a release compiled, such as one with null.</summary>
+    private void EmitConstructors(string formulation)
+    {
+        void Constructor(string access, string parameter, string argument)
+        {
+            code.Line($"{access} {names.Class}({parameter})");
+            code.Line($"    : base(new {Runtime}.Generated.{formulation}(){argument}) => Plan = new NamedPlan(this);");
+        }
+
+        code.Summary(problem.Data is null ? "Prepares a controller. Its steps allocate nothing." : "Learns the plant from a recording and prepares a controller. Its steps allocate nothing.");
+        Constructor("public", problem.Data is null ? "" : $"{Runtime}.Recording recording", problem.Data is null ? "" : ", recording");
+        if (problem.Data is not null)
+        {
+            code.Gap();
+            Constructor("private", $"{Runtime}.IdentifiedModel model", ", model");
+            code.Summary("Prepares a controller with a model that was learned before. One for other signals or another sample time is refused.");
+            code.Line($"public static {names.Class} {names.FromModel}({Runtime}.IdentifiedModel model) => new(model);");
+        }
     }
 
     private void Constant(string summary, string name, int value)

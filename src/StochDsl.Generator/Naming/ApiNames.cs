@@ -28,6 +28,7 @@ internal sealed class ApiNames
         Identifiers members = new([Class, .. Generated, .. OfController]);
         Params = [.. problem.Params.Select(param => members.Take(Identifiers.Pascal(param.Name)))];
         Previews = [.. problem.Signals.Select(signal => signal.Kind == SignalKind.Known ? members.Take("Preview" + Pascal(signal)) : "")];
+        FromModel = members.Take("FromModel");
         string[] signals = [.. problem.Signals.TakeWhile(signal => !signal.IsHidden).Select(Pascal)];
         string[] Within(params string[] reserved) => [.. signals.Select(new Identifiers(reserved).Take)];
         (Inputs, Measurements, Planned) = (Within(["Input", .. OfRecord]), Within(["Measurement", .. OfRecord]), Within(OfPlan));
@@ -46,6 +47,9 @@ internal sealed class ApiNames
 
     /// <summary>The method that previews each known signal.</summary>
     public string[] Previews { get; }
+
+    /// <summary>The method that makes a controller of a saved model.</summary>
+    public string FromModel { get; }
 
     public static string ClassOf(Problem problem, string rootNamespace) => new Identifiers([.. Generated, .. NeededIn(rootNamespace)]).Take(Identifiers.Pascal(problem.Name));
 

@@ -10,6 +10,7 @@ using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Storage;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime;
@@ -25,6 +26,7 @@ public abstract class Controller
     private readonly ActuatorLimits limits;
     private readonly MarginKeeper margins;
     private readonly EstimateView estimates;
+    private readonly Continuity continuity;
     private readonly double[] planned;
 
     /// <summary>For the generated code of a model problem.</summary>
@@ -42,6 +44,7 @@ public abstract class Controller
         PlanData = new PlanData(Instance, planner.Solution);
         margins = new MarginKeeper(Instance, planner.Solution);
         (estimates, planned) = (new EstimateView(Instance, estimator), new double[layout.Inputs]);
+        continuity = new Continuity(GetType().Name, Instance, ParamStore, estimator, margins, planner, PublishParams);
         InputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
     }
@@ -196,6 +199,36 @@ public abstract class Controller
         estimator.Reset(measurements, width, inputs);
     }
 
+    /// <summary>
+    /// Writes all that it remembers as JSON: the estimate, drift, margins, params and the input in force.
+    /// The file is whole at every moment: the old one, or the new.
+    /// </summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public void SaveState(string path) => StoredJson.Replace(path, SaveState);
+
+    /// <summary>Writes all that it remembers to a stream, which is left open.</summary>
+    public void SaveState(Stream stream) => continuity.Save().Write(stream);
+
+    /// <summary>Continues from a saved state as if it had never stopped. There is no plan until the next step.</summary>
+    /// <returns>False if the state was saved under another learned model, and has been carried over to this one.</returns>
+    /// <exception cref="RecordingException">The file cannot be opened, is damaged, or is of another problem or a newer format. Nothing has changed.</exception>
+    public bool RestoreState(string path)
+    {
+        using FileStream stream = StateFile.Json.Open(path);
+        return RestoreState(stream, path);
+    }
+
+    /// <inheritdoc cref="RestoreState(string)"/>
+    /// <param name="name">What messages call the file.</param>
+    public bool RestoreState(Stream stream, string name)
+    {
+        StateFile state = StateFile.Read(stream, name);
+        PlanData.Trace();
+        bool sameModel = continuity.Restore(state, name);
+        PlanData.Discard();
+        return sameModel;
+    }
+
     /// <summary>What the controller knows of a signal at the newest measurement. It allocates nothing, and takes far less time than reading the plan.</summary>
     /// <param name="name">As the problem file has it, such as <c>level</c> or <c>x[2]</c>.</param>
     /// <exception cref="ArgumentException">There is no such signal.</exception>
@@ -228,6 +261,9 @@ public abstract class Controller
     /// <summary>Sets several params at once, so that two limits can move past each other.</summary>
     /// <exception cref="ArgumentException">The problem would be invalid. The old values stay.</exception>
     internal void SetParams(IEnumerable<(string Name, double[] Value)> changes) => ParamStore.Set(changes);
+
+    /// <inheritdoc cref="ParamStore.MarkInitial"/>
+    internal void MarkInitialParams() => ParamStore.MarkInitial();
 
     /// <inheritdoc cref="ParamStore.TrySetAll"/>
     internal string? TrySetParams(ReadOnlySpan<double> all) => ParamStore.TrySetAll(all);
@@ -266,7 +302,7 @@ public abstract class Controller
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void SetParam(int index, ReadOnlySpan<double> value) => ParamStore.Set(index, value);
 
-    private protected void Adopt(LearnedModel? model, HankelMatrices? hankel)
+    private protected void Adopt(LearnedModel? model, HankelForm? hankel)
     {
         PlanData.Trace();
         ParamStore.Adopt(model);
@@ -277,6 +313,9 @@ public abstract class Controller
         estimator.ModelChanged();
         margins.ModelChanged();
     }
+
+    /// <inheritdoc cref="Continuity.Bridge"/>
+    private protected void AdoptSmoothly(LearnedModel model, HankelForm? hankel) => continuity.Bridge(() => Adopt(model, hankel));
 
     /// <summary>Makes two short steps with a change of params between them, reads the plan, and forgets it all. So the first real ones do not wait for the JIT compiler.</summary>
     private protected void Rehearse()

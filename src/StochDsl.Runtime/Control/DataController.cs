@@ -1,10 +1,11 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Runtime;
@@ -12,8 +13,9 @@ namespace StochDsl.Runtime;
 /// <summary>A controller that knows its plant from a recording.</summary>
 public abstract class DataController : Controller
 {
-    /// <summary>The declared distributions under which the model in use was learned.</summary>
+    /// <summary>The declared distributions under which the model in use was taken up.</summary>
     private DisturbanceLaw[] learnedUnder = [];
+    private IdentifiedModel? inUse;
 
     /// <summary>For generated code.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
@@ -24,38 +26,53 @@ public abstract class DataController : Controller
         Rehearse();
     }
 
+    /// <summary>For generated code.</summary>
+    /// <exception cref="RecordingException">The model was learned for another problem.</exception>
+    protected DataController(Formulation formulation, IdentifiedModel model)
+        : base(new Layout(formulation))
+    {
+        Take(model, Structure.Data!.SampleSeconds, Adopt);
+        Rehearse();
+    }
+
     /// <summary>What was amiss in the recording in use, such as gaps.</summary>
     public IReadOnlyList<RecordingWarning> Warnings { get; private set; } = [];
 
     private ProblemStructure Structure => Instance.Layout.Structure;
 
-    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, ParamValues);
+    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, ParamStore.CopyValues());
 
     /// <summary>Learns the plant anew. The history and the params stay; what integral action and adaptive margins have gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
-    public void Learn(Recording recording)
+    public void Learn(Recording recording) => Take(Identify(recording), sample: null, Adopt);
+
+    /// <summary>Learns a model for <see cref="SetModel"/>. The controller stays as it is, and may go on stepping on another thread.</summary>
+    /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
+    public IdentifiedModel Identify(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        DisturbanceLaw[] laws = Laws;
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon);
-        HankelMatrices? hankel = HankelMatrices.Of(Instance.Layout, model);
-        Adopt(model, hankel);
-        (Warnings, learnedUnder) = ([.. model.Warnings, .. hankel?.Warnings ?? []], laws);
+        return new IdentifiedModel(Instance.Layout, Learner.Learn(recording, Structure.Data!, Laws, Structure.Horizon));
     }
 
-    /// <summary>Judges what <see cref="Learn"/> would make of a recording, as <c>stochdsl check</c> does. The controller stays as it is.</summary>
+    /// <summary>The model in use.</summary>
+    public IdentifiedModel GetModel() => inUse!;
+
+    /// <summary>
+    /// Swaps a model in between two steps. The history, the params, the plan in force and the margins stay, and integral action
+    /// takes up what the two models differ by at the present operating point, so that the input makes no bump.
+    /// </summary>
+    /// <exception cref="RecordingException">The model is for other signals, settings or another sample time. The controller is as it was.</exception>
+    public void SetModel(IdentifiedModel model) => Take(model, GetSampleSeconds(), AdoptSmoothly);
+
+    /// <summary>Judges what <see cref="Learn"/> would make of a recording, as <c>stochdsl check</c> does. The controller stays as it is, and may go on stepping on another thread.</summary>
     /// <exception cref="RecordingException"><see cref="Learn"/> would refuse the recording.</exception>
-    public RecordingAssessment Assess(Recording recording)
-    {
-        ArgumentNullException.ThrowIfNull(recording);
-        LearnedModel model = Learner.Learn(recording, Structure.Data!, Laws, Structure.Horizon);
-        return new RecordingAssessment(Assess(model, [.. model.Warnings, .. HankelMatrices.Of(Instance.Layout, model)?.Warnings ?? []]));
-    }
+    public RecordingAssessment Assess(Recording recording) => new(Assess(Identify(recording).Learned));
 
     /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
-    public double? GetSampleSeconds() => Instance.Model!.Samples.Provenance.Step;
+    public double? GetSampleSeconds() => Structure.Data!.SampleSeconds ?? Instance.Model!.SampleSeconds;
 
-    internal AssessmentDetails AssessModelInUse() => Assess(Instance.Model!, Warnings);
+    /// <summary>Only a model that was learned here has the evidence for it.</summary>
+    internal AssessmentDetails AssessModelInUse() => Assess(Instance.Model!);
 
     /// <summary>The declared distributions enter the fit, so it is made again if params have changed them.</summary>
     internal void LearnForNewLaws(Recording recording)
@@ -67,10 +84,27 @@ public abstract class DataController : Controller
     }
 
     /// <summary>Judges the model in use on another recording.</summary>
+    /// <param name="own">The assessment on its own, if there is one.</param>
     /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
-    internal Audition Audition(Recording other, AssessmentDetails own) =>
-        new(Instance.Model!, Structure.Data!, Laws, Structure.Horizon, other, own.RunsAway);
+    internal Audition Audition(Recording other, AssessmentDetails? own) =>
+        new(Instance.Model!, Structure.Data!, Laws, Structure.Horizon, other, own?.RunsAway ?? false);
 
-    private AssessmentDetails Assess(LearnedModel model, IReadOnlyList<RecordingWarning> warnings) =>
-        Assessor.Assess(model with { Warnings = [.. warnings] }, Structure.Data!, Laws, Structure.Horizon, Structure.Hankel);
+    /// <summary>The constant of a fit is what the declared mean left over, so another mean shifts every forecast.</summary>
+    private static IEnumerable<RecordingWarning> OtherMeans(LearnedModel model, DisturbanceLaw[] laws, DataSettings data) =>
+        from output in Enumerable.Range(0, data.Disturbances.Count > 0 ? 0 : laws.Length)
+        where Math.Abs(laws[output].Mean - model.DisturbanceMeans[output]) > 0.01 * model.ResidualDeviation(output)
+        select new RecordingWarning(Fault.OtherMeans, model.Samples.Place,
+            $"The model was learned with a mean of {Wording.Figure(model.DisturbanceMeans[output])} for the disturbance on {Wording.Quote(data.Outputs[output].Signal)}, " +
+            $"and it is now declared as {Wording.Figure(laws[output].Mean)}. Unless the plant has changed by that much, learn the model again.");
+
+    private void Take(IdentifiedModel identified, double? sample, Action<LearnedModel, HankelForm?> adopt)
+    {
+        ArgumentNullException.ThrowIfNull(identified);
+        (LearnedModel model, HankelForm? hankel) = identified.For(Instance.Layout, sample);
+        adopt(model, hankel);
+        (inUse, learnedUnder) = (identified, Laws);
+        Warnings = [.. identified.Warnings, .. OtherMeans(model, learnedUnder, Structure.Data!)];
+    }
+
+    private AssessmentDetails Assess(LearnedModel model) => Assessor.Assess(model, Structure.Data!, Laws, Structure.Horizon, Structure.Hankel);
 }

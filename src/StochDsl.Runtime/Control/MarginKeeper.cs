@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
@@ -75,6 +76,29 @@ internal sealed class MarginKeeper
         Array.Clear(tallies);
     }
 
+    public void Keep(Memory memory)
+    {
+        mayGrow = memory.Keep("margins.mayGrow", mayGrow);
+        memory.Keep("margins.shifts", shifts);
+        memory.Keep("margins.pressed", tallies, tally => tally.Pressed ? 1 : 0, (tally, pressed) => tally with { Pressed = pressed != 0 });
+        memory.Keep("margins.steps", tallies, tally => tally.Steps, (tally, steps) => tally with { Steps = (long)steps });
+        memory.Keep("margins.held", tallies, tally => tally.Held, (tally, held) => tally with { Held = held });
+    }
+
+    /// <summary>Each bound's margin in its own units, or NaN if it has never been in the way, and so says nothing of the plant.</summary>
+    public double[] Distances() => [.. shifts.Select((shift, bound) => watched.Contains(bound) && (tallies[bound].Pressed || tallies[bound].Steps > 0)
+        ? Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * solution.BaseStd(RowOf(bound)) : double.NaN)];
+
+    /// <summary>Takes over the margins that another model had. The loop has tested them, and a new model's deviations have not been.</summary>
+    public void Match(double[] distances)
+    {
+        foreach (int bound in watched)
+        {
+            (int r, double sigmas) = (RowOf(bound), distances[bound] / solution.BaseStd(RowOf(bound)));
+            shifts[bound] = double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[r], sigmas)) : starts[bound];
+        }
+    }
+
     /// <summary>Judges the step that has just passed, by the limits that held during it.</summary>
     [MethodImpl(Hot)]
     public void Observe(IEstimator estimator)
@@ -91,10 +115,7 @@ internal sealed class MarginKeeper
             {
                 (tally.Steps, tally.Held) = (tally.Steps + 1, tally.Held + 1 - chance);
                 double change = Gain * (chance - (Aim * RiskOf(limits)));
-
-                // A fixed margin's proof needs the first step that an input reaches. Without that step it may grow, but never shrink.
-                double least = Adapts(r) ? -instance.Sigmas[r] : 0, most = Adapts(r) || solution.IsGuarded(bound) ? MostShift : 0;
-                shifts[bound] = mayGrow || change < 0 ? Math.Clamp(shifts[bound] + change, least, most) : shifts[bound];
+                shifts[bound] = mayGrow || change < 0 ? Allowed(bound, shifts[bound] + change) : shifts[bound];
             }
         }
     }
@@ -133,6 +154,12 @@ internal sealed class MarginKeeper
     [MethodImpl(Inline)]
     private static double RiskOf(in BoundValues limits) => double.IsFinite(limits.Lower) && double.IsFinite(limits.Upper) ? 2 * limits.Risk : limits.Risk;
 
+    /// <summary>A fixed margin's proof needs the first step that an input reaches. Without that step it may grow, but never shrink.</summary>
+    [MethodImpl(Inline)]
+    private double Allowed(int bound, double shift) => RowOf(bound) is int r && Adapts(r)
+        ? Math.Clamp(shift, -instance.Sigmas[r], MostShift)
+        : Math.Clamp(shift, 0, solution.IsGuarded(bound) ? MostShift : 0);
+
     /// <summary>The row whose limits the closed loop ends up keeping.</summary>
     [MethodImpl(Inline)]
     private int RowOf(int bound) => solution.FirstFirm(bound) is >= 0 and int firm ? firm : layout.RowsOf[bound][0];
@@ -155,7 +182,7 @@ internal sealed class MarginKeeper
         double below = layout.Rows[r].Info.Sides.HasFlag(Sides.Lower) ? -outcomes.Quantile(limits.Risk) : 0;
 
         // Too few outcomes lie in a far tail to show that it is lighter than a Gaussian one.
-        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.FittedRows.Length, Draws) : Draws;
+        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.Draws.Length / instance.Model.Samples.Outputs, Draws) : Draws;
         double shift = Math.Max(above, below) - instance.Sigmas[r];
         return !double.IsFinite(shift) ? 0 : limits.Risk * independent < 10 ? Math.Max(shift, 0) : shift;
     }

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 
@@ -47,6 +48,17 @@ internal interface IEstimator
 
     /// <summary>Starts from a value for each state slot. The next measurement is of the same step, and replaces its part.</summary>
     void ResetToState(ReadOnlySpan<double> state);
+
+    /// <summary>Saves or restores all that it has gathered.</summary>
+    void Keep(Memory memory);
+
+    /// <summary>What a learned model predicts of each output, biases included, if the signals had rested at their recent means. NaN where nothing can be matched to it.</summary>
+    double[] SteadyForecast() => [];
+
+    /// <summary>Moves the biases so that <see cref="SteadyForecast"/> is what another model's was.</summary>
+    void MatchForecast(double[] forecast)
+    {
+    }
 
     /// <summary>Follows the instance to a newly learned model.</summary>
     void ModelChanged()

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -25,6 +26,12 @@ internal sealed class IntegralAction(Instance instance)
     {
         AveragedFrom = null;
         Array.Clear(trackers);
+    }
+
+    public void Keep(Memory memory)
+    {
+        AveragedFrom = memory.Keep("drift.averagedFrom", AveragedFrom ?? double.NaN) is double first and not double.NaN ? (long)first : null;
+        memory.Keep("drift.meanErrors", trackers, tracker => tracker.Mean, (_, mean) => new(mean));
     }
 
     /// <summary>bias += fraction · error</summary>

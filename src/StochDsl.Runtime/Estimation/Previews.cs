@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -44,6 +45,12 @@ internal sealed class Previews
     }
 
     public void Clear() => Array.Clear(counts);
+
+    public void Keep(Memory memory)
+    {
+        memory.Keep("previews.values", values.All);
+        memory.Keep("previews.counts", counts, count => count, (_, count) => (int)count);
+    }
 
     /// <summary>Writes the previews into a state, and uses them up. A signal with neither a value nor a preview goes on as last previewed.</summary>
     /// <param name="readings">The whole measurement.</param>

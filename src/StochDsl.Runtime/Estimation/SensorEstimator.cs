@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Filtering;
@@ -79,6 +80,21 @@ internal sealed class SensorEstimator : IEstimator
             Settle();
             SetApplied(inputs.Slice(row * m, m));
         }
+    }
+
+    public void Keep(Memory memory)
+    {
+        (IsRunning, toldInput, Bridged) = (memory.Keep("running", IsRunning), memory.Keep("input.told", toldInput), memory.Keep("bridged", Bridged));
+        memory.Keep("input.applied", applied);
+        memory.Keep("estimate.mean", mean);
+        memory.Keep("estimate.lastDisturbance", passed);
+        filter.Errors.Keep(memory, "estimate");
+        published.Root.Keep(memory, "plan");
+        memory.Keep("plan.nextReadings", published.Schedules, schedule => schedule.Next, (schedule, next) => ((int)next, schedule.Period));
+        memory.Keep("plan.periods", published.Schedules, schedule => schedule.Period, (schedule, period) => (schedule.Next, (int)period));
+        published.Version += memory.Restores ? 1 : 0;
+        timing.Keep(memory);
+        Previews.Keep(memory);
     }
 
     /// <summary>No sensor shows the true state, so a simulation's filter starts as any other does.</summary>

@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Contracts;
+
 namespace StochDsl.Runtime.Estimation;
 
 /// <summary>Expects each sensor to go on at the rate at which it has last reported, so that a plan counts on no reading that will not come.</summary>
@@ -7,6 +9,12 @@ internal sealed class SensorTiming(int sensors)
     private readonly (int Age, int Period)[] records = new (int, int)[sensors];
 
     public void Reset() => Array.Fill(records, (-1, 0));
+
+    public void Keep(Memory memory)
+    {
+        memory.Keep("sensors.ages", records, record => record.Age, (record, age) => ((int)age, record.Period));
+        memory.Keep("sensors.periods", records, record => record.Period, (record, period) => (record.Age, (int)period));
+    }
 
     public bool HasReported(int sensor) => records[sensor].Period > 0;
 

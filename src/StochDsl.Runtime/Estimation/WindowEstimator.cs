@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -119,6 +120,34 @@ internal sealed class WindowEstimator : IEstimator
         Reset();
         state.CopyTo(State);
         phase = Phase.Given;
+    }
+
+    public void Keep(Memory memory)
+    {
+        (phase, toldInput, Bridged) = (memory.Keep("running", IsRunning) ? Phase.Running : memory.Restores ? Phase.Empty : phase, memory.Keep("input.told", toldInput), memory.Keep("bridged", Bridged));
+        (step, lastBridged) = ((long)memory.Keep("step", step), (long)memory.Keep("missed.last", lastBridged));
+        memory.Keep("missed.bySignal", missedAt, at => at, (_, at) => (long)at);
+        memory.Keep("input.applied", applied);
+        memory.Keep("estimate.mean", mean);
+        memory.Keep("estimate.lastDisturbance", lastDisturbance);
+        window.Keep(memory);
+        integral.Keep(memory);
+        Previews.Keep(memory);
+    }
+
+    public double[] SteadyForecast() => layout.Structure.Data is null ? []
+        : IsRunning && instance.Integral > 0 ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
+
+    public void MatchForecast(double[] forecast)
+    {
+        double[] own = SteadyForecast();
+        for (int i = 0; i < own.Length; i++)
+        {
+            if (Magnitude.IsUsable(forecast[i] - own[i]))
+            {
+                (layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases)[i] += forecast[i] - own[i];
+            }
+        }
     }
 
     [MethodImpl(Hot)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Filtering;
@@ -53,6 +54,18 @@ internal sealed class WindowFilter(Instance instance)
             {
                 Filter.Errors.Append()[slot] = Math.Sqrt(instance.Noise.VarianceOf(layout.PlaceInKind[layout.Slots[slot].Signal]));
             }
+        }
+    }
+
+    public void Keep(Memory memory)
+    {
+        (left, gap) = ((int)memory.Keep("missed.stepsInWindow", left), (int)memory.Keep("missed.stepsInRow", gap));
+        Filter.Errors.Keep(memory, "estimate");
+        memory.Keep("lasting.covariance", unlearned);
+        bool narrowed = memory.Keep("lasting.narrowed", instance.Unlearned is not null);
+        if (memory.Restores && (narrowed || instance.Unlearned is not null))
+        {
+            instance.Narrow(narrowed ? unlearned : null);
         }
     }
 

@@ -18,9 +18,10 @@ internal static class Learner
         int responseRows = Math.Min((3 * horizon) + 1, StepResponses.MostRows);
         try
         {
-            return settings.Automatic
+            LearnedModel model = settings.Automatic
                 ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
                 : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
+            return model with { Draws = model.TypicalResiduals(), SampleSeconds = samples.Provenance.Step };
         }
         catch (RecordingException shortage) when (shortage.Remark.Fault is Recordings.Fault.TooFewRows or Recordings.Fault.StillInput)
         {

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
@@ -12,6 +13,9 @@ internal sealed class ParamStore(Instance instance)
 {
     private readonly Layout layout = instance.Layout;
     private readonly double[] values = [.. instance.Layout.Structure.ParamValues], trial = [.. instance.Layout.Structure.ParamValues];
+
+    /// <summary>The values that the instance has, and those that the controller was started with.</summary>
+    private readonly double[] published = [.. instance.Layout.Structure.ParamValues], initial = [.. instance.Layout.Structure.ParamValues];
     private StageValues scratch = new(instance.Layout);
     private readonly ValueChecks checks = new(instance.Layout);
     private readonly LqrSolver? lqr = instance.Layout.Structure.Lqr > 0 ? new LqrSolver(instance.Layout) : null;
@@ -20,9 +24,51 @@ internal sealed class ParamStore(Instance instance)
     private double[] coefficients = [];
     private bool pending;
 
+    /// <summary>Odd while the values are being replaced.</summary>
+    private int edition;
+
     public ReadOnlySpan<double> Values => values;
 
     public ReadOnlySpan<double> this[int index] => values.AsSpan(Extent(index));
+
+    /// <summary>A copy of the values, which another thread may take while they are being set.</summary>
+    public double[] CopyValues()
+    {
+        while (true)
+        {
+            int before = Volatile.Read(ref edition);
+            double[] copy = [.. values];
+            if (Interlocked.CompareExchange(ref edition, 0, 0) == before && before % 2 == 0)
+            {
+                return copy;
+            }
+        }
+    }
+
+    /// <summary>Takes the present values as declared.</summary>
+    public void MarkInitial() => values.CopyTo(initial, 0);
+
+    /// <summary>
+    /// The values of the step that has passed and of the coming one, as saved or to be restored. A param that the controller
+    /// is now started with another value of has been changed on purpose, and takes that.
+    /// </summary>
+    public (double[] Passed, double[] Coming) Keep(Memory memory)
+    {
+        (double[] passed, double[] coming, double[] started) = ([.. published], [.. values], [.. initial]);
+        foreach ((int index, ParamInfo param) in layout.Structure.Params.Indexed())
+        {
+            Range extent = Extent(index);
+            memory.Keep($"params.{param.Name}", coming.AsSpan(extent));
+            memory.Keep($"paramsPassed.{param.Name}", passed.AsSpan(extent));
+            memory.Keep($"paramsDeclared.{param.Name}", started.AsSpan(extent));
+            if (!started.AsSpan(extent).SequenceEqual(initial.AsSpan(extent)))
+            {
+                initial.AsSpan(extent).CopyTo(coming.AsSpan(extent));
+            }
+        }
+
+        return (passed, coming);
+    }
 
     public int IndexOf(string name)
     {
@@ -102,6 +148,11 @@ internal sealed class ParamStore(Instance instance)
     public Change Publish()
     {
         Change change = pending ? instance.Load(scratch, model) : Change.None;
+        if (pending)
+        {
+            values.CopyTo(published, 0);
+        }
+
         pending = false;
         return change;
     }
@@ -154,7 +205,9 @@ internal sealed class ParamStore(Instance instance)
             return fault;
         }
 
+        Interlocked.Increment(ref edition);
         trial.CopyTo(values, 0);
+        Interlocked.Increment(ref edition);
         pending = true;
         return null;
     }

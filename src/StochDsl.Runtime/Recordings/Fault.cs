@@ -1,6 +1,6 @@
 namespace StochDsl.Runtime.Recordings;
 
-/// <summary>What can be wrong with a recording. The values are the diagnostics' numbers, and never change.</summary>
+/// <summary>What can be wrong with a recording, or with a model or state that was saved. The values are the diagnostics' numbers, and never change.</summary>
 internal enum Fault
 {
     Unreadable = 200,
@@ -33,6 +33,11 @@ internal enum Fault
     NoDensity = 225,
     OutsideSupport = 226,
     NoCommonTime = 227,
+    NoFactors = 228,
+
+    DamagedFile = 230,
+    NewerFormat = 231,
+    ForeignFile = 232,
 
     Gap = 240,
     SkippedRow = 241,
@@ -59,6 +64,7 @@ internal enum Fault
     NoEffect = 261,
     FastLog = 262,
     MissingCode = 263,
+    OtherMeans = 264,
 }
 
 internal static class FaultNumbers

@@ -2,7 +2,7 @@ using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime;
 
-/// <summary>A recording cannot be read, or cannot identify the plant. The message gives place, cause and remedy.</summary>
+/// <summary>A recording cannot be read, or cannot identify the plant; or a saved model or state cannot be used. The message gives place, cause and remedy.</summary>
 public sealed class RecordingException : Exception
 {
     internal RecordingException(Fault fault, Place place, string description, Exception? inner = null)

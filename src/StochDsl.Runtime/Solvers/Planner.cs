@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -67,13 +68,13 @@ internal sealed class Planner
     }
 
     /// <summary>Takes up the Hankel matrices of the instance's new model, if the problem keeps them.</summary>
-    public void Adopt(HankelMatrices? matrices)
+    public void Adopt(HankelForm? form)
     {
-        if (matrices is not null)
+        if (form is not null)
         {
-            (hankel, map) = (matrices, WindowRollout.Suits(problem.Instance) ? WindowMap.Of(problem.Instance.Layout, matrices) : null);
+            (hankel, map) = (form.Matrices, WindowRollout.Suits(problem.Instance) ? form.Map : null);
             UseMap(problem);
-            sparse = map is null || prefersSparse ? new SparseSolver(problem, matrices) : null;
+            sparse = map is null || prefersSparse ? new SparseSolver(problem, hankel) : null;
             solver = sparse ?? (IPlanSolver)structured;
         }
     }
@@ -98,6 +99,9 @@ internal sealed class Planner
         structured.Forget();
         loopGuard.Forget();
     }
+
+    /// <summary>The plan in force. The warm start is not kept, since it changes no optimum.</summary>
+    public void Keep(Memory memory) => loopGuard.Keep(memory);
 
     /// <summary>Plans from an estimate, and writes the first input.</summary>
     /// <param name="applied">The input in force.</param>

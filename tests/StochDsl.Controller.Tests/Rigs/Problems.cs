@@ -20,6 +20,10 @@ internal static class Problems
         return Create(Type.GetType($"StochDsl.Tests.{problem.Name}", throwOnError: true)!, problem.Data is null ? null : Recording.Load(CaseFiles.PathOf(Path.GetFileName(problem.Data.Paths[0]))));
     }
 
+    /// <summary>Another controller of the same problem.</summary>
+    public static DataController FromModel(Controller like, IdentifiedModel model) =>
+        (DataController)like.GetType().GetMethod("FromModel")!.Invoke(null, BindingFlags.DoNotWrapExceptions, null, [model], null)!;
+
     private static Controller Create(Type type, Recording? recording) => (Controller)type.GetConstructors().Single()
         .Invoke(BindingFlags.DoNotWrapExceptions, null, recording is null ? [] : [recording], null);
 

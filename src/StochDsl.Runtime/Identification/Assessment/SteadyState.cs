@@ -3,6 +3,7 @@ using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
@@ -53,14 +54,15 @@ internal sealed record SteadyState(double SpectralRadius, IReadOnlyList<SteadyGa
         double logarithm = 0;
         for (double weight = 1; weight > 1e-10; weight /= 2)
         {
-            double norm = power.FrobeniusNorm();
+            double norm = Vectors.Norm(power.ToColumnMajorArray());
             if (norm == 0)
             {
                 return 0;
             }
 
             logarithm += weight * Math.Log(norm);
-            power = power.Divide(norm).Power(2);
+            power = power.Mapped((_, _, value) => value / norm);
+            power = power.Times(power);
         }
 
         return Math.Exp(logarithm);

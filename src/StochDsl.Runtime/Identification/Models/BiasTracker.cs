@@ -7,7 +7,8 @@ namespace StochDsl.Runtime.Identification.Models;
 /// The fraction by which one bias of a chosen model follows its error. The recording's own fraction suits the recording's drift.
 /// Errors that keep their sign for longer than chance allows show a jump, such as another load or a gain that is off, and raise it.
 /// </summary>
-internal struct BiasTracker
+/// <param name="Mean">The running mean of the errors, in deviations.</param>
+internal record struct BiasTracker(double Mean)
 {
     /// <summary>Of the running mean of the errors, which for independent ones then has 0.23 of their deviation.</summary>
     private const double Smoothing = 0.1;
@@ -18,14 +19,12 @@ internal struct BiasTracker
     /// <summary>A faster bias would make the loop ring where the model is off.</summary>
     private const double Most = 0.1;
 
-    private double mean;
-
     /// <param name="deviation">That of the recording's errors.</param>
     [MethodImpl(Inline)]
     public double Fraction(double usual, double error, double deviation)
     {
         // One outlier must not pass for a run of errors.
-        mean += Smoothing * ((deviation > 0 ? Math.Clamp(error / deviation, -3, 3) : 0) - mean);
-        return Math.Clamp(usual + (Slope * (Math.Abs(mean) - Threshold)), usual, Math.Max(usual, Most));
+        Mean += Smoothing * ((deviation > 0 ? Math.Clamp(error / deviation, -3, 3) : 0) - Mean);
+        return Math.Clamp(usual + (Slope * (Math.Abs(Mean) - Threshold)), usual, Math.Max(usual, Most));
     }
 }

@@ -13,6 +13,8 @@ internal readonly record struct Regressor(int Signal, int Delay);
 /// </summary>
 internal sealed record LearnedModel
 {
+    private const int MostDraws = 20_000;
+
     public required ImmutableArray<Regressor> Regressors { get; init; }
 
     /// <summary>Outputs by regressors.</summary>
@@ -31,6 +33,12 @@ internal sealed record LearnedModel
 
     /// <summary>Fitted rows by outputs, without the declared mean.</summary>
     public required ImmutableArray<double> Residuals { get; init; }
+
+    /// <summary>The residuals that disturbances are drawn from, and that a saved model keeps. Empty in a model that only serves a test.</summary>
+    public ImmutableArray<double> Draws { get; init; } = [];
+
+    /// <summary>The time between its steps, if the problem or the recording told.</summary>
+    public double? SampleSeconds { get; init; }
 
     /// <summary>W'W / (fitted rows - rank) for the residuals W, outputs by outputs.</summary>
     public required ImmutableArray<double> ResidualCovariance { get; init; }
@@ -96,5 +104,21 @@ internal sealed record LearnedModel
     }
 
     /// <summary>One of the recording's residuals, all components from the same row.</summary>
-    public ReadOnlySpan<double> DrawResidual(Random random) => Residuals.AsSpan(random.Next(FittedRows.Length) * Samples.Outputs, Samples.Outputs);
+    public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(Draws.Length / Samples.Outputs) * Samples.Outputs, Samples.Outputs);
+
+    /// <summary>All residuals, or those of rows spread evenly over a long recording.</summary>
+    public ImmutableArray<double> TypicalResiduals() => FittedRows.Length <= MostDraws ? Residuals
+        : [.. Enumerable.Range(0, MostDraws).SelectMany(i => Residuals.Slice((int)((long)i * FittedRows.Length / MostDraws) * Samples.Outputs, Samples.Outputs))];
+
+    /// <summary>The numbers that tell it from another model, in an order that does not depend on its learner.</summary>
+    public IEnumerable<double> Weights() => Constants.Concat(
+        from output in Enumerable.Range(0, Constants.Length)
+        from term in Regressors.Indexed().OrderBy(term => (term.Item.Signal, term.Item.Delay))
+        where Coefficients[(output * Regressors.Length) + term.Index] != 0
+        select Coefficients[(output * Regressors.Length) + term.Index]);
+
+    /// <summary>The same model without some regressors, or null if it uses one of them.</summary>
+    public LearnedModel? Without(Func<Regressor, bool> unwanted) => !Regressors.Any(unwanted) ? this
+        : Coefficients.Where((weight, i) => weight != 0 && unwanted(Regressors[i % Regressors.Length])).Any() || Regressors.All(unwanted) ? null
+        : this with { Regressors = Regressors.RemoveAll(unwanted.Invoke), Coefficients = [.. Coefficients.Where((_, i) => !unwanted(Regressors[i % Regressors.Length]))] };
 }

@@ -123,13 +123,7 @@ internal sealed class DeclaredInitial
     private void ReadLastRows(LearnedModel model)
     {
         (DataSettings data, Samples samples) = (layout.Structure.Data!, model.Samples);
-        int last = samples.Rows - 1;
-        int needed = data.Automatic ? 1 : data.Lag;
-        while (last >= needed && !samples.IsWhole(last - needed + 1, needed))
-        {
-            last--;
-        }
-
+        int last = samples.LastWhole(data.Automatic ? 1 : data.Lag);
         for (int slot = 0; slot < layout.States; slot++)
         {
             // A cost may look further back than the lag, and than the rows without a gap.

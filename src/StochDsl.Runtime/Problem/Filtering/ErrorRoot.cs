@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -56,6 +57,13 @@ internal sealed class ErrorRoot
     {
         rows[Count].Clear();
         return rows[Count++];
+    }
+
+    /// <summary>Only the rows in use are kept, so how many it has room for is no part of a stored state.</summary>
+    public void Keep(Memory memory, string name)
+    {
+        Count = memory.Restores ? memory.Values[name + ".root"].Length / Columns : Count;
+        memory.Keep(name + ".root", rows.All.AsSpan(0, Count * Columns));
     }
 
     public void CopyFrom(ErrorRoot other)

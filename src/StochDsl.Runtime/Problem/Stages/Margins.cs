@@ -51,5 +51,8 @@ internal static class Margins
         double sum => sum,
     };
 
+    /// <summary>The inverse of <see cref="Shifted"/>.</summary>
+    public static double ShiftTo(double sigma, double wanted) => (Math.Max(sigma, Steep) is double from && wanted > from ? from + (Steep * Math.Log(wanted / from)) : wanted) - sigma;
+
     private static int FiniteSides(in BoundValues bound) => (double.IsFinite(bound.Lower) ? 1 : 0) + (double.IsFinite(bound.Upper) ? 1 : 0);
 }

@@ -8,11 +8,12 @@ internal sealed class Samples
 {
     private readonly double[][] signals;
     private readonly int[] runs;
+    private readonly Provenance? provenance;
 
     /// <summary>Takes the values of the inputs, the outputs and the measured disturbances, in that order.</summary>
-    public Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place, Provenance provenance)
+    public Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place, Provenance? provenance)
     {
-        (this.signals, Inputs, Outputs, Stretches, Place, Provenance) = (signals, inputs, outputs, stretches, place, provenance);
+        (this.signals, Inputs, Outputs, Stretches, Place, this.provenance) = (signals, inputs, outputs, stretches, place, provenance);
         runs = new int[stretches.Sum(stretch => stretch.Count)];
         foreach (var stretch in stretches)
         {
@@ -47,7 +48,8 @@ internal sealed class Samples
     /// <summary>What stands for the whole recording in messages.</summary>
     public Place Place { get; }
 
-    public Provenance Provenance { get; }
+    /// <summary>The few rows that a saved model keeps have none, and are never judged.</summary>
+    public Provenance Provenance => provenance ?? throw new InvalidOperationException("These rows come from no recording.");
 
     public double Input(int row, int i) => signals[i][row];
 
@@ -67,6 +69,18 @@ internal sealed class Samples
     /// <summary>Whether the rows exist, have no gap and belong to one stretch.</summary>
     public bool IsWhole(int first, int count) => first >= 0 && count <= Rows - first && (count <= 0 || runs[first + count - 1] >= count);
 
+    /// <summary>The last row of the last whole window of the given length.</summary>
+    public int LastWhole(int length)
+    {
+        int last = Rows - 1;
+        while (last >= length && !IsWhole(last - length + 1, length))
+        {
+            last--;
+        }
+
+        return last;
+    }
+
     /// <summary>The last row of each whole window of the given length.</summary>
     public int[] WindowEnds(int length)
     {
@@ -83,9 +97,9 @@ internal sealed class Samples
     }
 
     /// <summary>The same rows with other values.</summary>
-    public Samples With(double[][] values) => new(values, Inputs, Outputs, Stretches, Place, Provenance);
+    public Samples With(double[][] values) => new(values, Inputs, Outputs, Stretches, Place, provenance);
 
     /// <summary>The first rows alone, such as a Hankel matrix is built from.</summary>
     public Samples Take(int rows) => new(signals, Inputs, Outputs,
-        [.. Stretches.Where(stretch => stretch.Start < rows).Select(stretch => stretch with { Count = Math.Min(stretch.Count, rows - stretch.Start) })], Place, Provenance);
+        [.. Stretches.Where(stretch => stretch.Start < rows).Select(stretch => stretch with { Count = Math.Min(stretch.Count, rows - stretch.Start) })], Place, provenance);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -30,6 +31,8 @@ internal sealed class Guard(CondensedProblem problem, Reach reach)
     public double[] Coasting { get; } = [.. problem.Instance.Layout.Rows.Select(_ => double.NaN)];
 
     public void Forget() => Array.Clear(planned.All);
+
+    public void Keep(Memory memory) => memory.Keep("plan.inputs", planned.All);
 
     /// <summary>Keeps the inputs of a plan whose mean has been traced.</summary>
     [MethodImpl(Hot)]

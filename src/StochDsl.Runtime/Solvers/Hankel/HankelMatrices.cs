@@ -36,29 +36,29 @@ internal sealed class HankelMatrices
         AddedDisturbances? added = AddedDisturbances.Of(layout, model, starts.Length);
         Sizes = entries.Concat(known).ToDictionary(entry => entry, entry => window.SizeOf(model, entry, starts, added));
         Matrix<double> data = window.Read(model, entries, starts, added), knownData = window.Read(model, known, starts, added);
-        Matrix<double> shortest = known.Length == 0 ? knownData.Transpose() : RightInverse(knownData), onKnown = data * shortest;
-        Matrix<double> free = data - (onKnown * knownData);
+        Matrix<double> shortest = known.Length == 0 ? knownData.Transpose() : RightInverse(knownData), onKnown = data.Times(shortest);
+        Matrix<double> free = data.Minus(onKnown.Times(knownData));
         double[] norms = [.. free.RowNorms(2).Zip(data.RowNorms(2), (rest, whole) => rest > Rounding * whole ? rest : double.PositiveInfinity)];
-        ThinSvd svd = Truncate(free.MapIndexed((i, _, value) => value / norms[i]));
-        Matrix<double> left = svd.U.MapIndexed((i, j, value) => double.IsFinite(norms[i]) ? norms[i] * value * svd.Values[j] : 0);
+        ThinSvd svd = Truncate(free.Mapped((i, _, value) => value / norms[i]));
+        Matrix<double> left = svd.U.Mapped((i, j, value) => double.IsFinite(norms[i]) ? norms[i] * value * svd.Values[j] : 0);
 
         List<HankelEquation> equations = [];
         if (settings.Regularize is { Norm: Norm.L1 })
         {
-            left = left.TransposeAndMultiply(svd.V);
+            left = left.Times(svd.V.Transpose());
             Weights = [.. starts.Select(_ => 1.0)];
             equations.AddRange(known.Select((entry, i) => new HankelEquation(WindowEntry.One, [.. knownData.Row(i)], [(entry, 1)])));
         }
         else
         {
             // Orthonormal in the signals' sizes, however far the recording drifts. The basis stays orthogonal, so ‖g‖² stays diagonal.
-            ThinSvd natural = ThinSvd.Of(left.MapIndexed((i, _, value) => value / Sizes[entries[i]]));
+            ThinSvd natural = ThinSvd.Of(left.Mapped((i, _, value) => value / Sizes[entries[i]]));
             natural = natural.Cut(natural.Rank(1e-3 * Rounding));
-            left *= natural.V.MapIndexed((_, j, value) => value / natural.Values[j]);
+            left = left.Times(natural.V.Mapped((_, j, value) => value / natural.Values[j]));
             Weights = [.. natural.Values.Select(value => 1 / (value * value))];
             if (settings.Regularize is not null && known.Length > 0)
             {
-                KnownPart = [.. shortest.QR().R.EnumerateRows().Select(row => new HankelEquation(WindowEntry.One, [], [.. known.Zip(row)]))];
+                KnownPart = [.. shortest.Qr(columns: 0).R.EnumerateRows().Select(row => new HankelEquation(WindowEntry.One, [], [.. known.Zip(row)]))];
             }
         }
 
@@ -92,7 +92,7 @@ internal sealed class HankelMatrices
     /// </summary>
     private static IEnumerable<HankelEquation> Independent(HankelEquation[] past, ThinSvd svd, double[] norms)
     {
-        ThinSvd rows = ThinSvd.Of(svd.U.SubMatrix(0, past.Length, 0, svd.Values.Length).MapIndexed((_, j, value) => value * svd.Values[j]));
+        ThinSvd rows = ThinSvd.Of(svd.U.SubMatrix(0, past.Length, 0, svd.Values.Length).Mapped((_, j, value) => value * svd.Values[j]));
         return rows.Rank(Rounding) == past.Length ? past : rows.U.EnumerateColumns(0, rows.Rank(Rounding)).Select(mix => new HankelEquation(
             WindowEntry.One,
             [.. past[0].Left.Select((_, j) => past.Select((equation, i) => mix[i] / norms[i] * equation.Left[j]).Sum())],
@@ -122,8 +122,8 @@ internal sealed class HankelMatrices
     private Matrix<double> RightInverse(Matrix<double> known)
     {
         double[] norms = [.. known.RowNorms(2).Select(norm => norm > 0 ? norm : 1)];
-        ThinSvd svd = ThinSvd.Of(known.MapIndexed((i, _, value) => value / norms[i]));
-        return svd.Rank(Rounding) == known.RowCount ? svd.PseudoInverse().MapIndexed((_, j, value) => value / norms[j]) : throw TooPoor();
+        ThinSvd svd = ThinSvd.Of(known.Mapped((i, _, value) => value / norms[i]));
+        return svd.Rank(Rounding) == known.RowCount ? svd.PseudoInverse().Mapped((_, j, value) => value / norms[j]) : throw TooPoor();
     }
 
     /// <summary>
@@ -147,7 +147,7 @@ internal sealed class HankelMatrices
                 $"Noise gives the Hankel matrix rank {found}, where exact data would give {exact}, so outputs are predicted by least squares. Declare a disturbance, or set `rank` or `regularize`."));
             ThinSvd causes = ThinSvd.Of(free.SubMatrix(0, window.Past.Length + window.Inputs.Length, 0, free.ColumnCount));
             Matrix<double> basis = causes.Cut(exact).V;
-            svd = ThinSvd.Of((free * basis).TransposeAndMultiply(basis));
+            svd = ThinSvd.Of(free.Times(basis).Times(basis.Transpose()));
         }
 
         if (settings.Regularize is null && Math.Min(found, settings.Rank ?? 0) > exact)

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra.Factorization;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
@@ -89,7 +88,7 @@ internal sealed class WindowMap
         Vector<double> OnGiven(Vector<double> row) => Vector<double>.Build.Dense(y.ColumnCount, j => j < row.Count ? row[j] : 0);
         return Matrix<double>.Build.DenseOfRowVectors(
         [
-            .. (Left(outputs) * y).EnumerateRows().Zip(Right(outputs).EnumerateRows(), (onUnknowns, known) => onUnknowns - OnGiven(known)),
+            .. Left(outputs).Times(y).EnumerateRows().Zip(Right(outputs).EnumerateRows(), (onUnknowns, known) => onUnknowns - OnGiven(known)),
             .. from i in Enumerable.Range(0, unknowns) where roots[i] > 0 select roots[i] * y.Row(i),
             .. from row in Right(matrices.KnownPart).EnumerateRows() select Math.Sqrt(settings.Regularize!.Value.Weight) * OnGiven(row),
         ]);
@@ -99,25 +98,25 @@ internal sealed class WindowMap
     private static Matrix<double>? Solutions(Matrix<double> left, Matrix<double> right, double[] roots)
     {
         Vector<double> norms = left.RowNorms(2).Map(norm => norm > 0 ? norm : 1);
-        ThinSvd svd = ThinSvd.Of(left.MapIndexed((i, _, value) => value / norms[i]));
+        ThinSvd svd = ThinSvd.Of(left.Mapped((i, _, value) => value / norms[i]));
         if (svd.Rank(Rounding) < left.RowCount)
         {
             return null;
         }
 
-        Matrix<double> particular = svd.PseudoInverse() * right.MapIndexed((i, _, value) => value / norms[i]);
+        Matrix<double> particular = svd.PseudoInverse().Times(right.Mapped((i, _, value) => value / norms[i]));
         if (left.ColumnCount == left.RowCount)
         {
             return particular;
         }
 
-        Matrix<double> free = svd.V.QR(QRMethod.Full).Q.SubMatrix(0, left.ColumnCount, left.RowCount, left.ColumnCount - left.RowCount);
-        ThinSvd penalised = ThinSvd.Of(free.MapIndexed((i, _, value) => roots[i] * value));
+        Matrix<double> free = svd.V.Qr(left.ColumnCount).Q.SubMatrix(0, left.ColumnCount, left.RowCount, left.ColumnCount - left.RowCount);
+        ThinSvd penalised = ThinSvd.Of(free.Mapped((i, _, value) => roots[i] * value));
         if (penalised.Rank(Rounding) is > 0 and int rank)
         {
-            particular -= free * penalised.Cut(rank).PseudoInverse() * particular.MapIndexed((i, _, value) => roots[i] * value);
+            particular = particular.Minus(free.Times(penalised.Cut(rank).PseudoInverse().Times(particular.Mapped((i, _, value) => roots[i] * value))));
         }
 
-        return particular.Append(free * penalised.V);
+        return particular.Append(free.Times(penalised.V));
     }
 }

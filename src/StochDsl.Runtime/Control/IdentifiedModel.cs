@@ -1,0 +1,78 @@
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Storage;
+
+namespace StochDsl.Runtime;
+
+/// <summary>What was learned of a plant. It can be saved, and gives a controller the same inputs as learning did. Immutable, so controllers and threads may share one.</summary>
+public sealed class IdentifiedModel
+{
+    /// <summary>Sample times within this share are one. A log's own is a mean, and never exact.</summary>
+    private const double SameSample = 0.02;
+
+    private readonly ModelSignature signature;
+
+    /// <summary>The work that was done for the controller that learned it, so that it need not be done between two steps.</summary>
+    private readonly (Layout Layout, HankelForm? Form)? prepared;
+
+    /// <exception cref="RecordingException">The rows do not give Hankel matrices.</exception>
+    internal IdentifiedModel(Layout layout, LearnedModel learned)
+    {
+        (signature, prepared) = (ModelSignature.Of(layout.Structure), (layout, HankelForm.Of(layout, learned)));
+        Learned = learned with { Warnings = [.. learned.Warnings, .. prepared.Value.Form?.Matrices.Warnings ?? []] };
+    }
+
+    private IdentifiedModel((ModelSignature Signature, LearnedModel Model) read) => (signature, Learned) = read;
+
+    /// <summary>What was amiss in its recording. A model that was loaded has none.</summary>
+    public IReadOnlyList<RecordingWarning> Warnings => Learned.Warnings;
+
+    internal LearnedModel Learned { get; }
+
+    /// <summary>Reads what <see cref="Save(string)"/> or <c>stochdsl learn</c> wrote.</summary>
+    /// <exception cref="RecordingException">The file cannot be opened, is damaged, or is of a newer format.</exception>
+    public static IdentifiedModel Load(string path)
+    {
+        using FileStream stream = ModelFile.Json.Open(path);
+        return Load(stream, path);
+    }
+
+    /// <inheritdoc cref="Load(string)"/>
+    /// <param name="name">What messages call the file.</param>
+    public static IdentifiedModel Load(Stream stream, string name) => new(ModelFile.Read(stream, name));
+
+    /// <summary>Writes it as JSON. The file is whole at every moment: the old one, or the new.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public void Save(string path) => StoredJson.Replace(path, Save);
+
+    /// <summary>Writes it as JSON to a stream, which is left open.</summary>
+    public void Save(Stream stream) => ModelFile.Write(stream, signature, Learned);
+
+    /// <summary>The model as a problem uses it.</summary>
+    /// <param name="sample">The seconds between the controller's steps, if they are known.</param>
+    /// <exception cref="RecordingException">It was learned for another problem.</exception>
+    internal (LearnedModel Model, HankelForm? Hankel) For(Layout layout, double? sample)
+    {
+        ModelSignature asked = ModelSignature.Of(layout.Structure);
+        if (signature.Misfit(asked) is string cause)
+        {
+            throw Refusal(cause);
+        }
+
+        if (Learned.SampleSeconds is double own && sample is double wanted && Math.Abs((own / wanted) - 1) > SameSample)
+        {
+            throw Refusal($"The model is for a sample time of {Format.Duration(own)}, and the controller's is {Format.Duration(wanted)}.");
+        }
+
+        // The window that is reserved for a chosen model follows the horizon, and is seldom filled.
+        bool HasPlace(Regressor term) => term.Delay + (Learned.LoggedLate.Contains(term.Signal) || (asked is { Automatic: true, Feedthrough: true } && term.Signal < Learned.Samples.Inputs) ? 1 : 0) is int delay
+            && delay <= asked.Lag && (delay > 0 || asked.Feedthrough);
+        LearnedModel model = Learned.Without(term => !HasPlace(term)) ?? throw Refusal($"The model looks back further than the {asked.Lag} steps that the problem keeps.");
+        return (model, prepared is var (its, form) && its == layout ? form : HankelForm.Of(layout, model));
+    }
+
+    private RecordingException Refusal(string cause) => ModelFile.Json.Refusal(Fault.ForeignFile, Learned.Samples.Place.File, cause);
+}

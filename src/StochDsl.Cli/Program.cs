@@ -9,7 +9,9 @@ _ = Task.Run(Precompiler.Run);
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 return (int)Tool.Run(args, new Host(Console.Out, Console.Error)
 {
-    In = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8),
+    OpenInput = Console.OpenStandardInput,
+    OpenOutput = ThisProcess.OpenOutput,
+    StopBetween = ThisProcess.StopBetween,
     OutIsTerminal = !Console.IsOutputRedirected,
     ErrorIsTerminal = !Console.IsErrorRedirected,
     CacheFolder = CacheLocation.Find(Environment.GetEnvironmentVariable),

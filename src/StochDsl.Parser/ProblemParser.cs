@@ -1,5 +1,6 @@
 using System.Text;
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Statements;
 using StochDsl.Parser.Syntax;
 using StochDsl.Parser.Text;
@@ -14,6 +15,7 @@ public static class ProblemParser
     {
         cancellation.ThrowIfCancellationRequested();
         var report = new Report(cancellation);
+        var draft = new Draft(report, new Budget(cancellation));
         Problem? problem = null;
         try
         {
@@ -23,7 +25,7 @@ public static class ProblemParser
             }
 
             List<Line> lines = LineSplitter.Split(Lexer.Read(text));
-            problem = ProblemChecker.Check(new FileReader(lines, report).Read(), report, new Budget(cancellation));
+            problem = ProblemChecker.Check(new FileReader(lines, report).Read(), draft);
         }
         catch (StopException stop)
         {
@@ -35,6 +37,6 @@ public static class ProblemParser
             report.Close(Code.InternalFault, $"StochDsl failed on this statement ({fault.GetType().Name}: {fault.Message}). Write it in another way, and please report the file.");
         }
 
-        return new ParseResult(report.HasErrors ? null : problem, report.Sorted());
+        return new ParseResult(report.HasErrors ? null : problem, report.Sorted()) { Declarations = Editing.Declarations(draft, text) };
     }
 }

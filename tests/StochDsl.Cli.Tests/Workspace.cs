@@ -1,3 +1,4 @@
+using System.Text;
 using StochDsl.Cli.Commands;
 
 namespace StochDsl.Cli.Tests;
@@ -46,8 +47,16 @@ public abstract class Workspace : IDisposable
     private protected Call Run(params string[] arguments)
     {
         using StringWriter output = new(), error = new();
-        Host host = new(output, error) { In = new StringReader(StandardInput), CacheFolder = Cache, WarmUpLimit = TimeSpan.FromMilliseconds(20), ErrorIsTerminal = OnTerminal };
-        return new Call((int)Tool.Run(arguments, host), output.ToString(), error.ToString());
+        using MemoryStream answers = new();
+        Host host = new(output, error)
+        {
+            OpenInput = () => new MemoryStream(Encoding.UTF8.GetBytes(StandardInput)),
+            OpenOutput = () => answers,
+            CacheFolder = Cache,
+            WarmUpLimit = TimeSpan.FromMilliseconds(20),
+            ErrorIsTerminal = OnTerminal,
+        };
+        return new Call((int)Tool.Run(arguments, host), output + Encoding.UTF8.GetString(answers.ToArray()), error.ToString());
     }
 
     /// <summary>The JSON of a call that must succeed.</summary>

@@ -30,7 +30,7 @@ internal sealed class CheckCommand : ProblemCommand
             throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so nothing is learned that --against could judge. Leave it out, or replace 'model' by 'data'.");
         }
 
-        destinations = other is null ? destinations : new Destinations([.. setup.Inputs, other]);
+        destinations = destinations.Sparing(other);
         (Destination? page, Destination? table) = (destinations.Claim(call.GetValue(report)), destinations.Claim(call.GetValue(csv)));
         Inspection inspection = Inspection.Of(setup, other is null ? null : Setup.Load(other));
         table?.Write(writer => ForecastCsv.Write(inspection.Against!, writer));

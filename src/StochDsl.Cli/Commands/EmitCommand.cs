@@ -19,8 +19,7 @@ internal sealed class EmitCommand : ProblemCommand
     {
         Destination? file = destinations.Claim(call.GetValue(output));
         string source = ControllerAssembly.SourceOf(setup.File);
-        file?.Write(writer => writer.Write(source));
-        return file is null ? new Listing(source) : new WrittenFile(file.Name);
+        return file is null ? new Listing(source) : new WrittenFile(file.Write(writer => writer.Write(source)));
     }
 
     private sealed record Listing(string Source) : IOutcome

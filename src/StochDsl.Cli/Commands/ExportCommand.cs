@@ -30,7 +30,6 @@ internal sealed class ExportCommand : ProblemCommand
         }
 
         ExportedProgram exported = new(program, controller.InputNames, osqp);
-        file?.Write(writer => writer.WriteLine(Json.Text(exported.WriteMembers)));
-        return file is null ? exported : new WrittenFile(file.Name);
+        return file is null ? exported : new WrittenFile(file.Write(writer => writer.WriteLine(Json.Text(exported.WriteMembers))));
     }
 }

@@ -9,6 +9,9 @@ namespace StochDsl.Cli.Commands;
 internal static class Flags
 {
     public const int MostSteps = 1_000_000;
+    public const string JsonName = "--json";
+
+    public static Option<bool> Json() => new(JsonName) { Arity = ArgumentArity.Zero, Description = "Prints one JSON object and nothing else." };
 
     public static Option<string> Path(string name, string description) => new(name) { HelpName = "FILE", Description = description };
 

@@ -3,7 +3,14 @@ namespace StochDsl.Cli.Commands;
 /// <summary>What the tool takes from the process that it runs in.</summary>
 internal sealed record Host(TextWriter Out, TextWriter Error)
 {
-    public TextReader In { get; init; } = TextReader.Null;
+    /// <summary>Standard input, for the commands that hold a conversation.</summary>
+    public Func<Stream> OpenInput { get; init; } = () => Stream.Null;
+
+    /// <summary>Standard output for the same. It throws once nobody reads it.</summary>
+    public Func<Stream> OpenOutput { get; init; } = () => Stream.Null;
+
+    /// <summary>From now on, a request to stop ends the process with code 0 as soon as the lock is free.</summary>
+    public Func<Lock, IDisposable?> StopBetween { get; init; } = _ => null;
 
     public bool OutIsTerminal { get; init; }
 

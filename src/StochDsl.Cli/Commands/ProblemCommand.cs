@@ -9,22 +9,21 @@ using StochDsl.Simulation;
 namespace StochDsl.Cli.Commands;
 
 /// <summary>A command on one problem file.</summary>
-internal abstract class ProblemCommand : Command
+internal abstract class ProblemCommand : ToolCommand
 {
-    public const string JsonFlag = "--json";
-
     private readonly Argument<string> file = new("FILE") { Description = "The .sdpc problem file." };
     private readonly Option<string[]> data = new("--data") { HelpName = "FILE", Description = "A recording to use in place of the declared one. Repeat it for several." };
+    private readonly Option<string> model = Flags.Path("--model", "A model that 'learn' wrote, to use in place of a recording.");
     private readonly Option<string[]> set = new("--set") { HelpName = "name=value", Description = "Changes a param: target=-100, r=55,39. Repeat it for several." };
 
-    protected ProblemCommand(string name, string description, bool takesData = true, bool takesParams = true)
+    protected ProblemCommand(string name, string description, bool takesData = true, bool takesParams = true, bool takesModel = true)
         : base(name, description)
     {
         Add(file);
-        Add(new Option<bool>(JsonFlag) { Arity = ArgumentArity.Zero, Description = "Prints one JSON object and nothing else." });
+        Add(Flags.Json());
         if (takesData)
         {
-            Add(data);
+            AddAll(takesModel ? [data, model] : [data]);
         }
 
         if (takesParams)
@@ -33,13 +32,13 @@ internal abstract class ProblemCommand : Command
         }
     }
 
-    public IOutcome Run(ParseResult call, Host host, FindingLog log)
+    public override IOutcome Run(ParseResult call, Host host, FindingLog log)
     {
         ProblemFile problem = ProblemFile.Load(call.GetRequiredValue(file), log);
-        Setup setup = new(problem, call.GetValue(data) ?? [], ParamChange.ParseAll(call.GetValue(set) ?? [], problem), host.CacheFolder, log);
+        Setup setup = new(problem, call.GetValue(data) ?? [], call.GetValue(model), ParamChange.ParseAll(call.GetValue(set) ?? [], problem), host.CacheFolder, log);
         try
         {
-            return Run(call, setup, new Destinations(setup.Inputs), host);
+            return Run(call, setup, new Destinations(setup.Inputs, log), host);
         }
         catch (SimulationException fault)
         {
@@ -48,8 +47,6 @@ internal abstract class ProblemCommand : Command
             throw new ToolException(finding with { Message = finding.Message + advice });
         }
     }
-
-    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
 
     protected abstract IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host);
 }

@@ -27,7 +27,6 @@ internal sealed class RecordCommand : ProblemCommand
         int rows = (int)call.GetValue(steps);
         Flags.CheckSize(rows, recorder.Columns.Count, setup.File.Path);
         Take take = recorder.Record(rows, call.GetValue(seed), file.Name);
-        file.WriteBytes(stream => stream.Write(take.Content));
-        return new WrittenRecording(file.Name, take);
+        return new WrittenRecording(file.WriteBytes(stream => stream.Write(take.Content)), take);
     }
 }

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Text;
+using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
@@ -7,23 +9,60 @@ using StochDsl.Runtime;
 
 namespace StochDsl.Cli.Commands;
 
-internal sealed class RunCommand() : ProblemCommand("run", "Closes a loop: reads one JSON line of measurements, and answers with one of inputs.")
+internal sealed class RunCommand : ProblemCommand
 {
+    private readonly Option<string> state = Flags.Path("--state", "Starts from this file if it exists, and keeps it current.");
+
+    public RunCommand()
+        : base("run", "Closes a loop: reads one JSON line of measurements, and answers with one of inputs.") => Add(state);
+
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
+        // A request to stop waits for the line that is being answered, so that the state and the answer stay in step.
+        Lock answering = new();
+        using IDisposable? stopping = host.StopBetween(answering);
+        Destination? file = destinations.ClaimPlain(call.GetValue(state));
         Controller controller = setup.CreateController();
-        if (SampleTime.Of(setup.Problem, controller) is SampleTime sample)
+        SampleTime? sample = SampleTime.Of(setup.Problem, controller);
+        StateKeeper? keeper = file is null ? null : new(controller, file, sample?.Seconds, setup.Log);
+        if (sample is not null)
         {
             host.Error.WriteLine($"The model assumes a line every {sample}.");
         }
 
-        LineLoop loop = new(setup.Problem, controller);
-        while (host.In.ReadLine() is string line)
+        using StreamReader input = new(host.OpenInput(), Encoding.UTF8, detectEncodingFromByteOrderMarks: false);
+        (LineLoop loop, BoundedLines lines, Stream output) = (new(setup.Problem, controller), new(input), host.OpenOutput());
+        while (lines.Read() is string line)
         {
-            host.Out.WriteLine(loop.Answer(line));
-            host.Out.Flush();
+            lock (answering)
+            {
+                // Whoever has read an answer can count on the state that follows from it.
+                (string answer, bool stepped) = loop.Answer(line);
+                (stepped ? keeper : null)?.Save();
+                if (!TrySend(output, answer))
+                {
+                    break;
+                }
+            }
         }
 
         return new ClosedStream();
+    }
+
+    /// <summary>False if nobody reads any more.</summary>
+    private static bool TrySend(Stream output, string answer)
+    {
+        const int brokenPipe = 32, windowsNoData = 232, windowsBrokenPipe = 109, connectionReset = 104;
+        try
+        {
+            output.Write(Encoding.UTF8.GetBytes(answer + "\n"));
+            output.Flush();
+            return true;
+        }
+        catch (IOException failure)
+        {
+            return (failure.HResult & 0xFFFF) is brokenPipe or windowsNoData or windowsBrokenPipe or connectionReset ? false
+                : throw new ToolException(Mistake.Unwritable, "standard output", $"The answer cannot be written: {Destination.CauseOf(failure)}. Send it to a pipe, or to a place with room.");
+        }
     }
 }

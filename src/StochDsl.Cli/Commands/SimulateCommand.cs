@@ -32,7 +32,7 @@ internal sealed class SimulateCommand : ProblemCommand
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
         string? path = call.GetValue(scenario);
-        destinations = path is null ? destinations : new Destinations([.. setup.Inputs, path]);
+        destinations = destinations.Sparing(path);
         (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
         Recording? log = path is null ? null : Setup.Load(path);
         SimulationOptions options = new()

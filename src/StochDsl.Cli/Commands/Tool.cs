@@ -25,11 +25,11 @@ internal static class Tool
         }
 
         // A call that does not parse must still answer in JSON, so the flag is looked for by hand.
-        bool json = arguments.TakeWhile(argument => argument != "--").Contains(ProblemCommand.JsonFlag);
+        bool json = arguments.TakeWhile(argument => argument != "--").Contains(Flags.JsonName);
         FindingLog log = new(host.Error);
         try
         {
-            IOutcome outcome = FindMistake(call) is string cause ? throw WrongCall(call, cause) : ((ProblemCommand)call.CommandResult.Command).Run(call, host, log);
+            IOutcome outcome = FindMistake(call) is string cause ? throw WrongCall(call, cause) : ((ToolCommand)call.CommandResult.Command).Run(call, host, log);
             if (json && outcome is not ClosedStream)
             {
                 WriteObject(host, log, outcome.WriteMembers);
@@ -39,7 +39,8 @@ internal static class Tool
                 outcome.Print(new Screen(host.Out, host.OutIsTerminal));
             }
 
-            return outcome.Code;
+            // A result that had to be kept under another name is still told, but a script must not go on to read the old file.
+            return log.All.Any(finding => finding.IsError && finding.Id == Finding.IdOf(Mistake.Unwritable)) ? ExitCode.WrongCall : outcome.Code;
         }
         catch (Exception failure)
         {
@@ -57,20 +58,21 @@ internal static class Tool
     /// <summary>A plain command as the root, since a <see cref="RootCommand"/> would take the assembly's name in the help.</summary>
     private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
     {
-        new CheckCommand(), new SolveCommand(), new SimulateCommand(), new RunCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(),
+        new NewCommand(), new CheckCommand(), new SolveCommand(), new SimulateCommand(), new LearnCommand(), new RunCommand(),
+        new RecordCommand(), new EmitCommand(), new ExportCommand(), new LspCommand(),
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 
     /// <summary>The parser takes a misspelt flag for the file, and would then blame the file's name for being left over.</summary>
     private static string? FindMistake(ParseResult call) =>
-        call.CommandResult.Command is not ProblemCommand command ? call.UnmatchedTokens is [string word, ..] ? $"There is no command '{word}'." : "Name a command."
+        call.CommandResult.Command is not ToolCommand command ? call.UnmatchedTokens is [string word, ..] ? $"There is no command '{word}'." : "Name a command."
         : call.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', ..] }) is Token flag ? $"'{command.Name}' has no flag {flag.Value}."
         : call.Errors is [ParseError first, ..] ? first.Message.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal).TrimEnd('.', ' ') + "."
         : null;
 
     private static ToolException WrongCall(ParseResult call, string cause)
     {
-        string advice = call.CommandResult.Command is ProblemCommand command
+        string advice = call.CommandResult.Command is ToolCommand command
             ? $"See '{Name} {command.Name} --help'."
             : $"The commands are {string.Join(", ", call.RootCommandResult.Command.Subcommands.Select(known => known.Name))}. See '{Name} --help'.";
         return new ToolException(Mistake.WrongCall, Name, $"{cause} {advice}");

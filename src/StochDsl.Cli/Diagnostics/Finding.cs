@@ -11,7 +11,9 @@ internal sealed record Finding(string Id, bool IsError, string Message, string F
 
     public string Severity => IsError ? "error" : "warning";
 
-    public static Finding Error(Mistake mistake, string file, string message) => new($"SDPC0{(int)mistake}", IsError: true, message, file);
+    public static string IdOf(Mistake mistake) => $"SDPC0{(int)mistake}";
+
+    public static Finding Error(Mistake mistake, string file, string message) => new(IdOf(mistake), IsError: true, message, file);
 
     public static Finding Warning(Mistake mistake, string file, string message) => Error(mistake, file, message) with { IsError = false };
 

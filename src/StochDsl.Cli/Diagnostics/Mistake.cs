@@ -20,6 +20,8 @@ internal enum Mistake
 
     NoOptimalPlan = 130,
     AlreadyBroken = 131,
+    StateCarriedOver = 132,
+    StateNotSaved = 133,
 
     OutOfMemory = 198,
     InternalFault = 199,

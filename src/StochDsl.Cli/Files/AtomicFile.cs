@@ -5,7 +5,8 @@ namespace StochDsl.Cli.Files;
 /// <summary>Makes a file appear whole or not at all.</summary>
 internal static class AtomicFile
 {
-    public static void Write(string path, Action<Stream> write)
+    /// <returns>Null, or where the finished result was kept because it could not take the file's place, and why.</returns>
+    public static (string Kept, Exception Failure)? Write(string path, Action<Stream> write, bool replace = true)
     {
         // Only a rename within one file system is atomic, so the draft stands beside its destination.
         string draft = Path.Combine(Path.GetDirectoryName(path) ?? "", $".stochdsl-{Path.GetRandomFileName()}");
@@ -25,11 +26,27 @@ internal static class AtomicFile
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(draft, path, overwrite: true);
+            return Deliver(draft, path, replace);
         }
         finally
         {
             File.Delete(draft);
+        }
+    }
+
+    /// <summary>Windows does not replace a file that a spreadsheet has open, and the work that went into the draft may have taken hours.</summary>
+    private static (string Kept, Exception Failure)? Deliver(string draft, string path, bool replace)
+    {
+        try
+        {
+            File.Move(draft, path, replace);
+            return null;
+        }
+        catch (Exception failure) when (Destination.IsFileFault(failure))
+        {
+            string kept = Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{Path.ChangeExtension(path, null)}-{number}{Path.GetExtension(path)}").First(name => !Path.Exists(name));
+            File.Move(draft, kept);
+            return (kept, failure);
         }
     }
 }

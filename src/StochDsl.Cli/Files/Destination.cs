@@ -5,26 +5,46 @@ namespace StochDsl.Cli.Files;
 /// <summary>A file that a command may write.</summary>
 /// <param name="Name">As the call spells it.</param>
 /// <param name="FullPath">Where it leads, so that a link is written through and stays a link.</param>
-internal sealed record Destination(string Name, string FullPath)
+/// <param name="Pipe">The open pipe, if it is one.</param>
+internal sealed record Destination(string Name, string FullPath, FindingLog Log, Stream? Pipe = null)
 {
+    /// <summary>Whether a file that has come into being meanwhile is to be left alone.</summary>
+    public bool IsNew { get; init; }
+
     public static bool IsFileFault(Exception failure) => failure is IOException or UnauthorizedAccessException;
 
-    public void Write(Action<TextWriter> write) => WriteBytes(stream =>
+    public static string CauseOf(Exception failure) => failure is UnauthorizedAccessException ? "permission is denied" : failure.Message.Split(" : '")[0].TrimEnd('.');
+
+    /// <inheritdoc cref="WriteBytes"/>
+    public string Write(Action<TextWriter> write) => WriteBytes(stream =>
     {
         using StreamWriter writer = new(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
         write(writer);
     });
 
-    public void WriteBytes(Action<Stream> write)
+    /// <returns>The name under which the result stands. It is another if the file could not be replaced, which is logged as an error.</returns>
+    public string WriteBytes(Action<Stream> write)
     {
         try
         {
-            AtomicFile.Write(FullPath, write);
+            if (Pipe is not null)
+            {
+                using (Pipe)
+                {
+                    write(Pipe);
+                }
+            }
+            else if (AtomicFile.Write(FullPath, write, replace: !IsNew) is var (kept, failure))
+            {
+                Log.Add(Finding.Error(Mistake.Unwritable, Name, $"The file cannot be replaced, perhaps because another program has it open: {CauseOf(failure)}. The result is in {kept}."));
+                return kept;
+            }
+
+            return Name;
         }
         catch (Exception failure) when (IsFileFault(failure))
         {
-            string cause = failure is UnauthorizedAccessException ? "permission is denied" : failure.Message.Split(" : '")[0].TrimEnd('.');
-            throw new ToolException(Mistake.Unwritable, Name, $"The file cannot be written: {cause}. Nothing was changed; choose another place.");
+            throw new ToolException(Mistake.Unwritable, Name, $"The file cannot be written: {CauseOf(failure)}. {(Pipe is null ? "Nothing was changed; choose another place" : "Keep its reader running")}.");
         }
     }
 }

@@ -4,20 +4,51 @@ namespace StochDsl.Cli.Files;
 
 /// <summary>Vets the output files of a call before any work is done.</summary>
 /// <param name="inputs">The files that must not be replaced.</param>
-internal sealed class Destinations(IEnumerable<string> inputs)
+internal sealed class Destinations(IEnumerable<string> inputs, FindingLog log)
 {
     private readonly List<Destination> claimed = [];
 
+    /// <summary>The same with one more file that must not be replaced.</summary>
+    public Destinations Sparing(string? input) => input is null ? this : new([.. inputs, input], log);
+
+    /// <summary>A file or a named pipe.</summary>
     /// <param name="name">Null where the flag is absent.</param>
     public Destination? Claim(string? name)
+    {
+        try
+        {
+            return Vet(name) is Destination destination ? destination with { Pipe = NamedPipes.Open(destination.FullPath) } : null;
+        }
+        catch (Exception failure) when (failure is TimeoutException || Destination.IsFileFault(failure))
+        {
+            throw new ToolException(Mistake.Unwritable, name!, failure is TimeoutException
+                ? $"This is a named pipe, and nobody has opened it for reading within {NamedPipes.Patience.TotalSeconds} s. Start its reader first."
+                : $"The file cannot be written: {Destination.CauseOf(failure)}. Choose another place.");
+        }
+    }
+
+    /// <summary>A file that is read back.</summary>
+    public Destination? ClaimPlain(string? name)
+    {
+        Destination? destination = Claim(name);
+        destination?.Pipe?.Dispose();
+        return destination?.Pipe is null ? destination : throw new ToolException(Mistake.Unwritable, name!, "This is a named pipe. Name a file.");
+    }
+
+    /// <summary>A file that does not exist yet.</summary>
+    public Destination ClaimNew(string name) => Vet(name) is Destination destination && !Path.Exists(destination.FullPath) && new FileInfo(FileIdentity.Beside(name)).LinkTarget is null
+        ? destination with { IsNew = true }
+        : throw new ToolException(Mistake.ReplacesInput, name, "The file exists already, and is left as it is. Choose another name, or move it away first.");
+
+    private Destination? Vet(string? name)
     {
         if (name is null)
         {
             return null;
         }
 
-        Destination destination = new(name, Locate(name));
-        if (inputs.FirstOrDefault(input => File.Exists(input) && FileIdentity.Same(input, destination.FullPath)) is string input)
+        Destination destination = new(name, Locate(name), log);
+        if (inputs.FirstOrDefault(input => FileIdentity.ToRead(input) is string read && File.Exists(read) && FileIdentity.Same(Path.GetFullPath(read), destination.FullPath)) is string input)
         {
             throw new ToolException(Mistake.ReplacesInput, name, $"This would replace {input}, which is an input of the problem. Choose another name, or move that file away first.");
         }

@@ -1,6 +1,7 @@
 using System.Reflection;
 using StochDsl.Cli.Compilation;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Files;
 using StochDsl.Cli.MatFiles;
 using StochDsl.Cli.ProblemFiles;
 using StochDsl.Cli.Workbooks;
@@ -15,17 +16,24 @@ internal sealed class Setup
 {
     private readonly IReadOnlyList<ParamChange> changes;
     private readonly Lazy<Recording> recording;
+    private readonly Lazy<IdentifiedModel> saved;
     private readonly Lazy<Type> controllerType;
 
-    public Setup(ProblemFile file, IReadOnlyList<string> data, IReadOnlyList<ParamChange> changes, string? cacheFolder, FindingLog log)
+    public Setup(ProblemFile file, IReadOnlyList<string> data, string? model, IReadOnlyList<ParamChange> changes, string? cacheFolder, FindingLog log)
     {
-        if (data.Count > 0 && file.Problem.Data is null)
+        if ((data.Count > 0 || model is not null) && file.Problem.Data is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, file.Path, "The problem has a model, so it reads no recording. Leave out --data, or replace 'model' by 'data'.");
+            throw new ToolException(Mistake.NoDataBlock, file.Path, $"The problem has a model, so it reads no recording. Leave out {(model is null ? "--data" : "--model")}, or replace 'model' by 'data'.");
         }
 
-        (File, this.changes, Log) = (file, changes, log);
-        RecordingPaths = data.Count > 0 ? data : [.. file.DeclaredRecordings()];
+        if (data.Count > 0 && model is not null)
+        {
+            throw new ToolException(Mistake.WrongCall, file.Path, "--model stands in for a recording. Leave out either it or --data.");
+        }
+
+        (File, this.changes, Log, ModelPath) = (file, changes, log, model);
+        RecordingPaths = data.Count > 0 || model is not null ? data : [.. file.DeclaredRecordings()];
+        saved = new(() => IdentifiedModel.Load(FileIdentity.ToRead(model!)));
         ParamValues = ParamChange.Apply(changes, file.Problem);
         recording = new(LoadRecording);
         controllerType = new(() => ControllerAssembly.Load(file, new AssemblyCache(cacheFolder)));
@@ -39,10 +47,13 @@ internal sealed class Setup
 
     public IReadOnlyList<string> RecordingPaths { get; }
 
+    /// <summary>The saved model that stands in for the recordings, if any.</summary>
+    public string? ModelPath { get; }
+
     public double[] ParamValues { get; }
 
     /// <summary>The files that no output may replace. A declared recording is one even where the call names another.</summary>
-    public IEnumerable<string> Inputs => [File.Path, .. RecordingPaths, .. File.DeclaredRecordings()];
+    public IEnumerable<string> Inputs => [.. Used, .. File.DeclaredRecordings()];
 
     public Recording Recording => recording.Value;
 
@@ -50,12 +61,15 @@ internal sealed class Setup
 
     public Type ControllerType => controllerType.Value;
 
-    public static Recording Load(string path) => Workbook.Matches(path) ? Workbook.Load(path) : MatFile.Matches(path) ? MatFile.Load(path) : Recording.Load(path);
+    private IEnumerable<string> Used => RecordingPaths.Prepend(File.Path).Append(ModelPath).OfType<string>();
+
+    public static Recording Load(string path) =>
+        (Workbook.Matches(path) ? Workbook.Load : MatFile.Matches(path) ? MatFile.Load : (Func<string, Recording>)Recording.Load)(FileIdentity.ToRead(path));
 
     /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
     public IEnumerable<(string Name, string Value)> Facts() =>
     [
-        ("Files", string.Join(", ", RecordingPaths.Prepend(File.Path).Select(Path.GetFileName))),
+        ("Files", string.Join(", ", Used.Select(Path.GetFileName))),
         .. changes.Select(change => ("Set", $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
     ];
 
@@ -66,7 +80,7 @@ internal sealed class Setup
         if (changes.Count > 0)
         {
             SetParams(controller);
-            (controller as DataController)?.LearnForNewLaws(Recording);
+            (ModelPath is null ? controller as DataController : null)?.LearnForNewLaws(Recording);
         }
 
         if (solver == "structured" && controller.Solver == NewtonSolver.Sparse)
@@ -97,10 +111,10 @@ internal sealed class Setup
     private Controller Construct()
     {
         // A fault in the recording shows before the wait for the compiler.
-        object[] arguments = Problem.Data is null ? [] : [Recording];
+        object[] arguments = Problem.Data is null ? [] : [ModelPath is null ? Recording : saved.Value];
         try
         {
-            return (Controller)ControllerType.GetConstructors()[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
+            return (Controller)ControllerType.GetConstructors(BindingFlags.Instance | (ModelPath is null ? BindingFlags.Public : BindingFlags.NonPublic))[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
         }
         catch (InvalidOperationException refusal) when (refusal.GetType() == typeof(InvalidOperationException) && refusal.Source == typeof(Controller).Assembly.GetName().Name)
         {
@@ -122,5 +136,5 @@ internal sealed class Setup
 
     private Recording LoadRecording() => RecordingPaths.Count > 0
         ? Recording.Combine([.. RecordingPaths.Select(Load)])
-        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv."));
+        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv or --model model.json."));
 }

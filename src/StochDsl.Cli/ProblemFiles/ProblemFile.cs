@@ -1,4 +1,5 @@
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Files;
 using StochDsl.Parser;
 using StochDsl.Parser.Problems;
 
@@ -9,6 +10,7 @@ internal sealed record ProblemFile(string Path, string Text, Problem Problem)
 {
     public static ProblemFile Load(string path, FindingLog log)
     {
+        path = FileIdentity.ToRead(path);
         string text = ProblemText.Read(path, log);
         (Problem? problem, IReadOnlyList<Diagnostic> diagnostics) = ProblemParser.Parse(text);
         Finding[] findings = [.. diagnostics.Select(found => Describe(found, path, text))];

@@ -4,7 +4,7 @@ using System.Text;
 namespace StochDsl.Generator.Emit;
 
 /// <summary>Indented C# with line feeds, the same in every culture.</summary>
-internal sealed class CodeWriter
+internal sealed class CodeWriter(CancellationToken cancellation = default)
 {
     private const int LineWidth = 120;
 
@@ -14,6 +14,9 @@ internal sealed class CodeWriter
     private readonly StringBuilder text = new();
     private int depth;
     private bool blockJustOpened;
+
+    /// <summary>For other writers of the same file.</summary>
+    public CancellationToken Cancellation => cancellation;
 
     public static string Number(int value) => value.ToString(CultureInfo.InvariantCulture);
 
@@ -43,6 +46,7 @@ internal sealed class CodeWriter
 
     public void Line(string line)
     {
+        cancellation.ThrowIfCancellationRequested();
         text.Append(' ', 4 * depth).Append(line).Append('\n');
         blockJustOpened = false;
         if (text.Length > MostCharacters)

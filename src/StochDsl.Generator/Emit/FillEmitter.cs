@@ -14,7 +14,7 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
 
     private readonly Problem problem = program.Problem;
     private readonly StageLayout layout = program.Layout;
-    private readonly PrivateMembers members = new();
+    private readonly PrivateMembers members = new(code.Cancellation);
 
     public void Emit()
     {

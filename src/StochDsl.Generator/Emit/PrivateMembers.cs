@@ -4,9 +4,9 @@ namespace StochDsl.Generator.Emit;
 
 /// <summary>The tables and methods that the methods of a large problem lean on. They are gathered here and written after those.</summary>
 /// <remarks>Tables are arrays of the instance, since a constant span of doubles allocates on every use in a debug build.</remarks>
-internal sealed class PrivateMembers
+internal sealed class PrivateMembers(CancellationToken cancellation)
 {
-    private readonly CodeWriter code = new();
+    private readonly CodeWriter code = new(cancellation);
     private int count;
     private bool hasPick;
 

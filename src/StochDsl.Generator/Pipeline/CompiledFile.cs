@@ -1,4 +1,5 @@
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Text;
 using StochDsl.Generator.Naming;
 using StochDsl.Parser;
@@ -28,7 +29,7 @@ internal sealed record CompiledFile(string Path, string ClassName, Position Posi
 
         try
         {
-            return new CompiledFile(file.Path, ApiNames.ClassOf(problem, rootNamespace), problem.Position, ControllerSource.Write(problem, rootNamespace), diagnostics);
+            return new CompiledFile(file.Path, ApiNames.ClassOf(problem, rootNamespace), problem.Position, ControllerSource.Write(problem, rootNamespace, cancellation), diagnostics);
         }
         catch (SourceTooLargeException tooLarge)
         {
@@ -43,6 +44,14 @@ internal sealed record CompiledFile(string Path, string ClassName, Position Posi
         string message = $"{first.Path} already gives a class {first.ClassName}. Give this problem another name.";
         return Source is null || first.Path == Path ? this : this with { Source = null, Diagnostics = [.. Diagnostics, new Diagnostic("SDPC0101", Severity.Error, message, Position)] };
     }
+
+    /// <summary>Older compilers would report every new construct, at places in generated code that the user cannot change.</summary>
+    public CompiledFile Under(LanguageVersion language) => Source is null || language >= LanguageVersion.CSharp12 ? this : this with
+    {
+        Source = null,
+        Diagnostics = [.. Diagnostics, new Diagnostic("SDPC0103", Severity.Error,
+            $"The controller's class needs C# 12, and this project uses C# {language.ToDisplayString()}. Remove <LangVersion> from the project, or set it to 12 or later.", Position)],
+    };
 
     public bool Equals(CompiledFile? other) => other is not null && (Path, Position, Source) == (other.Path, other.Position, other.Source) && Diagnostics.SequenceEqual(other.Diagnostics);
 

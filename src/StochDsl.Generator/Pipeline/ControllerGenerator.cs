@@ -21,7 +21,8 @@ public sealed class ControllerGenerator : IIncrementalGenerator
 
         // A file that a project lists as well as the package's wildcard comes twice.
         IncrementalValuesProvider<CompiledFile> distinct = files.Collect().SelectMany((all, _) => all.Distinct().Select(file => file.Among(all)));
-        context.RegisterSourceOutput(distinct, Add);
+        IncrementalValueProvider<LanguageVersion> language = context.ParseOptionsProvider.Select((options, _) => ((CSharpParseOptions)options).LanguageVersion);
+        context.RegisterSourceOutput(distinct.Combine(language).Select((pair, _) => pair.Left.Under(pair.Right)), Add);
     }
 
     private static string Spell(string rootNamespace) => string.Join(".",

@@ -72,6 +72,7 @@ internal static class Descriptors
         Error("SDPC0100", "Problem file cannot be read"),
         Error("SDPC0101", "Class name is taken"),
         Error("SDPC0102", "Generated code is too large"),
+        Error("SDPC0103", "C# version is too old"),
     }.ToDictionary(descriptor => descriptor.Id);
 
     private static DiagnosticDescriptor Error(string id, string title) => Describe(id, title, DiagnosticSeverity.Error);

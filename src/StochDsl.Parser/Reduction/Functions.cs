@@ -16,6 +16,8 @@ internal static class Functions
     /// <summary>These came after the first release, so a declared name hides them.</summary>
     private static readonly string[] Later = ["abs", "max", "min", "round", "sign", "tanh", "expm", "tf", "peak"];
 
+    public static IEnumerable<string> All => Known.Concat(Later);
+
     public static Matrix Apply(Evaluator evaluator, Call call) => call.Name.Text switch
     {
         "sqrt" => Each(evaluator, call, Operation.Sqrt),

@@ -1,4 +1,3 @@
-using StochDsl.Parser.Algebra;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -7,14 +6,14 @@ namespace StochDsl.Parser.Statements;
 /// <summary>Checks the statements of a file, each kind after those that it depends on.</summary>
 internal static class ProblemChecker
 {
-    public static Problem? Check(Block file, Report report, Budget budget)
+    public static Problem? Check(Block file, Draft draft)
     {
+        Report report = draft.Report;
         if (Outline.Read(file, report) is not Outline outline)
         {
             return null;
         }
 
-        var draft = new Draft(report, budget);
         Declarations.Read(draft, outline);
         int truncate = ReadTruncate(draft, outline.Truncate);
         List<Disturbance> disturbances = Disturbances.Read(draft, outline);

@@ -17,17 +17,17 @@ internal sealed record Inspection(string Name, ProblemSizes Sizes, SampleTime? S
     public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
-        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && other is null;
+        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && setup.ModelPath is null && other is null;
         Controller? controller = awaitsData ? null : setup.CreateController();
-        AssessmentDetails? data = (controller as DataController)?.AssessModelInUse();
-        Audition? against = other is null ? null : ((DataController)controller!).Audition(other, data!);
+        AssessmentDetails? data = setup.ModelPath is null ? (controller as DataController)?.AssessModelInUse() : null;
+        Audition? against = other is null ? null : ((DataController)controller!).Audition(other, data);
         setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
         int warnings = setup.Log.All.Count;
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
         return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(controller), against,
-            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : ""));
+            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null && other is null ? " A saved model is judged only --against a log." : ""));
     }
 
     public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. SampleTime.Facts(Sample), .. Data is null ? [] : AssessmentText.Facts(Data)];

@@ -15,13 +15,15 @@ internal sealed class LineLoop(Problem problem, Controller controller)
     private readonly Signal[] estimated = [.. problem.Signals.Where(signal => problem.Sensors is not null && signal is { Kind: SignalKind.Output or SignalKind.State, IsHidden: false })];
     private long number;
 
-    public string Answer(string text)
+    /// <returns>The answer, and whether the line could be used.</returns>
+    public (string Text, bool Stepped) Answer(string text)
     {
         number++;
         Line line;
         try
         {
-            line = reader.Read(text);
+            line = text.Length <= BoundedLines.Longest ? reader.Read(text)
+                : throw new FormatException($"It is longer than {BoundedLines.Longest} characters. End each object with a line feed.");
             if (line.Params.Count > 0)
             {
                 controller.SetParams(line.Params);
@@ -29,7 +31,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         }
         catch (Exception fault) when (fault is FormatException or ArgumentException)
         {
-            return Write("error", $"Line {number}: {fault.Message}");
+            return (Write("error", $"Line {number}: {fault.Message}"), false);
         }
 
         if (line.Applied.Any(value => !double.IsNaN(value)))
@@ -38,7 +40,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         }
 
         line.Previews.ForEach(preview => controller.SetPreview(preview.Name, preview.Following));
-        return Write(controller.Step(line.Measured, input).Key(), message: null);
+        return (Write(controller.Step(line.Measured, input).Key(), message: null), true);
     }
 
     private string Write(string status, string? message) => Json.Text(json =>

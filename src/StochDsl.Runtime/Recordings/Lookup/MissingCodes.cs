@@ -23,14 +23,17 @@ internal static class MissingCodes
 
     /// <summary>Warns of a code that the problem does not declare. One of the customary codes is also made a gap.</summary>
     /// <param name="chosen">Whether it is an input, which may well be pulsed far beyond its dither.</param>
-    public static IEnumerable<RecordingWarning> Find(Source source, double[] values, bool chosen)
+    /// <param name="taken">Gets the codes that were made gaps.</param>
+    public static IEnumerable<RecordingWarning> Find(Source source, double[] values, bool chosen, List<double> taken)
     {
         List<RecordingWarning> warnings = [];
         (double low, double high) = Range(values, value => !IsCustomary(value));
         bool IsCode(double value) => double.IsFinite(value) && IsFar(value, low, high) && IsCustomary(value) && (high > low || value < 0);
         if (Array.FindIndex(values, IsCode) is >= 0 and int first)
         {
-            warnings.Add(Warning(source, values, first, low, high, "It was taken as the code for a missing reading. Say so with", [.. values.Where(IsCode).Distinct().Take(5)]));
+            double[] codes = [.. values.Where(IsCode).Distinct().Take(5)];
+            taken.AddRange(codes);
+            warnings.Add(Warning(source, values, first, low, high, "It was taken as the code for a missing reading. Say so with", codes));
             for (int i = first; i < values.Length; i++)
             {
                 values[i] = IsCode(values[i]) ? double.NaN : values[i];

@@ -20,7 +20,7 @@ internal sealed class LogFile
         Sources = [.. signals.Select(choice => settings.SampleSeconds is not null && IsUnfilled(choice, settings.IsAlone(choice)) ? null : SignalLookup.Find(experiment, choice, settings.IsAlone(choice)))];
         RefuseShared(signals);
         Values = Array.ConvertAll(Sources, source => source is null ? null : CellValues.Read(source, settings.Missing));
-        Warnings = [.. experiment.Warnings, .. Sources.SelectMany((source, signal) => source is null ? [] : MissingCodes.Find(source, Values[signal]!, chosen: signal < settings.Inputs.Count))];
+        Warnings = [.. experiment.Warnings, .. Sources.SelectMany((source, signal) => source is null ? [] : MissingCodes.Find(source, Values[signal]!, chosen: signal < settings.Inputs.Count, UndeclaredCodes))];
         if (!settings.IgnoresTime && Present.Any())
         {
             ClockSearch search = new(experiment, [.. Present.Select(source => source.Column).Distinct()], IsLongForm, settings.SampleSeconds);
@@ -43,6 +43,9 @@ internal sealed class LogFile
     public Clock[] Clocks { get; set; } = [];
 
     public List<RecordingWarning> Warnings { get; }
+
+    /// <summary>The numbers that were taken for missing readings without being declared.</summary>
+    public List<double> UndeclaredCodes { get; } = [];
 
     public bool IsLongForm => Present.Any(source => source.Rows is not null);
 

@@ -9,6 +9,9 @@ namespace StochDsl.Runtime.Recordings.Selecting;
 /// <summary>The files of a recording that a problem reads. It refuses those that cannot give the problem's signals.</summary>
 internal sealed class LogFiles
 {
+    /// <summary>A sample time in seconds for where the log suggests none.</summary>
+    public const double AnySample = 60;
+
     private readonly DataSettings settings;
     private readonly int[] offsets;
 
@@ -45,6 +48,14 @@ internal sealed class LogFiles
 
     /// <summary>Whether a file's rows are brought onto the grid by their times, and not taken as steps.</summary>
     public bool IsResampled(LogFile file) => settings.SampleSeconds is not null && file.Clocks is [{ Base: not TimeBase.Count }, ..];
+
+    /// <summary>The median seconds between the readings of the first output.</summary>
+    public double OutputInterval()
+    {
+        int output = settings.Drivers.Count;
+        IEnumerable<Readings> series = All.Where(file => file.Clocks.Length > 0).SelectMany(file => file.Series()).Where(run => run.Values.ElementAtOrDefault(output) is not null);
+        return series.Select(run => Cadence.Median([.. run.Times.Where((_, row) => double.IsFinite(run.Values[output]![row])).Order()])).FirstOrDefault(usual => usual > 0, AnySample);
+    }
 
     private void RequireSignals(LogFile file)
     {
@@ -105,11 +116,5 @@ internal sealed class LogFiles
     private RecordingException NeedsSample(LogFile file, string cause) =>
         new(Fault.NeedsSample, new Place(file.Experiment.Name, file.Experiment.Header.Line), $"{cause}, so its rows are no steps. Declare the time between steps, such as `{Suggestion()}`.");
 
-    /// <summary>The rate at which the first output was logged.</summary>
-    private string Suggestion()
-    {
-        int output = settings.Drivers.Count;
-        IEnumerable<Readings> series = All.Where(file => file.Clocks.Length > 0).SelectMany(file => file.Series()).Where(run => run.Values.ElementAtOrDefault(output) is not null);
-        return $"sample {Format.Duration(series.Select(run => Cadence.Median(run.Times)).FirstOrDefault(usual => usual > 0, 60), digits: 2)}";
-    }
+    private string Suggestion() => $"sample {Format.Duration(OutputInterval(), digits: 2)}";
 }

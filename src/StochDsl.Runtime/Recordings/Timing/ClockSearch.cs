@@ -60,7 +60,7 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     private bool IsUnnamed(int index) => experiment.Header.Names.ElementAtOrDefault(index) is null or ""
         && (index == experiment.Margin || (longForm && experiment.Columns[index].Values?[0] > LongForm.Epoch));
 
-    private bool Alternate(List<Clock> clocks) => clocks[1].Column - clocks[0].Column is > 1 and int stride && clocks[0].Column < used.Min()
+    private bool Alternate(List<Clock> clocks) => clocks[1].Column - clocks[0].Column is > 1 and int stride && clocks[0].Column < used.DefaultIfEmpty(int.MaxValue).Min()
         && clocks.Select((clock, i) => clock.Column == clocks[0].Column + (i * stride) && clock.Base == clocks[0].Base
             && experiment.Columns.ElementAtOrDefault(clock.Column + 1) is { Values: not null }).All(fits => fits);
 

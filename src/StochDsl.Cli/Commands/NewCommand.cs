@@ -1,0 +1,50 @@
+using System.CommandLine;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Drafting;
+using StochDsl.Cli.Files;
+using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
+using StochDsl.Runtime;
+
+namespace StochDsl.Cli.Commands;
+
+internal sealed class NewCommand : ToolCommand
+{
+    private readonly Argument<string> file = new("FILE") { Description = "The .sdpc problem file to write. It must not exist." };
+    private readonly Option<string[]> data = new("--data") { HelpName = "FILE", Required = true, Description = "The log. Repeat it for several files." };
+    private readonly Option<string[]> inputs = Names("--inputs", "What the controller is to choose."), outputs = Names("--outputs", "What it is to control."),
+        known = Names("--known", "What is measured or forecast, and that nobody chooses.");
+
+    public NewCommand()
+        : base("new", "Writes a problem file from a log. Without --inputs and --outputs, lists the log's columns.")
+    {
+        Add(file);
+        AddAll(Flags.Json(), data, inputs, outputs, known);
+    }
+
+    public override IOutcome Run(ParseResult call, Host host, FindingLog log)
+    {
+        (string path, string[] logs) = (call.GetRequiredValue(file), call.GetRequiredValue(data));
+        string[][] asked = [.. ((Option<string[]>[])[inputs, known, outputs]).Select(option => call.GetValue(option) ?? [])];
+        Destination? destination = asked is [[], _, []] ? null : new Destinations(logs, log).ClaimNew(path);
+        Recording recording = Recording.Combine([.. logs.Select(Setup.Load)]);
+        Inventory inventory = new(recording);
+        if (destination is null)
+        {
+            return new ColumnListing(inventory, path, logs);
+        }
+
+        if (asked is [[], _, _] or [_, _, []])
+        {
+            throw new ToolException(Mistake.WrongCall, Tool.Name, $"A problem needs both --inputs and --outputs. Leave out both to see the log's columns. See '{Tool.Name} new --help'.");
+        }
+
+        Survey survey = Survey.Of(recording, Picks.Of(inventory, asked[0], asked[1], asked[2]));
+        log.Add(survey.Warnings.Select(Finding.Of));
+        string text = ProblemDraft.Write(destination.FullPath, logs, survey);
+        return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {ColumnListing.Argument(path)} --report check.html");
+    }
+
+    private static Option<string[]> Names(string name, string description) =>
+        new(name) { HelpName = "a,b", Description = $"{description} Columns by name or position; heat=Q1 calls column Q1 heat." };
+}

@@ -1,0 +1,52 @@
+using StochDsl.Runtime;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Lookup;
+using StochDsl.Runtime.Recordings.Timing;
+
+namespace StochDsl.Cli.Drafting;
+
+/// <summary>A signal that a log offers.</summary>
+/// <param name="Name">As a problem file would ask for it.</param>
+/// <param name="Position">From 1, if that is all the name it has.</param>
+/// <param name="Stepwise">How much it looks like an input, from 0 to 1: such a signal stays for a while, or is logged seldom, and then jumps.</param>
+internal sealed record Offer(string Name, int? Position, int Readings, double Low, double High, double Stepwise);
+
+/// <summary>The signals of a recording that hold numbers, other than its times.</summary>
+internal sealed class Inventory(Recording recording)
+{
+    public IReadOnlyList<Offer> Offers { get; } =
+    [
+        .. from offer in recording.Experiments.SelectMany(Of)
+           group offer by offer.Name into parts
+           select parts.First() with { Readings = parts.Sum(part => part.Readings), Low = parts.Min(part => part.Low), High = parts.Max(part => part.High) },
+    ];
+
+    private static IEnumerable<Offer> Of(Experiment experiment)
+    {
+        int? names = LongForm.NameColumn(experiment);
+        int[] clocks = [.. new ClockSearch(experiment, [], longForm: names is not null, sample: null).Find().Select(clock => clock.Column)];
+        int[] columns = [.. Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(clocks).Where(i => experiment.Columns[i].Values is not null && i != names)];
+        IEnumerable<(string Name, int? Position, IEnumerable<double> Values)> series = names is int naming ? ByName(experiment, naming, columns)
+            : columns.Select(i => SignalLookup.OnlySignal(experiment) == i ? (SignalLookup.StemOf(experiment), null, experiment.Columns[i].Values!)
+                : (experiment.NameOf(i), experiment.Header.Names.ElementAtOrDefault(i) is null or "" ? i + 1 - experiment.Margin : (int?)null, (IEnumerable<double>)experiment.Columns[i].Values!));
+        return series.Select(signal => (signal.Name, signal.Position, Values: signal.Values.Where(double.IsFinite).ToArray())).Where(signal => signal.Values.Length > 0)
+            .Select(signal => new Offer(signal.Name, signal.Position, signal.Values.Length, signal.Values.Min(), signal.Values.Max(), Stepwise(signal.Values)));
+    }
+
+    private static IEnumerable<(string Name, int? Position, IEnumerable<double> Values)> ByName(Experiment experiment, int naming, int[] columns)
+    {
+        Labels labels = experiment.Columns[naming].Labels!;
+        bool IsValue(int column) => Headings.IsValue(experiment.NameOf(column));
+
+        // A column that only some names fill is an attribute of theirs. One that all fill is a time, a quality or the like.
+        int[] shown = Array.FindAll(columns, column => IsValue(column) || (experiment.Header.Names.Count == 0 ? columns.Length == 1 : experiment.Columns[column].Labels?.Ids.Contains(Labels.Blank) is true));
+        return
+            from rows in Enumerable.Range(0, experiment.Rows).Where(row => labels.Ids[row] >= Labels.FirstText).GroupBy(row => labels.Ids[row])
+            from column in shown
+            select (labels.Texts[rows.Key] + (IsValue(column) || shown.Length == 1 ? "" : $", {experiment.NameOf(column)}"), (int?)null, rows.Select(row => experiment.Columns[column].Values![row]));
+    }
+
+    /// <summary>The mean size of the moves that it makes, as a share of its range.</summary>
+    private static double Stepwise(double[] values) =>
+        values.Zip(values.Skip(1), (a, b) => Math.Abs(b - a)).Where(move => move > 0).DefaultIfEmpty().Average() is > 0 and double move ? move / (values.Max() - values.Min()) : 0;
+}

@@ -1,0 +1,132 @@
+using System.Globalization;
+using System.Text;
+using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Files;
+using StochDsl.Parser;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Generated;
+
+namespace StochDsl.Cli.Drafting;
+
+/// <summary>The text of a new problem file. Its limits are those of the log, since the model knows nothing beyond them.</summary>
+internal sealed class ProblemDraft
+{
+    /// <summary>The cost of an input's move across its range, where an output's miss by its range costs 1.</summary>
+    private const double MoveWeight = 0.3;
+
+    private readonly StringBuilder text = new();
+    private readonly Survey survey;
+    private readonly DataSettings settings;
+    private readonly HashSet<string> taken;
+    private readonly Dictionary<string, Extent> extents;
+
+    private ProblemDraft(Survey survey)
+    {
+        (this.survey, settings, taken) = (survey, survey.Settings, [.. survey.Settings.Signals.Select(choice => choice.Signal)]);
+        extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal => new Extent([.. survey.Model.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
+    }
+
+    /// <param name="path">Where it will stand, since it names its logs from there.</param>
+    /// <exception cref="ToolException">A name cannot be written in a problem file.</exception>
+    public static string Write(string path, string[] logs, Survey survey)
+    {
+        string text = new ProblemDraft(survey).Compose(Path.GetFileNameWithoutExtension(path), [.. logs.Select(log => Path.GetRelativePath(Path.GetDirectoryName(path)!, FileIdentity.Beside(log)).Replace('\\', '/'))]);
+        return ProblemParser.Parse(text).Diagnostics.FirstOrDefault(found => found.Severity == Severity.Error) is not Diagnostic fault ? text
+            : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
+    }
+
+    private static string Quoted(string name) => name.Contains('"') ? $"'{name}'" : $"\"{name}\"";
+
+    private static string Names(IEnumerable<ColumnChoice> signals) => string.Join(", ", signals.Select(choice => choice.Signal));
+
+    private string Compose(string name, string[] logs)
+    {
+        string noise = Picks.Free(taken, "w");
+        (string Output, string Target, string Low, string High)[] goals =
+            [.. settings.Outputs.Select(choice => (choice.Signal, Picks.Free(taken, $"{choice.Signal}_target"), Picks.Free(taken, $"{choice.Signal}_low"), Picks.Free(taken, $"{choice.Signal}_high")))];
+        Line($"problem {string.Concat(Picks.Free([], name).Split('_').Where(word => word.Length > 0).DefaultIfEmpty("plant").Select(word => char.ToUpperInvariant(word[0]) + word[1..]))}");
+        Line();
+        Line($"input {Names(settings.Inputs)}", "what the controller chooses");
+        Line($"output {Names(settings.Outputs)}", "what it controls");
+        if (settings.Known.Count > 0)
+        {
+            Line($"known {Names(settings.Known)}", "measured or forecast, and not chosen");
+        }
+
+        Line($"disturbance {noise}{(goals.Length > 1 ? $"[{goals.Length}]" : "")} ~ residuals", "as large as what the log leaves unexplained");
+        Line();
+        Line("# Set these to what you want. An app can change them between steps.");
+        foreach ((string output, string target, string low, string high) in goals)
+        {
+            Line($"param {target} = {extents[output].Median}", "the log's median");
+            Line($"param {low} = {extents[output].Low}", "its lowest");
+            Line($"param {high} = {extents[output].High}", "its highest");
+        }
+
+        Line();
+        WriteData(logs);
+        Line();
+        Line($"horizon {survey.Horizon}", survey.Rise is int rise ? $"steps; the plant takes about {rise} to answer an input" : "steps; the plant does not settle within the log");
+        Line();
+        Line("# Each term is scaled by its signal's range. A larger weight on a move gives a calmer and slower input.");
+        Line("minimize " + string.Join(" +\n  ", goals.Select(goal => $"(({goal.Output} - {goal.Target})/{extents[goal.Output].Range})^2")
+            .Concat(settings.Inputs.Select(input => FormattableString.Invariant($"{MoveWeight}*(({input.Signal} - prev({input.Signal}))/{extents[input.Signal].Range})^2")))));
+        Line();
+        Line("subject to {");
+        foreach ((string input, Extent extent) in settings.Inputs.Select(choice => (choice.Signal, extents[choice.Signal])))
+        {
+            Line($"  {extent.Least} <= {input} <= {extent.Most}", extent.IsSwitched ? "logged as a switch, and given as a duty cycle" : "as far as it moved in the log");
+        }
+
+        Array.ForEach(goals, goal => Line($"  P({goal.Low} <= {goal.Output} <= {goal.High}) >= 0.9", "in nine steps of ten"));
+        Line("}");
+        return text.ToString();
+    }
+
+    private void WriteData(string[] logs)
+    {
+        if (settings.SampleSeconds is double sample)
+        {
+            Line($"sample {Format.Duration(sample, 6)}", "the controller must be run this often");
+        }
+
+        string[] lines =
+        [
+            .. from choice in settings.Signals where choice.Header != choice.Signal select $"column {choice.Signal} = {(choice.Header is null ? $"{choice.Number}" : Quoted(choice.Header))}",
+            .. settings.Missing.Count == 0 ? [] : (string[])[$"missing {string.Join(", ", settings.Missing.Select(code => code.ToString(CultureInfo.InvariantCulture)))}"],
+        ];
+        Line($"data {string.Join(", ", logs.Select(Quoted))}{(lines.Length > 0 ? " {" : "")}", settings.SampleSeconds is null ? "run the controller as often as its rows come" : null);
+        Array.ForEach(lines, line => Line("  " + line));
+        text.Append(lines.Length > 0 ? "}\n" : "");
+    }
+
+    private void Line(string code = "", string? remark = null) => text.Append(remark is null ? code : $"{code,-44}  # {remark}").Append('\n');
+
+    /// <summary>A signal's range in the log, in round numbers.</summary>
+    private sealed class Extent(double[] sorted)
+    {
+        private readonly double span = sorted[^1] > sorted[0] ? sorted[^1] - sorted[0] : 1;
+
+        public string Range => Format.Figure(span, 2);
+
+        public string Median => Rounded(sorted[sorted.Length / 2], Math.Round, 2);
+
+        public string Low => Rounded(sorted[0], Math.Floor, 2);
+
+        public string High => Rounded(sorted[^1], Math.Ceiling, 2);
+
+        /// <summary>An actuator's limits are rounded inwards.</summary>
+        public string Least => Rounded(sorted[0], Math.Ceiling, 4);
+
+        public string Most => Rounded(sorted[^1], Math.Floor, 4);
+
+        public bool IsSwitched => (sorted[0], sorted[^1]) == (0, 1) && 2 * sorted.Count(value => value is 0 or 1) > sorted.Length;
+
+        /// <param name="digits">Of the range.</param>
+        private string Rounded(double value, Func<double, double> round, int digits)
+        {
+            double unit = Math.Pow(10, Math.Floor(Math.Log10(span)) + 1 - digits);
+            return ((round(Math.Round(value / unit, 6)) * unit) + 0.0).ToString("G12", CultureInfo.InvariantCulture);
+        }
+    }
+}

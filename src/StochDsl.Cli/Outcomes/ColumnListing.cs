@@ -1,0 +1,40 @@
+using System.Text.Json;
+using StochDsl.Cli.Drafting;
+using StochDsl.Cli.Output;
+using static StochDsl.Runtime.Contracts.Format;
+
+namespace StochDsl.Cli.Outcomes;
+
+/// <summary>What <c>new</c> says of a log while it is not told which signals are which.</summary>
+internal sealed record ColumnListing(Inventory Inventory, string Path, string[] Logs) : IOutcome
+{
+    /// <summary>The signal that jumps most is guessed to be the input, and of the others the one that was logged most to be the output.</summary>
+    private string Call => Inventory.Offers.Where(offer => offer.High > offer.Low).OrderByDescending(offer => offer.Stepwise).ToArray() is var moving
+        ? $"stochdsl new {Argument(Path)} {string.Concat(Logs.Select(log => $"--data {Argument(log)} "))}--inputs {Argument(moving.FirstOrDefault()?.Name ?? "a,b")} " +
+            $"--outputs {Argument(Inventory.Offers.Intersect(moving.Skip(1)).MaxBy(offer => offer.Readings)?.Name ?? "c")}"
+        : "";
+
+    /// <summary>As a shell wants it.</summary>
+    public static string Argument(string text) => text.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '/' or ',' or ':') ? text
+        : text.Any(c => c is '$' or '`' or '"' or '!') ? $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'" : $"\"{text}\"";
+
+    public void Print(Screen screen)
+    {
+        screen.Table(new Grid(["column", "readings", "lowest", "highest"], [.. Inventory.Offers.Select(offer => (string[])[offer.Name, $"{offer.Readings}", Figure(offer.Low), Figure(offer.High)])]));
+        screen.Line();
+        screen.Line("Nothing was written. Say which are chosen and which controlled, and add --known for what acts on the plant unchosen. This is a guess:");
+        screen.Line("  " + Call);
+    }
+
+    public void WriteMembers(Utf8JsonWriter json)
+    {
+        json.Objects("columns", Inventory.Offers, offer =>
+        {
+            json.WriteString("name", offer.Name);
+            json.WriteNumber("readings", offer.Readings);
+            json.Number("lowest", offer.Low);
+            json.Number("highest", offer.High);
+        });
+        json.WriteString("call", Call);
+    }
+}

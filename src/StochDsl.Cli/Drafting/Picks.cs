@@ -16,13 +16,14 @@ internal static partial class Picks
     public static DataSettings Of(Inventory inventory, string[] inputs, string[] known, string[] outputs)
     {
         (HashSet<string> taken, HashSet<(string?, int)> columns, string[] offered) = ([.. Reserved], [], [.. inventory.Offers.Select(offer => offer.Name)]);
-        Offer? Find(string name) => ColumnLookup.Matches(offered, name) is [int only, ..] ? inventory.Offers[only] : null;
+        Offer? Find(string name) => ColumnLookup.Matches(offered, name) is [int only] ? inventory.Offers[only] : null;
         ColumnChoice Pick(string word)
         {
             // A name that the log does not offer is left to the reader, which knows more ways to find it and says why it cannot.
             (string? alias, string name) = Find(word) is null && word.Split('=', 2, StringSplitOptions.TrimEntries) is [string left, string right] ? (left, right) : (null, word);
-            Offer? offer = Find(name);
-            int? position = offer is null && int.TryParse(name, out int number) ? number : offer?.Position;
+            int? number = int.TryParse(name, out int parsed) ? parsed : null;
+            Offer? offer = Find(name) ?? inventory.Offers.FirstOrDefault(other => number is not null && other.Position == number);
+            int? position = offer is null ? number : offer.IsNamed ? null : offer.Position;
             ColumnChoice choice = new(Free(taken, alias ?? (position is null ? offer?.Name ?? name : $"column{position}")), position is null ? offer?.Name ?? name : null, position ?? 0);
             return name.Length > 0 && columns.Add((choice.Header, choice.Number)) ? choice
                 : throw new ToolException(Mistake.WrongCall, "stochdsl", $"{(name.Length > 0 ? $"Column {Wording.Quote(name)} is named twice" : "A name is empty")}. Name each column once, as an input, an output or a known signal.");

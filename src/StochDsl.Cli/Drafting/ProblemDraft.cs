@@ -12,7 +12,7 @@ namespace StochDsl.Cli.Drafting;
 internal sealed class ProblemDraft
 {
     /// <summary>The cost of an input's move across its range, where an output's miss by its range costs 1.</summary>
-    private const double MoveWeight = 0.3;
+    private const double MoveWeight = 1;
 
     private readonly StringBuilder text = new();
     private readonly Survey survey;
@@ -78,7 +78,9 @@ internal sealed class ProblemDraft
             Line($"  {extent.Least} <= {input} <= {extent.Most}", extent.IsSwitched ? "logged as a switch, and given as a duty cycle" : "as far as it moved in the log");
         }
 
-        Array.ForEach(goals, goal => Line($"  P({goal.Low} <= {goal.Output} <= {goal.High}) >= 0.9", "in nine steps of ten"));
+        Line();
+        Line("  # Held in nine steps of ten.");
+        Array.ForEach(goals, goal => Line($"  P({goal.Low} <= {goal.Output} <= {goal.High}) >= 0.9"));
         Line("}");
         return text.ToString();
     }

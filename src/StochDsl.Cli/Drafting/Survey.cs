@@ -14,7 +14,7 @@ namespace StochDsl.Cli.Drafting;
 /// <param name="Rise">The steps that the slowest output takes to answer an input; null if the plant does not settle.</param>
 internal sealed record Survey(DataSettings Settings, LearnedModel Model, int? Rise)
 {
-    private const int ShortestHorizon = 12, UsualHorizon = 30, LongestHorizon = 60;
+    private const int ShortestHorizon = 20, UsualHorizon = 30, LongestHorizon = 60;
 
     /// <summary>A plant that takes more steps to answer is sampled more slowly, if the log is long enough.</summary>
     private const int SlowRise = 25;

@@ -8,11 +8,16 @@ namespace StochDsl.Cli.Outcomes;
 /// <summary>What <c>new</c> says of a log while it is not told which signals are which.</summary>
 internal sealed record ColumnListing(Inventory Inventory, string Path, string[] Logs) : IOutcome
 {
-    /// <summary>The signal that jumps most is guessed to be the input, and of the others the one that was logged most to be the output.</summary>
-    private string Call => Inventory.Offers.Where(offer => offer.High > offer.Low).OrderByDescending(offer => offer.Stepwise).ToArray() is var moving
-        ? $"stochdsl new {Argument(Path)} {string.Concat(Logs.Select(log => $"--data {Argument(log)} "))}--inputs {Argument(moving.FirstOrDefault()?.Name ?? "a,b")} " +
-            $"--outputs {Argument(Inventory.Offers.Intersect(moving.Skip(1)).MaxBy(offer => offer.Readings)?.Name ?? "c")}"
-        : "";
+    /// <summary>The signal that jumps most is guessed to be the input, and the one that jumps least to be the output.</summary>
+    private string Call
+    {
+        get
+        {
+            string[] moving = [.. Inventory.Offers.Where(offer => offer.High > offer.Low).OrderByDescending(offer => offer.Stepwise).Select(offer => offer.Name)];
+            (string input, string output) = moving is [string first, .., string last] ? (first, last) : ("a,b", "c");
+            return $"stochdsl new {Argument(Path)} {string.Concat(Logs.Select(log => $"--data {Argument(log)} "))}--inputs {Argument(input)} --outputs {Argument(output)}";
+        }
+    }
 
     /// <summary>As a shell wants it.</summary>
     public static string Argument(string text) => text.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '/' or ',' or ':') ? text

@@ -42,6 +42,7 @@ internal static class ModelFile
             json.Numbers("residuals", Column(model.Draws, output.Index));
         })));
 
+        json.Numbers("disturbanceFactor", model.DisturbanceFactor().SelectMany(column => column));
         int end = samples.LastWhole(signature.Automatic ? 1 : signature.Lag) + 1, kept = Enumerable.Range(1, MostLag + 1).Last(rows => rows == 1 || samples.IsWhole(end - rows, rows));
         BySignal("lastRows", signals, signal => samples.Signal(signal)[(end - kept)..end]);
         if (signature.HankelRows > 0)
@@ -86,6 +87,8 @@ internal static class ModelFile
         Require(root.Member("integral").GetDouble() is >= 0 and <= 1, "integral");
         int[] late = [.. root.Member("loggedLate").Names().Select(input => Array.IndexOf(signature.Inputs, input))];
         Require(!late.Contains(-1), "loggedLate");
+        double[] factor = Usable(root.Member("disturbanceFactor").Numbers(), "disturbanceFactor");
+        Require(Math.Sqrt(factor.Length) == (signature.Measured.Length > 0 ? signature.Measured : signature.Outputs).Length, "disturbanceFactor");
         (Samples samples, int[] fitted, double[] residuals) = ReadRows(root, signature, name);
         return (signature, new LearnedModel
         {
@@ -97,6 +100,7 @@ internal static class ModelFile
             FittedRows = [.. fitted],
             Residuals = [.. residuals],
             Draws = [.. Table("residuals")],
+            SavedFactor = [.. factor],
             ResidualCovariance = [.. covariance],
             Exact = [.. equations.Select(equation => equation.Member("exact").GetBoolean())],
             Rank = regressors.Length,

@@ -60,22 +60,8 @@ internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLa
     /// <summary>Uncorrelated parts of one step's disturbance. A law says nothing of correlation, so that is the recording's.</summary>
     private List<double[]> Shocks()
     {
-        int count = measured ? samples.Disturbances : samples.Outputs;
-        double[] values = measured
-            ? [.. model.FittedRows.SelectMany(target => Enumerable.Range(0, count).Select(i => samples.Disturbance(target - 1, i)))]
-            : [.. model.Residuals];
-        double[] means = [.. Enumerable.Range(0, count).Select(i => model.FittedRows.Select((_, t) => values[(t * count) + i]).Average())];
-        var factor = new TriangularFactor(count);
-        for (int start = 0; start < values.Length; start += count)
-        {
-            Vectors.Add(-1, means, values.AsSpan(start, count));
-            factor.Add(values.AsSpan(start, count));
-        }
-
-        double[][] columns = factor.Finish();
-        double[] scales = [.. columns.Select((column, i) => i < laws.Count && laws[i].Std >= 0 && Vectors.Norm(column) > 0
-            ? laws[i].Std / Vectors.Norm(column)
-            : 1 / Math.Sqrt(model.FittedRows.Length - (measured ? 1 : model.Rank)))];
-        return [.. Enumerable.Range(0, count).Select(k => columns.Select((column, i) => scales[i] * column[k]).ToArray())];
+        double[][] columns = model.DisturbanceFactor();
+        double[] scales = [.. columns.Select((column, i) => i < laws.Count && laws[i].Std >= 0 && Vectors.Norm(column) > 0 ? laws[i].Std / Vectors.Norm(column) : 1)];
+        return [.. Enumerable.Range(0, columns.Length).Select(k => columns.Select((column, i) => scales[i] * column[k]).ToArray())];
     }
 }

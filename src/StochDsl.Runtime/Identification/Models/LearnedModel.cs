@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Models;
@@ -36,6 +37,9 @@ internal sealed record LearnedModel
 
     /// <summary>The residuals that disturbances are drawn from, and that a saved model keeps. Empty in a model that only serves a test.</summary>
     public ImmutableArray<double> Draws { get; init; } = [];
+
+    /// <summary><see cref="DisturbanceFactor"/>, column by column, in a saved model, which lacks the rows to find it from.</summary>
+    public ImmutableArray<double> SavedFactor { get; init; } = [];
 
     /// <summary>The time between its steps, if the problem or the recording told.</summary>
     public double? SampleSeconds { get; init; }
@@ -101,6 +105,29 @@ internal sealed record LearnedModel
         return window < 0 ? throw new ArgumentOutOfRangeException(nameof(row), row, "The row's window is not whole.")
             : Samples.Disturbances > 0 ? Samples.Disturbance(row - 1, component)
             : Residuals[(window * Samples.Outputs) + component] + DisturbanceMeans[component];
+    }
+
+    /// <summary>The columns of a triangular R whose R'R is the covariance of the recording's disturbances, measured or else residual.</summary>
+    public double[][] DisturbanceFactor()
+    {
+        bool measured = Samples.Disturbances > 0;
+        int count = measured ? Samples.Disturbances : Samples.Outputs;
+        if (!SavedFactor.IsEmpty)
+        {
+            return [.. SavedFactor.Chunk(count)];
+        }
+
+        double[] values = measured ? [.. FittedRows.SelectMany(target => Enumerable.Range(0, count).Select(i => Samples.Disturbance(target - 1, i)))] : [.. Residuals];
+        double[] means = [.. Enumerable.Range(0, count).Select(i => FittedRows.Select((_, t) => values[(t * count) + i]).Average())];
+        TriangularFactor factor = new(count);
+        for (int start = 0; start < values.Length; start += count)
+        {
+            Vectors.Add(-1, means, values.AsSpan(start, count));
+            factor.Add(values.AsSpan(start, count));
+        }
+
+        double freedom = Math.Sqrt(Math.Max(1, FittedRows.Length - (measured ? 1 : Rank)));
+        return Array.ConvertAll(factor.Finish(), column => Array.ConvertAll(column[..count], entry => entry / freedom));
     }
 
     /// <summary>One of the recording's residuals, all components from the same row.</summary>

@@ -47,6 +47,17 @@ internal static class Problems
 
         """;
 
+    /// <summary>Each input is one more than the one before, so it counts the steps.</summary>
+    public const string Counter = """
+        problem Counter
+        input u
+        state x
+        model { next(x) = 0.5*x + u }
+        horizon 1
+        minimize (u - prev(u) - 1)^2
+
+        """;
+
     /// <summary>The 90% quantile of the standard normal distribution.</summary>
     public const double Quantile90 = 1.2815515655446004;
 

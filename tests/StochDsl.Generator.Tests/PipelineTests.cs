@@ -1,4 +1,5 @@
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace StochDsl.Generator.Tests;
 
@@ -38,6 +39,21 @@ public sealed class PipelineTests
         Assert.StartsWith(expected, app.Diagnostics()[0].ToString(), StringComparison.Ordinal);
         Assert.Contains("class Good ", app.Source(), StringComparison.Ordinal);
     }
+
+    [Theory]
+    [InlineData(LanguageVersion.CSharp7_3, "7.3")]
+    [InlineData(LanguageVersion.CSharp11, "11.0")]
+    public void OlderCSharpIsAnErrorInTheProblemFileAndGivesNoCode(LanguageVersion version, string name)
+    {
+        GeneratorDriverRunResult result = new App(ProblemFile.Halfway("Old", path: "old.sdpc")) { Language = new(version) }.Generate().GetRunResult();
+
+        Assert.StartsWith($"old.sdpc(1,9): error SDPC0103: The controller's class needs C# 12, and this project uses C# {name}.", Assert.Single(result.Diagnostics).ToString(), StringComparison.Ordinal);
+        Assert.Empty(result.GeneratedTrees);
+    }
+
+    [Fact]
+    public void EmissionHeedsACancellation() => Assert.Throws<OperationCanceledException>(() =>
+        ControllerSource.Write(Parser.ProblemParser.Parse(ProblemFile.Halfway("Late").GetText()!.ToString()).Problem!, "App", new CancellationToken(canceled: true)));
 
     [Fact]
     public void TwoProblemsLiveInOneProject()

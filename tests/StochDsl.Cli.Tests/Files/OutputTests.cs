@@ -1,3 +1,4 @@
+using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Files;
 
 namespace StochDsl.Cli.Tests.Files;
@@ -52,6 +53,54 @@ public sealed class OutputTests : Workspace
     {
         File.CreateSymbolicLink(PathOf("loop"), "loop");
         Run("simulate", Write(Problems.Halving), "--runs", "1e9", "--csv", PathOf(name)).AssertRefused(2, "SDPC0116", words);
+    }
+
+    [UnixFact]
+    public void ACopyWithTheSameTimeIsNotTheInputButAHardLinkIs()
+    {
+        string problem = Write(Problems.Halving);
+        Unix.Run("cp", "-p", problem, PathOf("copy"));
+        Unix.Run("ln", problem, PathOf("twin"));
+        Ask("solve", problem, "--csv", PathOf("copy"));
+        Assert.Equal([0, 1], Column("copy", "step"));
+        Run("solve", problem, "--csv", PathOf("twin")).AssertRefused(2, "SDPC0115");
+    }
+
+    [UnixFact]
+    public void TwoDotsGoUpFromWhereALinkLeads()
+    {
+        Directory.CreateDirectory(PathOf("far/inner"));
+        Directory.CreateSymbolicLink(PathOf("link"), "far/inner");
+        string problem = Write(Problems.Halving, "far/a.sdpc");
+        Ask("solve", PathOf("link/../a.sdpc"), "--csv", PathOf("link/../plan.csv"));
+        Assert.Equal([0, 1], Column("far/plan.csv", "step"));
+        Run("solve", problem, "--csv", PathOf("link/../a.sdpc")).AssertRefused(2, "SDPC0115");
+        Assert.Equal(["far", "link"], Files());
+    }
+
+    [UnixFact]
+    public async Task ANamedPipeIsWrittenIntoAndStaysOne()
+    {
+        string pipe = PathOf("pipe");
+        Unix.Run("mkfifo", pipe);
+        Task<string> read = Task.Factory.StartNew(() => File.ReadAllText(pipe), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Ask("solve", Write(Problems.Halving), "--csv", pipe);
+        Assert.StartsWith("step,", await read, StringComparison.Ordinal);
+        Unix.Run("test", "-p", pipe);
+    }
+
+    /// <summary>A folder that has taken the name meanwhile refuses the rename, as a file that Excel has open does on Windows.</summary>
+    [Fact]
+    public void AResultThatCannotTakeItsPlaceIsKeptBesideIt()
+    {
+        using StringWriter errors = new();
+        Write("earlier", "result-2.csv");
+        Destination destination = new Destinations([], new FindingLog(errors)).Claim(PathOf("result.csv"))!;
+        Directory.CreateDirectory(PathOf("result.csv"));
+        string kept = destination.Write(writer => writer.Write("hours of work"));
+        Assert.Equal(("result-3.csv", "hours of work"), (Path.GetFileName(kept), File.ReadAllText(kept)));
+        Assert.Contains($"The result is in {kept}", errors.ToString(), StringComparison.Ordinal);
+        Assert.Equal(["result-2.csv", "result-3.csv", "result.csv"], Files());
     }
 
     [Fact]

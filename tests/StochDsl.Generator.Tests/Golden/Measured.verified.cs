@@ -27,6 +27,12 @@ namespace App
         public Measured(global::StochDsl.Runtime.Recording recording)
             : base(new global::StochDsl.Runtime.Generated.MeasuredProblem(), recording) => Plan = new NamedPlan(this);
 
+        private Measured(global::StochDsl.Runtime.IdentifiedModel model)
+            : base(new global::StochDsl.Runtime.Generated.MeasuredProblem(), model) => Plan = new NamedPlan(this);
+
+        /// <summary>Prepares a controller with a model that was learned before. One for other signals or another sample time is refused.</summary>
+        public static Measured FromModel(global::StochDsl.Runtime.IdentifiedModel model) => new(model);
+
         /// <summary>The newest plan.</summary>
         public override NamedPlan Plan { get; }
 

@@ -10,8 +10,6 @@ namespace StochDsl.Generator.Tests.Rigs;
 /// <summary>A user's project at its strictest: C# 12, nullable, XML documentation, and no warning of any level allowed.</summary>
 internal sealed class App(params ProblemFile[] files)
 {
-    private static readonly CSharpParseOptions Language = new(LanguageVersion.CSharp12, DocumentationMode.Diagnose);
-
     private static readonly MetadataReference[] References =
     [
         .. Directory.GetFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System*.dll")
@@ -24,6 +22,8 @@ internal sealed class App(params ProblemFile[] files)
         new(OutputKind.DynamicallyLinkedLibrary, nullableContextOptions: NullableContextOptions.Enable, warningLevel: 9999));
 
     public string RootNamespace { get; init; } = "App";
+
+    public CSharpParseOptions Language { get; init; } = new(LanguageVersion.CSharp12, DocumentationMode.Diagnose);
 
     /// <summary>The user's own C#.</summary>
     public string Code { get; init; } = "";

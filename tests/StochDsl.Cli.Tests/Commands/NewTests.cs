@@ -1,0 +1,107 @@
+using System.Text.Json.Nodes;
+
+namespace StochDsl.Cli.Tests.Commands;
+
+public sealed class NewTests : Workspace
+{
+    private string Problem => PathOf("my oven.sdpc");
+
+    [Fact]
+    public void WithoutSignalsItListsTheColumnsAndWritesNothing()
+    {
+        JsonNode listing = Ask("new", Problem, "--data", Log("time (s),Heater 1 (%),T,room"));
+        Assert.Equal(["Heater 1 (%)", "T", "room"], listing.At("columns").AsArray().Select(column => column!.Text("name")));
+        Assert.Equal((400, 10, 90), (listing.Number("columns/0/readings"), listing.Number("columns/0/lowest"), listing.Number("columns/0/highest")));
+        Assert.Contains("--inputs \"Heater 1 (%)\" --outputs ", listing.Text("call"), StringComparison.Ordinal);
+        Assert.Equal(["log.csv"], Files());
+    }
+
+    [Fact]
+    public void ALongFormIsListedByNameWithoutItsBadReadings()
+    {
+        string log = Write("tag,time,value,quality\n" + string.Concat(Enumerable.Range(1, 30).Select(i => $"valve,{i},{i % 2},Good\nlevel,{i},{(i == 5 ? "-1,Bad" : $"{i},Good")}\n")), "log.csv");
+        JsonNode level = Ask("new", Problem, "--data", log).At("columns/1");
+        Assert.Equal(("level", 29, 1, 30), (level.Text("name"), level.Number("readings"), level.Number("lowest"), level.Number("highest")));
+    }
+
+    [Theory]
+    [InlineData("time (s),Heater 1 (%),T,room", "Heater 1 (%)", "T", "room", "heater_1", "T", "room")]
+    [InlineData("time (s),Q,T,room", "heat=Q", "w=3", "4", "heat", "w", "room")]
+    [InlineData("time (s),k,N,prev", "k", "N", "prev", "k_2", "N_2", "prev_2")]
+    [InlineData("time (s),input,horizon,sample", "input", "horizon", "sample", "input", "horizon", "sample")]
+    [InlineData("time (s),Q,T,T", "Q", "3", "4", "Q", "column3", "column4")]
+    [InlineData("time (s),2nd valve,sensor.room_air,Außen °C", "2nd valve", "sensor.room_air", "Außen °C", "signal_2nd_valve", "room_air", "außen_c")]
+    public void TheFileControlsThePlantAsItIs(string header, string inputs, string outputs, string known, string input, string output, string load)
+    {
+        Ask("new", Problem, "--data", Log(header), "--inputs", inputs, "--outputs", outputs, "--known", known);
+        JsonNode check = Ask("check", Problem);
+        Assert.Equal(("MyOven", 10), (check.Text("problem"), check.Number("sampleSeconds")));
+        Assert.Empty(check.At("diagnostics").AsArray());
+        Assert.Equal(0.5, check.Number("recording/gains/0/gain"), 0.02);
+
+        // At rest T = 0.5 Q + room.
+        JsonNode loop = Ask("simulate", Problem, "--runs", "5", "--steps", "60", "--set", $"{output}_target=50");
+        Assert.Equal(50, loop.Number($"signals/{output}/mean/60"), 0.5);
+        Assert.Equal(2 * (50 - loop.Number($"signals/{load}/mean/59")), loop.Number($"signals/{input}/mean/59"), 2.0);
+        Assert.Contains($"10 <= {input} <= 90", File.ReadAllText(Problem), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ItNamesItsLogFromWhereItStands()
+    {
+        Directory.CreateDirectory(PathOf("inner"));
+        Ask("new", PathOf("inner/a.sdpc"), "--data", Log("time (s),Q,T,room"), "--inputs", "Q", "--outputs", "T");
+        Assert.Contains("data \"../log.csv\"", File.ReadAllText(PathOf("inner/a.sdpc")), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void TheSampleLogGivesTheDryersGains()
+    {
+        Ask("new", Problem, "--data", Sample("dryer_history.csv"), "--inputs", "gas=FV102.OP", "--outputs", "temperature=TT101.PV", "--known", "feed=FT103.PV");
+        JsonNode check = Ask("check", Problem);
+        Assert.Equal(30, check.Number("sampleSeconds"));
+        Assert.Equal(0.9, check.Number("recording/gains/0/gain"), 0.05);
+        Assert.Equal(-1.5, check.Number("recording/gains/1/gain"), 0.15);
+    }
+
+    [Fact]
+    public void ItNeverReplacesAFileOrWritesThroughALink()
+    {
+        string log = Log("time (s),Q,T,room");
+        File.CreateSymbolicLink(PathOf("link.sdpc"), "nowhere");
+        foreach (string path in (string[])[Write("mine"), log, PathOf("link.sdpc")])
+        {
+            Run("new", path, "--data", log, "--inputs", "Q", "--outputs", "T").AssertRefused(2, "SDPC0115");
+        }
+
+        Assert.Equal("mine", File.ReadAllText(PathOf("problem.sdpc")));
+        Assert.Equal(["link.sdpc", "log.csv", "problem.sdpc"], Files());
+    }
+
+    [Theory]
+    [InlineData(2, "SDPC0110", "needs both", "--inputs", "Q")]
+    [InlineData(2, "SDPC0110", "named twice", "--inputs", "Q", "--outputs", "T,2")]
+    [InlineData(2, "SDPC0110", "is empty", "--inputs", "Q,", "--outputs", "T")]
+    [InlineData(1, "SDPC0210", "'flow'", "--inputs", "flow", "--outputs", "T")]
+    public void AWrongChoiceWritesNothing(int code, string id, string words, params string[] flags)
+    {
+        Run(["new", Problem, "--data", Log("time (s),Q,T,room"), .. flags]).AssertRefused(code, id, words);
+        Assert.Equal(["log.csv"], Files());
+    }
+
+    /// <summary>Rows 10 s apart of time, Q, T and room, where next(T) = 0.8 T + 0.1 Q + 0.2 room.</summary>
+    private string Log(string header)
+    {
+        (Random random, List<string> rows) = (new(1), [header]);
+        (double heat, double temperature, double room) = (10, 25, 20);
+        for (int row = 0; row < 400; row++)
+        {
+            heat = row % 8 == 0 ? 10 + (20 * random.Next(5)) : heat;
+            room = 20 + (0.9 * (room - 20)) + random.NextDouble() - 0.5;
+            rows.Add(FormattableString.Invariant($"{10 * row},{heat},{temperature + (0.2 * (random.NextDouble() - 0.5)):F2},{room:F2}"));
+            temperature = (0.8 * temperature) + (0.1 * heat) + (0.2 * room);
+        }
+
+        return Write(string.Join('\n', rows), "log.csv");
+    }
+}

@@ -1,0 +1,83 @@
+using System.Diagnostics;
+
+namespace StochDsl.Cli.Tests.Service;
+
+public sealed class ProcessTests : Workspace
+{
+    private const string Line = """{"x": 0}""";
+
+    [Fact]
+    public async Task AClosedOutputEndsTheLoopThoughItsInputStaysOpen()
+    {
+        using ToolProcess tool = Start();
+        await tool.Answer(Line);
+        tool.Process.StandardOutput.Close();
+        tool.Send(Line);
+        Assert.Equal((0, ""), await tool.End());
+    }
+
+    [UnixFact]
+    public async Task ARequestToStopEndsItWithItsStateInStep()
+    {
+        using ToolProcess tool = Start();
+        await tool.Answer(Line);
+        await tool.Answer(Line);
+        Unix.Run("kill", "-TERM", $"{tool.Process.Id}");
+        Assert.Equal((0, ""), await tool.End());
+        Assert.Equal(3, NextInput());
+    }
+
+    /// <summary>It is given lines faster than it can answer, so it spends nearly all its time saving.</summary>
+    [Fact]
+    public async Task AKillLeavesTheStateOfTheLastAnswerOrOfTheStepAfterIt()
+    {
+        Random random = new(1);
+        for (int kill = 0; kill < 8; kill++)
+        {
+            using ToolProcess tool = Start();
+            double answered = (await tool.Answer(Line)).Number("input/u");
+            tool.Send(string.Join('\n', Enumerable.Repeat(Line, 300)));
+            await Task.Delay(random.Next(20));
+            tool.Process.Kill();
+            answered += (await tool.Process.StandardOutput.ReadToEndAsync()).Count('\n');
+            await tool.End();
+            Assert.InRange(NextInput() - Math.Round(answered), 1, 2);
+        }
+
+        Assert.Equal(["problem.sdpc", "state.json"], Files());
+    }
+
+    [Fact]
+    public async Task ALoopWhoseStateCannotBeWrittenGoesOnAndSaysSoOnce()
+    {
+        using ToolProcess tool = Start();
+        await tool.Answer(Line);
+        Directory.CreateDirectory(PathOf("state.json.stochdsl-draft"));
+        await tool.Answer(Line);
+        await tool.Answer(Line);
+        Directory.Delete(PathOf("state.json.stochdsl-draft"));
+        await tool.Answer(Line);
+        tool.Process.StandardInput.Close();
+        (int code, string error) = await tool.End();
+        Assert.Contains("warning SDPC0133", Assert.Single(error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Equal((0, 5), (code, NextInput()));
+    }
+
+    [Fact]
+    public async Task OtherCommandsDoNotLoadTheProtocolLibrary()
+    {
+        using ToolProcess tool = Start();
+        await tool.Answer(Line);
+        string[] loaded = [.. tool.Process.Modules.Cast<ProcessModule>().Select(module => module.ModuleName)];
+        Assert.Contains("System.Text.Json.dll", loaded);
+        Assert.DoesNotContain(loaded, name => name.StartsWith("OmniSharp", StringComparison.Ordinal));
+    }
+
+    private ToolProcess Start() => new(Cache, "run", Write(Problems.Counter), "--state", PathOf("state.json"));
+
+    private double NextInput()
+    {
+        StandardInput = Line;
+        return Math.Round(Run("run", PathOf("problem.sdpc"), "--state", PathOf("state.json")).Json.Number("input/u"));
+    }
+}

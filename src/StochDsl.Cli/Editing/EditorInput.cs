@@ -9,12 +9,16 @@ internal sealed class EditorInput(Stream input) : ForwardStream
 
     public Task Ended => ended.Task;
 
-    public override int Read(Span<byte> buffer)
+    public override int Read(Span<byte> buffer) => throw new NotSupportedException();
+
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        int count = input.Read(buffer);
+        int count = await input.ReadAsync(buffer, cancellationToken);
         if (count == 0 && !buffer.IsEmpty)
         {
+            // The library is not told. If its input ends within a message, it looks for the rest at full speed for ever.
             ended.TrySetResult();
+            await Task.Delay(Timeout.Infinite, cancellationToken);
         }
 
         return count;

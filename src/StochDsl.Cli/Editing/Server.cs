@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using OmniSharp.Extensions.LanguageServer.Protocol;
+using OmniSharp.Extensions.LanguageServer.Protocol.Client.Capabilities;
 using OmniSharp.Extensions.LanguageServer.Protocol.Document;
 using OmniSharp.Extensions.LanguageServer.Protocol.Models;
+using OmniSharp.Extensions.LanguageServer.Protocol.Server;
 using OmniSharp.Extensions.LanguageServer.Protocol.Server.Capabilities;
 using OmniSharp.Extensions.LanguageServer.Server;
 
@@ -24,17 +26,32 @@ internal sealed class Server
         using EditorInput watched = new(input);
         using LanguageServer server = LanguageServer.Create(options => Configure(options.WithInput(watched).WithOutput(output)));
         editor = server;
-        if (await Task.WhenAny(server.Initialize(CancellationToken.None), watched.Ended) != watched.Ended && await Task.WhenAny(server.WaitForExit, watched.Ended) == watched.Ended)
+
+        // Each read of these listens anew, and misses what came before.
+        (Task shutDown, Task exited) = (server.WasShutDown, server.WaitForExit);
+        _ = server.Initialize(CancellationToken.None);
+        if (await Task.WhenAny(exited, watched.Ended) == watched.Ended)
         {
             // The last messages may still be on their way through the library.
-            await Task.WhenAny(server.WaitForExit, Task.Delay(TimeSpan.FromSeconds(1)));
+            await Task.WhenAny(exited, Task.Delay(TimeSpan.FromSeconds(1)));
         }
 
-        return server.WasShutDown.IsCompleted;
+        return shutDown.IsCompletedSuccessfully;
+    }
+
+    /// <summary>The library offers a feature only to an editor that lists it, and the protocol leaves those lists optional.</summary>
+    private static Task OfferUnlisted(ILanguageServer server, InitializeParams request, InitializeResult response, CancellationToken cancellation)
+    {
+        (ServerCapabilities offered, TextDocumentClientCapabilities? listed) = (response.Capabilities, request.Capabilities?.TextDocument);
+        offered.HoverProvider ??= listed?.Hover.Value is null ? new(true) : null;
+        offered.DefinitionProvider ??= listed?.Definition.Value is null ? new(true) : null;
+        offered.CompletionProvider ??= listed?.Completion.Value is null ? new() : null;
+        return Task.CompletedTask;
     }
 
     private void Configure(LanguageServerOptions options) => options
         .WithServerInfo(new ServerInfo { Name = "stochdsl", Version = typeof(Server).Assembly.GetName().Version?.ToString(3) })
+        .OnInitialized(OfferUnlisted)
         .OnTextDocumentSync(
             TextDocumentSyncKind.Full,
             uri => new TextDocumentAttributes(uri, "sdpc"),

@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "race", "loop", "models", "growth", "logs"];
+string[] parts = ["start", "plants", "race", "loop", "models", "stored", "growth", "logs"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -39,6 +39,11 @@ if (Wanted("loop"))
 if (Wanted("models"))
 {
     ModelSteps.Report();
+}
+
+if (Wanted("stored"))
+{
+    StoredFiles.Report();
 }
 
 if (Wanted("growth"))

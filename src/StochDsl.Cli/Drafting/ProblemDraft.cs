@@ -5,6 +5,7 @@ using StochDsl.Cli.Files;
 using StochDsl.Parser;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Recordings.Resampling;
 
 namespace StochDsl.Cli.Drafting;
 
@@ -89,7 +90,8 @@ internal sealed class ProblemDraft
     {
         if (settings.SampleSeconds is double sample)
         {
-            Line($"sample {Format.Duration(sample, 6)}", "the controller must be run this often");
+            bool averaged = survey.Model.Samples.Provenance.Contributions().Any(source => source.Method == Resampler.Averaged);
+            Line($"sample {Format.Duration(sample, 6)}", $"the controller must be run this often{(averaged ? ", on readings that are averaged as the log's were" : "")}");
         }
 
         string[] lines =

@@ -54,6 +54,22 @@ public sealed class NewTests : Workspace
         Assert.Contains("data \"../log.csv\"", File.ReadAllText(PathOf("inner/a.sdpc")), StringComparison.Ordinal);
     }
 
+    /// <summary>The plant's time constant is 100 s, and ten steps of it are advised.</summary>
+    [Fact]
+    public void ALogFarFasterThanItsPlantGetsALongerSampleTime()
+    {
+        (Random random, List<string> rows, double heat, double temperature) = (new(2), ["time (s),Q,T"], 0, 0);
+        for (int second = 0; second < 4000; second++)
+        {
+            heat = second % 150 == 0 ? random.Next(10) : heat;
+            rows.Add(FormattableString.Invariant($"{second},{heat},{temperature + (0.1 * random.NextDouble()):F3}"));
+            temperature += 0.01 * (heat - temperature);
+        }
+
+        Ask("new", Problem, "--data", Write(string.Join('\n', rows), "log.csv"), "--inputs", "Q", "--outputs", "T");
+        Assert.Matches("sample 10 s +# .* averaged", File.ReadAllText(Problem));
+    }
+
     [Fact]
     public void TheSampleLogGivesTheDryersGains()
     {

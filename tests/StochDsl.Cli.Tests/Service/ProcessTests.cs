@@ -10,20 +10,20 @@ public sealed class ProcessTests : Workspace
     public async Task AClosedOutputEndsTheLoopThoughItsInputStaysOpen()
     {
         using ToolProcess tool = Start();
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
         tool.Process.StandardOutput.Close();
         tool.Send(Line);
-        Assert.Equal((0, ""), await tool.End());
+        Assert.Equal((0, ""), await tool.EndAsync());
     }
 
     [UnixFact]
     public async Task ARequestToStopEndsItWithItsStateInStep()
     {
         using ToolProcess tool = Start();
-        await tool.Answer(Line);
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
+        await tool.AnswerAsync(Line);
         Unix.Run("kill", "-TERM", $"{tool.Process.Id}");
-        Assert.Equal((0, ""), await tool.End());
+        Assert.Equal((0, ""), await tool.EndAsync());
         Assert.Equal(3, NextInput());
     }
 
@@ -35,12 +35,12 @@ public sealed class ProcessTests : Workspace
         for (int kill = 0; kill < 8; kill++)
         {
             using ToolProcess tool = Start();
-            double answered = (await tool.Answer(Line)).Number("input/u");
+            double answered = (await tool.AnswerAsync(Line)).Number("input/u");
             tool.Send(string.Join('\n', Enumerable.Repeat(Line, 300)));
             await Task.Delay(random.Next(20));
             tool.Process.Kill();
             answered += (await tool.Process.StandardOutput.ReadToEndAsync()).Count('\n');
-            await tool.End();
+            await tool.EndAsync();
             Assert.InRange(NextInput() - Math.Round(answered), 1, 2);
         }
 
@@ -51,14 +51,14 @@ public sealed class ProcessTests : Workspace
     public async Task ALoopWhoseStateCannotBeWrittenGoesOnAndSaysSoOnce()
     {
         using ToolProcess tool = Start();
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
         Directory.CreateDirectory(PathOf("state.json.stochdsl-draft"));
-        await tool.Answer(Line);
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
+        await tool.AnswerAsync(Line);
         Directory.Delete(PathOf("state.json.stochdsl-draft"));
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
         tool.Process.StandardInput.Close();
-        (int code, string error) = await tool.End();
+        (int code, string error) = await tool.EndAsync();
         Assert.Contains("warning SDPC0133", Assert.Single(error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
         Assert.Equal((0, 5), (code, NextInput()));
     }
@@ -67,7 +67,7 @@ public sealed class ProcessTests : Workspace
     public async Task OtherCommandsDoNotLoadTheProtocolLibrary()
     {
         using ToolProcess tool = Start();
-        await tool.Answer(Line);
+        await tool.AnswerAsync(Line);
         string[] loaded = [.. tool.Process.Modules.Cast<ProcessModule>().Select(module => module.ModuleName)];
         Assert.Contains("System.Text.Json.dll", loaded);
         Assert.DoesNotContain(loaded, name => name.StartsWith("OmniSharp", StringComparison.Ordinal));

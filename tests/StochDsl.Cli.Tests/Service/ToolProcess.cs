@@ -19,13 +19,13 @@ internal sealed class ToolProcess(string? cache, params string[] arguments) : ID
 
     public void Send(string line) => Process.StandardInput.WriteLine(line);
 
-    public async Task<JsonNode> Answer(string line)
+    public async Task<JsonNode> AnswerAsync(string line)
     {
         Send(line);
         return JsonNode.Parse(await Process.StandardOutput.ReadLineAsync().WaitAsync(Patience) ?? throw new InvalidOperationException(await Process.StandardError.ReadToEndAsync()))!;
     }
 
-    public async Task<(int Code, string Error)> End()
+    public async Task<(int Code, string Error)> EndAsync()
     {
         await Process.WaitForExitAsync().WaitAsync(Patience);
         return (Process.ExitCode, await Process.StandardError.ReadToEndAsync());

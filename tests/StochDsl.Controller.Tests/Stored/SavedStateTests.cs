@@ -115,7 +115,7 @@ public class SavedStateTests
         folder.Delete(recursive: true);
     }
 
-    private static Controller DriftingController() =>
+    private static DataController DriftingController() =>
         Problems.FromModel(Problems.Create(Drifting, Plant.Record(seed: 1)), IdentifiedModel.Load(Path.Combine(AppContext.BaseDirectory, "Stored", "model-1.json")));
 
     /// <summary>Stops before and after the params and previews of a step, and before the first.</summary>

@@ -8,6 +8,8 @@ namespace StochDsl.Runtime.Recordings.Resampling;
 /// <summary>Brings the readings of one experiment onto a grid. There are rows wherever the first output is known, so an outage costs no memory.</summary>
 internal sealed class Resampler
 {
+    public const string Averaged = "averaged; do so in service too";
+
     /// <summary>A log whose own step is within this share of the wanted one is taken row by row.</summary>
     private const double SameStep = 0.02;
 
@@ -56,7 +58,7 @@ internal sealed class Resampler
     /// <summary>What becomes of a signal's readings, in a word or two.</summary>
     public string Method(int signal) => tracks[signal] switch
     {
-        MeasuredTrack { IsAveraged: true } => "averaged; do so in service too",
+        MeasuredTrack { IsAveraged: true } => Averaged,
         MeasuredTrack { OnChange: true } => "held between changes",
         MeasuredTrack => "interpolated",
         _ => "held",

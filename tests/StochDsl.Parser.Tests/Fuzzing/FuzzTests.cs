@@ -45,6 +45,13 @@ public class FuzzTests(ITestOutputHelper output)
             Assert.True(diagnostic.Position is { Line: > 0, Column: > 0 }, diagnostic.Message);
         }
 
+        // An editor asks about files in any condition.
+        foreach (Declaration declared in result.Declarations)
+        {
+            Assert.Equal(declared.Name == "N" ? declared.Kind : declared.Name, Editing.NameAt(text, declared.Position.Offset + 1)?.Name);
+            Assert.NotNull(Editing.WordsAt(text, declared.Position.Offset + declared.Position.Length));
+        }
+
         if (result.Problem is not null)
         {
             Invariants.Check(result.Problem);

@@ -122,6 +122,7 @@ public class SavedStateTests
     private static void AssertContinues(Func<Controller> create)
     {
         (Controller steady, Controller restarted, Random random) = (create(), create(), new Random(2));
+        create = steady is DataController learned ? () => Problems.FromModel(learned, learned.GetModel()) : create;
         for (int step = 0; step < 40; step++)
         {
             Script script = Script.Next(steady, random, first: step == 0);

@@ -15,7 +15,82 @@ internal static class ModelFile
     /// <summary>No problem looks further back.</summary>
     private const int MostLag = 200;
 
-    public static void Write(Stream stream, ModelSignature signature, LearnedModel model) => Json.Write(stream, json =>
+    /// <summary>The members that hold what was fitted. Signals and settings are compared with the problem instead, so that a refusal can name them.</summary>
+    private static readonly string[] Checked = ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel"];
+
+    public static void Write(Stream stream, ModelSignature signature, LearnedModel model)
+    {
+        using MemoryStream draft = new();
+        Json.Write(draft, json => WriteMembers(json, signature, model));
+        draft.Position = 0;
+        string checksum = Json.Read(draft, "", Checksum);
+        Json.Write(stream, json =>
+        {
+            WriteMembers(json, signature, model);
+            json.WriteString("checksum", checksum);
+        });
+    }
+
+    /// <exception cref="RecordingException">The file is no sound model.</exception>
+    public static (ModelSignature Signature, LearnedModel Model) Read(Stream stream, string name) => Json.Read(stream, name, root =>
+    {
+        ModelSignature signature = ReadSignature(root);
+        (string[] signals, int drivers) = (signature.Signals, signature.Inputs.Length + signature.Known.Length);
+        JsonElement[] equations = [.. signature.Outputs.Select(output => root.Member("equations").Member(output))];
+        int[][] delays = [.. signals.Select(signal => Whole(root.Member("delays").Member(signal), MostLag))];
+        Require(delays.Select((range, signal) => range is [int first, int last] && first >= (signal < drivers ? 0 : 1) && first <= last).All(sound => sound), "delays");
+
+        // In the learners' order, so that sums over them round alike.
+        Regressor[] regressors = [.. delays.SelectMany((range, signal) => Enumerable.Range(range[0], range[1] - range[0] + 1).Select(delay => new Regressor(signal, delay))).OrderBy(term => term.Delay)];
+        IEnumerable<double> Weights(JsonElement equation)
+        {
+            double[][] weights = [.. signals.Select(signal => Usable(equation.Member("weights").Member(signal).Numbers(), "weights"))];
+            Require(weights.Zip(delays).All(signal => signal.First.Length <= signal.Second[1] - signal.Second[0] + 1), "weights");
+            return regressors.Select(term => weights[term.Signal].ElementAtOrDefault(term.Delay - delays[term.Signal][0]));
+        }
+
+        double[] Each(string member) => Usable([.. equations.Select(equation => equation.Member(member).GetDouble())], member);
+        double[] Table(string member) => Usable(Interleaved([.. equations.Select(equation => equation.Member(member).Numbers())], member), member);
+        double[] covariance = Table("residualCovariance"), errors = Interleaved([.. from equation in equations from input in signals[..drivers] select equation.Member("stepErrors").Member(input).Numbers()], "stepErrors");
+        Require(covariance.Length == equations.Length * equations.Length && equations.Select((_, i) => covariance[i * (equations.Length + 1)]).All(variance => variance >= 0), "residualCovariance");
+        Require(errors.All(error => error >= 0), "stepErrors");
+        double? seconds = root.Member("sampleSeconds") is { ValueKind: not JsonValueKind.Null } sample ? sample.GetDouble() : null;
+        Require(seconds is null or (> 0 and < double.PositiveInfinity), "sampleSeconds");
+        Require(root.Member("integral").GetDouble() is >= 0 and <= 1, "integral");
+        int[] late = [.. root.Member("loggedLate").Names().Select(input => Array.IndexOf(signature.Inputs, input))];
+        Require(!late.Contains(-1), "loggedLate");
+        double[] factor = Usable(root.Member("disturbanceFactor").Numbers(), "disturbanceFactor");
+        Require(Math.Sqrt(factor.Length) == (signature.Measured.Length > 0 ? signature.Measured : signature.Outputs).Length, "disturbanceFactor");
+        (Samples samples, int[] fitted, double[] residuals) = ReadRows(root, signature, name);
+        if (root.TryGetProperty("checksum", out JsonElement checksum) && checksum.Name() != Checksum(root))
+        {
+            throw new InvalidDataException("its numbers do not match its \"checksum\". If they were edited on purpose, delete that member");
+        }
+
+        return (signature, new LearnedModel
+        {
+            Regressors = [.. regressors],
+            Coefficients = [.. equations.SelectMany(Weights)],
+            Constants = [.. Each("constant")],
+            DisturbanceMeans = [.. Each("disturbanceMean")],
+            Samples = samples,
+            FittedRows = [.. fitted],
+            Residuals = [.. residuals],
+            Draws = [.. Table("residuals")],
+            SavedFactor = [.. factor],
+            ResidualCovariance = [.. covariance],
+            Exact = [.. equations.Select(equation => equation.Member("exact").GetBoolean())],
+            Rank = regressors.Length,
+            Condition = double.NaN,
+            Integral = root.Member("integral").GetDouble(),
+            LoggedLate = [.. late],
+            StepErrors = new StepResponses(equations.Length, drivers, [.. errors]),
+            Description = root.Member("description").Name(),
+            SampleSeconds = seconds,
+        });
+    });
+
+    private static void WriteMembers(Utf8JsonWriter json, ModelSignature signature, LearnedModel model)
     {
         (string[] signals, Samples samples, int outputs) = (signature.Signals, model.Samples, signature.Outputs.Length);
         void BySignal(string name, IEnumerable<string> names, Func<int, IEnumerable<double>> values) =>
@@ -57,61 +132,20 @@ internal static class ModelFile
                 BySignal("residuals", signature.Outputs, output => Column(model.Residuals.Take(fitted.Length * outputs), output));
             });
         }
-    });
+    }
 
-    /// <exception cref="RecordingException">The file is no sound model.</exception>
-    public static (ModelSignature Signature, LearnedModel Model) Read(Stream stream, string name) => Json.Read(stream, name, root =>
+    /// <summary>Neither spacing nor the order of members counts, so a tool may reformat the file.</summary>
+    private static string Checksum(JsonElement root)
     {
-        ModelSignature signature = ReadSignature(root);
-        (string[] signals, int drivers) = (signature.Signals, signature.Inputs.Length + signature.Known.Length);
-        JsonElement[] equations = [.. signature.Outputs.Select(output => root.Member("equations").Member(output))];
-        int[][] delays = [.. signals.Select(signal => Whole(root.Member("delays").Member(signal), MostLag))];
-        Require(delays.Select((range, signal) => range is [int first, int last] && first >= (signal < drivers ? 0 : 1) && first <= last).All(sound => sound), "delays");
-
-        // In the learners' order, so that sums over them round alike.
-        Regressor[] regressors = [.. delays.SelectMany((range, signal) => Enumerable.Range(range[0], range[1] - range[0] + 1).Select(delay => new Regressor(signal, delay))).OrderBy(term => term.Delay)];
-        IEnumerable<double> Weights(JsonElement equation)
+        static IEnumerable<double> Numbers(JsonElement value) => value.ValueKind switch
         {
-            double[][] weights = [.. signals.Select(signal => Usable(equation.Member("weights").Member(signal).Numbers(), "weights"))];
-            Require(weights.Zip(delays).All(signal => signal.First.Length <= signal.Second[1] - signal.Second[0] + 1), "weights");
-            return regressors.Select(term => weights[term.Signal].ElementAtOrDefault(term.Delay - delays[term.Signal][0]));
-        }
-
-        double[] Each(string member) => Usable([.. equations.Select(equation => equation.Member(member).GetDouble())], member);
-        double[] Table(string member) => Usable(Interleaved([.. equations.Select(equation => equation.Member(member).Numbers())], member), member);
-        double[] covariance = Table("residualCovariance"), errors = Interleaved([.. from equation in equations from input in signals[..drivers] select equation.Member("stepErrors").Member(input).Numbers()], "stepErrors");
-        Require(covariance.Length == equations.Length * equations.Length && equations.Select((_, i) => covariance[i * (equations.Length + 1)]).All(variance => variance >= 0), "residualCovariance");
-        Require(errors.All(error => error >= 0), "stepErrors");
-        double? seconds = root.Member("sampleSeconds") is { ValueKind: not JsonValueKind.Null } sample ? sample.GetDouble() : null;
-        Require(seconds is null or (> 0 and < double.PositiveInfinity), "sampleSeconds");
-        Require(root.Member("integral").GetDouble() is >= 0 and <= 1, "integral");
-        int[] late = [.. root.Member("loggedLate").Names().Select(input => Array.IndexOf(signature.Inputs, input))];
-        Require(!late.Contains(-1), "loggedLate");
-        double[] factor = Usable(root.Member("disturbanceFactor").Numbers(), "disturbanceFactor");
-        Require(Math.Sqrt(factor.Length) == (signature.Measured.Length > 0 ? signature.Measured : signature.Outputs).Length, "disturbanceFactor");
-        (Samples samples, int[] fitted, double[] residuals) = ReadRows(root, signature, name);
-        return (signature, new LearnedModel
-        {
-            Regressors = [.. regressors],
-            Coefficients = [.. equations.SelectMany(Weights)],
-            Constants = [.. Each("constant")],
-            DisturbanceMeans = [.. Each("disturbanceMean")],
-            Samples = samples,
-            FittedRows = [.. fitted],
-            Residuals = [.. residuals],
-            Draws = [.. Table("residuals")],
-            SavedFactor = [.. factor],
-            ResidualCovariance = [.. covariance],
-            Exact = [.. equations.Select(equation => equation.Member("exact").GetBoolean())],
-            Rank = regressors.Length,
-            Condition = double.NaN,
-            Integral = root.Member("integral").GetDouble(),
-            LoggedLate = [.. late],
-            StepErrors = new StepResponses(equations.Length, drivers, [.. errors]),
-            Description = root.Member("description").Name(),
-            SampleSeconds = seconds,
-        });
-    });
+            JsonValueKind.Object => value.EnumerateObject().OrderBy(member => member.Name, StringComparer.Ordinal).SelectMany(member => Numbers(member.Value)),
+            JsonValueKind.Array => value.Numbers().Prepend(value.GetArrayLength()),
+            JsonValueKind.Number => [value.GetDouble()],
+            _ => [],
+        };
+        return Fingerprint.Of([], Checked.SelectMany(name => root.TryGetProperty(name, out JsonElement member) ? Numbers(member) : []));
+    }
 
     private static void WriteSignature(Utf8JsonWriter json, ModelSignature signature)
     {

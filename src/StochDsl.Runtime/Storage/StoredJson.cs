@@ -37,7 +37,7 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
         ArgumentNullException.ThrowIfNull(name);
         try
         {
-            using JsonDocument document = stream.CanSeek && stream.Length > MostBytes ? throw new InvalidDataException("it is too large to be one") : JsonDocument.Parse(stream);
+            using JsonDocument document = JsonDocument.Parse(Bounded(stream));
             JsonElement root = document.RootElement;
             if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out JsonElement format) || format.ToString() != Format)
             {
@@ -82,5 +82,18 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
         }
 
         File.Move(draft, target, overwrite: true);
+    }
+
+    /// <summary>A pipe or a device tells no length, and may have no end.</summary>
+    private static MemoryStream Bounded(Stream stream)
+    {
+        (MemoryStream content, byte[] block) = (new(), new byte[1 << 16]);
+        while (stream.Read(block) is > 0 and int count)
+        {
+            content.Write(block, 0, content.Length + count <= MostBytes ? count : throw new InvalidDataException("it is too large to be one"));
+        }
+
+        content.Position = 0;
+        return content;
     }
 }

@@ -75,6 +75,8 @@ public class SavedModelTests
         JsonNode file = JsonNode.Parse(Saved(learned.GetModel()))!;
         (file["equations"]!["y"]!["weights"]!["y"], file["equations"]!["y"]!["weights"]!["u"]) = (new JsonArray(0.5), new JsonArray(0, 1));
 
+        Assert.Contains("\"checksum\"", Assert.Throws<RecordingException>(() => Load(file.ToJsonString())).Description);
+        file.AsObject().Remove("checksum");
         Assert.Equal(SolveStatus.Optimal, Problems.FromModel(shorter, Load(file.ToJsonString())).Solve());
         file["equations"]!["y"]!["weights"]!["u"] = new JsonArray([.. Enumerable.Repeat(0.01, 45).Select(weight => JsonValue.Create(weight))]);
         Assert.Contains("further than the 40 steps", Assert.Throws<RecordingException>(() => Problems.FromModel(shorter, Load(file.ToJsonString()))).Description);
@@ -90,8 +92,8 @@ public class SavedModelTests
         Assert.Equal("SDPC0231", IdOf(text.Replace("\"version\": 1", "\"version\": 2")));
         Assert.All((string[])["", "u,y\n1,2", "[]", "{}", text[..^20], text.Replace("\"constant\"", "\"konstant\""), text.Replace("\"lag\": 2", "\"lag\": \"two\"")], file => Assert.Equal("SDPC0230", IdOf(file)));
 
-        // Whatever one member is changed to, the file is refused or gives a controller.
-        string[] lines = text.Split('\n');
+        // Whatever one member is changed to, a file without a checksum is refused or gives a controller.
+        string[] lines = text.Replace("\"checksum\"", "\"unchecked\"").Split('\n');
         foreach (int line in Enumerable.Range(0, lines.Length).Where(i => lines[i].Contains(':') && !lines[i].EndsWith('{')))
         {
             foreach (string value in (string[])["null", "-1", "1e400", "[]", "[0]", "[null, 1e300]", "[\"u\"]", "true"])

@@ -29,10 +29,15 @@ internal static partial class Picks
                 : throw new ToolException(Mistake.WrongCall, "stochdsl", $"{(name.Length > 0 ? $"Column {Wording.Quote(name)} is named twice" : "A name is empty")}. Name each column once, as an input, an output or a known signal.");
         }
 
-        // A name may hold a comma itself, as those of a long form do.
-        ColumnChoice[] All(string[] lists) =>
-            [.. lists.SelectMany(list => Find(list.Split('=', 2)[^1]) is not null || (list.Contains(", ", StringComparison.Ordinal) && list.Count('=') == 1 && list.IndexOf('=') < list.IndexOf(',') && Find(list.Split(',')[^1].Trim()) is null)
-                ? [list] : list.Split(',', StringSplitOptions.TrimEntries)).Select(Pick)];
+        // A name may hold a comma itself, as "heat=power, kitchen" of a long form does.
+        bool IsOneName(string list)
+        {
+            bool offeredWhole = Find(list.Split('=', 2)[^1]) is not null;
+            bool oneAliasInFront = list.Count('=') == 1 && list.IndexOf('=') < list.IndexOf(',');
+            return offeredWhole || (oneAliasInFront && list.Contains(", ", StringComparison.Ordinal) && Find(list.Split(',')[^1].Trim()) is null);
+        }
+
+        ColumnChoice[] All(string[] lists) => [.. lists.SelectMany(list => IsOneName(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries)).Select(Pick)];
         return new DataSettings { Lag = 1, Automatic = true, Inputs = All(inputs), Known = All(known), Outputs = All(outputs) };
     }
 

@@ -7,6 +7,9 @@ namespace StochDsl.Runtime.Contracts;
 /// <param name="saved">What to restore, or null to save.</param>
 internal sealed class Memory(Dictionary<string, double[]>? saved = null)
 {
+    /// <summary>Lists whose names end so have as many rows as a filter has at the moment.</summary>
+    public const string Ragged = ".root";
+
     public Dictionary<string, double[]> Values { get; } = saved ?? [];
 
     public bool Restores => saved is not null;

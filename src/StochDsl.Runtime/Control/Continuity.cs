@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Estimation;
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers;
@@ -9,9 +10,12 @@ namespace StochDsl.Runtime.Control;
 
 /// <summary>Carries what a controller remembers across a restart, and across a change of its model.</summary>
 /// <param name="publish">Has the controller take up its params.</param>
-internal sealed class Continuity(string problem, Instance instance, ParamStore parameters, IEstimator estimator, MarginKeeper margins, Planner planner, Action publish)
+internal sealed class Continuity(string problem, IReadOnlyList<string> measured, Instance instance, ParamStore parameters, IEstimator estimator, MarginKeeper margins, Planner planner, Action publish)
 {
     private string[]? slots;
+
+    /// <summary>A state may be saved at every step, and the model seldom changes.</summary>
+    private (LearnedModel? Model, string Fingerprint) last = (null, "");
 
     /// <summary>Changes the model so that the forecast at the present operating point, the margins and the plan in force stay as they are.</summary>
     public void Bridge(Action adopt)
@@ -36,8 +40,12 @@ internal sealed class Continuity(string problem, Instance instance, ParamStore p
         memory.Keep("handover.forecast", estimator.SteadyForecast());
         memory.Keep("handover.distances", margins.Distances());
         slots ??= [.. Enumerable.Range(0, instance.Layout.FirstDefined).Select(instance.Layout.NameOf)];
-        return new(problem, instance.Layout.Horizon, [.. instance.Layout.Measured.Select(slot => instance.Layout.Structure.Signals[instance.Layout.Slots[slot].Signal].Name)], slots,
-            instance.Model is { } model ? Fingerprint.Of([], model.Weights()) : "", memory.Values);
+        if (instance.Model is LearnedModel model && !ReferenceEquals(model, last.Model))
+        {
+            last = (model, Fingerprint.Of([], model.Weights()));
+        }
+
+        return new(problem, instance.Layout.Horizon, [.. measured], slots, last.Fingerprint, memory.Values);
     }
 
     /// <returns>Whether the state is of the model in use. If not, it is bridged to it.</returns>

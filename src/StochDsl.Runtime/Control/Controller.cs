@@ -44,9 +44,9 @@ public abstract class Controller
         PlanData = new PlanData(Instance, planner.Solution);
         margins = new MarginKeeper(Instance, planner.Solution);
         (estimates, planned) = (new EstimateView(Instance, estimator), new double[layout.Inputs]);
-        continuity = new Continuity(GetType().Name, Instance, ParamStore, estimator, margins, planner, PublishParams);
         InputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
+        continuity = new Continuity(GetType().Name, MeasurementNames, Instance, ParamStore, estimator, margins, planner, PublishParams);
     }
 
     /// <summary>The newest plan, of <see cref="Step"/> or of <see cref="Solve"/>.</summary>

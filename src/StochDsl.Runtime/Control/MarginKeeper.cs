@@ -182,7 +182,7 @@ internal sealed class MarginKeeper
         double below = layout.Rows[r].Info.Sides.HasFlag(Sides.Lower) ? -outcomes.Quantile(limits.Risk) : 0;
 
         // Too few outcomes lie in a far tail to show that it is lighter than a Gaussian one.
-        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.Draws.Length / instance.Model.Samples.Outputs, Draws) : Draws;
+        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.DrawRows, Draws) : Draws;
         double shift = Math.Max(above, below) - instance.Sigmas[r];
         return !double.IsFinite(shift) ? 0 : limits.Risk * independent < 10 ? Math.Max(shift, 0) : shift;
     }

@@ -23,11 +23,17 @@ internal static class ModelFile
         using MemoryStream draft = new();
         Json.Write(draft, json => WriteMembers(json, signature, model));
         draft.Position = 0;
-        string checksum = Json.Read(draft, "", Checksum);
+        using JsonDocument written = JsonDocument.Parse(draft);
         Json.Write(stream, json =>
         {
-            WriteMembers(json, signature, model);
-            json.WriteString("checksum", checksum);
+            // As text, which keeps each list on one line.
+            foreach (JsonProperty member in written.RootElement.EnumerateObject().Where(member => member.Name is not ("format" or "version")))
+            {
+                json.WritePropertyName(member.Name);
+                json.WriteRawValue(member.Value.GetRawText(), skipInputValidation: true);
+            }
+
+            json.WriteString("checksum", Checksum(written.RootElement));
         });
     }
 

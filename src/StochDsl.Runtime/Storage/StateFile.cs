@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Contracts.Wording;
 
@@ -9,9 +10,6 @@ namespace StochDsl.Runtime.Storage;
 internal sealed record StateFile(string Problem, int Horizon, string[] Measured, string[] Slots, string Model, Dictionary<string, double[]> Values)
 {
     public static readonly StoredJson Json = new("state", Version: 1, "Put back a sound copy, or move the file away to start afresh.");
-
-    /// <summary>Lists of these names have as many rows as a filter has at the moment.</summary>
-    public const string Ragged = ".root";
 
     private string Checksum => Values.OrderBy(list => list.Key, StringComparer.Ordinal) is var lists
         ? Fingerprint.Of([Problem, .. Measured, .. Slots, Model, .. lists.Select(list => list.Key)], lists.SelectMany(list => list.Value.Prepend(list.Value.Length)).Prepend(Horizon)) : "";
@@ -43,6 +41,6 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
         : other.Horizon != Horizon ? $"The state is of a problem with horizon {other.Horizon}, not {Horizon}."
         : !other.Slots.SequenceEqual(Slots) ? $"The state is of a problem with other signals or another lag: {Quote(other.Slots.Except(Slots).Concat(Slots.Except(other.Slots)).FirstOrDefault(Slots[0]))} differs."
         : Values.Keys.Union(other.Values.Keys).FirstOrDefault(name => !Values.TryGetValue(name, out double[]? own) || !other.Values.TryGetValue(name, out double[]? its)
-            || (own.Length != its.Length && !name.EndsWith(Ragged, StringComparison.Ordinal))) is string odd ? $"The state is of a problem with other params, constraints or sensors: {Quote(odd)} differs."
+            || (own.Length != its.Length && !name.EndsWith(Memory.Ragged, StringComparison.Ordinal))) is string odd ? $"The state is of a problem with other params, constraints or sensors: {Quote(odd)} differs."
         : null;
 }

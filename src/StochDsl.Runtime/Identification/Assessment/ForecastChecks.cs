@@ -35,7 +35,7 @@ internal static class ForecastChecks
     {
         // Forecasts that overlap share their errors, so those further ahead count for less.
         double Shortfall(ForecastScore score) => AssessmentDetails.BandLevel - Allowance - score.Coverage - (3 * Math.Sqrt(
-            AssessmentDetails.BandLevel * (1 - AssessmentDetails.BandLevel) / Math.Min(score.Forecasts, (double)study.Model.Draws.Length / study.Samples.Outputs / score.Step)));
+            AssessmentDetails.BandLevel * (1 - AssessmentDetails.BandLevel) / Math.Min(score.Forecasts, (double)study.Model.DrawRows / score.Step)));
         ForecastScore worst = outputs.SelectMany(output => output.Steps).MaxBy(Shortfall)!;
         (string name, double coverage) = outputs.Select(output => (output.Name, Coverage: output.Steps.Average(score => score.Coverage))).MinBy(output => output.Coverage);
         string? finding = Shortfall(worst) > 0 ? $"{Quote(worst.Output)}, {Count(worst.Step, "step")} ahead, covers only {Percent(worst.Coverage)}"

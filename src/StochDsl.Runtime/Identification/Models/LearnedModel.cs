@@ -76,6 +76,8 @@ internal sealed record LearnedModel
 
     public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
 
+    public int DrawRows => Draws.Length / Samples.Outputs;
+
     /// <summary>How many rows back the model looks.</summary>
     public int Lag => Regressors.Max(regressor => regressor.Delay);
 
@@ -131,7 +133,7 @@ internal sealed record LearnedModel
     }
 
     /// <summary>One of the recording's residuals, all components from the same row.</summary>
-    public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(Draws.Length / Samples.Outputs) * Samples.Outputs, Samples.Outputs);
+    public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(DrawRows) * Samples.Outputs, Samples.Outputs);
 
     /// <summary>All residuals, or those of rows spread evenly over a long recording.</summary>
     public ImmutableArray<double> TypicalResiduals() => FittedRows.Length <= MostDraws ? Residuals

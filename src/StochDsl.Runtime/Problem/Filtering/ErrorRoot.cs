@@ -62,8 +62,8 @@ internal sealed class ErrorRoot
     /// <summary>Only the rows in use are kept, so how many it has room for is no part of a stored state.</summary>
     public void Keep(Memory memory, string name)
     {
-        Count = memory.Restores ? memory.Values[name + ".root"].Length / Columns : Count;
-        memory.Keep(name + ".root", rows.All.AsSpan(0, Count * Columns));
+        Count = memory.Restores ? memory.Values[name + Memory.Ragged].Length / Columns : Count;
+        memory.Keep(name + Memory.Ragged, rows.All.AsSpan(0, Count * Columns));
     }
 
     public void CopyFrom(ErrorRoot other)

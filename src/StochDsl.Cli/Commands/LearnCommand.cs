@@ -29,7 +29,7 @@ internal sealed class LearnCommand : ProblemCommand
         DataController controller = (DataController)setup.CreateController();
 
         // What is shipped has had the same tests as in check.
-        setup.Log.Add(controller.AssessModelInUse().Warnings.Select(Finding.Of));
+        setup.Log.Add(controller.Assess(setup.Recording).Warnings.Select(Finding.Of));
         return new WrittenFile(file.WriteBytes(controller.GetModel().Save));
     }
 }

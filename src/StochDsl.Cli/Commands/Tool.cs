@@ -39,8 +39,7 @@ internal static class Tool
                 outcome.Print(new Screen(host.Out, host.OutIsTerminal));
             }
 
-            // A result that had to be kept under another name is still told, but a script must not go on to read the old file.
-            return log.All.Any(finding => finding.IsError && finding.Id == Finding.IdOf(Mistake.Unwritable)) ? ExitCode.WrongCall : outcome.Code;
+            return log.Failure ?? outcome.Code;
         }
         catch (Exception failure)
         {

@@ -59,7 +59,7 @@ internal sealed class AssemblyCache(string? folder, long mostBytes = 64 << 20)
         DirectoryInfo directory = OperatingSystem.IsWindows()
             ? Directory.CreateDirectory(folder!)
             : Directory.CreateDirectory(folder!, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
-        AtomicFile.Write(path, stream => stream.Write(entry));
+        ResultFile.Write(path, stream => stream.Write(entry));
         long bytes = 0;
         foreach (FileInfo file in directory.EnumerateFiles("*" + Extension).Where(IsEntry).OrderByDescending(file => file.LastWriteTimeUtc))
         {

@@ -9,6 +9,16 @@ internal sealed class FindingLog(TextWriter error)
 
     public IReadOnlyList<Finding> All => all;
 
+    /// <summary>The exit code of a call that has gone on after an error, or null if it has met none.</summary>
+    public ExitCode? Failure { get; private set; }
+
+    /// <summary>Adds an error that does not stop the call, but decides its exit code.</summary>
+    public void AddFailure(Finding finding, ExitCode code)
+    {
+        Add(finding);
+        Failure = code;
+    }
+
     public void Add(params IEnumerable<Finding> findings)
     {
         foreach (Finding finding in findings.Where(finding => !all.Contains(finding)))

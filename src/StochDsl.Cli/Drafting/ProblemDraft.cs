@@ -24,7 +24,7 @@ internal sealed class ProblemDraft
     private ProblemDraft(Survey survey)
     {
         (this.survey, settings, taken) = (survey, survey.Settings, [.. survey.Settings.Signals.Select(choice => choice.Signal)]);
-        extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal => new Extent([.. survey.Model.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
+        extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal => new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
     }
 
     /// <param name="path">Where it will stand, since it names its logs from there.</param>
@@ -90,7 +90,7 @@ internal sealed class ProblemDraft
     {
         if (settings.SampleSeconds is double sample)
         {
-            bool averaged = survey.Model.Samples.Provenance.Contributions().Any(source => source.Method == Resampler.Averaged);
+            bool averaged = survey.Samples.Provenance.Contributions().Any(source => source.Method == Resampler.Averaged);
             Line($"sample {Format.Duration(sample, 6)}", $"the controller must be run this often{(averaged ? ", on readings that are averaged as the log's were" : "")}");
         }
 

@@ -12,7 +12,7 @@ namespace StochDsl.Cli.Drafting;
 
 /// <summary>What a log shows of the settings that a problem needs: the sample time, the codes for missing readings, and the horizon.</summary>
 /// <param name="Rise">The steps that the slowest output takes to answer an input; null if the plant does not settle.</param>
-internal sealed record Survey(DataSettings Settings, LearnedModel Model, int? Rise)
+internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples Samples, int? Rise)
 {
     private const int ShortestHorizon = 20, UsualHorizon = 30, LongestHorizon = 60;
 
@@ -30,13 +30,15 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, int? Ri
         settings = settings with { Missing = [.. Selection.Select(recording, settings).Provenance.Files.All.SelectMany(file => file.UndeclaredCodes).Distinct()] };
         for (int round = 0; ; round++)
         {
-            LearnedModel model = Learner.Learn(recording, settings, [], UsualHorizon);
-            int[] rises = [.. PaceCheck.Rises(model, settings, SteadyState.Of(model, settings)).Select(rise => rise.Rows)];
-            double step = model.Samples.Provenance.Clock is null ? double.NaN : model.SampleSeconds ?? double.NaN;
-            double slower = rises.Length > 0 && rises.Min() > SlowRise && step > 0 ? PaceCheck.Round(step * Math.Min(rises.Min() / (double)PaceCheck.Advised, model.Samples.Rows / (double)PaceCheck.Enough)) : 0;
+            (LearnedModel model, Evidence evidence) = Learner.Learn(recording, settings, [], UsualHorizon);
+            Samples samples = evidence.Samples;
+            SteadyState settling = SteadyState.Of(Predictor.Of(model), samples, settings);
+            int[] rises = [.. PaceCheck.Rises(model, samples, settings, settling).Select(rise => rise.Rows)];
+            double step = samples.Provenance.Clock is null ? double.NaN : model.SampleSeconds ?? double.NaN;
+            double slower = rises.Length > 0 && rises.Min() > SlowRise && step > 0 ? PaceCheck.Round(step * Math.Min(rises.Min() / (double)PaceCheck.Advised, samples.Rows / (double)PaceCheck.Enough)) : 0;
             if (!(slower > 1.5 * step) || round == 3)
             {
-                return new(settings, model, rises.Length > 0 ? rises.Max() : null);
+                return new(settings, model, samples, rises.Length > 0 ? rises.Max() : null);
             }
 
             settings = settings with { SampleSeconds = slower };

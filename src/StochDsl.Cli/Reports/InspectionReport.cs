@@ -32,7 +32,7 @@ internal static class InspectionReport
             inspection.TimingTables().ToList().ForEach(page.Table);
         }
 
-        if (inspection.Against is Audition against)
+        if (inspection.Against is ExternalValidation against)
         {
             WriteForecasts(page, "Forecasts of the other recording", against.Outputs, AssessmentText.Forecasts(against));
         }

@@ -1,4 +1,7 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Problems;
+using StochDsl.Parser.Statements;
+using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Parser.Reduction;
 
@@ -73,17 +76,7 @@ internal sealed class Draft
         ? MistakeException.Consequence()
         : new MistakeException(Code.MissingStatement, position, $"'{what}' is in continuous time, so it needs the time between steps. Add one, such as 'sample 0.5' or 'sample 10 min'."));
 
-    public string Show(Atom atom)
-    {
-        string name = Signals[atom.Signal].Name;
-        return atom.Shift switch
-        {
-            0 => name,
-            1 => $"next({name})",
-            -1 => $"prev({name})",
-            _ => $"prev({name}, {-atom.Shift})",
-        };
-    }
+    public string Show(Atom atom) => SlotName.Of(Signals[atom.Signal].Name, atom.Shift);
 
     public string Show(int variable) => Variable.IsSource(variable) ? "(random)" : Variable.IsSignal(variable) ? Show(Variable.Atom(variable)) : Nodes[variable] is Lqr ? "lqr" : $"{Nodes[variable].Name}(...)";
 

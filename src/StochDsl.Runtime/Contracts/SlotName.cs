@@ -1,6 +1,6 @@
 namespace StochDsl.Runtime.Contracts;
 
-/// <summary>The generator compiles this file too, so that its comments and the runtime's names agree.</summary>
+/// <summary>The parser and the generator compile this file too, so that their texts and the runtime's names agree.</summary>
 internal static class SlotName
 {
     /// <summary>A signal at a step relative to the current one, as a problem file writes it.</summary>

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
@@ -21,32 +22,24 @@ namespace StochDsl.Runtime;
 public abstract class Controller
 {
     private readonly Layout layout;
-    private readonly IEstimator estimator;
-    private readonly Planner planner;
-    private readonly ActuatorLimits limits;
-    private readonly MarginKeeper margins;
     private readonly EstimateView estimates;
-    private readonly Continuity continuity;
-    private readonly double[] planned;
 
     /// <summary>For the generated code of a model problem.</summary>
     protected Controller(Formulation formulation)
         : this(new Layout(formulation))
     {
-        Adopt(model: null, hankel: null);
+        Loop.Adopt(model: null, hankel: null);
         Rehearse();
     }
 
     private protected Controller(Layout layout)
     {
-        (this.layout, Instance) = (layout, new Instance(layout));
-        (ParamStore, estimator, planner, limits) = (new ParamStore(Instance), IEstimator.For(Instance), new Planner(Instance), new ActuatorLimits(Instance));
-        PlanData = new PlanData(Instance, planner.Solution);
-        margins = new MarginKeeper(Instance, planner.Solution);
-        (estimates, planned) = (new EstimateView(Instance, estimator), new double[layout.Inputs]);
+        this.layout = layout;
+        Loop = new ControlLoop(layout);
+        estimates = new EstimateView(Loop.Instance, Loop.Estimator);
         InputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
         MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
-        continuity = new Continuity(GetType().Name, MeasurementNames, Instance, ParamStore, estimator, margins, planner, PublishParams);
+        Continuity = new Continuity(Loop, GetType().Name, MeasurementNames);
     }
 
     /// <summary>The newest plan, of <see cref="Step"/> or of <see cref="Solve"/>.</summary>
@@ -59,63 +52,62 @@ public abstract class Controller
     public IReadOnlyList<string> MeasurementNames { get; }
 
     /// <summary>The disturbance that acted during the step before the newest measurement, as measured or estimated.</summary>
-    public ReadOnlySpan<double> LastDisturbance => estimator.LastDisturbance;
+    public ReadOnlySpan<double> LastDisturbance => Loop.Estimator.LastDisturbance;
 
     /// <summary>Whether a prediction took the place of a part of the newest measurement.</summary>
-    public bool Bridged => estimator.Bridged;
+    public bool Bridged => Loop.Estimator.Bridged;
 
     /// <summary>Whether the newest plan starts with a broken bound that no input can influence. <see cref="Plan.Bounds"/> names it.</summary>
-    public bool AlreadyBroken { get; private set; }
+    public bool AlreadyBroken => Loop.Plan.Status != SolveStatus.NotSolved && Loop.Planner.Solution.AlreadyBroken;
 
     /// <summary>The interior-point iterations of the newest plan. It is 0 where no bound was in the way.</summary>
-    public int Iterations => planner.Budget.Iterations;
+    public int Iterations => Loop.Planner.Budget.Iterations;
 
     /// <summary>The most iterations for one plan. The default is 500.</summary>
     public int MaxIterations
     {
-        get => planner.Budget.MaxIterations;
+        get => Loop.Planner.Budget.MaxIterations;
         set
         {
             ArgumentOutOfRangeException.ThrowIfNegative(value);
-            planner.Budget.MaxIterations = value;
+            Loop.Planner.Budget.MaxIterations = value;
         }
     }
 
     /// <summary>The time after which a plan starts no further iteration. The default is <see cref="Timeout.InfiniteTimeSpan"/>.</summary>
     public TimeSpan TimeBudget
     {
-        get => planner.Budget.Time;
-        set => planner.Budget.Time = value >= TimeSpan.Zero || value == Timeout.InfiniteTimeSpan ? value
-            : throw new ArgumentOutOfRangeException(nameof(value), value, "A time budget cannot be negative.");
+        get => Loop.Planner.Budget.Time;
+        set
+        {
+            if (value < TimeSpan.Zero && value != Timeout.InfiniteTimeSpan)
+            {
+                throw new ArgumentOutOfRangeException(nameof(value), value, "A time budget cannot be negative.");
+            }
+
+            Loop.Planner.Budget.Time = value;
+        }
     }
 
     /// <summary>How the Newton system is solved. Choosing the sparse solver allocates its workspace, once.</summary>
     public NewtonSolver Solver
     {
-        get => planner.Solver;
-        set => planner.Solver = value;
+        get => Loop.Planner.Solver;
+        set => Loop.Planner.Solver = value;
     }
 
     /// <summary>The numbers of the newest plan's problem. Params that were set after it are not yet among them.</summary>
-    internal Instance Instance { get; }
+    internal Instance Instance => Loop.Instance;
 
-    internal PlanData PlanData { get; }
+    internal ControlLoop Loop { get; }
 
-    /// <summary>Before the first step, it is what that step would take as having been held, within the actuator limits.</summary>
-    internal double[] InputInForce
-    {
-        get
-        {
-            double[] input = [.. estimator.IsRunning ? estimator.Applied : layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? new double[layout.Actuators] : Instance.Initial.HeldInput];
-            limits.Enforce(Instance.Initial.State, input);
-            return input;
-        }
-    }
+    /// <inheritdoc cref="ControlLoop.InputInForce"/>
+    internal double[] InputInForce => Loop.InputInForce();
 
     /// <summary>The values of all params.</summary>
-    internal ReadOnlySpan<double> ParamValues => ParamStore.Values;
+    internal ReadOnlySpan<double> ParamValues => Loop.Params.Values;
 
-    private protected ParamStore ParamStore { get; }
+    private protected Continuity Continuity { get; }
 
     /// <summary>Takes a measurement and gives the input to apply. It allocates nothing, and no value of the measurement makes it throw.</summary>
     /// <param name="measured">The values of <see cref="MeasurementNames"/>.</param>
@@ -124,32 +116,14 @@ public abstract class Controller
     [MethodImpl(Hot)]
     public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input)
     {
-        if ((measured.Length != layout.Measured.Length && measured.Length != layout.MeasuredOutputs) || input.Length != layout.Actuators)
-        {
-            throw input.Length != layout.Actuators ? WrongLength(InputNames, input.Length, nameof(input)) : WrongLength(MeasurementNames, measured.Length, nameof(measured));
-        }
-
-        planner.Budget.Start();
-        Estimate estimate = Observe(measured);
-        SolveStatus status = SolveFrom(estimate, estimator.Applied, margins.Shifts, estimator.Bridged);
-        margins.NotePlan();
-        Limit(estimate, input);
-        estimator.SetApplied(input);
-        return status;
+        RequireLength(input.Length == layout.Actuators, InputNames, input.Length, nameof(input));
+        bool isWhole = measured.Length == layout.Measured.Length || measured.Length == layout.MeasuredOutputs;
+        RequireLength(isWhole, MeasurementNames, measured.Length, nameof(measured));
+        return Loop.Step(measured, input);
     }
 
     /// <summary>Plans from the declared <c>initial</c>, with no warm start. The history of <see cref="Step"/> stays as it is.</summary>
-    [MethodImpl(Hot)]
-    public SolveStatus Solve()
-    {
-        planner.Budget.Start();
-        PublishParams();
-        planner.ForgetWarmStart();
-        SolveStatus status = SolveFrom(Instance.DeclaredEstimate, Instance.Initial.HeldInput, margins.Starts, bridged: false);
-        planner.ForgetWarmStart();
-        PlanData.Trace();
-        return status;
-    }
+    public SolveStatus Solve() => Loop.Solve();
 
     /// <summary>
     /// Says which input the plant really got after the newest step, where it was not the one given.
@@ -158,8 +132,9 @@ public abstract class Controller
     /// <exception cref="ArgumentException">The span has the wrong length or a value that is not finite. Nothing has changed.</exception>
     public void SetAppliedInput(ReadOnlySpan<double> input)
     {
-        RequireFinite(input.Length == layout.Actuators ? input : throw WrongLength(InputNames, input.Length, nameof(input)), nameof(input));
-        estimator.SetApplied(input);
+        RequireLength(input.Length == layout.Actuators, InputNames, input.Length, nameof(input));
+        RequireFinite(input, nameof(input));
+        Loop.Estimator.SetApplied(input);
     }
 
     /// <summary>
@@ -169,14 +144,13 @@ public abstract class Controller
     /// <param name="name">As in <see cref="MeasurementNames"/>.</param>
     /// <param name="following">The values one step after the next measurement, two steps after it, and so on.</param>
     /// <exception cref="ArgumentException">There is no such known signal.</exception>
-    public void SetPreview(string name, ReadOnlySpan<double> following) => estimator.Previews.Set(name, following);
+    public void SetPreview(string name, ReadOnlySpan<double> following) => Loop.Estimator.Previews.Set(name, following);
 
     /// <summary>Forgets the history, the adapted margins and the warm start. The next measurement is taken as having been held.</summary>
     public void Reset()
     {
-        estimator.Reset();
-        planner.Forget();
-        margins.Reset();
+        Loop.Estimator.Reset();
+        Loop.ForgetPlans();
     }
 
     /// <summary>Starts from the true history, so that taking over a running plant gives no bump. The next step follows its last row.</summary>
@@ -185,18 +159,19 @@ public abstract class Controller
     /// <exception cref="ArgumentException">The lengths do not match, or an input is not finite. Nothing has changed.</exception>
     public void Reset(ReadOnlySpan<double> measurements, ReadOnlySpan<double> inputs)
     {
-        int m = layout.Actuators, rows = inputs.Length / m, width = measurements.Length == rows * layout.MeasuredOutputs ? layout.MeasuredOutputs : layout.Measured.Length;
-        if (inputs.Length != rows * m || measurements.Length != rows * width)
+        int rows = inputs.Length / layout.Actuators;
+        int width = measurements.Length == rows * layout.MeasuredOutputs ? layout.MeasuredOutputs : layout.Measured.Length;
+        if (inputs.Length != rows * layout.Actuators || measurements.Length != rows * width)
         {
-            throw new ArgumentException($"Each row of a history has {width} measured values and {m} inputs, but there are {measurements.Length} and {inputs.Length}.");
+            throw new ArgumentException(
+                $"Each row of a history has {width} measured values and {layout.Actuators} inputs, " +
+                $"but there are {measurements.Length} and {inputs.Length}.");
         }
 
         RequireFinite(inputs, nameof(inputs));
-        PlanData.Trace();
-        PublishParams();
-        planner.Forget();
-        margins.Reset();
-        estimator.Reset(measurements, width, inputs);
+        Loop.TakeUpParams();
+        Loop.ForgetPlans();
+        Loop.Estimator.Reset(measurements, width, inputs);
     }
 
     /// <summary>
@@ -204,10 +179,10 @@ public abstract class Controller
     /// The file is whole at every moment: the old one, or the new.
     /// </summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
-    public void SaveState(string path) => StoredJson.Replace(path, SaveState);
+    public void SaveState(string path) => AtomicFile.Replace(path, SaveState);
 
     /// <summary>Writes all that it remembers to a stream, which is left open.</summary>
-    public void SaveState(Stream stream) => continuity.Save().Write(stream);
+    public void SaveState(Stream stream) => Continuity.Save().Write(stream);
 
     /// <summary>Continues from a saved state as if it had never stopped. There is no plan until the next step.</summary>
     /// <returns>False if the state was saved under another learned model, and has been carried over to this one.</returns>
@@ -220,14 +195,7 @@ public abstract class Controller
 
     /// <inheritdoc cref="RestoreState(string)"/>
     /// <param name="name">What messages call the file.</param>
-    public bool RestoreState(Stream stream, string name)
-    {
-        StateFile state = StateFile.Read(stream, name);
-        PlanData.Trace();
-        bool sameModel = continuity.Restore(state, name);
-        PlanData.Discard();
-        return sameModel;
-    }
+    public bool RestoreState(Stream stream, string name) => Continuity.Restore(StateFile.Read(stream, name), name);
 
     /// <summary>What the controller knows of a signal at the newest measurement. It allocates nothing, and takes far less time than reading the plan.</summary>
     /// <param name="name">As the problem file has it, such as <c>level</c> or <c>x[2]</c>.</param>
@@ -236,101 +204,103 @@ public abstract class Controller
     public SignalEstimate GetEstimate(string name) => estimates.Of(name);
 
     /// <summary>Each bound of the chance constraints, with its observed rate and its present margin. It allocates nothing, so the next call overwrites the span.</summary>
-    public ReadOnlySpan<BoundMargin> GetMargins() => margins.Describe();
+    public ReadOnlySpan<BoundMargin> GetMargins() => Loop.Margins.Describe();
 
     /// <summary>The values of a param by its name in the problem file; step by step if it is <c>per step</c>.</summary>
     /// <exception cref="ArgumentException">There is no such param.</exception>
-    public ReadOnlySpan<double> GetParam(string name) => ParamStore[ParamStore.IndexOf(name)];
+    public ReadOnlySpan<double> GetParam(string name) => Loop.Params[Loop.Params.IndexOf(name)];
 
     /// <summary>Sets a param by its name in the problem file. One value spreads over all components, and one step's values over all steps.</summary>
     /// <exception cref="ArgumentException">There is no such param, or the problem would be invalid. The old value stays.</exception>
-    public void SetParam(string name, ReadOnlySpan<double> value) => ParamStore.Set(ParamStore.IndexOf(name), value);
+    public void SetParam(string name, ReadOnlySpan<double> value) => Loop.Params.Set(Loop.Params.IndexOf(name), value);
 
     /// <summary>A copy of the numeric problem that <see cref="Solve"/> solves.</summary>
     public ConeProgram GetConeProgram()
     {
-        Instance newest = ParamStore.Snapshot();
-        return planner.Export(newest, newest.DeclaredEstimate, newest.Initial.HeldInput, margins.Starts);
+        Instance newest = Loop.Params.Snapshot();
+        return Loop.Planner.Export(newest, newest.DeclaredEstimate, newest.Initial.HeldInput, Loop.Margins.Starts);
     }
 
     /// <summary>A copy of the numeric problem that the newest <see cref="Step"/> solved, with the params as they are now.</summary>
     /// <exception cref="InvalidOperationException">There has been no step since the start or the last reset.</exception>
-    public ConeProgram GetStepProgram() => estimator.IsRunning ? planner.Export(ParamStore.Snapshot(), estimator.Estimate, estimator.Applied, margins.Shifts)
+    public ConeProgram GetStepProgram() => Loop.Estimator.IsRunning
+        ? Loop.Planner.Export(Loop.Params.Snapshot(), Loop.Estimator.Estimate, Loop.Estimator.Applied, Loop.Margins.Shifts)
         : throw new InvalidOperationException("There has been no step yet. Call Step first, or use GetConeProgram for the declared initial values.");
 
     /// <summary>Sets several params at once, so that two limits can move past each other.</summary>
     /// <exception cref="ArgumentException">The problem would be invalid. The old values stay.</exception>
-    internal void SetParams(IEnumerable<(string Name, double[] Value)> changes) => ParamStore.Set(changes);
+    internal void SetParams(IEnumerable<(string Name, double[] Value)> changes) => Loop.Params.Set(changes);
 
     /// <inheritdoc cref="ParamStore.MarkInitial"/>
-    internal void MarkInitialParams() => ParamStore.MarkInitial();
+    internal void MarkInitialParams() => Loop.Params.MarkInitial();
 
     /// <inheritdoc cref="ParamStore.TrySetAll"/>
-    internal string? TrySetParams(ReadOnlySpan<double> all) => ParamStore.TrySetAll(all);
+    internal string? TrySetParams(ReadOnlySpan<double> all) => Loop.Params.TrySetAll(all);
 
     /// <summary>Resets to a value for each state slot, as a simulation knows them. The next measurement is of the same step.</summary>
     internal void ResetToState(ReadOnlySpan<double> state)
     {
-        estimator.ResetToState(state);
-        margins.Reset();
-        planner.Forget();
+        Loop.Estimator.ResetToState(state);
+        Loop.ForgetPlans();
     }
 
     /// <summary>Takes up new params at once, and says which rows no input can influence under them.</summary>
     internal bool[] PrepareRows()
     {
-        PlanData.Trace();
-        PublishParams();
-        return [.. layout.Rows.Select((_, row) => planner.Solution.IsLeftOut(row))];
+        Loop.TakeUpParams();
+        return [.. layout.Rows.Select((_, row) => Loop.Planner.Solution.IsLeftOut(row))];
     }
 
     /// <summary>Takes up new params at once, and gives each bound's first step that a closed loop enforces, or null where no input reaches it.</summary>
     internal (string Constraint, int Component, int? Step)[] FindEnforcedSteps()
     {
-        PrepareRows();
-        return [.. layout.Structure.Bounds.Select((info, bound) =>
-            (layout.Structure.Constraints[info.Constraint], layout.ComponentOf(bound), planner.Solution.FirstFirm(bound) is >= 0 and int row ? layout.Rows[row].Step : (int?)null))];
+        Loop.TakeUpParams();
+        return
+        [
+            .. from bound in layout.Structure.Bounds.Indexed()
+               let row = Loop.Planner.Authority.FirstFirm[bound.Index]
+               let step = row >= 0 ? layout.Rows[row].Step : (int?)null
+               select (layout.Structure.Constraints[bound.Item.Constraint], layout.ComponentOf(bound.Index), step),
+        ];
     }
 
     internal InputResponse[] FindResponses() => InputResponse.Of(Instance);
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected ReadOnlySpan<double> GetParam(int index) => ParamStore[index];
+    protected ReadOnlySpan<double> GetParam(int index) => Loop.Params[index];
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected void SetParam(int index, ReadOnlySpan<double> value) => ParamStore.Set(index, value);
+    protected void SetParam(int index, ReadOnlySpan<double> value) => Loop.Params.Set(index, value);
 
-    private protected void Adopt(LearnedModel? model, HankelForm? hankel)
-    {
-        PlanData.Trace();
-        ParamStore.Adopt(model);
-        Change change = ParamStore.Publish();
-        planner.Adopt(hankel);
-        planner.Prepare(change);
-        planner.Forget();
-        estimator.ModelChanged();
-        margins.ModelChanged();
-    }
-
-    /// <inheritdoc cref="Continuity.Bridge"/>
-    private protected void AdoptSmoothly(LearnedModel model, HankelForm? hankel) => continuity.Bridge(() => Adopt(model, hankel));
-
-    /// <summary>Makes two short steps with a change of params between them, reads the plan, and forgets it all. So the first real ones do not wait for the JIT compiler.</summary>
+    /// <summary>
+    /// Makes two short steps with a change of params between them, reads the plan, and forgets it all.
+    /// So the first real ones do not wait for the JIT compiler.
+    /// </summary>
     private protected void Rehearse()
     {
         Precompiler.RunFor(GetType());
-        (int iterations, MaxIterations) = (MaxIterations, Solver == NewtonSolver.Structured ? 0 : 1);
-        double[] measured = [.. layout.Measured.Select(slot => slot < layout.States ? Instance.Initial.State[slot] : 0)], input = new double[layout.Actuators];
+        int iterations = MaxIterations;
+        MaxIterations = Solver == NewtonSolver.Structured ? 0 : 1;
+        double[] measured = [.. layout.Measured.Select(slot => slot < layout.States ? Instance.Initial.State[slot] : 0)];
+        double[] input = new double[layout.Actuators];
         Step(measured, input);
-        ParamStore.Rehearse();
+        Loop.Params.Rehearse();
         Step(measured, input);
-        PlanData.Trace();
+        Loop.Plan.Trace();
+        Loop.Plan.Discard();
         MaxIterations = iterations;
-        AlreadyBroken = false;
-        PlanData.Discard();
         Reset();
+    }
+
+    [MethodImpl(Inline)]
+    private static void RequireLength(bool isRight, IReadOnlyList<string> names, int length, string parameter)
+    {
+        if (!isRight)
+        {
+            throw WrongLength(names, length, parameter);
+        }
     }
 
     private static ArgumentException WrongLength(IReadOnlyList<string> names, int length, string parameter) =>
@@ -344,59 +314,6 @@ public abstract class Controller
             {
                 throw new ArgumentException($"An applied input must be finite, not {value}.", parameter);
             }
-        }
-    }
-
-    /// <summary>The step that has just passed ran under the old params, so a running estimator moves on before they change.</summary>
-    [MethodImpl(Inline)]
-    private Estimate Observe(ReadOnlySpan<double> measured)
-    {
-        bool running = estimator.IsRunning;
-        if (!running)
-        {
-            PublishParams();
-        }
-
-        estimator.Observe(measured);
-        if (running)
-        {
-            margins.Observe(estimator);
-        }
-
-        PublishParams();
-        return estimator.Settle();
-    }
-
-    [MethodImpl(Inline)]
-    private SolveStatus SolveFrom(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, bool bridged)
-    {
-        Solution solution = planner.Solve(estimate, applied, shifts, planned);
-        AlreadyBroken = solution.AlreadyBroken;
-        PlanData.Renew(solution.Status == SolveStatus.Optimal && bridged ? SolveStatus.BadMeasurement : solution.Status);
-        return PlanData.Status;
-    }
-
-    /// <summary>Where the solver has no usable value, the input in force stays.</summary>
-    [MethodImpl(Inline)]
-    private void Limit(in Estimate estimate, Span<double> input)
-    {
-        for (int i = 0; i < input.Length; i++)
-        {
-            input[i] = Magnitude.IsUsable(planned[i]) ? planned[i] : estimator.Applied[i];
-        }
-
-        limits.Enforce(estimate.Mean, input);
-    }
-
-    /// <summary>The newest plan can no longer be traced after this.</summary>
-    [MethodImpl(Inline)]
-    private void PublishParams()
-    {
-        Change change = ParamStore.Publish();
-        planner.Prepare(change);
-        if (change == Change.Matrices)
-        {
-            estimator.MatricesChanged();
         }
     }
 }

@@ -1,18 +1,28 @@
+using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Hankel;
+using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime;
 
 /// <summary>A controller that knows its plant from a recording.</summary>
 public abstract class DataController : Controller
 {
+    /// <summary>Two declared means within this share of the residuals' deviation are the same.</summary>
+    private const double SameMean = 0.01;
+
+    /// <summary>The newest fit to each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.</summary>
+    private readonly ConditionalWeakTable<Recording, Study> studies = [];
+
     /// <summary>The declared distributions under which the model in use was taken up.</summary>
     private DisturbanceLaw[] learnedUnder = [];
     private IdentifiedModel? inUse;
@@ -31,7 +41,7 @@ public abstract class DataController : Controller
     protected DataController(Formulation formulation, IdentifiedModel model)
         : base(new Layout(formulation))
     {
-        Take(model, Structure.Data!.SampleSeconds, Adopt);
+        Take(model, Structure.Data!.SampleSeconds, Restart);
         Rehearse();
     }
 
@@ -40,18 +50,18 @@ public abstract class DataController : Controller
 
     private ProblemStructure Structure => Instance.Layout.Structure;
 
-    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, ParamStore.CopyValues());
+    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, Loop.Params.CopyValues());
 
     /// <summary>Learns the plant anew. The history and the params stay; what integral action and adaptive margins have gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
-    public void Learn(Recording recording) => Take(Identify(recording), sample: null, Adopt);
+    public void Learn(Recording recording) => Take(Identify(recording), sample: null, Restart);
 
     /// <summary>Learns a model for <see cref="SetModel"/>. The controller stays as it is, and may go on stepping on another thread.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
     public IdentifiedModel Identify(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        return new IdentifiedModel(Instance.Layout, Learner.Learn(recording, Structure.Data!, Laws, Structure.Horizon));
+        return Fit(recording).Model;
     }
 
     /// <summary>The model in use.</summary>
@@ -62,17 +72,23 @@ public abstract class DataController : Controller
     /// takes up what the two models differ by at the present operating point, so that the input makes no bump.
     /// </summary>
     /// <exception cref="RecordingException">The model is for other signals, settings or another sample time. The controller is as it was.</exception>
-    public void SetModel(IdentifiedModel model) => Take(model, GetSampleSeconds(), AdoptSmoothly);
+    public void SetModel(IdentifiedModel model) => Take(model, GetSampleSeconds(), Continuity.Swap);
 
     /// <summary>Judges what <see cref="Learn"/> would make of a recording, as <c>stochdsl check</c> does. The controller stays as it is, and may go on stepping on another thread.</summary>
     /// <exception cref="RecordingException"><see cref="Learn"/> would refuse the recording.</exception>
-    public RecordingAssessment Assess(Recording recording) => new(Assess(Identify(recording).Learned));
+    public RecordingAssessment Assess(Recording recording)
+    {
+        ArgumentNullException.ThrowIfNull(recording);
+        if (!studies.TryGetValue(recording, out Study? study) || !study.Laws.SequenceEqual(Laws))
+        {
+            study = Fit(recording).Study;
+        }
+
+        return new RecordingAssessment(Assessor.Assess(study, Structure.Hankel));
+    }
 
     /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
     public double? GetSampleSeconds() => Structure.Data!.SampleSeconds ?? Instance.Model!.SampleSeconds;
-
-    /// <summary>Only a model that was learned here has the evidence for it.</summary>
-    internal AssessmentDetails AssessModelInUse() => Assess(Instance.Model!);
 
     /// <summary>The declared distributions enter the fit, so it is made again if params have changed them.</summary>
     internal void LearnForNewLaws(Recording recording)
@@ -86,25 +102,41 @@ public abstract class DataController : Controller
     /// <summary>Judges the model in use on another recording.</summary>
     /// <param name="own">The assessment on its own, if there is one.</param>
     /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
-    internal Audition Audition(Recording other, AssessmentDetails? own) =>
-        new(Instance.Model!, Structure.Data!, Laws, Structure.Horizon, other, own?.RunsAway ?? false);
+    internal ExternalValidation ValidateOn(Recording other, AssessmentDetails? own) =>
+        new(new ModelUse(Instance.Model!, Structure.Data!, Laws, Structure.Horizon), other, own?.RunsAway ?? false);
 
     /// <summary>The constant of a fit is what the declared mean left over, so another mean shifts every forecast.</summary>
     private static IEnumerable<RecordingWarning> OtherMeans(LearnedModel model, DisturbanceLaw[] laws, DataSettings data) =>
         from output in Enumerable.Range(0, data.Disturbances.Count > 0 ? 0 : laws.Length)
-        where Math.Abs(laws[output].Mean - model.DisturbanceMeans[output]) > 0.01 * model.ResidualDeviation(output)
-        select new RecordingWarning(Fault.OtherMeans, model.Samples.Place,
-            $"The model was learned with a mean of {Wording.Figure(model.DisturbanceMeans[output])} for the disturbance on {Wording.Quote(data.Outputs[output].Signal)}, " +
-            $"and it is now declared as {Wording.Figure(laws[output].Mean)}. Unless the plant has changed by that much, learn the model again.");
+        where Math.Abs(laws[output].Mean - model.DisturbanceMeans[output]) > SameMean * model.ResidualDeviation(output)
+        select new RecordingWarning(Fault.OtherMeans, model.Place,
+            $"The model was learned with a mean of {Figure(model.DisturbanceMeans[output])} for the disturbance on {Quote(data.Outputs[output].Signal)}, " +
+            $"and it is now declared as {Figure(laws[output].Mean)}. Unless the plant has changed by that much, learn the model again.");
+
+    private (IdentifiedModel Model, Study Study) Fit(Recording recording)
+    {
+        DisturbanceLaw[] laws = Laws;
+        FittedModel fit = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon, Structure.Hankel);
+        IdentifiedModel identified = new(Instance.Layout, fit.Model);
+        Study study = new(identified.Learned, fit.Evidence, Structure.Data!, laws, Structure.Horizon);
+        studies.AddOrUpdate(recording, study);
+        return (identified, study);
+    }
 
     private void Take(IdentifiedModel identified, double? sample, Action<LearnedModel, HankelForm?> adopt)
     {
         ArgumentNullException.ThrowIfNull(identified);
         (LearnedModel model, HankelForm? hankel) = identified.For(Instance.Layout, sample);
         adopt(model, hankel);
-        (inUse, learnedUnder) = (identified, Laws);
+        inUse = identified;
+        learnedUnder = Laws;
         Warnings = [.. identified.Warnings, .. OtherMeans(model, learnedUnder, Structure.Data!)];
     }
 
-    private AssessmentDetails Assess(LearnedModel model) => Assessor.Assess(model, Structure.Data!, Laws, Structure.Horizon, Structure.Hankel);
+    /// <summary>What was learned of a margin belongs to the model whose errors it covered, and so does the plan in force.</summary>
+    private void Restart(LearnedModel model, HankelForm? hankel)
+    {
+        Loop.Adopt(model, hankel);
+        Loop.ForgetPlans();
+    }
 }

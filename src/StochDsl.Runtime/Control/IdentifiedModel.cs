@@ -16,16 +16,21 @@ public sealed class IdentifiedModel
     private readonly ModelSignature signature;
 
     /// <summary>The work that was done for the controller that learned it, so that it need not be done between two steps.</summary>
-    private readonly (Layout Layout, HankelForm? Form)? prepared;
+    private readonly PreparedForm? prepared;
 
     /// <exception cref="RecordingException">The rows do not give Hankel matrices.</exception>
     internal IdentifiedModel(Layout layout, LearnedModel learned)
     {
-        (signature, prepared) = (ModelSignature.Of(layout.Structure), (layout, HankelForm.Of(layout, learned)));
-        Learned = learned with { Warnings = [.. learned.Warnings, .. prepared.Value.Form?.Matrices.Warnings ?? []] };
+        signature = ModelSignature.Of(layout.Structure);
+        prepared = new PreparedForm(layout, HankelForm.Of(layout, learned));
+        Learned = learned with { Warnings = [.. learned.Warnings, .. prepared.Hankel?.Matrices.Warnings ?? []] };
     }
 
-    private IdentifiedModel((ModelSignature Signature, LearnedModel Model) read) => (signature, Learned) = read;
+    private IdentifiedModel(ModelSignature signature, LearnedModel learned)
+    {
+        this.signature = signature;
+        Learned = learned;
+    }
 
     /// <summary>What was amiss in its recording. A model that was loaded has none.</summary>
     public IReadOnlyList<RecordingWarning> Warnings => Learned.Warnings;
@@ -42,11 +47,15 @@ public sealed class IdentifiedModel
 
     /// <inheritdoc cref="Load(string)"/>
     /// <param name="name">What messages call the file.</param>
-    public static IdentifiedModel Load(Stream stream, string name) => new(ModelFile.Read(stream, name));
+    public static IdentifiedModel Load(Stream stream, string name)
+    {
+        (ModelSignature signature, LearnedModel learned) = ModelFile.Read(stream, name);
+        return new IdentifiedModel(signature, learned);
+    }
 
     /// <summary>Writes it as JSON. The file is whole at every moment: the old one, or the new.</summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
-    public void Save(string path) => StoredJson.Replace(path, Save);
+    public void Save(string path) => AtomicFile.Replace(path, Save);
 
     /// <summary>Writes it as JSON to a stream, which is left open.</summary>
     public void Save(Stream stream) => ModelFile.Write(stream, signature, Learned);
@@ -67,12 +76,14 @@ public sealed class IdentifiedModel
             throw Refusal($"The model is for a sample time of {Format.Duration(own)}, and the controller's is {Format.Duration(wanted)}.");
         }
 
-        // The window that is reserved for a chosen model follows the horizon, and is seldom filled.
-        bool HasPlace(Regressor term) => term.Delay + (Learned.LoggedLate.Contains(term.Signal) || (asked is { Automatic: true, Feedthrough: true } && term.Signal < Learned.Samples.Inputs) ? 1 : 0) is int delay
-            && delay <= asked.Lag && (delay > 0 || asked.Feedthrough);
-        LearnedModel model = Learned.Without(term => !HasPlace(term)) ?? throw Refusal($"The model looks back further than the {asked.Lag} steps that the problem keeps.");
-        return (model, prepared is var (its, form) && its == layout ? form : HankelForm.Of(layout, model));
+        // A window that is a reserve follows the horizon, so another problem's may be shorter. It is seldom filled.
+        HashSet<Regressor> places = [.. layout.RegressorsOf(Learned)];
+        LearnedModel model = Learned.Keeping(places.Contains)
+            ?? throw Refusal($"The model looks back further than the {asked.Lag} steps that the problem keeps.");
+        return (model, prepared?.Layout == layout ? prepared.Hankel : HankelForm.Of(layout, model));
     }
 
-    private RecordingException Refusal(string cause) => ModelFile.Json.Refusal(Fault.ForeignFile, Learned.Samples.Place.File, cause);
+    private RecordingException Refusal(string cause) => ModelFile.Json.Refusal(Fault.ForeignFile, Learned.Place.File, cause);
+
+    private sealed record PreparedForm(Layout Layout, HankelForm? Hankel);
 }

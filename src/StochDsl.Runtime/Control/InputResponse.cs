@@ -28,11 +28,10 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
     {
         Layout layout = instance.Layout;
         OpenLoop open = new(layout, instance.Values);
-        open.Inputs[input] = 1;
+        int count = Math.Min(StepResponses.RowsFor(layout.Horizon), Math.Max(StepResponses.MostRows, layout.Horizon + 1));
         List<double[]> steps = [];
-        for (int k = 0; k < Math.Min((3 * layout.Horizon) + 1, Math.Max(StepResponses.MostRows, layout.Horizon + 1)); k++, open.Advance())
+        foreach (int _ in open.StepResponse(input, count))
         {
-            open.Define(k, [], []);
             steps.Add([.. slots.Select(slot => Magnitude.Clamp(open.Stage[slot]))]);
         }
 

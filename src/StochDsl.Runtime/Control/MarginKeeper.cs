@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Contracts;
@@ -8,6 +9,7 @@ using StochDsl.Runtime.Plans;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
+using StochDsl.Runtime.Solvers.Bounds;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Control;
@@ -28,21 +30,30 @@ internal sealed class MarginKeeper
 
     private const int Draws = 4000;
 
+    /// <summary>With fewer outcomes than this in a tail, it cannot be shown to be lighter than a Gaussian one.</summary>
+    private const int FewestInTail = 10;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly Solution solution;
-    private readonly int[] watched;
+    private readonly ControlAuthority authority;
+    private readonly ImmutableArray<int> watched;
     private readonly double[] starts, shifts;
-    private readonly (bool Pressed, long Steps, double Held)[] tallies;
+    private readonly Tally[] tallies;
     private readonly BoundMargin[] margins;
     private bool mayGrow;
 
-    public MarginKeeper(Instance instance, Solution solution)
+    public MarginKeeper(Instance instance, Planner planner)
     {
-        (this.instance, layout, this.solution) = (instance, instance.Layout, solution);
+        this.instance = instance;
+        layout = instance.Layout;
+        solution = planner.Solution;
+        authority = planner.Authority;
+        watched = layout.ChanceBounds;
         IReadOnlyList<BoundInfo> bounds = layout.Structure.Bounds;
-        watched = [.. Enumerable.Range(0, bounds.Count).Where(bound => bounds[bound].Margin != Margin.None && !layout.RowsOf[bound].IsEmpty)];
-        (starts, shifts, tallies) = (new double[bounds.Count], new double[bounds.Count], new (bool, long, double)[bounds.Count]);
+        starts = new double[bounds.Count];
+        shifts = new double[bounds.Count];
+        tallies = new Tally[bounds.Count];
         margins = [.. watched.Select(bound => new BoundMargin
         {
             Constraint = layout.Structure.Constraints[bounds[bound].Constraint],
@@ -53,21 +64,20 @@ internal sealed class MarginKeeper
     /// <summary>For each bound, how far the disturbance's own quantile lies from the Gaussian one.</summary>
     public ReadOnlySpan<double> Starts => starts;
 
-    /// <summary>The same as it has moved since.</summary>
+    /// <summary>For each bound, how far its margin now lies from the Gaussian one, in deviations.</summary>
     public ReadOnlySpan<double> Shifts => shifts;
 
-    /// <summary>What was learned of a margin belongs to the model whose errors it covered.</summary>
-    public void ModelChanged()
+    /// <summary>Finds <see cref="Starts"/> for a new model.</summary>
+    public void FindStarts()
     {
         int[] adaptive = [.. watched.Where(bound => Adapts(RowOf(bound)) && !layout.IsFiltered)];
         Random random = new(1);
-        double[][] draws = [.. Enumerable.Range(0, adaptive.Length > 0 ? Draws : 0).Select(_ => Sampler.DrawTerms(instance, instance.Expansion, random, layout.TermsAtStep[1])[layout.InitialTerms..])];
+        double[] Draw() => Sampler.DrawTerms(instance, instance.Expansion, random, layout.TermsAtStep[1])[layout.InitialTerms..];
+        double[][] draws = [.. Enumerable.Range(0, adaptive.Length > 0 ? Draws : 0).Select(_ => Draw())];
         foreach (int bound in adaptive)
         {
             starts[bound] = StartOf(bound, draws);
         }
-
-        Reset();
     }
 
     public void Reset()
@@ -76,25 +86,45 @@ internal sealed class MarginKeeper
         Array.Clear(tallies);
     }
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        mayGrow = memory.Keep("margins.mayGrow", mayGrow);
-        memory.Keep("margins.shifts", shifts);
-        memory.Keep("margins.pressed", tallies, tally => tally.Pressed ? 1 : 0, (tally, pressed) => tally with { Pressed = pressed != 0 });
-        memory.Keep("margins.steps", tallies, tally => tally.Steps, (tally, steps) => tally with { Steps = (long)steps });
-        memory.Keep("margins.held", tallies, tally => tally.Held, (tally, held) => tally with { Held = held });
+        saved.Add("margins.mayGrow", mayGrow);
+        saved.Add("margins.shifts", shifts);
+        saved.Add("margins.pressed", tallies.Select(tally => tally.IsPressed ? 1.0 : 0));
+        saved.Add("margins.steps", tallies.Select(tally => (double)tally.Steps));
+        saved.Add("margins.held", tallies.Select(tally => tally.Held));
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        mayGrow = saved.Flag("margins.mayGrow");
+        saved["margins.shifts"].CopyTo(shifts);
+        for (int bound = 0; bound < tallies.Length; bound++)
+        {
+            tallies[bound] = new Tally(saved["margins.pressed"][bound] != 0, (long)saved["margins.steps"][bound], saved["margins.held"][bound]);
+        }
     }
 
     /// <summary>Each bound's margin in its own units, or NaN if it has never been in the way, and so says nothing of the plant.</summary>
-    public double[] Distances() => [.. shifts.Select((shift, bound) => watched.Contains(bound) && (tallies[bound].Pressed || tallies[bound].Steps > 0)
-        ? Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * solution.BaseStd(RowOf(bound)) : double.NaN)];
+    public double[] Distances()
+    {
+        double[] distances = [.. shifts.Select(_ => double.NaN)];
+        foreach (int bound in watched.Where(bound => tallies[bound].IsPressed || tallies[bound].Steps > 0))
+        {
+            int r = RowOf(bound);
+            distances[bound] = Margins.Shifted(instance.Sigmas[r], shifts[bound]) * solution.BaseStd(r);
+        }
+
+        return distances;
+    }
 
     /// <summary>Takes over the margins that another model had. The loop has tested them, and a new model's deviations have not been.</summary>
     public void Match(double[] distances)
     {
         foreach (int bound in watched)
         {
-            (int r, double sigmas) = (RowOf(bound), distances[bound] / solution.BaseStd(RowOf(bound)));
+            int r = RowOf(bound);
+            double sigmas = distances[bound] / solution.BaseStd(r);
             shifts[bound] = double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[r], sigmas)) : starts[bound];
         }
     }
@@ -105,17 +135,21 @@ internal sealed class MarginKeeper
     {
         foreach (int bound in watched)
         {
-            int r = RowOf(bound);
-            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            ref readonly BoundValues limits = ref instance.Values.Of(row);
+            ref readonly BoundRow row = ref layout.Rows.ItemRef(RowOf(bound));
+            ref Tally tally = ref tallies[bound];
             double chance = estimator.ChanceOfBreach(row);
-            bool broken = chance > 0.5;
-            ref var tally = ref tallies[bound];
-            if ((tally.Pressed || broken) && !double.IsNaN(chance))
+            bool isTelling = tally.IsPressed || chance > 0.5;
+            if (!isTelling || double.IsNaN(chance))
             {
-                (tally.Steps, tally.Held) = (tally.Steps + 1, tally.Held + 1 - chance);
-                double change = Gain * (chance - (Aim * RiskOf(limits)));
-                shifts[bound] = mayGrow || change < 0 ? Allowed(bound, shifts[bound] + change) : shifts[bound];
+                continue;
+            }
+
+            tally.Steps++;
+            tally.Held += 1 - chance;
+            double change = Gain * (chance - (Aim * RiskOf(instance.Values.Of(row))));
+            if (mayGrow || change < 0)
+            {
+                shifts[bound] = Allowed(bound, shifts[bound] + change);
             }
         }
     }
@@ -127,7 +161,7 @@ internal sealed class MarginKeeper
         mayGrow = solution.Status == SolveStatus.Optimal;
         foreach (int bound in watched)
         {
-            tallies[bound].Pressed = solution.Presses(bound);
+            tallies[bound].IsPressed = solution.Presses(bound);
         }
     }
 
@@ -135,14 +169,15 @@ internal sealed class MarginKeeper
     {
         for (int i = 0; i < margins.Length; i++)
         {
-            (int bound, int r) = (watched[i], RowOf(watched[i]));
+            int bound = watched[i];
+            int r = RowOf(bound);
             double sigma = Margins.Shifted(instance.Sigmas[r], shifts[bound]);
             margins[i] = margins[i] with
             {
                 PromisedRate = 1 - RiskOf(instance.Values.Of(layout.Rows[r])),
                 PressedSteps = tallies[bound].Steps,
                 ObservedRate = tallies[bound].Held / tallies[bound].Steps,
-                EnforcedFrom = solution.FirstFirm(bound) < 0 ? null : layout.Rows[r].Step,
+                EnforcedFrom = authority.FirstFirm[bound] < 0 ? null : layout.Rows[r].Step,
                 Deviations = sigma,
                 Distance = sigma * solution.BaseStd(r),
             };
@@ -158,11 +193,11 @@ internal sealed class MarginKeeper
     [MethodImpl(Inline)]
     private double Allowed(int bound, double shift) => RowOf(bound) is int r && Adapts(r)
         ? Math.Clamp(shift, -instance.Sigmas[r], MostShift)
-        : Math.Clamp(shift, 0, solution.IsGuarded(bound) ? MostShift : 0);
+        : Math.Clamp(shift, 0, authority.HasEasedRows(bound) ? MostShift : 0);
 
     /// <summary>The row whose limits the closed loop ends up keeping.</summary>
     [MethodImpl(Inline)]
-    private int RowOf(int bound) => solution.FirstFirm(bound) is >= 0 and int firm ? firm : layout.RowsOf[bound][0];
+    private int RowOf(int bound) => authority.FirstFirm[bound] is >= 0 and int firm ? firm : layout.RowsOf[bound][0];
 
     /// <summary>An applied input never breaks its limits, so its record says nothing of its margin.</summary>
     [MethodImpl(Inline)]
@@ -172,7 +207,8 @@ internal sealed class MarginKeeper
     {
         int r = RowOf(bound);
         BoundValues limits = instance.Values.Of(layout.Rows[r]);
-        if (layout.RowsOf[bound].Select(solution.FirstDisturbance).FirstOrDefault(effect => Vectors.Norm(effect) > 0) is not double[] direction)
+        IEnumerable<double[]> effects = layout.RowsOf[bound].Select(row => authority.FirstDisturbance(row).ToArray());
+        if (effects.FirstOrDefault(effect => Vectors.Norm(effect) > 0) is not double[] direction)
         {
             return 0;
         }
@@ -181,9 +217,18 @@ internal sealed class MarginKeeper
         double above = layout.Rows[r].Info.Sides.HasFlag(Sides.Upper) ? outcomes.Quantile(1 - limits.Risk) : 0;
         double below = layout.Rows[r].Info.Sides.HasFlag(Sides.Lower) ? -outcomes.Quantile(limits.Risk) : 0;
 
-        // Too few outcomes lie in a far tail to show that it is lighter than a Gaussian one.
-        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.DrawRows, Draws) : Draws;
         double shift = Math.Max(above, below) - instance.Sigmas[r];
-        return !double.IsFinite(shift) ? 0 : limits.Risk * independent < 10 ? Math.Max(shift, 0) : shift;
+        if (!double.IsFinite(shift))
+        {
+            return 0;
+        }
+
+        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.DrawRows, Draws) : Draws;
+        return limits.Risk * independent < FewestInTail ? Math.Max(shift, 0) : shift;
     }
+
+    /// <param name="IsPressed">Whether the bound was in the way of the newest plan.</param>
+    /// <param name="Steps">Those at which it was in the way, or broken.</param>
+    /// <param name="Held">At how many of them it held.</param>
+    private record struct Tally(bool IsPressed, long Steps, double Held);
 }

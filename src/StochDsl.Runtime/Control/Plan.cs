@@ -13,7 +13,7 @@ public abstract class Plan
     protected Plan(Controller controller)
     {
         ArgumentNullException.ThrowIfNull(controller);
-        data = controller.PlanData;
+        data = controller.Loop.Plan;
         signals = [.. Enumerable.Range(0, data.Instance.Layout.Declared).Select(index => new SignalPlan(data, index))];
     }
 

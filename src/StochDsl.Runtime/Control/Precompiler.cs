@@ -5,6 +5,7 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Plans;
+using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Solvers;
 
@@ -18,7 +19,7 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Guarding", "Condensing"];
+    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Bounds", "Condensing"];
 
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
@@ -42,9 +43,11 @@ internal static class Precompiler
         string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
         Type[] others =
         [
-            typeof(Planner), typeof(Solution), typeof(Breaches), typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat),
-            typeof(Controller), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
-            typeof(ErrorRoot), typeof(NoiseModel), typeof(KalmanFilter), typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(Breach), typeof(Vectors),
+            typeof(Planner), typeof(Solution), typeof(Recovery), typeof(Breaches),
+            typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat), typeof(Vectors),
+            typeof(Controller), typeof(ControlLoop), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
+            typeof(ErrorRoot), typeof(NoiseModel), typeof(Expansion), typeof(KalmanFilter), typeof(Breach),
+            typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator),
         ];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
         {
@@ -59,9 +62,10 @@ internal static class Precompiler
     {
         foreach (MethodBase method in (MethodBase[])[.. type.GetMethods(Declared), .. type.IsValueType ? type.GetConstructors(Declared) : []])
         {
-            // What records generate for printing and comparing is not on the path.
+            // Neither what records generate for printing and comparing nor storing is on the path of a step.
             bool generated = !method.IsSpecialName && method.IsDefined(typeof(CompilerGeneratedAttribute));
-            if (!method.IsAbstract && !method.ContainsGenericParameters && !generated)
+            bool stores = method.Name.StartsWith("Save", StringComparison.Ordinal) || method.Name.StartsWith("Restore", StringComparison.Ordinal);
+            if (!method.IsAbstract && !method.ContainsGenericParameters && !generated && !stores)
             {
                 // A virtual method has no entry point to compile for until its address has been asked for.
                 _ = method.MethodHandle.GetFunctionPointer();

@@ -49,8 +49,10 @@ internal interface IEstimator
     /// <summary>Starts from a value for each state slot. The next measurement is of the same step, and replaces its part.</summary>
     void ResetToState(ReadOnlySpan<double> state);
 
-    /// <summary>Saves or restores all that it has gathered.</summary>
-    void Keep(Memory memory);
+    /// <summary>Adds all that it has gathered.</summary>
+    void Save(SavedValues saved);
+
+    void Restore(SavedValues saved);
 
     /// <summary>What a learned model predicts of each output, biases included, if the signals had rested at their recent means. NaN where nothing can be matched to it.</summary>
     double[] SteadyForecast() => [];

@@ -7,14 +7,14 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
 
-/// <summary>Moves a bias for each output of a data problem, or a drift for each measured signal of a model. Each follows its own output's error alone, so a dead sensor stops no other.</summary>
+/// <summary>
+/// Moves a bias for each output of a data problem, or a drift for each measured signal of a model.
+/// Each follows its own output's error alone, so a dead sensor stops no other.
+/// </summary>
 internal sealed class IntegralAction(Instance instance)
 {
     /// <summary>An error of this many natural sizes, such as a meter's overload code, is ignored. It would take hours to forget.</summary>
     private const double Absurd = 1e6;
-
-    /// <summary>A chosen model already tracks drift, and one noisy error would be a worse start for its biases than none.</summary>
-    private const int FewestAveraged = 10;
 
     private readonly Layout layout = instance.Layout;
     private readonly BiasTracker[] trackers = new BiasTracker[instance.Layout.Defined];
@@ -22,43 +22,67 @@ internal sealed class IntegralAction(Instance instance)
     /// <summary>After a history, the biases start as the average of the errors from this step on, the first with a whole window.</summary>
     public long? AveragedFrom { get; set; }
 
+    public BiasRule Rule => BiasRule.Of(layout.Structure.Data?.Integral ?? layout.Structure.Integral, instance.Model?.Integral ?? 0);
+
     public void Reset()
     {
         AveragedFrom = null;
         Array.Clear(trackers);
     }
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        AveragedFrom = memory.Keep("drift.averagedFrom", AveragedFrom ?? double.NaN) is double first and not double.NaN ? (long)first : null;
-        memory.Keep("drift.meanErrors", trackers, tracker => tracker.Mean, (_, mean) => new(mean));
+        saved.Add("drift.averagedFrom", AveragedFrom ?? double.NaN);
+        saved.Add("drift.meanErrors", trackers.Select(tracker => tracker.Mean));
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        double first = saved.Number("drift.averagedFrom");
+        AveragedFrom = double.IsNaN(first) ? null : (long)first;
+        for (int i = 0; i < trackers.Length; i++)
+        {
+            trackers[i] = new BiasTracker(saved["drift.meanErrors"][i]);
+        }
     }
 
     /// <summary>bias += fraction · error</summary>
     [MethodImpl(Hot)]
     public void Move(Span<double> biases, ReadOnlySpan<double> errors, long step)
     {
-        if (instance.Integral == 0)
+        BiasRule rule = Rule;
+        if (rule.Fraction == 0)
         {
             return;
         }
 
-        (double usual, bool declared) = (FractionAt(step), layout.Structure.Data is not { Integral: 0 });
+        rule = rule with { Fraction = FractionAt(step, rule.Fraction) };
         for (int i = 0; i < biases.Length; i++)
         {
-            double fraction = declared ? usual : trackers[i].Fraction(usual, errors[i], instance.Model!.ResidualDeviation(i));
-            biases[i] += Math.Abs(errors[i]) <= Absurd * SizeOf(i) ? fraction * errors[i] : 0;
+            double fraction = rule.SpeedsUp ? trackers[i].Follow(rule, errors[i], instance.Model!.ResidualDeviation(i)) : rule.Fraction;
+            if (Math.Abs(errors[i]) <= Absurd * SizeOf(i))
+            {
+                biases[i] += fraction * errors[i];
+            }
         }
     }
 
-    /// <summary>A chosen model's window is a reserve, and a history that does not fill it serves well enough.</summary>
     [MethodImpl(Inline)]
-    private double FractionAt(long step)
+    private double FractionAt(long step, double usual)
     {
-        bool automatic = layout.Structure.Data is { Automatic: true };
-        return AveragedFrom is not long first ? instance.Integral
-            : step >= first ? Math.Max(instance.Integral, 1.0 / (step - first + (automatic ? FewestAveraged : 1)))
-            : automatic ? instance.Integral : 0;
+        if (AveragedFrom is not long first)
+        {
+            return usual;
+        }
+
+        // A model that counts errors in beforehand takes a window that is not yet whole as good enough.
+        int prior = instance.Model?.Needs.PriorErrors ?? 0;
+        if (step < first)
+        {
+            return prior > 0 ? usual : 0;
+        }
+
+        return Math.Max(usual, 1.0 / (step - first + 1 + prior));
     }
 
     [MethodImpl(Inline)]

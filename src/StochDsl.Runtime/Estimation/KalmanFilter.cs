@@ -35,7 +35,7 @@ internal sealed class KalmanFilter(Instance instance)
     }
 
     /// <summary>Passes the error through the dynamics of the step that is ending.</summary>
-    public void Advance() => Errors.Advance(instance.Values.EqualitiesAt(0));
+    public void Advance() => Errors.Advance(instance.Values.Dynamics.FactorsAt(0));
 
     /// <summary>Adds the errors that a new step brings.</summary>
     public void AddNoise()
@@ -54,17 +54,17 @@ internal sealed class KalmanFilter(Instance instance)
     }
 
     /// <summary>By how much a reading differs from what the earlier ones of its step make of its prediction.</summary>
-    public double SurpriseOf(ReadOnlySpan<double> sight, double error) => error - Dot(sight, correction);
+    public double InnovationOf(ReadOnlySpan<double> observation, double error) => error - Dot(observation, correction);
 
     /// <param name="error">The reading less its prediction from before this step's readings.</param>
-    /// <param name="absurd">A surprise of more deviations than this says nothing of anything else.</param>
+    /// <param name="absurd">An innovation of more deviations than this says nothing of anything else.</param>
     [MethodImpl(Hot)]
-    public void Read(ReadOnlySpan<double> sight, double error, double absurd = double.PositiveInfinity)
+    public void Read(ReadOnlySpan<double> observation, double error, double absurd = double.PositiveInfinity)
     {
-        double surprise = SurpriseOf(sight, error), std = Errors.Measure(sight);
-        if (std > 0 && Math.Abs(surprise) <= absurd * std)
+        double innovation = InnovationOf(observation, error), std = Errors.Measure(observation);
+        if (std > 0 && Math.Abs(innovation) <= absurd * std)
         {
-            Vectors.Add(surprise / std, Errors.Gain, correction);
+            Vectors.Add(innovation / std, Errors.Gain, correction);
         }
     }
 }

@@ -46,10 +46,19 @@ internal sealed class Previews
 
     public void Clear() => Array.Clear(counts);
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        memory.Keep("previews.values", values.All);
-        memory.Keep("previews.counts", counts, count => count, (_, count) => (int)count);
+        saved.Add("previews.values", values.All);
+        saved.Add("previews.counts", counts.Select(count => (double)count));
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        saved["previews.values"].CopyTo(values.All);
+        for (int signal = 0; signal < counts.Length; signal++)
+        {
+            counts[signal] = (int)saved["previews.counts"][signal];
+        }
     }
 
     /// <summary>Writes the previews into a state, and uses them up. A signal with neither a value nor a preview goes on as last previewed.</summary>

@@ -24,7 +24,7 @@ internal sealed class SensorEstimator : IEstimator
     private readonly SensorTiming timing;
     private readonly Uncertainty published;
     private readonly OpenLoop open;
-    private readonly double[] mean, applied, passed, readings, sight;
+    private readonly double[] mean, applied, passed, readings, weights;
     private readonly int[] places, known;
     private readonly bool[] isDeclared;
     private bool toldInput, isFirst;
@@ -34,7 +34,7 @@ internal sealed class SensorEstimator : IEstimator
         (this.instance, layout, filter) = (instance, instance.Layout, new KalmanFilter(instance));
         (timing, published, open, Previews) = (new SensorTiming(layout.Sensors.Length), new Uncertainty(layout), new OpenLoop(layout, instance.Values), new Previews(layout));
         (mean, applied, passed) = (new double[layout.States + layout.Biases], new double[layout.Inputs], new double[layout.Disturbances]);
-        (readings, sight) = (new double[layout.Measured.Length], new double[layout.FirstDefined]);
+        (readings, weights) = (new double[layout.Measured.Length], new double[layout.FirstDefined]);
         places = [.. layout.Sensors.Select(sensor => layout.Measured.IndexOf(sensor.Slot))];
         known = [.. Enumerable.Range(0, readings.Length).Except(places)];
         isDeclared = [.. Enumerable.Range(0, layout.States).Select(slot => layout.Structure.InitialSlots.Contains(slot) || layout.Structure.Drifts.Contains(slot))];
@@ -82,19 +82,32 @@ internal sealed class SensorEstimator : IEstimator
         }
     }
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        (IsRunning, toldInput, Bridged) = (memory.Keep("running", IsRunning), memory.Keep("input.told", toldInput), memory.Keep("bridged", Bridged));
-        memory.Keep("input.applied", applied);
-        memory.Keep("estimate.mean", mean);
-        memory.Keep("estimate.lastDisturbance", passed);
-        filter.Errors.Keep(memory, "estimate");
-        published.Root.Keep(memory, "plan");
-        memory.Keep("plan.nextReadings", published.Schedules, schedule => schedule.Next, (schedule, next) => ((int)next, schedule.Period));
-        memory.Keep("plan.periods", published.Schedules, schedule => schedule.Period, (schedule, period) => (schedule.Next, (int)period));
-        published.Version += memory.Restores ? 1 : 0;
-        timing.Keep(memory);
-        Previews.Keep(memory);
+        saved.Add("running", IsRunning);
+        saved.Add("input.told", toldInput);
+        saved.Add("bridged", Bridged);
+        saved.Add("input.applied", applied);
+        saved.Add("estimate.mean", mean);
+        saved.Add("estimate.lastDisturbance", passed);
+        filter.Errors.Save(saved, "estimate");
+        published.Save(saved);
+        timing.Save(saved);
+        Previews.Save(saved);
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        IsRunning = saved.Flag("running");
+        toldInput = saved.Flag("input.told");
+        Bridged = saved.Flag("bridged");
+        saved["input.applied"].CopyTo(applied);
+        saved["estimate.mean"].CopyTo(mean);
+        saved["estimate.lastDisturbance"].CopyTo(passed);
+        filter.Errors.Restore(saved, "estimate");
+        published.Restore(saved);
+        timing.Restore(saved);
+        Previews.Restore(saved);
     }
 
     /// <summary>No sensor shows the true state, so a simulation's filter starts as any other does.</summary>
@@ -103,8 +116,8 @@ internal sealed class SensorEstimator : IEstimator
     [MethodImpl(Hot)]
     public double ChanceOfBreach(in BoundRow row)
     {
-        instance.Noise.PullBack(0, layout.Structure.Cones.Row(row.Bound), instance.Values.CoefficientsOf(row), sight);
-        return Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, open.Stage), Math.Sqrt(published.Root.VarianceOf(sight)));
+        instance.Noise.PullBack(0, layout.Structure.Cones.Row(row.Bound), instance.Values.CoefficientsOf(row), weights);
+        return Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, open.Stage), Math.Sqrt(published.Root.VarianceOf(weights)));
     }
 
     [MethodImpl(Hot)]
@@ -215,14 +228,14 @@ internal sealed class SensorEstimator : IEstimator
         if (!double.IsNaN(reading))
         {
             (int slot, int noise) = layout.Sensors[sensor];
-            ReadOnlySpan<double> seen = instance.Noise.Sight(0, sensor);
+            ReadOnlySpan<double> observation = instance.Noise.Observation(0, sensor);
             double error = Magnitude.Clamp(reading - open.Stage[slot] - (noise < 0 ? 0 : open.Stage[noise]));
             if (!timing.HasReported(sensor))
             {
-                Admit(seen, filter.SurpriseOf(seen, error), isNoisy: noise >= 0);
+                Admit(observation, filter.InnovationOf(observation, error), isNoisy: noise >= 0);
             }
 
-            filter.Read(seen, error);
+            filter.Read(observation, error);
         }
 
         timing.Note(sensor, !double.IsNaN(reading));
@@ -232,23 +245,23 @@ internal sealed class SensorEstimator : IEstimator
     /// Makes the states without a declared start as unsure as a first reading shows that they are. For an exact sensor only the way that
     /// it sees is opened, or the filter would differentiate its next readings to find the others.
     /// </summary>
-    private void Admit(ReadOnlySpan<double> seen, double surprise, bool isNoisy)
+    private void Admit(ReadOnlySpan<double> observation, double innovation, bool isNoisy)
     {
         double reach = 0;
         for (int slot = 0; slot < layout.States; slot++)
         {
-            sight[slot] = !isDeclared[slot] && instance.Noise.Stepped.Contains(slot) ? instance.Scales[slot] : 0;
-            reach = double.Hypot(reach, seen[slot] * sight[slot]);
+            weights[slot] = !isDeclared[slot] && instance.Noise.Stepped.Contains(slot) ? instance.Scales[slot] : 0;
+            reach = double.Hypot(reach, observation[slot] * weights[slot]);
         }
 
-        if (reach > 0 && Math.Abs(surprise) > Implausible * Math.Sqrt(filter.Errors.VarianceOf(seen)))
+        if (reach > 0 && Math.Abs(innovation) > Implausible * Math.Sqrt(filter.Errors.VarianceOf(observation)))
         {
             Span<double> row = isNoisy ? default : filter.Errors.Append();
             foreach (int slot in instance.Noise.Stepped)
             {
                 // Ten times as wide, so that the estimate goes all the way.
-                double size = 10 * sight[slot] * surprise / reach;
-                (isNoisy ? filter.Errors.Append() : row)[slot] = isNoisy ? size : size * seen[slot] * sight[slot] / reach;
+                double size = 10 * weights[slot] * innovation / reach;
+                (isNoisy ? filter.Errors.Append() : row)[slot] = isNoisy ? size : size * observation[slot] * weights[slot] / reach;
             }
 
             filter.Errors.Compress();
@@ -261,8 +274,9 @@ internal sealed class SensorEstimator : IEstimator
         bool changed = isFirst;
         for (int sensor = 0; sensor < places.Length; sensor++)
         {
-            (int, int) schedule = timing.ScheduleOf(sensor, layout.Horizon);
-            (changed, published.Schedules[sensor]) = (changed || schedule != published.Schedules[sensor], schedule);
+            ReadingSchedule schedule = timing.ScheduleOf(sensor, layout.Horizon);
+            changed |= schedule != published.Schedules[sensor];
+            published.Schedules[sensor] = schedule;
         }
 
         for (int column = 0; column < filter.Errors.FirstPassed && !changed; column++)

@@ -1,35 +1,59 @@
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Problem.Filtering;
 
 namespace StochDsl.Runtime.Estimation;
 
 /// <summary>Expects each sensor to go on at the rate at which it has last reported, so that a plan counts on no reading that will not come.</summary>
 internal sealed class SensorTiming(int sensors)
 {
-    /// <summary>The steps since each sensor's last reading, and between its last two. The second is 0 before the first reading.</summary>
-    private readonly (int Age, int Period)[] records = new (int, int)[sensors];
+    /// <summary>An age stops here, so that sums of it cannot overflow.</summary>
+    private const int MostAge = int.MaxValue / 2;
 
-    public void Reset() => Array.Fill(records, (-1, 0));
+    /// <summary>The steps since each sensor's last reading.</summary>
+    private readonly int[] ages = new int[sensors];
 
-    public void Keep(Memory memory)
+    /// <summary>The steps between its last two, or 0 before the first reading.</summary>
+    private readonly int[] periods = new int[sensors];
+
+    public void Reset()
     {
-        memory.Keep("sensors.ages", records, record => record.Age, (record, age) => ((int)age, record.Period));
-        memory.Keep("sensors.periods", records, record => record.Period, (record, period) => (record.Age, (int)period));
+        Array.Fill(ages, -1);
+        Array.Clear(periods);
     }
 
-    public bool HasReported(int sensor) => records[sensor].Period > 0;
+    public void Save(SavedValues saved)
+    {
+        saved.Add("sensors.ages", ages.Select(age => (double)age));
+        saved.Add("sensors.periods", periods.Select(period => (double)period));
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        for (int sensor = 0; sensor < sensors; sensor++)
+        {
+            ages[sensor] = (int)saved["sensors.ages"][sensor];
+            periods[sensor] = (int)saved["sensors.periods"][sensor];
+        }
+    }
+
+    public bool HasReported(int sensor) => periods[sensor] > 0;
 
     public void Note(int sensor, bool reported)
     {
-        (int age, int period) = records[sensor];
-        age = Math.Min(age + 1, int.MaxValue / 2);
-        records[sensor] = reported ? (0, period == 0 ? age + 1 : age) : (age, period);
+        ages[sensor] = Math.Min(ages[sensor] + 1, MostAge);
+        if (reported)
+        {
+            periods[sensor] = HasReported(sensor) ? ages[sensor] : ages[sensor] + 1;
+            ages[sensor] = 0;
+        }
     }
 
     /// <summary>One that is overdue is expected to stay silent for as long again.</summary>
-    public (int Next, int Period) ScheduleOf(int sensor, int horizon)
+    public ReadingSchedule ScheduleOf(int sensor, int horizon)
     {
-        (int age, int period) = records[sensor];
-        (int next, period) = age < period ? (period - age, period) : (age + 1, age + 1);
-        return (Math.Min(next, horizon), Math.Min(period, horizon));
+        bool isOverdue = ages[sensor] >= periods[sensor];
+        int period = isOverdue ? ages[sensor] + 1 : periods[sensor];
+        int next = isOverdue ? period : period - ages[sensor];
+        return new ReadingSchedule(Math.Min(next, horizon), Math.Min(period, horizon));
     }
 }

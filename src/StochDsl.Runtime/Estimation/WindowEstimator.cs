@@ -55,7 +55,7 @@ internal sealed class WindowEstimator : IEstimator
 
     public bool IsRunning => phase == Phase.Running;
 
-    public Estimate Estimate => new(mean);
+    public Estimate Estimate => new(mean) { LastingCovariance = window.LastingCovariance };
 
     public bool Bridged { get; private set; }
 
@@ -122,21 +122,44 @@ internal sealed class WindowEstimator : IEstimator
         phase = Phase.Given;
     }
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        (phase, toldInput, Bridged) = (memory.Keep("running", IsRunning) ? Phase.Running : memory.Restores ? Phase.Empty : phase, memory.Keep("input.told", toldInput), memory.Keep("bridged", Bridged));
-        (step, lastBridged) = ((long)memory.Keep("step", step), (long)memory.Keep("missed.last", lastBridged));
-        memory.Keep("missed.bySignal", missedAt, at => at, (_, at) => (long)at);
-        memory.Keep("input.applied", applied);
-        memory.Keep("estimate.mean", mean);
-        memory.Keep("estimate.lastDisturbance", lastDisturbance);
-        window.Keep(memory);
-        integral.Keep(memory);
-        Previews.Keep(memory);
+        saved.Add("running", IsRunning);
+        saved.Add("input.told", toldInput);
+        saved.Add("bridged", Bridged);
+        saved.Add("step", step);
+        saved.Add("missed.last", lastBridged);
+        saved.Add("missed.bySignal", missedAt.Select(at => (double)at));
+        saved.Add("input.applied", applied);
+        saved.Add("estimate.mean", mean);
+        saved.Add("estimate.lastDisturbance", lastDisturbance);
+        window.Save(saved);
+        integral.Save(saved);
+        Previews.Save(saved);
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        phase = saved.Flag("running") ? Phase.Running : Phase.Empty;
+        toldInput = saved.Flag("input.told");
+        Bridged = saved.Flag("bridged");
+        step = (long)saved.Number("step");
+        lastBridged = (long)saved.Number("missed.last");
+        for (int signal = 0; signal < missedAt.Length; signal++)
+        {
+            missedAt[signal] = (long)saved["missed.bySignal"][signal];
+        }
+
+        saved["input.applied"].CopyTo(applied);
+        saved["estimate.mean"].CopyTo(mean);
+        saved["estimate.lastDisturbance"].CopyTo(lastDisturbance);
+        window.Restore(saved);
+        integral.Restore(saved);
+        Previews.Restore(saved);
     }
 
     public double[] SteadyForecast() => layout.Structure.Data is null ? []
-        : IsRunning && instance.Integral > 0 ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
+        : IsRunning && integral.Rule.Fraction > 0 ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
 
     public void MatchForecast(double[] forecast)
     {
@@ -234,7 +257,7 @@ internal sealed class WindowEstimator : IEstimator
             if (layout.KindOf(slot) == SignalKind.Input)
             {
                 ref double held = ref applied[layout.PlaceInKind[layout.Slots[slot].Signal]];
-                state[slot] = toldInput ? held : phase == Phase.Empty && layout.Structure is { StartsAtLastRow: true, Data.Automatic: false } ? 0 : state[slot];
+                state[slot] = toldInput ? held : phase == Phase.Empty && layout.Conventions.StartsFromZeroInputs ? 0 : state[slot];
                 held = layout.Slots[slot].Shift == -1 ? state[slot] : held;
             }
         }
@@ -307,7 +330,7 @@ internal sealed class WindowEstimator : IEstimator
     }
 
     [MethodImpl(Inline)]
-    private void Define() => open.Define(0, instance.Values.Constants[0], OutputBiases);
+    private void Define() => open.Define(0, instance.Values.Dynamics.Constants[0], OutputBiases);
 
     /// <summary>A long bridge over an unstable plant must not run the prediction into infinity.</summary>
     [MethodImpl(Inline)]

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Filtering;
@@ -21,11 +22,9 @@ internal sealed class WindowFilter(Instance instance)
     private const double WorthNarrowing = 0.8;
 
     private readonly Layout layout = instance.Layout;
-    private readonly double[] sight = new double[instance.Layout.States], unlearned = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
+    private readonly double[] observation = new double[instance.Layout.States], unlearned = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
     private readonly int depth = 1 - instance.Layout.Slots.Min(slot => slot.Shift);
 
-    /// <summary>With a declared model or lag, a gap shorter than this keeps its predictions. Over a longer one they could run away.</summary>
-    private readonly int patience = instance.Layout.Structure.Data is { Automatic: true } ? 1 : 5;
     private readonly bool neverRests = instance.Layout.HasOnceSource
         || instance.Layout.Structure.Equalities.Indices.Any(slot => slot < instance.Layout.States && instance.Layout.KindOf(slot) == SignalKind.Disturbance);
 
@@ -35,16 +34,18 @@ internal sealed class WindowFilter(Instance instance)
     /// <summary>The steps in a row that have missed a reading.</summary>
     private int gap;
 
+    private bool isNarrowed;
+
     public KalmanFilter Filter { get; } = new(instance);
+
+    /// <inheritdoc cref="Estimate.LastingCovariance"/>
+    public ReadOnlySpan<double> LastingCovariance => isNarrowed ? unlearned : default;
 
     public void Restart(bool pastIsKnown)
     {
-        if (instance.Unlearned is not null)
-        {
-            instance.Narrow(null);
-        }
-
-        (left, gap) = (0, 0);
+        isNarrowed = false;
+        left = 0;
+        gap = 0;
         instance.Expansion.Lasting.All.CopyTo(unlearned, 0);
         Filter.Errors.Clear();
         instance.Noise.AddLasting(Filter.Errors);
@@ -57,16 +58,22 @@ internal sealed class WindowFilter(Instance instance)
         }
     }
 
-    public void Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        (left, gap) = ((int)memory.Keep("missed.stepsInWindow", left), (int)memory.Keep("missed.stepsInRow", gap));
-        Filter.Errors.Keep(memory, "estimate");
-        memory.Keep("lasting.covariance", unlearned);
-        bool narrowed = memory.Keep("lasting.narrowed", instance.Unlearned is not null);
-        if (memory.Restores && (narrowed || instance.Unlearned is not null))
-        {
-            instance.Narrow(narrowed ? unlearned : null);
-        }
+        saved.Add("missed.stepsInWindow", left);
+        saved.Add("missed.stepsInRow", gap);
+        Filter.Errors.Save(saved, "estimate");
+        saved.Add("lasting.covariance", unlearned);
+        saved.Add("lasting.narrowed", isNarrowed);
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        left = (int)saved.Number("missed.stepsInWindow");
+        gap = (int)saved.Number("missed.stepsInRow");
+        Filter.Errors.Restore(saved, "estimate");
+        saved["lasting.covariance"].CopyTo(unlearned);
+        isNarrowed = saved.Flag("lasting.narrowed");
     }
 
     /// <summary>Whether it has work to do at a new step.</summary>
@@ -74,6 +81,7 @@ internal sealed class WindowFilter(Instance instance)
     [MethodImpl(Inline)]
     public bool Wakes(bool missed)
     {
+        int patience = (instance.Model?.Needs ?? ModelNeeds.OfExactReadings).BridgedSteps;
         gap = missed ? Math.Min(gap + 1, patience) : 0;
         missed &= gap == patience || left > 0;
         if (missed && left == 0 && !neverRests)
@@ -99,9 +107,9 @@ internal sealed class WindowFilter(Instance instance)
             int slot = layout.Measured[j];
             if (!double.IsNaN(errors[j]) && layout.KindOf(slot) != SignalKind.Known)
             {
-                sight[slot] = 1;
-                Filter.Read(sight, errors[j], Absurd);
-                sight[slot] = 0;
+                observation[slot] = 1;
+                Filter.Read(observation, errors[j], Absurd);
+                observation[slot] = 0;
             }
         }
 
@@ -122,9 +130,6 @@ internal sealed class WindowFilter(Instance instance)
             unlearned[i] = errors.Covariance(errors.FirstLasting + (i / count), errors.FirstLasting + (i % count));
         }
 
-        if (worthwhile)
-        {
-            instance.Narrow(unlearned);
-        }
+        isNarrowed |= worthwhile;
     }
 }

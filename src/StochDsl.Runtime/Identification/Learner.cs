@@ -11,17 +11,19 @@ internal static class Learner
 {
     /// <param name="laws">One for each declared disturbance component.</param>
     /// <param name="horizon">How far ahead the model will have to forecast.</param>
+    /// <param name="hankel">Null for the default form.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static LearnedModel Learn(Recording recording, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon = 10)
+    public static FittedModel Learn(
+        Recording recording, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon = 10, HankelSettings? hankel = null)
     {
         Samples samples = Selection.Select(recording, settings);
-        int responseRows = Math.Min((3 * horizon) + 1, StepResponses.MostRows);
+        int responseRows = Math.Min(StepResponses.RowsFor(horizon), StepResponses.MostRows);
         try
         {
-            LearnedModel model = settings.Automatic
+            FittedModel fit = settings.Automatic
                 ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
                 : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
-            return model with { Draws = model.TypicalResiduals(), SampleSeconds = samples.Provenance.Step };
+            return hankel is null ? fit : fit with { Model = fit.Model with { HankelRows = fit.Evidence.Fitted.Take(hankel.Rows) } };
         }
         catch (RecordingException shortage) when (shortage.Remark.Fault is Recordings.Fault.TooFewRows or Recordings.Fault.StillInput)
         {

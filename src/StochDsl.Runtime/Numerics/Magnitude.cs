@@ -12,6 +12,20 @@ internal static class Magnitude
     [MethodImpl(Inline)]
     public static bool IsUsable(double value) => Math.Abs(value) <= Largest;
 
+    [MethodImpl(Inline)]
+    public static bool AreUsable(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (!IsUsable(value))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>The nearest usable value, and 0 for NaN.</summary>
     [MethodImpl(Inline)]
     public static double Clamp(double value) => IsUsable(value) ? value : value > 0 ? Largest : value < 0 ? -Largest : 0;

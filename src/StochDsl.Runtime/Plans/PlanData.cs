@@ -10,26 +10,36 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Plans;
 
-/// <summary>The numbers of the newest plan. They are traced out of the solver when first read, since a control step needs only its input.</summary>
+/// <summary>
+/// The numbers of the newest plan. A control step needs only its input, so they are traced out of the solver when first read,
+/// or when the plan is detached from a problem that is about to change.
+/// </summary>
 internal sealed class PlanData(Instance instance, Solution solution)
 {
     /// <summary>A bound is active when it is nearer than this share of its size.</summary>
     private const double Touching = 1e-6;
+
+    /// <summary>A bound's size is at least this share of its base plan's mean, whose rounding it inherits.</summary>
+    private const double BaseShare = 1e-2;
 
     private readonly Layout layout = instance.Layout;
 
     /// <summary>The rows of the constraints as written, without those that stand for kinks of the cost.</summary>
     private readonly int[] shownRows = [.. ShownRows(instance.Layout)];
     private readonly BoundResult[] bounds = Describe(instance.Layout);
-    private readonly double[] rowMeans = new double[instance.Layout.Rows.Length], boundSizes = new double[instance.Layout.Structure.Bounds.Count];
-    private readonly double[] rowStds = new double[instance.Layout.Rows.Length], rowSigmas = new double[instance.Layout.Rows.Length];
-    private readonly Lanes[] rowVariances = new Lanes[instance.Layout.Rows.Length];
+    private readonly double[] boundSizes = new double[instance.Layout.Structure.Bounds.Count];
+    private readonly RowMoments moments = new(instance.Layout);
     private readonly TrueTerms? trueTerms = instance.Layout.IsFiltered ? new TrueTerms(instance) : null;
-    private bool pending;
+    private Detached? detached;
+    private Source source;
 
-    public Instance Instance => instance;
+    /// <summary>Where the plan's numbers are.</summary>
+    private enum Source { Nowhere, Solver, Traced }
 
-    public PlanStart Start => solution.Start;
+    /// <summary>The one that the plan was made for.</summary>
+    public Instance Instance => Start.Instance;
+
+    public PlanStart Start => detached?.Start ?? solution.Start;
 
     public SolveStatus Status { get; private set; }
 
@@ -48,16 +58,40 @@ internal sealed class PlanData(Instance instance, Solution solution)
         trueTerms is null ? Coefficients[(step * layout.Declared) + signal][..layout.Terms] : trueTerms.Coefficients[(step * layout.Declared) + signal];
 
     /// <inheritdoc cref="Solution.NarrowestBand"/>
-    public double NarrowestBand(int bound) => solution.NarrowestBand(shownRows[bound]);
+    public double NarrowestBand(int bound) => detached?.NarrowestBands[bound] ?? solution.NarrowestBand(shownRows[bound]);
+
+    /// <summary>Takes note that a new plan is about to replace this one, which then needs no saving.</summary>
+    [MethodImpl(Inline)]
+    public void Expire()
+    {
+        source = Source.Nowhere;
+        detached = null;
+    }
 
     /// <summary>Takes note that the solution has a new plan.</summary>
     [MethodImpl(Inline)]
-    public void Renew(SolveStatus status) => (pending, Status) = (true, status);
+    public void Renew(SolveStatus status)
+    {
+        source = Source.Solver;
+        Status = status;
+    }
+
+    /// <summary>Copies all that the plan still shares with the solver and the instance.</summary>
+    public void Detach()
+    {
+        if (source != Source.Nowhere && detached is null)
+        {
+            Trace();
+            detached = new Detached(solution.Start.Copy(), Array.ConvertAll(shownRows, solution.NarrowestBand));
+        }
+    }
 
     /// <summary>Goes back to having no plan.</summary>
     public void Discard()
     {
-        (pending, Status, Cost) = (false, SolveStatus.NotSolved, double.NaN);
+        Expire();
+        Status = SolveStatus.NotSolved;
+        Cost = double.NaN;
         Array.Clear(Means.All);
         Array.Clear(Stds.All);
         Array.Clear(Coefficients.All);
@@ -68,22 +102,23 @@ internal sealed class PlanData(Instance instance, Solution solution)
     [MethodImpl(Hot)]
     public PlanData Trace()
     {
-        if (pending)
+        if (source != Source.Solver)
         {
-            pending = false;
-            Cost = instance.Values.CostConstant + (Start.Outlook?.Cost ?? 0);
-            TakeMean(solution.TraceMean());
-            rowVariances.AsSpan().Clear();
-            for (int first = 0; first < layout.Terms; first += Width)
-            {
-                TakeTerms(solution.TraceTerms(first), first);
-            }
-
-            trueTerms?.Find(Start.Outlook!.Start, Coefficients);
-            FindStds();
-            JudgeBounds();
+            return this;
         }
 
+        source = Source.Traced;
+        TakeMean(solution.TraceMean());
+        for (int first = 0; first < layout.Terms; first += Width)
+        {
+            TakeTerms(solution.TraceTerms(first), first);
+        }
+
+        trueTerms?.Find(Start.Prediction!.Start, Coefficients);
+        FindStds();
+        MeasureBounds();
+        double prices = JudgeBounds();
+        Cost = instance.Values.CostConstant + (Start.Prediction?.Cost ?? 0) + moments.Cost + prices;
         return this;
     }
 
@@ -104,7 +139,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
     [MethodImpl(Hot)]
     private void TakeMean(Trajectory trajectory)
     {
-        Cost += trajectory.Cost();
+        moments.TakeMean(trajectory, Start);
         for (int signal = 0; signal < layout.Declared; signal++)
         {
             for (int k = 0; k <= layout.Horizon; k++)
@@ -112,17 +147,12 @@ internal sealed class PlanData(Instance instance, Solution solution)
                 Means[signal, k] = trajectory.Stages[k, layout.SignalSlots[signal]][0];
             }
         }
-
-        for (int r = 0; r < rowMeans.Length; r++)
-        {
-            rowMeans[r] = trajectory.ValueOf(layout.Rows.ItemRef(r))[0];
-        }
     }
 
     [MethodImpl(Hot)]
     private void TakeTerms(Trajectory trajectory, int first)
     {
-        Cost += trajectory.Cost();
+        moments.AddTerms(trajectory);
         ReadOnlySpan<int> slots = layout.SignalSlots.AsSpan()[..layout.Declared];
         ReadOnlySpan<Lanes> stages = trajectory.Stages.All;
         Span<Lanes> coefficients = AsLanes(Coefficients.All);
@@ -131,11 +161,10 @@ internal sealed class PlanData(Instance instance, Solution solution)
         {
             foreach (int slot in slots)
             {
-                (coefficients[at], at) = (stages[stage + slot], at + row);
+                coefficients[at] = stages[stage + slot];
+                at += row;
             }
         }
-
-        trajectory.AddVariances(rowVariances);
     }
 
     [MethodImpl(Hot)]
@@ -153,31 +182,54 @@ internal sealed class PlanData(Instance instance, Solution solution)
     }
 
     [MethodImpl(Hot)]
-    private void JudgeBounds()
+    private void MeasureBounds()
     {
         Array.Clear(boundSizes);
-        foreach (int r in shownRows)
-        {
-            double std = rowStds[r] = Math.Sqrt(Sum(rowVariances[r]) + Start.HiddenVariances[r]), sigma = rowSigmas[r] = solution.SigmaOf(r, std);
-            ref double size = ref boundSizes[layout.Rows.ItemRef(r).Bound];
-            size = Max(size, Max(Math.Abs(rowMeans[r]), 1e-2 * Math.Abs(solution.BaseMean(r))) + (sigma * std));
-        }
-
-        bool isOptimal = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement;
         for (int i = 0; i < bounds.Length; i++)
         {
             int r = shownRows[i];
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            ref readonly BoundValues limits = ref instance.Values.Of(row);
-            (double mean, double margin, bool isLeftOut, bool isEased) = (rowMeans[r], rowSigmas[r] * rowStds[r], solution.IsLeftOut(r), solution.IsEased(r));
-            double above = mean - limits.Upper + margin, below = limits.Lower - mean + margin, excess = Math.Max(above, below), near = Touching * boundSizes[row.Bound];
-            bool broken = isLeftOut ? !solution.KeepsLeftOut(r) : (!isOptimal || row.Info.Soft || isEased) && !(excess <= near / 10);
-            BoundState state = broken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack;
-            bounds[i] = bounds[i] with { Mean = mean, Std = rowStds[r], Deviations = rowSigmas[r], Lower = limits.Lower, Upper = limits.Upper, LeftOut = isLeftOut || isEased, State = state };
-            if (broken && row.Info.Soft && !isLeftOut && !isEased)
+            ref readonly BoundValues declared = ref instance.Values.Of(row);
+            double std = moments.Std(r);
+            bounds[i] = bounds[i] with
             {
-                Cost += limits.Price * (Max(above, 0) + Max(below, 0));
-            }
+                Mean = moments.Mean(r),
+                Std = std,
+                Deviations = solution.SigmaOf(r, std),
+                Lower = declared.Lower,
+                Upper = declared.Upper,
+                LeftOut = solution.IsLeftOut(r) || solution.IsEased(r),
+            };
+            double size = Max(Math.Abs(bounds[i].Mean), BaseShare * Math.Abs(solution.BaseMean(r))) + (bounds[i].Deviations * std);
+            boundSizes[row.Bound] = Max(boundSizes[row.Bound], size);
         }
     }
+
+    /// <returns>The price of the soft bounds that are broken.</returns>
+    [MethodImpl(Hot)]
+    private double JudgeBounds()
+    {
+        bool isOptimal = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement;
+        double prices = 0;
+        for (int i = 0; i < bounds.Length; i++)
+        {
+            int r = shownRows[i];
+            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+            ref BoundResult bound = ref bounds[i];
+            double excess = bound.Excess;
+            double near = Touching * boundSizes[row.Bound];
+            bool mayBeBroken = !isOptimal || row.Info.Soft || bound.LeftOut;
+            bool isBroken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : mayBeBroken && !(excess <= near / 10);
+            bound = bound with { State = isBroken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
+            if (isBroken && row.Info.Soft && !bound.LeftOut)
+            {
+                RowLimit declared = RowLimit.Declared(instance, r);
+                prices += declared.Price * declared.Breach(bound.Mean, bound.Deviations * bound.Std);
+            }
+        }
+
+        return prices;
+    }
+
+    private sealed record Detached(PlanStart Start, double[] NarrowestBands);
 }

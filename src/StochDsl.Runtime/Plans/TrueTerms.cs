@@ -48,7 +48,7 @@ internal sealed class TrueTerms
 
             for (int cause = 0; cause < walk.Errors.Count; cause++)
             {
-                ReadOnlySpan<double> error = walk.Errors.StageOf(walk.Errors[cause], instance.Values.EqualitiesAt(k));
+                ReadOnlySpan<double> error = walk.Errors.StageOf(walk.Errors[cause], instance.Values.Dynamics.FactorsAt(k));
                 for (int signal = 0; signal < layout.Declared; signal++)
                 {
                     Coefficients[first + signal, cause] = error[layout.SignalSlots[signal]];

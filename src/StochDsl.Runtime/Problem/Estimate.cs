@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
 
@@ -21,4 +22,7 @@ internal readonly ref struct Estimate(ReadOnlySpan<double> mean, ReadOnlyTable<d
 
     /// <summary>What a filter does not know. Null without one, and for the declared start.</summary>
     public Uncertainty? Errors { get; init; }
+
+    /// <summary>What is still unknown of <see cref="Expansion.Lasting"/>. It is empty while a closed loop has learned nothing of it.</summary>
+    public ReadOnlySpan<double> LastingCovariance { get; init; }
 }

@@ -1,23 +1,21 @@
-using StochDsl.Runtime.Generated;
+using System.Collections.Immutable;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem;
 
-/// <summary>How far a change of the params or the model reaches. Each level includes those before it.</summary>
+/// <summary>How far a change of the params or the model reaches into a plan. Each level includes those before it.</summary>
 internal enum Change { None, Offsets, Randomness, Matrices }
 
-/// <summary>
-/// The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it,
-/// the estimator narrows what is drawn once, and the solvers and the plan only read it.
-/// </summary>
+/// <summary>The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it, and all others only read it.</summary>
 internal sealed class Instance
 {
     private readonly double[] sigmas, ranges;
     private readonly DriftTuning? tuning;
-    private bool loaded;
+    private bool isLoaded;
 
     public Instance(Layout layout)
     {
@@ -30,7 +28,8 @@ internal sealed class Instance
         tuning = layout.IsFiltered && layout.Structure.Drifts.Count > 0 ? new DriftTuning(layout, Values, Noise) : null;
         Parts = new Partition(layout, Values);
         Scales = new SlotScales(layout, Values);
-        (sigmas, ranges) = (new double[layout.Rows.Length], new double[layout.Inputs]);
+        sigmas = new double[layout.Rows.Length];
+        ranges = new double[layout.Inputs];
     }
 
     public Layout Layout { get; }
@@ -62,64 +61,91 @@ internal sealed class Instance
     /// <summary>σ of each row: its margin in standard deviations.</summary>
     public ReadOnlySpan<double> Sigmas => sigmas;
 
-    /// <summary>The covariance that a closed loop has left of <see cref="Expansion.Lasting"/>, or null while it has learned nothing.</summary>
-    public double[]? Unlearned { get; private set; }
-
-    /// <summary>The fraction by which the biases follow the newest error.</summary>
-    public double Integral => Layout.Structure.Data is { Integral: > 0 } data ? data.Integral : Model?.Integral ?? Layout.Structure.Integral;
-
-    /// <summary>Takes up a new <see cref="Unlearned"/>, which its owner does not change without another call.</summary>
-    public void Narrow(double[]? unlearned) => Expansion.Update(Model, Unlearned = unlearned);
-
-    /// <summary>Takes up new numbers, and says how far they differ from the old.</summary>
+    /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
     public Change Load(StageValues values, LearnedModel? model)
     {
-        Change change = !loaded || !ReferenceEquals(model, Model) || !values.SameMatrices(Values) ? Change.Matrices
-            : !values.SameRandomness(Values) ? Change.Randomness
-            : Change.Offsets;
-        (Model, loaded) = (model, true);
+        bool newModel = !isLoaded || !ReferenceEquals(model, Model);
+        bool newWeights = newModel || !values.SameWeights(Values);
+        bool newFactors = newModel || !Same(values.Dynamics.AllFactors, Values.Dynamics.AllFactors);
+        bool newCouplings = newFactors && !values.Dynamics.HasSameCouplings(Values.Dynamics);
+        bool newRandomness = newModel || !values.SameRandomness(Values);
+        bool newLimits = newWeights || !values.SameLimits(Values);
+        bool newTerminal = !values.Terminal.HasSameCurvature(Values.Terminal);
+        Model = model;
+        isLoaded = true;
         Values.CopyFrom(values);
-        if (change == Change.Matrices)
+        if (newWeights || newCouplings)
         {
             Parts.Update();
+        }
+
+        if (newWeights || (newFactors && Scales.AreOutOfDate()))
+        {
             Scales.Update();
         }
 
-        if (change >= Change.Randomness)
+        if (newRandomness)
         {
-            Expansion.Update(model, Unlearned);
-            if (DeclaredExpansion != Expansion)
-            {
-                DeclaredExpansion.Update(model);
-            }
+            UpdateRandomness();
+        }
 
-            Noise.Update(Scales, model);
+        if (newWeights || newFactors || newRandomness)
+        {
+            Noise.FollowDynamics(Scales, model);
             tuning?.Update();
         }
 
+        if (newLimits)
+        {
+            UpdateLimits();
+        }
+
         Initial.Update(model);
-        UpdateSigmas();
+        return newWeights || newFactors || newTerminal ? Change.Matrices : newRandomness ? Change.Randomness : Change.Offsets;
+    }
+
+    /// <summary>An instance of its own with the same numbers.</summary>
+    public Instance Copy()
+    {
+        Instance copy = new(Layout);
+        copy.Load(Values, Model);
+        return copy;
+    }
+
+    private void UpdateRandomness()
+    {
+        Expansion.Update(Model);
+        if (DeclaredExpansion != Expansion)
+        {
+            DeclaredExpansion.Update(Model);
+        }
+
+        Noise.FollowRandomness();
+    }
+
+    private void UpdateLimits()
+    {
         for (int input = 0; input < ranges.Length; input++)
         {
             ranges[input] = InputRanges.Of(Layout, Values, input);
         }
 
-        return change;
-    }
-
-    private void UpdateSigmas()
-    {
-        (Margin Margin, double Risk, double Sigma) known = default;
-        for (int r = 0; r < sigmas.Length; r++)
+        foreach (ImmutableArray<int> rows in Layout.RowsOf)
         {
-            ref readonly BoundRow row = ref Layout.Rows.ItemRef(r);
-            double risk = Values.Of(row).Risk;
-            if (row.Info.Margin != known.Margin || risk != known.Risk)
+            // A quantile is slow to find, and a bound seldom changes its risk along the horizon.
+            double risk = double.NaN;
+            double sigma = 0;
+            foreach (int r in rows)
             {
-                known = (row.Info.Margin, risk, Margins.Sigma(row.Info.Margin, risk));
-            }
+                ref readonly BoundRow row = ref Layout.Rows.ItemRef(r);
+                if (Values.Of(row).Risk != risk)
+                {
+                    risk = Values.Of(row).Risk;
+                    sigma = Margins.Sigma(row.Info.Margin, risk);
+                }
 
-            sigmas[r] = known.Sigma;
+                sigmas[r] = sigma;
+            }
         }
     }
 }

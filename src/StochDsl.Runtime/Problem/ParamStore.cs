@@ -5,6 +5,7 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Problem.Terminal;
+using StochDsl.Runtime.Solvers.WorkingSets;
 
 namespace StochDsl.Runtime.Problem;
 
@@ -29,6 +30,9 @@ internal sealed class ParamStore(Instance instance)
 
     public ReadOnlySpan<double> Values => values;
 
+    /// <summary>Whether the instance lacks the newest values or model.</summary>
+    public bool HasPending => pending;
+
     public ReadOnlySpan<double> this[int index] => values.AsSpan(Extent(index));
 
     /// <summary>A copy of the values, which another thread may take while they are being set.</summary>
@@ -48,23 +52,31 @@ internal sealed class ParamStore(Instance instance)
     /// <summary>Takes the present values as declared.</summary>
     public void MarkInitial() => values.CopyTo(initial, 0);
 
-    /// <summary>
-    /// The values of the step that has passed and of the coming one, as saved or to be restored. A param that the controller
-    /// is now started with another value of has been changed on purpose, and takes that.
-    /// </summary>
-    public (double[] Passed, double[] Coming) Keep(Memory memory)
+    public void Save(SavedValues saved)
     {
-        (double[] passed, double[] coming, double[] started) = ([.. published], [.. values], [.. initial]);
         foreach ((int index, ParamInfo param) in layout.Structure.Params.Indexed())
         {
-            Range extent = Extent(index);
-            memory.Keep($"params.{param.Name}", coming.AsSpan(extent));
-            memory.Keep($"paramsPassed.{param.Name}", passed.AsSpan(extent));
-            memory.Keep($"paramsDeclared.{param.Name}", started.AsSpan(extent));
-            if (!started.AsSpan(extent).SequenceEqual(initial.AsSpan(extent)))
-            {
-                initial.AsSpan(extent).CopyTo(coming.AsSpan(extent));
-            }
+            saved.Add($"params.{param.Name}", values.AsSpan(Extent(index)));
+            saved.Add($"paramsPassed.{param.Name}", published.AsSpan(Extent(index)));
+            saved.Add($"paramsDeclared.{param.Name}", initial.AsSpan(Extent(index)));
+        }
+    }
+
+    /// <summary>
+    /// The saved values of the step that has passed and of the coming one. A param that the controller is now started with
+    /// another value of has been changed on purpose, and takes that.
+    /// </summary>
+    public (double[] Passed, double[] Coming) Read(SavedValues saved)
+    {
+        double[] passed = new double[values.Length];
+        double[] coming = new double[values.Length];
+        foreach ((int index, ParamInfo param) in layout.Structure.Params.Indexed())
+        {
+            ReadOnlySpan<double> declared = initial.AsSpan(Extent(index));
+            bool isRedeclared = !saved[$"paramsDeclared.{param.Name}"].SequenceEqual(declared);
+            ReadOnlySpan<double> next = isRedeclared ? declared : saved[$"params.{param.Name}"];
+            next.CopyTo(coming.AsSpan(Extent(index)));
+            saved[$"paramsPassed.{param.Name}"].CopyTo(passed.AsSpan(Extent(index)));
         }
 
         return (passed, coming);
@@ -144,17 +156,12 @@ internal sealed class ParamStore(Instance instance)
         Try();
     }
 
-    /// <summary>Hands pending values to the instance, and says what that changes.</summary>
+    /// <summary>Hands the newest values to the instance, and says what that changes.</summary>
     public Change Publish()
     {
-        Change change = pending ? instance.Load(scratch, model) : Change.None;
-        if (pending)
-        {
-            values.CopyTo(published, 0);
-        }
-
+        values.CopyTo(published, 0);
         pending = false;
-        return change;
+        return instance.Load(scratch, model);
     }
 
     /// <summary>An instance of its own with the newest values, published or not.</summary>
@@ -162,11 +169,6 @@ internal sealed class ParamStore(Instance instance)
     {
         Instance copy = new(layout);
         copy.Load(scratch, model);
-        if (instance.Unlearned is double[] unlearned)
-        {
-            copy.Narrow([.. unlearned]);
-        }
-
         return copy;
     }
 

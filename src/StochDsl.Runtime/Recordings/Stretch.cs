@@ -5,5 +5,7 @@ namespace StochDsl.Runtime.Recordings;
 /// <param name="Time">The seconds at that row, on the log's own clock, or NaN.</param>
 internal readonly record struct Stretch(int Start, int Count, double Time = double.NaN)
 {
-    public bool Contains(int row) => row >= Start && row < Start + Count;
+    public int End => Start + Count;
+
+    public bool Contains(int row) => row >= Start && row < End;
 }

@@ -1,10 +1,7 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
-using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
@@ -15,68 +12,63 @@ namespace StochDsl.Runtime.Solvers;
 /// </summary>
 internal sealed class Breaches(CondensedProblem problem)
 {
+    /// <summary>The share of a row's size that adding up its parts may lose.</summary>
+    private const double Rounding = 1e-14;
+
+    /// <summary>A row is broken when it is missed by more than so many times what the solver may miss it by.</summary>
+    private const double ClearlyBroken = 10;
+
     private readonly Layout layout = problem.Instance.Layout;
-    private readonly double[] means = new double[problem.Instance.Layout.Rows.Length];
-    private readonly Lanes[] variances = new Lanes[problem.Instance.Layout.Rows.Length];
-    private readonly BoundValues[] held = new BoundValues[problem.Instance.Layout.Rows.Length], conceded = new BoundValues[problem.Instance.Layout.Rows.Length];
+    private readonly RowMoments moments = new(problem.Instance.Layout);
 
     public bool OfHardRows { get; private set; }
 
     public bool OfAnyRow { get; private set; }
 
+    /// <summary>The limits, moved out by the breaches.</summary>
+    public RowLimits Conceded { get; } = new(problem.Instance.Layout.Rows.Length);
+
     /// <summary>Measures the plan that a solver has just found and accepted.</summary>
     [MethodImpl(Hot)]
-    public void Measure(IPlanSolver solver)
+    public void Measure(IPlanSolver solver, RowLimits limits)
     {
         Trace(solver);
-        (OfHardRows, OfAnyRow) = (false, false);
-        for (int r = 0; r < means.Length; r++)
+        OfHardRows = false;
+        OfAnyRow = false;
+        Span<RowLimit> conceded = Conceded.Edit();
+        for (int r = 0; r < conceded.Length; r++)
         {
-            BoundValues limits = held[r] = conceded[r] = problem.Limits[r];
-            if (!problem.Response.LeftOut[r])
-            {
-                double margin = problem.Sigmas[r] * Math.Sqrt(Sum(variances[r])), rounding = 1e-14 * (Math.Abs(means[r]) + margin), precision = solver.PrecisionOf(r) + rounding;
-                double above = means[r] + margin - limits.Upper, below = limits.Lower - means[r] + margin;
-                bool broken = !(Max(above, below) <= 10 * precision);
-                (OfHardRows, OfAnyRow) = (OfHardRows || (broken && !layout.Rows.ItemRef(r).Info.Soft), OfAnyRow || broken);
-
-                // A broken row gets some room to spare, so that there are plans strictly inside the new limits.
-                double spare = broken ? precision : rounding;
-                conceded[r] = limits with { Lower = limits.Lower - Max(below + spare, 0), Upper = limits.Upper + Max(above + spare, 0) };
-            }
+            conceded[r] = problem.Response.LeftOut[r] ? limits[r] : Concede(r, limits[r], solver.PrecisionOf(r));
         }
     }
 
-    /// <summary>Moves the limits out by the breaches.</summary>
-    public void Concede() => Hold(conceded);
-
-    /// <summary>Puts them back.</summary>
-    public void Restore() => Hold(held);
-
-    [MethodImpl(Hot)]
-    private void Hold(BoundValues[] limits)
+    [MethodImpl(Inline)]
+    private RowLimit Concede(int r, in RowLimit limit, double solverPrecision)
     {
-        for (int r = 0; r < limits.Length; r++)
-        {
-            problem.SetRow(r, limits[r], problem.Sigmas[r]);
-        }
+        double mean = moments.Mean(r);
+        double margin = limit.Sigma * moments.Std(r);
+        double rounding = Rounding * (Math.Abs(mean) + margin);
+        double precision = solverPrecision + rounding;
+        double above = mean + margin - limit.Upper;
+        double below = limit.Lower - mean + margin;
+        bool isBroken = !(Max(above, below) <= ClearlyBroken * precision);
+        OfAnyRow |= isBroken;
+        OfHardRows |= isBroken && !limit.IsPriced;
 
-        problem.Test();
+        // A broken row gets some room to spare, so that there are plans strictly inside the new limits.
+        double spare = isBroken ? precision : rounding;
+        return limit with { Lower = limit.Lower - Max(below + spare, 0), Upper = limit.Upper + Max(above + spare, 0) };
     }
 
     [MethodImpl(Hot)]
     private void Trace(IPlanSolver solver)
     {
         solver.TraceMean();
-        for (int r = 0; r < means.Length; r++)
-        {
-            (means[r], variances[r]) = (problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0], First(problem.Start.HiddenVariances[r]));
-        }
-
+        moments.TakeMean(problem.Trajectory, problem.Start);
         for (int first = 0; first < layout.Terms; first += Width)
         {
             solver.TraceTerms(first);
-            problem.Trajectory.AddVariances(variances);
+            moments.AddTerms(problem.Trajectory);
         }
     }
 }

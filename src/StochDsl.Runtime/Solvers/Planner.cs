@@ -1,161 +1,134 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
-using StochDsl.Runtime.Solvers.Guarding;
 using StochDsl.Runtime.Solvers.Hankel;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Sparse;
-using StochDsl.Runtime.Solvers.Structured;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
 
-/// <summary>The way into the solvers: from an estimate to a <see cref="Solvers.Solution"/>, by whichever of them serves the problem.</summary>
+/// <summary>The way into the solvers: from an estimate to a <see cref="Solvers.Solution"/>. It owns the plan in force.</summary>
 internal sealed class Planner
 {
-    /// <summary>In natural units, breaking a bound costs far more than anything else. A higher price confirms a doubtful verdict.</summary>
-    private const double Price = 1e6, ConfirmingFactor = 1e3;
-
     // The solvers' views live only as long as this does.
     private readonly Arena arena = new();
+    private readonly Layout layout;
     private readonly CondensedProblem problem;
-    private readonly StructuredSolver structured;
-    private readonly Firmness[] levels;
-    private readonly Reach reach;
-    private readonly Breaches breaches;
+    private readonly SolverChoice solvers;
+    private readonly LimitRule rule;
+    private readonly Recovery recovery;
 
-    /// <summary>A plan from the declared initial values must not disturb the closed loop's plan in force.</summary>
-    private readonly Guard loopGuard, declaredGuard;
-    private readonly bool adapts, easesDeclared;
-    private SparseSolver? sparse;
-    private HankelMatrices? hankel;
+    /// <summary>A plan from the declared initial values must not disturb the closed loop's plan in force, so it coasts on a held input.</summary>
+    private readonly PlanInForce inForce, heldInput;
 
-    /// <summary>The Hankel form with g eliminated, where it can be.</summary>
-    private WindowMap? map;
-
-    private bool prefersSparse;
-    private IPlanSolver solver;
+    /// <summary>How the instance has changed since the condensed problem last followed it.</summary>
+    private Change pending;
+    private WarmStart warmStart;
 
     public Planner(Instance instance)
     {
+        layout = instance.Layout;
         problem = new CondensedProblem(arena, instance);
-        solver = structured = new StructuredSolver(arena, problem);
-        (reach, breaches) = (new Reach(problem), new Breaches(problem));
-        (loopGuard, declaredGuard) = (new Guard(problem, reach), new Guard(problem, reach));
-        (adapts, easesDeclared) = (instance.Layout.Structure.Bounds.Any(bound => bound.Margin == Margin.Adaptive), instance.Layout.Structure.Data is { Automatic: true });
-        Solution = new Solution(problem, reach, arena);
-        levels = [.. instance.Layout.Rows.Where(row => row.Influenced && !row.Info.Soft).Select(row => row.Firmness).Distinct().Order()];
+        solvers = new SolverChoice(arena, problem);
+        Authority = new ControlAuthority(problem);
+        rule = new LimitRule(problem, Authority);
+        recovery = new Recovery(problem, Budget);
+        inForce = new PlanInForce(instance);
+        heldInput = new PlanInForce(instance);
+        Solution = new Solution(problem, rule, arena);
     }
 
     public Budget Budget { get; } = new();
+
+    public ControlAuthority Authority { get; }
 
     public Solution Solution { get; }
 
     public NewtonSolver Solver
     {
-        get => solver == structured ? NewtonSolver.Structured : NewtonSolver.Sparse;
-        set => (solver, prefersSparse) = value switch
-        {
-            NewtonSolver.Sparse => (sparse ??= new SparseSolver(problem, hankel), true),
-            NewtonSolver.Structured when hankel is null || map is not null => ((IPlanSolver)structured, false),
-            NewtonSolver.Structured => throw new ArgumentException("This hankel problem keeps its vectors g, and has no stage structure. Use the sparse solver, or remove 'hankel'.", nameof(value)),
-            _ => throw new ArgumentOutOfRangeException(nameof(value)),
-        };
+        get => solvers.Kind;
+        set => solvers.Prefer(value);
     }
 
-    /// <summary>Takes up the Hankel matrices of the instance's new model, if the problem keeps them.</summary>
-    public void Adopt(HankelForm? form)
-    {
-        if (form is not null)
-        {
-            (hankel, map) = (form.Matrices, WindowRollout.Suits(problem.Instance) ? form.Map : null);
-            UseMap(problem);
-            sparse = map is null || prefersSparse ? new SparseSolver(problem, hankel) : null;
-            solver = sparse ?? (IPlanSolver)structured;
-        }
-    }
-
-    /// <summary>Follows a change of the instance. The newest solution can no longer be traced after this.</summary>
-    [MethodImpl(Inline)]
-    public void Prepare(Change change)
-    {
-        if (change != Change.None)
-        {
-            problem.Update(change);
-            reach.Update(change);
-        }
-    }
-
-    /// <summary>Drops the warm start.</summary>
-    public void ForgetWarmStart() => structured.Forget();
-
-    /// <summary>Drops the plan in force too.</summary>
-    public void Forget()
-    {
-        structured.Forget();
-        loopGuard.Forget();
-    }
-
-    /// <summary>The plan in force. The warm start is not kept, since it changes no optimum.</summary>
-    public void Keep(Memory memory) => loopGuard.Keep(memory);
-
-    /// <summary>Plans from an estimate, and writes the first input.</summary>
+    /// <summary>Plans from an estimate.</summary>
     /// <param name="applied">The input in force.</param>
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
     [MethodImpl(Hot)]
-    public Solution Solve(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts, Span<double> input)
+    public Solution Plan(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
     {
-        (Guard guard, Easing easing) = (estimate.IsDeclared ? declaredGuard : loopGuard, EasingOf(estimate));
-        if (problem.Locate(estimate) && problem.Instance.Layout.IsFiltered)
+        Easing easing = EasingOf(estimate);
+        PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
+        StartAt(estimate);
+        bool hasWeakRows = easing == Easing.Ease && Authority.LastWeakStep >= 0;
+        if (hasWeakRows)
         {
-            reach.Update(Change.Randomness);
+            earlier.Coast(problem.Start, applied, Authority.LastWeakStep);
         }
 
-        bool coasts = easing == Easing.Ease && reach.LastWeakStep >= 0;
-        if (coasts)
-        {
-            guard.Coast(applied);
-        }
-
-        if (adapts || !reach.AllFirm)
-        {
-            guard.Apply(shifts, easing);
-        }
-
-        problem.Test();
-        SolveStatus status = Solve(default);
-        if (coasts && status is SolveStatus.Infeasible or SolveStatus.NotConverged)
+        SolveResult result = Solve(rule.Apply(shifts, earlier, easing), estimate.IsDeclared ? WarmStart.Cold : warmStart);
+        if (result.HasFailed && hasWeakRows)
         {
             // Weak rows are no promise, so they give way before anything else.
-            guard.Apply(shifts, Easing.Drop);
-            problem.Test();
-            status = Solve(default);
+            result = Solve(rule.Apply(shifts, earlier, Easing.Drop), WarmStart.FromSameStart);
         }
 
-        status = status is SolveStatus.Infeasible or SolveStatus.NotConverged ? Recover(status) : status;
-        status = status == SolveStatus.Optimal && !problem.Response.KeepsLightWeights ? SolveStatus.NotConverged : status;
-        solver.ReadFirstInput(input);
-        foreach (double value in input)
+        SolveStatus status = result.HasFailed ? Recover(result) : result.Status;
+        Solution.Renew(solvers.Current, status);
+        warmStart = estimate.IsDeclared ? WarmStart.Cold : WarmStart.FromLastStep;
+        if (!estimate.IsDeclared)
         {
-            status = Magnitude.IsUsable(value) ? status : SolveStatus.NotConverged;
-        }
-
-        bool traces = (adapts || !reach.AllFirm) && !estimate.IsDeclared && status is SolveStatus.Optimal or SolveStatus.Infeasible;
-        Solution.Renew(solver, status, eased: easing == Easing.Ease, traces);
-        if (traces)
-        {
-            guard.Remember(problem.Trajectory);
-        }
-        else if (coasts)
-        {
-            guard.Forget();
+            PutInForce();
         }
 
         return Solution;
+    }
+
+    /// <summary>Takes note of a change of the instance. The next plan follows it together with its new start, so no work is done twice.</summary>
+    [MethodImpl(Inline)]
+    public void Note(Change change)
+    {
+        if (change > pending)
+        {
+            pending = change;
+        }
+    }
+
+    /// <summary>Follows the changes now, for those who ask about the rows before the next plan.</summary>
+    public void CatchUp() => Follow(problem.Update(pending));
+
+    /// <summary>Follows the changes and a new start. This is all that the solves of a step share.</summary>
+    [MethodImpl(Inline)]
+    public void StartAt(in Estimate estimate)
+    {
+        Change reached = problem.MoveTo(estimate, pending);
+        if (reached != Change.None)
+        {
+            Follow(reached);
+        }
+    }
+
+    /// <inheritdoc cref="SolverChoice.Adopt"/>
+    public void Adopt(HankelForm form) => solvers.Adopt(form);
+
+    /// <summary>Drops the plan in force and the warm start.</summary>
+    public void Forget()
+    {
+        warmStart = WarmStart.Cold;
+        inForce.Forget();
+    }
+
+    /// <summary>The warm start is not saved, since it changes no optimum.</summary>
+    public void Save(SavedValues saved) => inForce.Save(saved);
+
+    public void Restore(SavedValues saved)
+    {
+        warmStart = WarmStart.Cold;
+        inForce.Restore(saved);
     }
 
     /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
@@ -163,109 +136,66 @@ internal sealed class Planner
     {
         Arena memory = new();
         CondensedProblem copy = new(memory, instance);
-        UseMap(copy);
-        copy.Update(Change.Matrices);
-        copy.Locate(estimate);
-        Reach itsReach = new(copy);
-        itsReach.Update(Change.Matrices);
-        Guard guard = new(copy, itsReach);
+        copy.Rollout = solvers.RolloutFor(copy);
+        ControlAuthority authority = new(copy);
+        authority.Update(copy.MoveTo(estimate, Change.Matrices));
+        PlanInForce earlier = inForce;
         if (estimate.IsDeclared)
         {
-            guard.Coast(applied);
-        }
-        else
-        {
-            loopGuard.Coasting.CopyTo(guard.Coasting, 0);
+            earlier = new PlanInForce(instance);
+            earlier.Coast(copy.Start, applied, authority.LastWeakStep);
         }
 
-        guard.Apply(shifts, EasingOf(estimate));
-        ConeProgram program = new ProgramBuilder(copy, hankel, withExcesses: true).Export();
+        RowLimits limits = new LimitRule(copy, authority).Apply(shifts, earlier, EasingOf(estimate));
+        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, withExcesses: true).Export(limits);
         GC.KeepAlive(memory);
         return program;
     }
 
-    private void UseMap(CondensedProblem target) => target.Rollout = map is null ? target.ModelRollout : new WindowRollout(target.Instance, target.Start, target.Trajectory, map);
-
-    /// <summary>A plan from the declared initial values is the optimum of the problem as written, unless the model was left to the product too.</summary>
     [MethodImpl(Inline)]
-    private Easing EasingOf(in Estimate estimate) => estimate.IsDeclared && !easesDeclared ? Easing.Enforce : Easing.Ease;
+    private Easing EasingOf(in Estimate estimate) => estimate.IsDeclared && !layout.Conventions.EasesDeclaredPlan ? Easing.Enforce : Easing.Ease;
 
-    [MethodImpl(Inline)]
-    private SolveStatus Solve(Relaxation relaxation)
+    private void Follow(Change reached)
     {
-        SolveStatus status = solver.Solve(Budget, relaxation);
-        solver.Accept();
+        // Only a filter's covariance changes how much one step's news moves a row.
+        Authority.Update(layout.IsFiltered || reached == Change.Matrices ? reached : pending);
+        rule.Invalidate();
+        pending = Change.None;
+    }
+
+    [MethodImpl(Inline)]
+    private SolveResult Solve(RowLimits limits, WarmStart from)
+    {
+        SolveResult result = solvers.Current.Solve(new SolveRequest(limits, from), Budget);
+        solvers.Current.Accept();
+        return result;
+    }
+
+    private SolveStatus Recover(SolveResult failed)
+    {
+        SolveStatus status = recovery.Run(solvers.Current, rule.Limits, failed);
+
+        // The solution is judged by the limits that were asked for, not by the last that a fallback tried.
+        problem.Rooms.Test(rule.Limits);
         return status;
     }
 
-    /// <summary>Whether a solve has left a plan that is optimal, in its large parts at least. If so, its breaches are measured.</summary>
-    private bool HasPlan(SolveStatus status)
+    /// <summary>The mean is traced only where a weak row or a margin will ask about it.</summary>
+    [MethodImpl(Inline)]
+    private void PutInForce()
     {
-        bool has = status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && solver.IsCoarselyOptimal);
-        if (has)
+        bool isUsable = Solution.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
+        bool isWanted = !Authority.AllFirm || (rule.HasAdaptiveMargins && !problem.Rooms.FreePlanFits);
+        if (isUsable && isWanted)
         {
-            breaches.Measure(solver);
+            Trajectory mean = Solution.TraceMean();
+            inForce.Remember(mean);
+            Solution.FindPressedBounds(mean);
         }
-
-        return has;
-    }
-
-    /// <summary>Lets the bounds give way, the least firm first. A relaxed optimum that breaks none is the true one.</summary>
-    private SolveStatus Recover(SolveStatus status)
-    {
-        if (HasPlan(status) && breaches is { OfAnyRow: true, OfHardRows: false })
+        else
         {
-            return DecideTheRest();
+            inForce.Forget();
+            Solution.FindPressedBounds(mean: null);
         }
-
-        // A heavy weight pulls against a bound with the square of the stiffness, and must not outbid it.
-        double price = Math.Max(Price, 1e3 * problem.Response.Stiffness * problem.Response.Stiffness);
-        bool proven = status == SolveStatus.Infeasible;
-        foreach (Firmness level in levels)
-        {
-            if (!proven)
-            {
-                // The higher price gives the verdict alone, so that the plan does not depend on how infeasibility came to light.
-                proven = HasPlan(status = Solve(new Relaxation(level, ConfirmingFactor * price))) ? breaches.OfHardRows : status == SolveStatus.Infeasible;
-                if (!proven && status != SolveStatus.NotConverged)
-                {
-                    return status;
-                }
-            }
-
-            if (HasPlan(status = Solve(new Relaxation(level, price))))
-            {
-                status = status == SolveStatus.Optimal ? status : DecideTheRest();
-                return !breaches.OfHardRows ? status : proven ? SolveStatus.Infeasible : SolveStatus.NotConverged;
-            }
-
-            if (status is not (SolveStatus.Infeasible or SolveStatus.NotConverged))
-            {
-                return status;
-            }
-
-            proven |= status == SolveStatus.Infeasible;
-        }
-
-        return proven ? SolveStatus.Infeasible : SolveStatus.NotConverged;
-    }
-
-    /// <summary>Solves again with the measured breaches given for free. If that fails, the plan stays.</summary>
-    private SolveStatus DecideTheRest()
-    {
-        if (!breaches.OfAnyRow)
-        {
-            return SolveStatus.NotConverged;
-        }
-
-        breaches.Concede();
-        SolveStatus status = solver.Solve(Budget, default);
-        if (status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && solver.IsCoarselyOptimal))
-        {
-            solver.Accept();
-        }
-
-        breaches.Restore();
-        return status is SolveStatus.Infeasible or SolveStatus.Unbounded ? SolveStatus.NotConverged : status;
     }
 }

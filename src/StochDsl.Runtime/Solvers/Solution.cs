@@ -1,85 +1,62 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
-using StochDsl.Runtime.Solvers.Guarding;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
 
-/// <summary>The newest plan as the solvers hold it. It can be traced until the next solve or change of the instance.</summary>
-internal sealed class Solution(CondensedProblem problem, Reach reach, Arena arena)
+/// <summary>
+/// The newest plan as the solvers hold it. Its status, first input and pressed bounds are its own. The rest is traced out of the workspace,
+/// which holds it until the next plan or change of the instance.
+/// </summary>
+internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena arena)
 {
     /// <summary>A plan presses on a bound when it comes within this many deviations of its margin.</summary>
     private const double Near = 0.25;
 
+    private readonly Layout layout = problem.Instance.Layout;
+    private readonly double[] firstInput = new double[problem.Instance.Layout.Inputs];
+    private readonly bool[] pressed = new bool[problem.Instance.Layout.Structure.Bounds.Count];
     private IPlanSolver? solver;
-    private bool isEased, isTraced;
 
     /// <summary><see cref="SolveStatus.Optimal"/> only where the optimality conditions were checked.</summary>
     public SolveStatus Status { get; private set; }
 
     /// <summary>Whether a bound that no input can influence is broken.</summary>
-    public bool AlreadyBroken => problem.AlreadyBroken;
+    public bool AlreadyBroken { get; private set; }
+
+    /// <summary>It may hold values that are not finite, unless the status is optimal.</summary>
+    public ReadOnlySpan<double> FirstInput => firstInput;
 
     public PlanStart Start => problem.Start;
+
+    /// <summary>Whether a bound with a margin was in the way of the closed loop's newest plan.</summary>
+    public bool Presses(int bound) => pressed[bound];
 
     /// <summary>Whether no input can influence a row, so that it was checked and not solved for.</summary>
     public bool IsLeftOut(int row) => problem.Response.LeftOut[row];
 
-    /// <summary>Whether the inputs have so little effect on a row that it was not enforced.</summary>
-    public bool IsEased(int row) => isEased && reach.Grips[row] != Grip.Firm;
-
-    /// <summary>The first row of a bound that a closed loop enforces, or -1 where no input reaches it.</summary>
-    public int FirstFirm(int bound) => reach.FirstFirm[bound];
-
-    /// <summary>Whether a closed loop eases the rows before that one.</summary>
-    public bool IsGuarded(int bound) => reach.FirstFirm[bound] is > 0 and int firm && problem.Instance.Layout.RowsOf[bound].IndexOf(firm) is > 0 and int place
-        && reach.Grips[problem.Instance.Layout.RowsOf[bound][place - 1]] != Grip.Firm;
-
-    /// <inheritdoc cref="Reach.FirstDisturbance"/>
-    public double[] FirstDisturbance(int row) => KeepAlive(reach.FirstDisturbance(row).ToArray());
+    /// <inheritdoc cref="LimitRule.IsEased"/>
+    public bool IsEased(int row) => rule.IsEased(row);
 
     /// <summary>The margin that a row was held to, in deviations of the given size. It includes what its limits were moved in by.</summary>
     [MethodImpl(Inline)]
-    public double SigmaOf(int row, double std)
-    {
-        (BoundValues declared, BoundValues held) = (problem.Instance.Values.Of(problem.Instance.Layout.Rows.ItemRef(row)), problem.Limits[row]);
-        double moved = double.IsFinite(declared.Upper) ? declared.Upper - held.Upper : held.Lower - declared.Lower;
-        return problem.Sigmas[row] + (moved > 0 && std > 0 && !IsEased(row) ? moved / std : 0);
-    }
+    public double SigmaOf(int row, double std) => rule.Limits[row].Sigma + (std > 0 ? rule.InsetOf(row) / std : 0);
 
     /// <summary>A row's standard deviation before any bound has moved the plan.</summary>
     public double BaseStd(int row) => problem.Base.Stds[row];
 
-    /// <summary>Whether a bound was in the way of the plan. Ask before anything else is traced.</summary>
-    [MethodImpl(Hot)]
-    public bool Presses(int bound)
-    {
-        Layout layout = problem.Instance.Layout;
-        foreach (int r in problem.BaseIsFeasible && problem.Response.HasFreePlan ? [] : layout.RowsOf[bound].AsSpan())
-        {
-            double mean = isTraced ? problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0] : problem.Base.Means[r];
-            double margin = (problem.Sigmas[r] + Near) * problem.Base.Stds[r];
-            if (!IsLeftOut(r) && !IsEased(r) && (mean + margin >= problem.Limits[r].Upper || mean - margin <= problem.Limits[r].Lower))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>The verdict on a row that is left out.</summary>
-    public bool KeepsLeftOut(int row) => KeepAlive(problem.BaseKeeps(row));
-
     /// <summary>A row's mean before any bound has moved the plan.</summary>
     public double BaseMean(int row) => KeepAlive(problem.Base.Means[row]);
 
+    /// <summary>The verdict on a row that is left out.</summary>
+    public bool KeepsLeftOut(int row) => KeepAlive(problem.Rooms.BaseKeeps(row));
+
     /// <summary>The least distance between a row's limits that the fresh disturbance alone allows.</summary>
-    public double NarrowestBand(int row) => IsLeftOut(row) ? 0 : KeepAlive(2 * problem.Sigmas[row] * problem.FreshStd(row));
+    public double NarrowestBand(int row) => IsLeftOut(row) ? 0 : KeepAlive(2 * rule.Limits[row].Sigma * problem.FreshStd(row));
 
     /// <summary>The plan's mean in the first lane of a trajectory, which the next trace overwrites.</summary>
     [MethodImpl(Hot)]
@@ -97,15 +74,42 @@ internal sealed class Solution(CondensedProblem problem, Reach reach, Arena aren
         return KeepAlive(problem.Trajectory);
     }
 
-    /// <param name="traceMean">Traces the mean at once.</param>
+    /// <summary>Takes over the plan that a solver has accepted.</summary>
     [MethodImpl(Inline)]
-    public void Renew(IPlanSolver source, SolveStatus status, bool eased, bool traceMean)
+    public void Renew(IPlanSolver source, SolveStatus status)
     {
-        (solver, Status, isEased, isTraced) = (source, status, eased, traceMean);
-        if (traceMean)
+        solver = source;
+        source.ReadFirstInput(firstInput);
+        AlreadyBroken = problem.Rooms.AlreadyBroken;
+        bool hasLostWeights = status == SolveStatus.Optimal && !problem.Response.KeepsLightWeights;
+        Status = hasLostWeights || !Magnitude.AreUsable(firstInput) ? SolveStatus.NotConverged : status;
+    }
+
+    /// <param name="mean">The plan's, or null to judge by the base plan.</param>
+    [MethodImpl(Hot)]
+    public void FindPressedBounds(Trajectory? mean)
+    {
+        foreach (int bound in layout.ChanceBounds)
         {
-            source.TraceMean();
+            pressed[bound] = !problem.Rooms.FreePlanFits && ComesNear(bound, mean);
         }
+    }
+
+    [MethodImpl(Hot)]
+    private bool ComesNear(int bound, Trajectory? trace)
+    {
+        foreach (int r in layout.RowsOf[bound])
+        {
+            ref readonly RowLimit limit = ref rule.Limits[r];
+            double mean = trace is null ? problem.Base.Means[r] : trace.ValueOf(layout.Rows.ItemRef(r))[0];
+            double margin = (limit.Sigma + Near) * problem.Base.Stds[r];
+            if (!IsLeftOut(r) && !IsEased(r) && (mean + margin >= limit.Upper || mean - margin <= limit.Lower))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>An app may keep the plan and drop the controller, and a view does not keep its memory alive.</summary>

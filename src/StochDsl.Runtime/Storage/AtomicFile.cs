@@ -1,52 +1,40 @@
-using System.Runtime.InteropServices;
+namespace StochDsl.Runtime.Storage;
 
-namespace StochDsl.Cli.Files;
-
-/// <summary>Makes a file appear whole or not at all.</summary>
+/// <summary>Makes a file appear whole or not at all, also if the process is killed or the power fails.</summary>
 internal static class AtomicFile
 {
-    /// <returns>Null, or where the finished result was kept because it could not take the file's place, and why.</returns>
-    public static (string Kept, Exception Failure)? Write(string path, Action<Stream> write, bool replace = true)
+    /// <summary>For a file that is written again and again. Its draft always has the same name, so kills leave no more than one behind.</summary>
+    public static void Replace(string path, Action<Stream> write)
     {
-        // Only a rename within one file system is atomic, so the draft stands beside its destination.
-        string draft = Path.Combine(Path.GetDirectoryName(path) ?? "", $".stochdsl-{Path.GetRandomFileName()}");
-        FileStream stream = new(draft, FileMode.CreateNew, FileAccess.Write, FileShare.Delete);
+        ArgumentNullException.ThrowIfNull(path);
+        string target = File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path : path;
+        string draft = target + ".stochdsl-draft";
+        WriteDraft(draft, target, write, FileShare.None);
+        File.Move(draft, target, overwrite: true);
+    }
+
+    /// <summary>Writes a file's next content through to the disk, with the file's permissions. If that fails, no draft is left.</summary>
+    /// <param name="draft">It must stand beside the target, since only a rename within one file system is atomic.</param>
+    public static void WriteDraft(string draft, string target, Action<Stream> write, FileShare share)
+    {
+        FileStream stream = new(draft, FileMode.Create, FileAccess.Write, share);
         try
         {
-            using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => File.Delete(draft));
-            using PosixSignalRegistration termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => File.Delete(draft));
             using (stream)
             {
-                if (!OperatingSystem.IsWindows() && File.Exists(path))
+                if (!OperatingSystem.IsWindows() && File.Exists(target))
                 {
-                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(path));
+                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
                 }
 
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
-
-            return Deliver(draft, path, replace);
         }
-        finally
+        catch
         {
             File.Delete(draft);
-        }
-    }
-
-    /// <summary>Windows does not replace a file that a spreadsheet has open, and the work that went into the draft may have taken hours.</summary>
-    private static (string Kept, Exception Failure)? Deliver(string draft, string path, bool replace)
-    {
-        try
-        {
-            File.Move(draft, path, replace);
-            return null;
-        }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
-        {
-            string kept = Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{Path.ChangeExtension(path, null)}-{number}{Path.GetExtension(path)}").First(name => !Path.Exists(name));
-            File.Move(draft, kept);
-            return (kept, failure);
+            throw;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Storage;
@@ -61,28 +62,6 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
     public FileStream Open(string path) => RecordingFile.Open(path, Kind);
 
     public RecordingException Refusal(Fault fault, string name, string cause) => new(fault, new Place(name), $"{cause} {Remedy}");
-
-    /// <summary>The file is whole at every moment, also if the process is killed or the power fails.</summary>
-    public static void Replace(string path, Action<Stream> write)
-    {
-        ArgumentNullException.ThrowIfNull(path);
-        string target = File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path : path;
-
-        // The draft always has the same name, so kills leave no more than one behind.
-        string draft = target + ".stochdsl-draft";
-        using (FileStream stream = new(draft, FileMode.Create, FileAccess.Write, FileShare.None))
-        {
-            if (!OperatingSystem.IsWindows() && File.Exists(target))
-            {
-                File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
-            }
-
-            write(stream);
-            stream.Flush(flushToDisk: true);
-        }
-
-        File.Move(draft, target, overwrite: true);
-    }
 
     /// <summary>A pipe or a device tells no length, and may have no end.</summary>
     private static MemoryStream Bounded(Stream stream)

@@ -19,13 +19,6 @@ internal static class StoredMembers
         json.WriteRawValue($"[{string.Join(", ", names.Select(text => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\""))}]", skipInputValidation: true);
     }
 
-    public static void Nested(this Utf8JsonWriter json, string name, Action members)
-    {
-        json.WriteStartObject(name);
-        members();
-        json.WriteEndObject();
-    }
-
     public static JsonElement Member(this JsonElement parent, string name) =>
         parent.TryGetProperty(name, out JsonElement member) ? member : throw new InvalidDataException($"it lacks {Contracts.Wording.Quote(name)}");
 

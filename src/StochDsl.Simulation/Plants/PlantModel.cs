@@ -104,12 +104,12 @@ internal sealed class PlantModel
     {
         Runtime.Generated.Pattern pattern = instance.Layout.Structure.Equalities;
         Atom AtomOf(int slot) => new(instance.Layout.Slots[slot].Signal, instance.Layout.Slots[slot].Shift);
-        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(instance.Values.EqualitiesAt(0)[entry]));
+        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(instance.Values.Dynamics.FactorsAt(0)[entry]));
         return
         [
             .. from row in Enumerable.Range(0, pattern.Rows)
                let terms = Enumerable.Range(pattern.Starts[row], pattern.Row(row).Length).Select(TermOf)
-               select new Equation(AtomOf(instance.Layout.FirstDefined + row), new Affine([.. terms], Scalar.Number(instance.Values.Constants[0, row])), Noise: null),
+               select new Equation(AtomOf(instance.Layout.FirstDefined + row), new Affine([.. terms], Scalar.Number(instance.Values.Dynamics.Constants[0, row])), Noise: null),
         ];
     }
 }

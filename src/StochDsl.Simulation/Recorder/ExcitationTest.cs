@@ -54,7 +54,7 @@ internal sealed class ExcitationTest
         try
         {
             Recording recording = Recording.Load(content, name);
-            Samples samples = Selection.Select(recording, settings);
+            SignalTable samples = Selection.Select(recording, settings);
             samples = samples.Take(problem.Data?.Hankel?.Rows ?? samples.Rows);
             if (Excitation.Order(samples, Needed) is int found && found < Needed)
             {

@@ -36,6 +36,12 @@ public sealed class LayerTests
     public void NoConsumerOfAModelKnowsItsLearner() =>
         Assert.Empty(Users(Runtime.Where(type => !IsWithin(type.Folder, "Identification")), type => IsWithin(type.Folder, "Identification/Arx")));
 
+    /// <summary>Whether a file declares <c>lag</c> chooses the learner, the advice on settings and the start. All else goes by what the model says.</summary>
+    [Fact]
+    public void FewAskWhetherTheModelWasLeftToTheProduct() => Assert.Equal(
+        ["Conventions", "DataSettings", "Learner", "ModelSignature", "ModelUse"],
+        Runtime.Where(type => type.Calls.Contains("DataSettings.get_Automatic")).Select(type => type.Name.Split('.')[^1]).Order());
+
     [Fact]
     public void OnlyThePlannerKnowsTheSolvers()
     {
@@ -45,14 +51,15 @@ public sealed class LayerTests
 
     /// <summary>All else that an instance shows is read-only by its type.</summary>
     [Theory]
-    [InlineData("Instance.Load", "ParamStore")]
-    [InlineData("Expansion.Update", "Instance")]
+    [InlineData("ParamStore.Publish", "ControlLoop")]
+    [InlineData("Instance.Load", "Instance ParamStore")]
+    [InlineData("Expansion.Update", "Instance PlanStart")]
     [InlineData("DeclaredInitial.Update", "Instance")]
     [InlineData("StageValues.CopyFrom", "Instance")]
     [InlineData("StageValues.Fill", "ParamStore")]
     [InlineData("SlotScales.Update", "Instance")]
-    public void NothingDownstreamWritesIntoAnInstance(string method, string caller) =>
-        Assert.Equal([$"StochDsl.Runtime.Problem.{caller}"], Runtime.Where(type => type.Calls.Contains(method)).Select(type => type.Name));
+    public void NothingDownstreamWritesIntoAnInstance(string method, string callers) =>
+        Assert.Equal(callers.Split(' '), Runtime.Where(type => type.Calls.Contains(method)).Select(type => type.Name.Split('.')[^1]).Order());
 
     [Fact]
     public void TheFoldersThatAreCompiledAheadExist() =>

@@ -9,7 +9,7 @@ public sealed class OutputTests : Workspace
     public void AFailedWriteLeavesTheOldFileAndNothingElse()
     {
         string path = Write("old", "result.csv");
-        Assert.Throws<IOException>(() => AtomicFile.Write(path, stream =>
+        Assert.Throws<IOException>(() => ResultFile.Write(path, stream =>
         {
             stream.Write("half"u8);
             stream.Flush();

@@ -17,7 +17,7 @@ public class EstimateTests
     {
         Instance instance = Problems.Create("input u\nstate x\ndisturbance w ~ normal(0, 0.5)\nmodel {\nnext(x) = x + u + w\n}\ninitial x ~ normal(9, 9)\nhorizon 1\nminimize u^2\nterminal x^2").Instance;
         Planner planner = new(instance) { Solver = solver };
-        planner.Prepare(Change.Matrices);
+        planner.Note(Change.Matrices);
         PlanData plan = new(instance, planner.Solution);
         (SignalPlan u, SignalPlan x) = (new(plan, 0), new(plan, 1));
         Table<double> factor = new(1, Simd.Width);
@@ -25,7 +25,7 @@ public class EstimateTests
         {
             factor[0, 0] = std;
             planner.Budget.Start();
-            plan.Renew(planner.Solve(new Estimate([mean], std > 0 ? factor : default), applied: [0], shifts: [], new double[1]).Status);
+            plan.Renew(planner.Plan(new Estimate([mean], std > 0 ? factor : default), applied: [0], shifts: []).Status);
 
             Assert.Equal(SolveStatus.Optimal, plan.Status);
             Same.Value((((mean * mean) + (std * std)) / 2) + 0.25, plan.Trace().Cost, 1e-6);

@@ -30,8 +30,8 @@ internal sealed class LoadedSet
             }
             """).Instance;
         Problem = new CondensedProblem(Arena, instance);
-        Problem.Update(Change.Matrices);
-        Problem.Locate(instance.DeclaredEstimate);
+        Problem.MoveTo(instance.DeclaredEstimate, Change.Matrices);
+        Problem.Rooms.Test(RowLimits.Declared(instance));
         Assert.Equal(freePlan, Problem.Response.HasFreePlan);
 
         Units units = new(instance);

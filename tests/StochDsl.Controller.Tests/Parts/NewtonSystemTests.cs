@@ -49,7 +49,7 @@ public class NewtonSystemTests
     {
         loaded = new LoadedSet(freePlan: true);
         ProgramBuilder builder = new(loaded.Problem, matrices: null, withExcesses: true);
-        ConeProgram program = builder.Export();
+        ConeProgram program = builder.Export(RowLimits.Declared(loaded.Problem.Instance));
         SparseSystem system = new(loaded.Arena, builder.Writer);
         Units units = new(loaded.Problem.Instance);
         system.Measure(units.Begin([1, 1]), builder.Variables.Each.Count);

@@ -32,8 +32,11 @@ internal sealed record Rig
 
     public DataSettings Settings { get; init; } = FirstOrder;
 
-    public static AssessmentDetails Assess(Recording recording, DataSettings settings, DisturbanceLaw[] laws, int horizon = 10, HankelSettings? hankel = null) =>
-        Assessor.Assess(Learner.Learn(recording, settings, laws), settings, laws, horizon, hankel);
+    public static AssessmentDetails Assess(Recording recording, DataSettings settings, DisturbanceLaw[] laws, int horizon = 10, HankelSettings? hankel = null)
+    {
+        FittedModel fit = Learner.Learn(recording, settings, laws);
+        return Assessor.Assess(new Study(fit.Model, fit.Evidence, settings, laws, horizon), hankel);
+    }
 
     public (string Name, double[] Values)[] Columns()
     {

@@ -67,7 +67,7 @@ public class IdentifiabilityTests
     {
         double[] Step(int row) => [.. u.Select((_, t) => t < row ? 0.0 : 1)];
 
-        Assert.Equal(17, Learn(Settings(8) with { Offset = true }, "uy", [Step(100), Respond(Step(100))]).Rank);
+        Assert.Equal(17, LearnWithEvidence(Settings(8) with { Offset = true }, "uy", [Step(100), Respond(Step(100))]).Evidence.Rank);
         AssertRefused("SDPC0224", "Input 'u' varies too little", () => Learn(Settings(8), "uy", [Step(Rows - 3), Respond(Step(Rows - 3))]));
     }
 

@@ -22,11 +22,11 @@ public class LeastSquaresTests
             z[t] = (-0.2 * y[t - 1]) + (0.25 * z[t - 2]) - v[t - 1] + (5 * u[t - 2]) - 7;
         }
 
-        var model = Learn(Settings(2, "uv", "yz") with { Offset = true }, "zvuy", [z, v, u, y]);
+        var (model, evidence) = LearnWithEvidence(Settings(2, "uv", "yz") with { Offset = true }, "zvuy", [z, v, u, y]);
 
         AssertClose([0.1, 0.2, 0.3, -0.4, 1, 2, 3, 4, -0.2, 0, 0, 0.25, 0, -1, 5, 0], model.Coefficients, 1e-11);
         AssertClose([9, -7], model.Constants, 1e-11);
-        Assert.Equal(9, model.Rank);
+        Assert.Equal(9, evidence.Rank);
         Assert.Empty(model.Warnings);
     }
 
@@ -35,7 +35,7 @@ public class LeastSquaresTests
     {
         double[] y = Follow(Rows, (y, t) => (0.5 * y[t - 1]) + (0.2 * y[t - 2]) + (2 * u[t - 1]) + (3 * u[t - 2]));
         var model = Learn(Settings(2), "uy", [u, y]);
-        (int input, int output) = (model.Samples.SignalOf(SignalKind.Input, 0), model.Samples.SignalOf(SignalKind.Output, 0));
+        (int input, int output) = (model.Shape.SignalOf(SignalKind.Input, 0), model.Shape.SignalOf(SignalKind.Output, 0));
 
         AssertClose([3, 0.2, 0, 2, 0.5], model.CoefficientsIn([new(input, 2), new(output, 2), new(input, 3), new(input, 1), new(output, 1)]), 1e-11);
         Assert.Throws<ArgumentException>(() => model.CoefficientsIn([new(input, 1), new(output, 1)]));
@@ -45,11 +45,11 @@ public class LeastSquaresTests
     public void FeedthroughAddsTheRowsOwnInput()
     {
         double[] y = Follow(Rows, (y, t) => (0.5 * y[t - 1]) + (2 * u[t]) + (3 * u[t - 1]) + (4 * w[t - 1]));
-        var model = Learn(Settings(1, measured: "w") with { Feedthrough = true }, "uyw", [u, y, w], new DisturbanceLaw(7, 1, Family.Normal, 0, 0));
+        var (model, evidence) = LearnWithEvidence(Settings(1, measured: "w") with { Feedthrough = true }, "uyw", [u, y, w], new DisturbanceLaw(7, 1, Family.Normal, 0, 0));
 
         AssertClose([0.5, 2, 3, 4], model.Coefficients, 1e-12);
         Assert.Equal(0, Assert.Single(model.Constants));
-        Assert.Equal(w[11], model.DisturbanceAt(10, 0));
+        Assert.Equal(w[11], evidence.Fitted.DisturbanceAt(10, 0));
     }
 
     [Fact]
@@ -61,13 +61,13 @@ public class LeastSquaresTests
         var weights = regressors.QR().Solve(target);
         var residuals = target - (regressors * weights);
 
-        var model = Learn(Settings(1), "uy", [u, y], new DisturbanceLaw(0.3, 1, Family.Normal, 0, 0));
+        var (model, evidence) = LearnWithEvidence(Settings(1), "uy", [u, y], new DisturbanceLaw(0.3, 1, Family.Normal, 0, 0));
 
         AssertClose([.. weights], model.Coefficients, 1e-13);
-        AssertClose([.. residuals], model.Residuals, 1e-13);
+        AssertClose([.. residuals], evidence.Fitted.Residuals, 1e-13);
         AssertClose([residuals * residuals / (Rows - 3 - 2)], model.ResidualCovariance, 1e-15);
-        Assert.Equal(residuals[4] + 0.3, model.DisturbanceAt(5, 0), 1e-13);
-        Assert.Throws<ArgumentOutOfRangeException>(() => model.DisturbanceAt(0, 0));
+        Assert.Equal(residuals[4] + 0.3, evidence.Fitted.DisturbanceAt(5, 0), 1e-13);
+        Assert.Throws<ArgumentOutOfRangeException>(() => evidence.Fitted.DisturbanceAt(0, 0));
     }
 
     [Fact]
@@ -80,9 +80,9 @@ public class LeastSquaresTests
         double[] squares = [.. new[] { y[3..^1], y[2..^2], u[3..^1], u[2..^2] }.Select(column => column.Sum(x => x * x))];
         double multiple = -squares.Select((s, j) => s * plant[j] * law[j]).Sum() / squares.Select((s, j) => s * law[j] * law[j]).Sum();
 
-        var model = Learn(Settings(2), "uy", [u, y]);
+        var (model, evidence) = LearnWithEvidence(Settings(2), "uy", [u, y]);
 
-        Assert.Equal(3, model.Rank);
+        Assert.Equal(3, evidence.Rank);
         AssertClose([.. plant.Select((value, j) => value + (multiple * law[j]))], model.Coefficients, 1e-12);
     }
 
@@ -110,10 +110,10 @@ public class LeastSquaresTests
             return Recording.FromColumns(("u", input[2..]), ("y", y[2..]));
         }
 
-        var model = Learner.Learn(Recording.Combine(Run(u, 50), Run(v, 70)), Settings(1), []);
+        var (model, evidence) = Learner.Learn(Recording.Combine(Run(u, 50), Run(v, 70)), Settings(1), []);
 
         AssertClose([0.9, 1], model.Coefficients, 1e-13);
-        Assert.Equal(2 * (Rows - 2 - 1 - 2), model.Residuals.Length);
+        Assert.Equal(2 * (Rows - 2 - 1 - 2), evidence.Fitted.Residuals.Length);
         Assert.Equal(["SDPC0240", "SDPC0240"], model.Warnings.Select(warning => warning.Id));
     }
 
@@ -126,7 +126,7 @@ public class LeastSquaresTests
         // The altitude's row, from the normal equations in exact rational arithmetic.
         double[] exact = [13.32908435667, 0.9843917366927, 0.4865427179339, -6.481817841156, 0.01560927348341, -0.03231422718096, -0.4202939475655, -11.52056478011];
 
-        var model = Learner.Learn(Recording.Load(Path.Combine(AppContext.BaseDirectory, "samples", "aircraft.csv")), settings, []);
+        var model = Learner.Learn(Recording.Load(Path.Combine(AppContext.BaseDirectory, "samples", "aircraft.csv")), settings, []).Model;
 
         AssertClose([.. exact.Select(_ => 1.0)], [.. exact.Select((value, j) => model.Coefficients[8 + j] / value)], 1e-9);
         Assert.Empty(model.Warnings);

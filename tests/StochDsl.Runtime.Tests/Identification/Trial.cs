@@ -31,6 +31,9 @@ internal static class Trial
 
     /// <summary>Learns from columns named by single letters, skipping the two rows at rest.</summary>
     public static LearnedModel Learn(DataSettings settings, string names, double[][] columns, params DisturbanceLaw[] laws) =>
+        LearnWithEvidence(settings, names, columns, laws).Model;
+
+    public static FittedModel LearnWithEvidence(DataSettings settings, string names, double[][] columns, params DisturbanceLaw[] laws) =>
         Learner.Learn(Recording.FromColumns([.. names.Select((name, i) => ($"{name}", columns[i]))]), settings with { FirstRow = 3 }, laws);
 
     public static void AssertClose(double[] expected, IReadOnlyList<double> actual, double tolerance)

@@ -24,7 +24,7 @@ public class FuzzTests
             var failure = Record.Exception(() =>
             {
                 var recording = Log.Load(input);
-                var model = Learner.Learn(recording, n % 3 == 0 ? Log.Settings("@1", "@2") : Log.Settings(recording.Columns[0], n % seeds.Length < seeds.Length / 2 ? "x" : "pitch"), []);
+                var model = Learner.Learn(recording, n % 3 == 0 ? Log.Settings("@1", "@2") : Log.Settings(recording.Columns[0], n % seeds.Length < seeds.Length / 2 ? "x" : "pitch"), []).Model;
                 Assert.All([.. model.Coefficients, .. model.ResidualCovariance], value => Assert.True(double.IsFinite(value)));
                 learned++;
             });
@@ -52,9 +52,9 @@ public class FuzzTests
             var settings = Room.Plain with { SampleSeconds = random.GetItems<double?>([null, null, 60, 60, 25, 240], 1)[0], Time = random.Next(10) == 0 ? new("time", null, 1) : null };
             var failure = Record.Exception(() =>
             {
-                var model = Learner.Learn(Recording.Combine([.. files.Select(file => Log.Load(file))]), settings, []);
+                var (model, evidence) = Learner.Learn(Recording.Combine([.. files.Select(file => Log.Load(file))]), settings, []);
                 Assert.All([.. model.Coefficients, .. model.ResidualCovariance], value => Assert.True(double.IsFinite(value)));
-                Assert.Equal(2, model.Samples.Provenance.Contributions().DistinctBy(part => part.Signal).Count());
+                Assert.Equal(2, evidence.Samples.Provenance.Contributions().DistinctBy(part => part.Signal).Count());
                 learned++;
             });
 

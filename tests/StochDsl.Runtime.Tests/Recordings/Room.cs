@@ -69,7 +69,7 @@ internal static class Room
 
     public static (double Gain, double Pole) Fit(DataSettings settings, params string[] files)
     {
-        var model = Learner.Learn(Recording.Combine([.. files.Select(text => Log.Load(text))]), settings, []);
+        var model = Learner.Learn(Recording.Combine([.. files.Select(text => Log.Load(text))]), settings, []).Model;
         double[] weights = model.CoefficientsIn([new(0, 1), new(1, 1)]);
         return (weights[0] / (1 - weights[1]), weights[1]);
     }

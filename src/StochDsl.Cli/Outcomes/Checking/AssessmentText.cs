@@ -32,7 +32,7 @@ internal static class AssessmentText
 
     public static Grid Forecasts(AssessmentDetails data) => Forecasts("rows left out", data.Outputs);
 
-    public static Grid Forecasts(Audition against) => Forecasts("other recording", against.Outputs);
+    public static Grid Forecasts(ExternalValidation against) => Forecasts("other recording", against.Outputs);
 
     /// <summary>The first step, the last, and a few between.</summary>
     private static Grid Forecasts(string title, IReadOnlyList<OutputValidation> outputs) => new(

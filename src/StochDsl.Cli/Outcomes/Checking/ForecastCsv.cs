@@ -5,10 +5,10 @@ namespace StochDsl.Cli.Outcomes.Checking;
 
 internal static class ForecastCsv
 {
-    public static void Write(Audition audition, TextWriter writer)
+    public static void Write(ExternalValidation against, TextWriter writer)
     {
-        writer.Row(["row", "ahead", .. from output in audition.Outputs from part in (string[])[".mean", ".low", ".high"] select Csv.Text(output.Name + part)]);
-        foreach (Forecast forecast in audition.Forecasts())
+        writer.Row(["row", "ahead", .. from output in against.Outputs from part in (string[])[".mean", ".low", ".high"] select Csv.Text(output.Name + part)]);
+        foreach (Forecast forecast in against.Forecasts())
         {
             foreach (int step in Enumerable.Range(0, forecast.Steps))
             {

@@ -12,15 +12,15 @@ namespace StochDsl.Cli.Outcomes.Checking;
 /// <param name="Data">Null where there is no recording to judge.</param>
 /// <param name="Timing">Null where the dynamics await a recording.</param>
 /// <param name="Against">Null where no other recording was given.</param>
-internal sealed record Inspection(string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing, Audition? Against, string Verdict) : IOutcome
+internal sealed record Inspection(string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing, ExternalValidation? Against, string Verdict) : IOutcome
 {
     public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
         bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && setup.ModelPath is null && other is null;
         Controller? controller = awaitsData ? null : setup.CreateController();
-        AssessmentDetails? data = setup.ModelPath is null ? (controller as DataController)?.AssessModelInUse() : null;
-        Audition? against = other is null ? null : ((DataController)controller!).Audition(other, data);
+        AssessmentDetails? data = setup.ModelPath is null ? (controller as DataController)?.Assess(setup.Recording).Details : null;
+        ExternalValidation? against = other is null ? null : ((DataController)controller!).ValidateOn(other, data);
         setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
         int warnings = setup.Log.All.Count;
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."

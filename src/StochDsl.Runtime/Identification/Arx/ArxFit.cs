@@ -53,33 +53,23 @@ internal sealed class ArxFit
     public bool IsExact(int output) => Noise(output) * Math.Sqrt(Targets.Length) <= 1e-11 * Vectors.Norm(Columns[Regressors.Count + output]);
 
     /// <param name="weights">For each output, the weight of each regressor: this fit's own, or ones that were found from them.</param>
-    public LearnedModel ToModel(double[][] weights)
+    public Predictor ToPredictor(double[][] weights)
     {
-        int outputs = weights.Length, terms = Regressors.Terms.Length;
-        double[] residuals = Residuals(weights), products = new double[outputs * outputs];
-        for (int start = 0; start < residuals.Length; start += outputs)
+        Predictor predictor = new(Regressors.Samples.Shape, Regressors.Lag);
+        for (int output = 0; output < weights.Length; output++)
         {
-            for (int i = 0; i < outputs; i++)
-            {
-                Vectors.Add(residuals[start + i], residuals.AsSpan(start, outputs), products.AsSpan(i * outputs, outputs));
-            }
+            predictor.Constants[output] = ConstantOf(weights[output]) + Means[output];
+            predictor.Add(output, Regressors.Terms, weights[output]);
         }
 
-        return new LearnedModel
-        {
-            Regressors = [.. Regressors.Terms],
-            Coefficients = [.. weights.SelectMany(row => row[..terms])],
-            Constants = [.. weights.Select(row => Regressors.Offset ? row[terms] : 0)],
-            DisturbanceMeans = [.. Means],
-            Samples = Regressors.Samples,
-            FittedRows = [.. Targets],
-            Residuals = ImmutableCollectionsMarshal.AsImmutableArray(residuals),
-            ResidualCovariance = [.. products.Select(sum => sum / (Targets.Length - Space.Rank))],
-            Exact = [.. Enumerable.Range(0, outputs).Select(IsExact)],
-            Rank = Space.Rank,
-            Condition = Space.Condition,
-        };
+        return predictor;
     }
+
+    public double ConstantOf(double[] weights) => Regressors.Offset ? weights[Regressors.Terms.Length] : 0;
+
+    /// <inheritdoc cref="ToPredictor"/>
+    public FittedRows ToFittedRows(double[][] weights) =>
+        new(Regressors.Samples, [.. Targets], ImmutableCollectionsMarshal.AsImmutableArray(Residuals(weights)), [.. Means]);
 
     /// <summary>The residuals under some weights, targets by outputs.</summary>
     public double[] Residuals(double[][] weights)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
@@ -16,7 +17,7 @@ internal static class ArxLearner
     /// <param name="responseRows">How far the errors of the step responses are wanted.</param>
     /// <param name="earlier">What was amiss in reading and selecting the rows.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static LearnedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int responseRows, IEnumerable<RecordingWarning> earlier)
+    public static FittedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int responseRows, IEnumerable<RecordingWarning> earlier)
     {
         List<RecordingWarning> warnings = [.. earlier];
         Place place = samples.Place;
@@ -39,12 +40,53 @@ internal static class ArxLearner
         var weights = estimated && settings.Likelihood
             ? [.. laws.Select((law, i) => Likelihood.Maximise(fit, i, law, settings.Outputs[i].Signal, place))]
             : fit.Weights;
-        LearnedModel model = fit.ToModel(weights);
-        return model with { Warnings = [.. warnings], StepErrors = StepErrors(fit, model, responseRows), Description = $"least squares at lag {settings.Lag}" };
+        Evidence evidence = new(samples, fit.ToFittedRows(weights), fit.Space.Rank)
+        {
+            Unknowns = fit.Regressors.Count,
+            Condition = double.IsFinite(fit.Space.Condition) ? fit.Space.Condition : null,
+            LeastLag = settings.Lag,
+        };
+        LearnedModel model = new()
+        {
+            Shape = samples.Shape,
+            Regressors = [.. fit.Regressors.Terms],
+            Coefficients = [.. weights.SelectMany(row => row[..fit.Regressors.Terms.Length])],
+            Constants = [.. weights.Select(fit.ConstantOf)],
+            DisturbanceMeans = [.. fit.Means],
+            ResidualCovariance = ResidualCovariance(evidence),
+            Exact = [.. Enumerable.Range(0, samples.Outputs).Select(fit.IsExact)],
+            Draws = evidence.Fitted.TypicalResiduals(),
+            DisturbanceFactor = evidence.Fitted.DisturbanceFactor(evidence.Rank),
+            StepErrors = StepErrors(fit, weights, responseRows),
+            LastRows = samples.TakeLast(settings.Lag, LearnedModel.MostLag + 1),
+            Needs = ModelNeeds.OfExactReadings,
+            Description = $"least squares at lag {settings.Lag}",
+            Place = place,
+            SampleSeconds = samples.Provenance.Step,
+            Warnings = [.. warnings],
+        };
+        return new FittedModel(model, evidence);
+    }
+
+    /// <summary>W'W / (fitted rows - rank) for the residuals W.</summary>
+    private static ImmutableArray<double> ResidualCovariance(Evidence evidence)
+    {
+        int outputs = evidence.Samples.Outputs;
+        ImmutableArray<double> residuals = evidence.Fitted.Residuals;
+        double[] products = new double[outputs * outputs];
+        for (int start = 0; start < residuals.Length; start += outputs)
+        {
+            for (int i = 0; i < outputs; i++)
+            {
+                Vectors.Add(residuals[start + i], residuals.AsSpan(start, outputs), products.AsSpan(i * outputs, outputs));
+            }
+        }
+
+        return [.. products.Select(sum => sum / (evidence.Fitted.Targets.Length - evidence.Rank))];
     }
 
     /// <summary>The spread of the step responses over seeded draws of the weights from their covariance, noise² (X'X)⁻¹.</summary>
-    private static StepResponses StepErrors(ArxFit fit, LearnedModel model, int rows)
+    private static StepResponses StepErrors(ArxFit fit, double[][] weights, int rows)
     {
         const int draws = 48;
         Random random = new(1);
@@ -52,21 +94,19 @@ internal static class ArxLearner
         double[] noises = [.. Enumerable.Range(0, fit.Means.Length).Select(fit.Noise)];
         StepResponses Draw()
         {
-            Predictor predictor = Predictor.Of(model);
+            Predictor predictor = fit.ToPredictor(weights);
             for (int output = 0; output < noises.Length; output++)
             {
                 double[] change = new double[fit.Regressors.Count];
                 Array.ForEach(directions, direction => Vectors.Add(random.Next(2) == 0 ? noises[output] : -noises[output], direction, change));
-                for (int j = 0; j < model.Regressors.Length; j++)
-                {
-                    predictor[output, model.Regressors[j]] += change[j];
-                }
+                predictor.Add(output, fit.Regressors.Terms, change);
             }
 
             return predictor.StepResponses(rows);
         }
 
-        return StepResponses.Spread(Predictor.Of(model).StepResponses(rows), Enumerable.Range(0, draws).Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
+        return StepResponses.Spread(
+            fit.ToPredictor(weights).StepResponses(rows), Enumerable.Range(0, draws).Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
     }
 
     private static int[] Targets(Samples samples, DataSettings settings, Place place, List<RecordingWarning> warnings)

@@ -18,7 +18,7 @@ internal static class Excitation
         (int)Math.Min(int.MaxValue, ((long)settings.Lag * settings.Outputs.Count) + predictedSteps + settings.Lag);
 
     /// <summary>The order of excitation, or <paramref name="most"/> if it is at least that.</summary>
-    public static int Order(Samples samples, int most)
+    public static int Order(SignalTable samples, int most)
     {
         ImmutableArray<double>[] signals =
         [
@@ -38,7 +38,7 @@ internal static class Excitation
         return low;
     }
 
-    private static bool HasFullRank(Samples samples, ImmutableArray<double>[] signals, int depth)
+    private static bool HasFullRank(SignalTable samples, ImmutableArray<double>[] signals, int depth)
     {
         int width = depth * signals.Length;
         var ends = DistinctWindows(samples, signals, depth);
@@ -53,7 +53,7 @@ internal static class Excitation
     }
 
     /// <summary>The whole windows that differ from the one before: a step test has few.</summary>
-    private static List<int> DistinctWindows(Samples samples, ImmutableArray<double>[] signals, int depth)
+    private static List<int> DistinctWindows(SignalTable samples, ImmutableArray<double>[] signals, int depth)
     {
         var ends = new List<int>();
         for (int row = 0, changed = 0; row < samples.Rows; row++)

@@ -37,7 +37,7 @@ internal sealed class Regressors
     public static long CountFor(DataSettings settings) =>
         ((long)settings.Lag * settings.Signals.Count) + (settings.Feedthrough ? settings.Drivers.Count : 0) + (settings.Offset ? 1 : 0);
 
-    public bool IsOutput(int term) => term < Terms.Length && Samples.OutputOf(Terms[term].Signal) is not null;
+    public bool IsOutput(int term) => term < Terms.Length && Samples.Shape.OutputOf(Terms[term].Signal) is not null;
 
     public void Fill(int target, Span<double> row)
     {

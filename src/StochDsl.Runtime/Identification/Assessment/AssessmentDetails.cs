@@ -1,3 +1,6 @@
+using StochDsl.Runtime.Identification.Arx;
+using StochDsl.Runtime.Recordings.Selecting;
+
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>All that an assessment finds, of which apps see a part. Every number in it is finite.</summary>
@@ -15,7 +18,7 @@ internal sealed record AssessmentDetails
     /// <summary>The fraction by which the biases follow the newest error.</summary>
     public required double Integral { get; init; }
 
-    /// <inheritdoc cref="ModelChecks.IsPlantUnstable"/>
+    /// <summary>Whether the model has <see cref="Instability.RunsAway"/>.</summary>
     public required bool RunsAway { get; init; }
 
     /// <summary>The selected rows, gaps included.</summary>

@@ -19,12 +19,11 @@ internal sealed class DisturbanceSeries
 
     private DisturbanceSeries(Study study, int component)
     {
-        var (samples, model) = (study.Samples, study.Model);
         Study = study;
         Law = component < study.Laws.Count ? study.Laws[component] : null;
-        signal = samples.Inputs + (study.Measured ? samples.Outputs : 0) + component;
+        signal = study.Samples.Shape.SignalOf(study.Measured ? SignalKind.Disturbance : SignalKind.Output, component);
         Name = study.Settings.Signals[signal].Signal;
-        Values = [.. model.FittedRows.Select(row => model.DisturbanceAt(row, component))];
+        Values = [.. study.Targets.Select(row => study.Evidence.Fitted.DisturbanceAt(row, component))];
         Mean = Values.Mean();
         Std = Values.PopulationStandardDeviation() * Math.Sqrt(Values.Length / (double)(Values.Length - Math.Max(1, Fitted)));
         Sorted = [.. Values];
@@ -46,7 +45,7 @@ internal sealed class DisturbanceSeries
     public double Std { get; }
 
     /// <summary>The number of coefficients whose errors blur the values.</summary>
-    public int Fitted => Study.Measured ? 0 : Study.Model.Rank;
+    public int Fitted => Study.Measured ? 0 : Study.Evidence.Rank;
 
     /// <summary>The series as the plural subject of a sentence.</summary>
     public string Subject => $"The {(Study.Measured ? "recorded values" : "residuals")} of {Wording.Quote(Name)}";
@@ -61,7 +60,7 @@ internal sealed class DisturbanceSeries
 
     public Place PlaceOf(int window)
     {
-        int row = Study.Model.FittedRows[window] - (Study.Measured ? 1 : 0);
+        int row = Study.Targets[window] - (Study.Measured ? 1 : 0);
         return Study.Samples.Provenance.PlaceOf(row, signal);
     }
 
@@ -90,7 +89,7 @@ internal sealed class DisturbanceSeries
     /// <summary>Pairs that a gap or a break separates are left out.</summary>
     private double[] Autocorrelation()
     {
-        ImmutableArray<int> rows = Study.Model.FittedRows;
+        ImmutableArray<int> rows = Study.Targets;
         double[] centred = Array.ConvertAll(Values, value => value - Mean), sums = new double[Math.Min(Distances, Values.Length / 5)];
         for (int distance = 1; distance <= sums.Length; distance++)
         {

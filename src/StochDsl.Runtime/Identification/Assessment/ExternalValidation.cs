@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
@@ -6,32 +5,30 @@ using StochDsl.Runtime.Recordings.Selecting;
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>How a model forecasts a recording other than its own.</summary>
-internal sealed class Audition
+internal sealed class ExternalValidation
 {
-    private readonly Study study;
+    /// <summary>No more than one row in so many is spent on filling the model's window.</summary>
+    private const int RowsPerSkipped = 10;
+
+    private readonly ModelUse use;
     private readonly Samples samples;
 
     /// <param name="runsAway">As the assessment of the model's own recording found.</param>
     /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
-    public Audition(LearnedModel model, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, Recording other, bool runsAway)
+    public ExternalValidation(ModelUse declared, Recording other, bool runsAway)
     {
         // `rows` selects from the recording that is learned from.
-        study = new Study(model, settings with { FirstRow = 1, LastRow = null }, laws, horizon);
-        samples = Selection.Select(other, study.Settings);
-        Scoreboard board = new(study, samples, Enumerable.Range(0, samples.Rows));
-
-        // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
-        int settling = Math.Min(model.Lag, samples.Rows / 10);
-        HashSet<int> early = [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
-        foreach (Forecast forecast in Forecasts().Where(forecast => !early.Contains(forecast.Row)))
+        use = declared with { Settings = declared.Settings with { FirstRow = 1, LastRow = null } };
+        samples = Selection.Select(other, use.Settings);
+        Outputs = Score();
+        if (Outputs.Count == 0)
         {
-            board.Score(forecast);
-            board.Trace(forecast);
+            throw new RecordingException(Fault.TooFewRows, samples.Place,
+                $"Too few rows to judge by: fewer than {Scoreboard.FewestForecasts} forecasts can be compared with a reading. " +
+                "Use a longer recording, with fewer gaps.");
         }
 
-        Outputs = board.Outputs() is { Count: > 0 } outputs ? outputs : throw new RecordingException(Fault.TooFewRows, samples.Place,
-            $"Too few rows to judge by: fewer than {Scoreboard.FewestForecasts} forecasts can be compared with a reading. Use a longer recording, with fewer gaps.");
-        Warnings = [.. Selection.Warnings(samples), .. ForecastChecks.Check(study, Outputs, samples.Place, "this recording's rows", runsAway).OfType<RecordingWarning>()];
+        Warnings = [.. Selection.Warnings(samples), .. ForecastChecks.Check(use, Outputs, samples.Place, "this recording's rows", runsAway)];
     }
 
     public int Rows => samples.Rows;
@@ -41,5 +38,21 @@ internal sealed class Audition
     public IReadOnlyList<RecordingWarning> Warnings { get; }
 
     /// <summary>From every row, in order.</summary>
-    public IEnumerable<Forecast> Forecasts() => new Replay(study, samples).Run(study.Model, _ => true);
+    public IEnumerable<Forecast> Forecasts() =>
+        new Replay(use, samples).Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
+
+    private List<OutputValidation> Score()
+    {
+        // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
+        int settling = Math.Min(use.Model.Lag, samples.Rows / RowsPerSkipped);
+        HashSet<int> early = [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
+        Scoreboard board = new(use, samples, Enumerable.Range(0, samples.Rows));
+        foreach (Forecast forecast in Forecasts().Where(forecast => !early.Contains(forecast.Row)))
+        {
+            board.Score(forecast);
+            board.Trace(forecast);
+        }
+
+        return board.Outputs();
+    }
 }

@@ -1,5 +1,3 @@
-using System.Collections.Immutable;
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
@@ -7,58 +5,84 @@ using StochDsl.Runtime.Identification.Models;
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>Forecasts each fifth of a recording with a model fitted to the rest. Whole stretches are left out, as neighbouring rows resemble each other.</summary>
-internal sealed class CrossValidation
+internal static class HoldOutValidation
 {
-    public const int Folds = 5;
+    private const int FoldCount = 5;
 
-    private readonly Study study;
-    private readonly List<(Forecaster Forecaster, int[] Left)> folds;
-    private readonly int[] targets;
+    /// <summary>The rest must have so many windows for each regressor.</summary>
+    private const int LeastWindows = 2;
 
-    private CrossValidation(Study study, List<(Forecaster, int[])> folds, int[] used, int[] targets) => (this.study, this.folds, Used, this.targets) = (study, folds, used, targets);
+    /// <summary>The multiplications that a fold's forecasts may take, and the fewest and the most forecasts that are made of one.</summary>
+    private const double Effort = 2e7, FewestOrigins = 20, MostOrigins = 1000;
 
-    /// <summary>The folds that the fit could do without.</summary>
-    public int[] Used { get; }
-
-    /// <summary>Fits without each of the chosen folds in turn; null if none can be spared.</summary>
-    public static CrossValidation? Of(Study study, DataSettings settings, int[] targets, int[]? chosen = null)
+    /// <summary>Under the learner's own folds if it has any. It is empty where no rows can be spared.</summary>
+    public static List<OutputValidation> Of(Study study)
     {
-        var folds = new List<(Forecaster, int[])>();
-        var used = new List<int>();
-        foreach (int fold in chosen ?? [.. Enumerable.Range(0, Folds)])
+        if (!study.Evidence.Folds.IsEmpty)
         {
-            int from = targets.Length * fold / Folds, to = targets.Length * (fold + 1) / Folds;
-            if (to - from < Scoreboard.FewestForecasts || targets.Length - (to - from) < 2 * Regressors.CountFor(settings))
-            {
-                continue;
-            }
+            return Score(study, study.Evidence.Folds, study.Targets);
+        }
 
-            // Where all of a step test's steps lie in one fold, the rest says nothing of the plant.
-            var fit = study.Refit(settings, [.. targets[..from], .. targets[to..]]);
-            if (chosen is not null || fit.Space.Rank >= study.Model.Rank)
+        int[] targets = study.Thin(study.Targets);
+        return Score(study, [.. SparedFolds(study, targets).Select(spared => spared.Fold)], targets);
+    }
+
+    /// <summary>The folds that a least-squares fit can do without. Where all of a step test's steps lie in one, the rest says nothing of the plant.</summary>
+    public static List<(int Index, Fold Fold)> SparedFolds(Study study, int[] targets)
+    {
+        List<(int, Fold)> folds = [];
+        for (int index = 0; index < FoldCount; index++)
+        {
+            if (FitWithout(study, study.Settings, targets, index, study.Evidence.Rank) is Fold fold)
             {
-                folds.Add((new Forecaster(fit.ToModel(fit.Weights), study.Laws), targets[from..to]));
-                used.Add(fold);
+                folds.Add((index, fold));
             }
         }
 
-        return folds.Count == 0 ? null : new(study, folds, [.. used], targets);
+        return folds;
     }
 
-    /// <summary>For a model that brings its own folds.</summary>
-    public static List<OutputValidation> OfFolds(Study study)
+    /// <summary>A least-squares fit without one fold, or null if the fold or the rest is too short, or the rest has a lower rank.</summary>
+    public static Fold? FitWithout(Study study, DataSettings settings, int[] targets, int index, int leastRank = 0)
     {
-        (Replay replay, Scoreboard board) = (new(study, study.Samples), new(study, study.Samples, study.Model.FittedRows));
-        foreach ((int fold, (LearnedModel model, ImmutableArray<int> left)) in study.Model.Folds.Indexed())
+        int first = targets.Length * index / FoldCount;
+        int end = targets.Length * (index + 1) / FoldCount;
+        int[] rest = [.. targets[..first], .. targets[end..]];
+        if (end - first < Scoreboard.FewestForecasts || rest.Length < LeastWindows * Regressors.CountFor(settings))
         {
-            int[] rows = [.. left];
-            foreach (Forecast forecast in replay.Run(model, row => Array.BinarySearch(rows, row + 1) >= 0))
+            return null;
+        }
+
+        ArxFit fit = study.Refit(settings, rest);
+        return fit.Space.Rank < leastRank
+            ? null
+            : new Fold(fit.ToPredictor(fit.Weights), fit.ToFittedRows(fit.Weights).DisturbanceFactor(fit.Space.Rank), targets[first..end]);
+    }
+
+    /// <summary>The last fold also gives the chart.</summary>
+    /// <param name="targets">The rows whose deviation the errors are measured against.</param>
+    public static List<OutputValidation> Score(Study study, IReadOnlyList<Fold> folds, IReadOnlyList<int> targets)
+    {
+        Replay replay = new(study, study.Samples);
+        Scoreboard board = new(study, study.Samples, targets);
+        foreach (Fold fold in folds)
+        {
+            int stride = replay.NeedsEveryRow ? 1 : StrideFor(study, fold);
+            bool isCharted = ReferenceEquals(fold, folds[^1]);
+            foreach (Forecast forecast in replay.Run(fold, stride))
             {
-                Forecast within = forecast with { Steps = Unbroken(rows, Array.BinarySearch(rows, forecast.Row + 1), forecast.Steps) };
-                board.Score(within);
-                if (fold == study.Model.Folds.Length - 1)
+                board.Score(forecast);
+                if (isCharted && stride == 1)
                 {
-                    board.Trace(within);
+                    board.Trace(forecast);
+                }
+            }
+
+            if (isCharted && stride > 1)
+            {
+                foreach (Forecast forecast in replay.Run(fold, study.Horizon).TakeWhile(_ => board.HasRoom))
+                {
+                    board.Trace(forecast);
                 }
             }
         }
@@ -66,40 +90,10 @@ internal sealed class CrossValidation
         return board.Outputs();
     }
 
-    public List<OutputValidation> Outputs()
+    private static int StrideFor(Study study, Fold fold)
     {
-        int horizon = Math.Clamp(study.Horizon, 1, folds.Max(fold => fold.Left.Length));
-        int origins = (int)Math.Clamp(2e7 / ((double)horizon * study.Samples.Outputs * study.Width), 20, 1000);
-        Scoreboard board = new(study, study.Samples, targets);
-        foreach (var (forecaster, left) in folds)
-        {
-            double[][] widths = [.. forecaster.Deviations(horizon).Select(row => Array.ConvertAll(row, deviation => AssessmentDetails.BandWidth * deviation))];
-            Forecast From(int start) => Unbroken(left, start, horizon) is int steps ? new(left[start] - 1, steps, forecaster.Means(left[start], steps), widths) : default;
-            for (int start = 0; start < left.Length; start += (left.Length + origins - 1) / origins)
-            {
-                board.Score(From(start));
-            }
-
-            for (int start = 0; left == folds[^1].Left && start < left.Length && board.HasRoom; start += Unbroken(left, start, horizon))
-            {
-                board.Trace(From(start));
-            }
-        }
-
-        return board.Outputs();
-    }
-
-    /// <summary>For each output, its scores by step.</summary>
-    public IReadOnlyList<ForecastScore>[] Scores() => [.. Outputs().Select(output => output.Steps)];
-
-    private static int Unbroken(int[] rows, int start, int most)
-    {
-        int count = 1;
-        while (count < most && start + count < rows.Length && rows[start + count] == rows[start] + count)
-        {
-            count++;
-        }
-
-        return count;
+        double work = (double)Math.Min(study.Horizon, fold.Rows.Length) * study.Samples.Outputs * study.Width;
+        int origins = (int)Math.Clamp(Effort / work, FewestOrigins, MostOrigins);
+        return (fold.Rows.Length + origins - 1) / origins;
     }
 }

@@ -4,40 +4,67 @@ using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
+/// <summary>Whose instability a model has.</summary>
+internal enum Instability
+{
+    None,
+
+    /// <summary>The plant's own, and slow enough for forecasts over the horizon to hold.</summary>
+    OfPlant,
+
+    /// <summary>The plant's own, and so fast that forecasts under the recorded inputs alone must run away. Feedback held the recording together.</summary>
+    RunsAway,
+
+    /// <summary>Nothing shows that the plant has it.</summary>
+    OfFit,
+}
+
 /// <summary>Tests of the model itself, of the kind that an engineer makes at a glance from its step responses.</summary>
 internal static class ModelChecks
 {
-    /// <summary>The fit of an integrator grows about this fast by chance.</summary>
-    private const double StableRadius = 1.002;
-
     /// <summary>A model that forecasts the whole horizon this well has its instability from the plant.</summary>
     private const double ConvincingFit = 0.9;
 
-    /// <summary>
-    /// Whether the plant itself is unstable, by a fit that nothing else speaks against. Its recording was held together by feedback,
-    /// so forecasts under the recorded inputs alone must run away, and that is no fault.
-    /// </summary>
-    public static bool IsPlantUnstable(Study study, double radius, bool fitIsSound) => fitIsSound && Math.Pow(radius, study.Horizon) > 2;
+    /// <summary>An instability is the plant's where the evidence that can be had bears it out.</summary>
+    /// <param name="fitIsSound">Whether nothing else speaks against the fit. That is all the evidence there is where an error doubles within the horizon.</param>
+    public static Instability Judge(Study study, double radius, bool fitIsSound, IReadOnlyList<OutputValidation> outputs)
+    {
+        if (fitIsSound && Math.Pow(radius, study.Horizon) > 2)
+        {
+            return Instability.RunsAway;
+        }
 
-    public static RecordingWarning? Stability(Study study, double radius, IReadOnlyList<OutputValidation> outputs) =>
-        radius <= StableRadius || (outputs.Count > 0 && outputs.All(output => output.Steps[^1].Fit > ConvincingFit)) ? null : new(Fault.UnstableFit, study.Place,
-            $"The model is unstable: left alone, its forecast doubles every {Count((long)Math.Ceiling(Math.Log(2) / Math.Log(radius)), "step")}. If the plant settles by itself, " +
-            (study.Settings.Automatic ? "record for longer, with the inputs held for longer." : "leave out `lag` to have the model chosen, or record for longer."));
+        if (radius <= Stability.LargestPole)
+        {
+            return Instability.None;
+        }
+
+        return outputs.Count > 0 && outputs.All(output => output.Steps[^1].Fit > ConvincingFit) ? Instability.OfPlant : Instability.OfFit;
+    }
+
+    public static RecordingWarning UnstableFit(Study study, double radius)
+    {
+        long doubling = (long)Math.Ceiling(Math.Log(2) / Math.Log(radius));
+        string remedy = study.DeclaresLag
+            ? "leave out `lag` to have the model chosen, or record for longer."
+            : "record for longer, with the inputs held for longer.";
+        return new RecordingWarning(Fault.UnstableFit, study.Place,
+            $"The model is unstable: left alone, its forecast doubles every {Count(doubling, "step")}. If the plant settles by itself, {remedy}");
+    }
 
     public static IEnumerable<RecordingWarning> Effects(Study study)
     {
-        if (study.Model.StepErrors is not StepResponses errors)
-        {
-            return [];
-        }
-
+        StepResponses errors = study.Model.StepErrors;
         int rows = Math.Min(study.Horizon + 1, errors.Rows);
         StepResponses responses = Predictor.Of(study.Model).StepResponses(rows);
+        bool Shows(int input, int row, int output) => Math.Abs(responses[row, output, input]) > StepResponses.Significance * errors[row, output, input];
+        bool HasEffect(int input) => Enumerable.Range(0, rows).Any(row => Enumerable.Range(0, study.Samples.Outputs).Any(output => Shows(input, row, output)));
         return
             from input in Enumerable.Range(0, study.Settings.Inputs.Count)
-            where !Enumerable.Range(0, rows).Any(row => Enumerable.Range(0, study.Samples.Outputs).Any(output => Math.Abs(responses[row, output, input]) > StepResponses.Significance * errors[row, output, input]))
+            where !HasEffect(input)
             select new RecordingWarning(Fault.NoEffect, study.Place,
-                $"The recording cannot tell the effect of {Quote(study.Settings.Inputs[input].Signal)} from zero, on any output within the horizon of {Count(study.Horizon, "step")}. " +
+                $"The recording cannot tell the effect of {Quote(study.Settings.Inputs[input].Signal)} from zero, " +
+                $"on any output within the horizon of {Count(study.Horizon, "step")}. " +
                 "Record larger or longer moves of it. If it acts later than that, lengthen the horizon.");
     }
 }

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Contracts.Wording;
 
@@ -19,8 +20,9 @@ internal static class OffsetCheck
             return null;
         }
 
-        int[] targets = study.Thin(study.Model.FittedRows);
-        var (without, with) = (study.Refit(study.Settings, targets), study.Refit(study.Settings with { Offset = true }, targets));
+        int[] targets = study.Thin(study.Targets);
+        ArxFit without = study.Refit(study.Settings, targets);
+        ArxFit with = study.Refit(study.Settings with { Offset = true }, targets);
         int spare = targets.Length - with.Space.Rank;
         for (int i = 0; i < study.Samples.Outputs && spare >= 10; i++)
         {

@@ -1,86 +1,121 @@
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
-/// <summary>The forecasts made once a row's outputs are known, each by output and then by rows ahead. They are overwritten for the next row.</summary>
+/// <summary>The forecasts made once a row's outputs are known, each by output and then by rows ahead. They are overwritten for a later row.</summary>
 /// <param name="Row">Counted from 0 in the samples.</param>
 /// <param name="Steps">How many rows ahead there are inputs for.</param>
 /// <param name="Widths">Half the width of each band.</param>
 internal readonly record struct Forecast(int Row, int Steps, double[][] Means, double[][] Widths);
 
-/// <summary>
-/// Goes through a recording as a running controller would: the first row is taken as having been held, predictions bridge gaps,
-/// the biases follow the errors, and the bands of a chosen model follow the errors too. No forecast sees a later output.
-/// </summary>
-internal sealed class Replay
+/// <summary>Runs a <see cref="Forecaster"/> over a recording. As in service, the first row after a break is taken as having been held.</summary>
+/// <param name="samples">The model's own, or those of another recording.</param>
+internal sealed class Replay(ModelUse use, SignalTable samples)
 {
-    private readonly Study study;
-    private readonly Samples samples;
-    private readonly AdaptiveBand[] bands;
-    private readonly int lag, signals, horizon;
+    /// <summary>A bias has forgotten its start after so many of its time constants.</summary>
+    private const int SettlingTimes = 10;
 
-    /// <param name="samples">The study's own, or those of another recording.</param>
-    public Replay(Study study, Samples samples)
-    {
-        (this.study, this.samples, lag, signals, horizon) = (study, samples, study.Model.Lag, samples.Signals, study.Horizon);
-        bands = [.. new Forecaster(study.Model, study.Laws).Deviations(horizon).Select(deviations => new AdaptiveBand(deviations))];
-    }
+    private readonly ForecastBands bands = new(use, samples);
 
-    /// <param name="model">The study's own, or one fitted without the rows that are wanted.</param>
-    /// <param name="isWanted">Whether to forecast from a row.</param>
-    public IEnumerable<Forecast> Run(LearnedModel model, Func<int, bool> isWanted)
+    /// <summary>Whether every row must be forecast from, so that the bands can follow the errors.</summary>
+    public bool NeedsEveryRow => bands.Adapt;
+
+    /// <summary>Forecasts the rows of a fold, and no others.</summary>
+    /// <param name="stride">Only every so many of them begin a forecast.</param>
+    public IEnumerable<Forecast> Run(Fold fold, int stride = 1)
     {
-        Predictor predictor = Predictor.Of(model);
-        Forecast[] recent = [.. Enumerable.Range(0, horizon).Select(_ => new Forecast(-1, 0, Table(), Table()))];
-        double[] window = new double[(lag + horizon) * signals];
-        foreach (Stretch stretch in samples.Stretches)
+        int horizon = Math.Min(use.Horizon, fold.Rows.Length);
+        bands.Deviations = use.Deviations(fold.Predictor, fold.DisturbanceFactor, horizon);
+        double[] deviations = [.. Enumerable.Range(0, samples.Outputs).Select(use.Model.ResidualDeviation)];
+        Forecaster forecaster = new(fold.Predictor, use.BiasRule, deviations, horizon)
         {
-            int first = Enumerable.Range(stretch.Start, stretch.Count).FirstOrDefault(row => samples.IsWhole(row, 1), stretch.Start + stretch.Count), end = stretch.Start + stretch.Count;
-            (double[] table, double[] biases, BiasTracker[] trackers) = (Fill(first, end), new double[samples.Outputs], new BiasTracker[samples.Outputs]);
-            for (int row = first; row < end; row++)
+            DisturbanceMeans = [.. Enumerable.Range(0, samples.Disturbances).Select(i => i < use.Laws.Count ? use.Laws[i].Mean : 0)],
+        };
+        int lag = fold.Predictor.Lag;
+        Forecast[] recent = [.. Enumerable.Range(0, horizon).Select(_ => new Forecast(-1, 0, ByOutput(horizon), ByOutput(horizon)))];
+        foreach (Stretch pass in Passes(fold.Rows, lag))
+        {
+            double[] table = Fill(pass, lag);
+            forecaster.Restart();
+            for (int row = pass.Start; row < pass.End; row++)
             {
-                int position = lag + row - first;
-                for (int output = 0; output < biases.Length && row > first; output++)
+                int position = lag + row - pass.Start;
+                if (row > pass.Start)
                 {
-                    double predicted = Magnitude.Clamp(predictor.Predict(table, position, output) + biases[output]), error = samples.Output(row, output) - predicted;
-                    table[(position * signals) + samples.Inputs + output] = double.IsNaN(error) ? predicted : samples.Output(row, output);
-                    error = double.IsNaN(error) ? 0 : error;
-                    biases[output] += error * (study.Settings is { Automatic: true, Integral: 0 }
-                        ? trackers[output].Fraction(model.Integral, error, model.ResidualDeviation(output)) : study.Settings.Integral);
+                    forecaster.Observe(table, position);
                 }
 
-                Adapt(recent, row);
-                if (isWanted(row) && StepsFrom(row, end) is > 0 and int steps)
+                for (int i = 0; bands.Adapt && i < recent.Length; i++)
                 {
-                    table.AsSpan((position + 1 - lag) * signals, (lag + steps) * signals).CopyTo(window);
-                    yield return Predict(predictor, window, biases, recent[row % horizon] = recent[row % horizon] with { Row = row, Steps = steps });
+                    bands.Observe(recent[i], row);
+                }
+
+                int next = Array.BinarySearch(fold.Rows, row + 1);
+                int steps = next >= 0 && next % stride == 0 ? StepsFrom(fold.Rows, next, Math.Min(horizon, pass.End - row - 1)) : 0;
+                if (steps > 0)
+                {
+                    forecaster.Forecast(table, position, steps);
+                    recent[row % horizon] = Read(forecaster, lag, recent[row % horizon] with { Row = row, Steps = steps });
+                    yield return recent[row % horizon];
                 }
             }
         }
     }
 
-    private double[][] Table() => [.. Enumerable.Range(0, samples.Outputs).Select(_ => new double[horizon])];
+    private double[][] ByOutput(int steps) => [.. Enumerable.Range(0, samples.Outputs).Select(_ => new double[steps])];
 
-    /// <summary>A value that is missing repeats the one before it.</summary>
-    private double[] Fill(int first, int end)
+    /// <summary>The rows to go through: the wanted ones, each after enough others to fill the window and settle the biases.</summary>
+    private IEnumerable<Stretch> Passes(int[] wanted, int lag)
     {
-        double[] table = new double[end > first ? (lag + end - first) * signals : 0];
+        double fraction = use.BiasRule.Fraction;
+        int leadIn = lag + (fraction > 0 ? (int)Math.Min(SettlingTimes / fraction, samples.Rows) : 0);
+        int next = 0;
+        foreach (Stretch stretch in samples.Stretches)
+        {
+            while (next < wanted.Length && wanted[next] < stretch.End)
+            {
+                int first = Math.Max(stretch.Start, wanted[next] - leadIn);
+                int end = wanted[next++] + 1;
+                while (next < wanted.Length && wanted[next] < Math.Min(stretch.End, end + leadIn))
+                {
+                    end = wanted[next++] + 1;
+                }
+
+                while (first < end && !samples.IsWhole(first, 1))
+                {
+                    first++;
+                }
+
+                if (first < end)
+                {
+                    yield return new Stretch(first, end - first);
+                }
+            }
+        }
+    }
+
+    /// <summary>A pass after copies of its first row. A missing output stays NaN for the forecaster, and any other value repeats the one before it.</summary>
+    private double[] Fill(Stretch pass, int lag)
+    {
+        int signals = samples.Signals;
+        double[] table = new double[(lag + pass.Count) * signals];
         for (int i = 0; i < table.Length; i++)
         {
-            double value = samples.Signal(i % signals)[Math.Max(first, first - lag + (i / signals))];
-            table[i] = double.IsNaN(value) ? table[i - signals] : value;
+            int signal = i % signals;
+            double value = samples.Signal(signal)[Math.Max(pass.Start, pass.Start - lag + (i / signals))];
+            table[i] = double.IsNaN(value) && samples.Shape.OutputOf(signal) is null ? table[i - signals] : value;
         }
 
         return table;
     }
 
-    private int StepsFrom(int row, int end)
+    /// <summary>How many of the wanted rows follow each other from one on, with inputs before each.</summary>
+    private int StepsFrom(int[] wanted, int first, int most)
     {
         int steps = 0;
-        while (steps < horizon && row + steps + 1 < end && Enumerable.Range(0, samples.Inputs).All(input => !double.IsNaN(samples.Input(row + steps, input))))
+        while (steps < most && first + steps < wanted.Length && wanted[first + steps] == wanted[first] + steps && HasInputs(wanted[first] + steps - 1))
         {
             steps++;
         }
@@ -88,62 +123,30 @@ internal sealed class Replay
         return steps;
     }
 
-    private Forecast Predict(Predictor predictor, double[] window, double[] biases, Forecast forecast)
+    private bool HasInputs(int row)
     {
-        // The disturbance in a row acts after that row's outputs, so it is yet to come.
-        for (int row = lag - 1; row < lag + forecast.Steps; row++)
+        for (int input = 0; input < samples.Inputs; input++)
         {
-            for (int i = 0; i < samples.Disturbances; i++)
+            if (double.IsNaN(samples.Input(row, input)))
             {
-                window[(row * signals) + samples.Inputs + samples.Outputs + i] = i < study.Laws.Count ? study.Laws[i].Mean : 0;
+                return false;
             }
         }
 
-        predictor.Run(window, lag, lag + forecast.Steps, biases);
+        return true;
+    }
+
+    private Forecast Read(Forecaster forecaster, int lag, Forecast forecast)
+    {
         for (int output = 0; output < samples.Outputs; output++)
         {
             for (int step = 0; step < forecast.Steps; step++)
             {
-                forecast.Means[output][step] = window[((lag + step) * signals) + samples.Inputs + output];
-                forecast.Widths[output][step] = bands[output].Width(step, ModelError(window, output, step));
+                forecast.Means[output][step] = forecaster[step, output];
+                forecast.Widths[output][step] = bands.Width(forecaster, lag, step, output);
             }
         }
 
         return forecast;
-    }
-
-    /// <summary>What the errors of the step responses make of the inputs' moves in a window, so many rows after its past.</summary>
-    private double ModelError(double[] window, int output, int step)
-    {
-        if (!study.Settings.Automatic || study.Model.StepErrors is not StepResponses errors)
-        {
-            return 0;
-        }
-
-        double variance = 0;
-        for (int input = 0; input < samples.Inputs; input++)
-        {
-            double sum = 0;
-            for (int row = 1; row <= lag + step; row++)
-            {
-                double move = window[(row * signals) + input] - window[((row - 1) * signals) + input];
-                sum += move == 0 ? 0 : move * (errors[lag + step - row, output, input] - errors[lag - 1 - row, output, input]);
-            }
-
-            variance += sum * sum;
-        }
-
-        return double.IsFinite(variance) ? Math.Sqrt(variance) : 0;
-    }
-
-    private void Adapt(Forecast[] recent, int row)
-    {
-        foreach (Forecast earlier in study.Settings.Automatic ? recent : [])
-        {
-            for (int output = 0, step = row - earlier.Row - 1; output < samples.Outputs && step >= 0 && step < earlier.Steps; output++)
-            {
-                bands[output].Observe(step, Math.Abs(samples.Output(row, output) - earlier.Means[output][step]), earlier.Widths[output][step]);
-            }
-        }
     }
 }

@@ -1,11 +1,11 @@
 using MathNet.Numerics.Statistics;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>Compares forecasts with what was recorded.</summary>
-/// <param name="rows">Those whose deviation a forecast's error is measured against.</param>
-internal sealed class Scoreboard(Study study, Samples samples, IEnumerable<int> rows)
+internal sealed class Scoreboard
 {
     public const int FewestForecasts = 5;
 
@@ -14,24 +14,50 @@ internal sealed class Scoreboard(Study study, Samples samples, IEnumerable<int> 
     /// <summary>The error, as a share of an output's deviation, that is put down to rounding.</summary>
     private const double Rounding = 1e-8;
 
-    private readonly double[] spreads = [.. Enumerable.Range(0, samples.Outputs).Select(i => rows.Select(row => samples.Output(row, i)).Where(double.IsFinite).PopulationStandardDeviation())];
-    private readonly (int Made, int Covered, double Squares)[,] tallies = new (int, int, double)[samples.Outputs, study.Horizon];
-    private readonly List<TracePoint>[] traces = [.. Enumerable.Range(0, samples.Outputs).Select(_ => new List<TracePoint>())];
-    private int tracedTo = -1, traced;
+    /// <summary>An unstable model's forecasts overflow in the end. The steps from this sum of squares on are not shown.</summary>
+    private const double Overflow = 1e250;
+
+    private readonly ModelUse use;
+    private readonly SignalTable samples;
+    private readonly double[] spreads;
+    private readonly Tally[,] tallies;
+    private readonly List<TracePoint>[] traces;
+    private int tracedTo = -1;
+    private int traced;
+
+    /// <param name="rows">Those whose deviation a forecast's error is measured against.</param>
+    public Scoreboard(ModelUse use, SignalTable samples, IEnumerable<int> rows)
+    {
+        this.use = use;
+        this.samples = samples;
+        double SpreadOf(int output) => rows.Select(row => samples.Output(row, output)).Where(double.IsFinite).PopulationStandardDeviation();
+        spreads = [.. Enumerable.Range(0, samples.Outputs).Select(SpreadOf)];
+        tallies = new Tally[samples.Outputs, use.Horizon];
+        traces = [.. spreads.Select(_ => new List<TracePoint>())];
+    }
 
     /// <summary>Whether the chart takes more forecasts.</summary>
     public bool HasRoom => traced < TraceRows;
 
     public void Score(Forecast forecast)
     {
-        for (int i = 0; i < spreads.Length; i++)
+        for (int output = 0; output < spreads.Length; output++)
         {
             for (int step = 0; step < forecast.Steps; step++)
             {
-                (double mean, double measured) = (forecast.Means[i][step], samples.Output(forecast.Row + 1 + step, i));
-                (int made, int covered, double squares) = tallies[i, step];
-                bool inside = Math.Abs(measured - mean) <= forecast.Widths[i][step] + (Rounding * (spreads[i] + Math.Abs(mean)));
-                tallies[i, step] = double.IsNaN(measured) ? tallies[i, step] : (made + 1, covered + (inside ? 1 : 0), squares + ((measured - mean) * (measured - mean)));
+                double measured = samples.Output(forecast.Row + 1 + step, output);
+                if (double.IsNaN(measured))
+                {
+                    continue;
+                }
+
+                double mean = forecast.Means[output][step];
+                double error = Math.Abs(measured - mean);
+                bool isCovered = error <= forecast.Widths[output][step] + (Rounding * (spreads[output] + Math.Abs(mean)));
+                ref Tally tally = ref tallies[output, step];
+                tally.Made++;
+                tally.Covered += isCovered ? 1 : 0;
+                tally.Squares += error * error;
             }
         }
     }
@@ -44,32 +70,42 @@ internal sealed class Scoreboard(Study study, Samples samples, IEnumerable<int> 
             return;
         }
 
-        (tracedTo, traced) = (forecast.Row + forecast.Steps, traced + forecast.Steps);
-        for (int i = 0; i < spreads.Length; i++)
+        tracedTo = forecast.Row + forecast.Steps;
+        traced += forecast.Steps;
+        for (int output = 0; output < spreads.Length; output++)
         {
-            traces[i].AddRange(
+            traces[output].AddRange(
                 from step in Enumerable.Range(0, forecast.Steps)
                 let row = forecast.Row + 1 + step
-                let mean = forecast.Means[i][step]
-                where double.IsFinite(mean + forecast.Widths[i][step] + samples.Output(row, i))
-                select new TracePoint(study.Settings.FirstRow + row, step + 1, samples.Output(row, i), mean, mean - forecast.Widths[i][step], mean + forecast.Widths[i][step]));
+                let measured = samples.Output(row, output)
+                let mean = forecast.Means[output][step]
+                let width = forecast.Widths[output][step]
+                where double.IsFinite(mean + width + measured)
+                select new TracePoint(use.Settings.FirstRow + row, step + 1, measured, mean, mean - width, mean + width));
         }
     }
 
     /// <summary>None where too few forecasts were made.</summary>
     public List<OutputValidation> Outputs()
     {
-        // An unstable model's forecasts overflow in the end.
-        int reach = Enumerable.Range(0, study.Horizon)
-            .TakeWhile(step => Enumerable.Range(0, spreads.Length).All(i => tallies[i, step] is { Made: >= FewestForecasts, Squares: < 1e250 })).Count();
-        ForecastScore Score(int i, int step)
-        {
-            (int made, int covered, double squares) = tallies[i, step];
-            double error = Math.Sqrt(squares / made);
-            return new(study.Settings.Outputs[i].Signal, step + 1, made, error, spreads[i] > 0 ? 1 - (error / spreads[i]) : 0, (double)covered / made);
-        }
-
-        return reach == 0 ? [] : [.. study.Settings.Outputs.Select((output, i) =>
-            new OutputValidation(output.Signal, [.. Enumerable.Range(0, reach).Select(step => Score(i, step))], traces[i].FindAll(point => point.Step <= reach)))];
+        int steps = Enumerable.Range(0, use.Horizon).TakeWhile(IsScored).Count();
+        OutputValidation ValidationOf(ColumnChoice column, int output) => new(
+            column.Signal,
+            [.. Enumerable.Range(0, steps).Select(step => ScoreOf(output, step))],
+            traces[output].FindAll(point => point.Step <= steps));
+        return steps == 0 ? [] : [.. use.Settings.Outputs.Select(ValidationOf)];
     }
+
+    private bool IsScored(int step) =>
+        Enumerable.Range(0, spreads.Length).All(output => tallies[output, step] is { Made: >= FewestForecasts, Squares: < Overflow });
+
+    private ForecastScore ScoreOf(int output, int step)
+    {
+        Tally tally = tallies[output, step];
+        double error = Math.Sqrt(tally.Squares / tally.Made);
+        double fit = spreads[output] > 0 ? 1 - (error / spreads[output]) : 0;
+        return new ForecastScore(use.Settings.Outputs[output].Signal, step + 1, tally.Made, error, fit, (double)tally.Covered / tally.Made);
+    }
+
+    private record struct Tally(int Made, int Covered, double Squares);
 }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
@@ -6,13 +7,20 @@ using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
-/// <summary>What is being judged: the learned model and the declarations that it came from.</summary>
-internal sealed record Study(LearnedModel Model, DataSettings Settings, IReadOnlyList<DisturbanceLaw> Laws, int Horizon)
+/// <summary>What is being judged: a model in use, and the evidence for it.</summary>
+internal sealed record Study(LearnedModel Model, Evidence Evidence, DataSettings Settings, IReadOnlyList<DisturbanceLaw> Laws, int Horizon)
+    : ModelUse(Model, Settings, Laws, Horizon)
 {
-    private const int MostWindows = 20_000;
-    private const int Stretches = 10;
+    /// <summary>A long recording is thinned to so many windows at most, in so many stretches.</summary>
+    private const int MostWindows = 20_000, Stretches = 10;
 
-    public Samples Samples => Model.Samples;
+    /// <summary>A wide model gets fewer, so that a fit takes this many multiplications, but never fewer windows for each unknown than this.</summary>
+    private const int Effort = 50_000_000, WindowsPerUnknown = 15;
+
+    public Samples Samples => Evidence.Samples;
+
+    /// <summary>The rows whose outputs were fitted.</summary>
+    public ImmutableArray<int> Targets => Evidence.Fitted.Targets;
 
     public Place Place => Samples.Place;
 
@@ -24,10 +32,14 @@ internal sealed record Study(LearnedModel Model, DataSettings Settings, IReadOnl
     /// <summary>Evenly spread stretches of a long recording: enough to judge by, and few enough to fit many times.</summary>
     public int[] Thin(IReadOnlyList<int> targets)
     {
-        int length = Math.Max(15 * Width, Math.Min(MostWindows, 50_000_000 / (Width * Width))) / Stretches;
-        return targets.Count <= length * Stretches
-            ? [.. targets]
-            : [.. Enumerable.Range(0, Stretches).SelectMany(i => targets.Skip((int)((long)(targets.Count - length) * i / (Stretches - 1))).Take(length))];
+        int length = Math.Max(WindowsPerUnknown * Width, Math.Min(MostWindows, Effort / (Width * Width))) / Stretches;
+        if (targets.Count <= length * Stretches)
+        {
+            return [.. targets];
+        }
+
+        IEnumerable<int> starts = Enumerable.Range(0, Stretches).Select(i => (int)((long)(targets.Count - length) * i / (Stretches - 1)));
+        return [.. starts.SelectMany(start => targets.Skip(start).Take(length))];
     }
 
     /// <summary>A least-squares fit of some rows under other settings.</summary>

@@ -16,6 +16,9 @@ internal sealed class AutomaticLearner
 
     private const int FewestRows = 30;
 
+    /// <summary>As a share of an output's mean square move. Exact data leaves no residuals, and a margin that is counted in those could never grow.</summary>
+    private const double LeastVariance = 1e-8;
+
     /// <summary>How fast the constant may follow the errors. Even the slowest must leave no steady error for long.</summary>
     private static readonly double[] Integrals = [0.01, 0.03, 0.1];
 
@@ -36,12 +39,12 @@ internal sealed class AutomaticLearner
         (samples, leads) = (repairs.Mended, [.. Enumerable.Range(0, settings.Feedthrough ? raw.Inputs : 0)]);
         warnings = Selection.Warnings(samples);
         scaling = new Scaling(samples);
-        Logbook log = Open(RowsToChoose);
-        RequireRows(log);
+        RegressionData data = Open(RowsToChoose);
+        RequireRows(data);
         DataSettings firstOrder = settings with { Lag = 1, Offset = true, Feedthrough = false };
         warnings.AddRange(new Identifiability(new ArxFit(new Regressors(samples, firstOrder), samples.WindowEnds(2), new double[samples.Outputs]), firstOrder, samples.Place).Check());
 
-        leads.UnionWith(settings.Feedthrough ? [] : OwnRow.Find(log, settings.Inputs.Count, steps));
+        leads.UnionWith(settings.Feedthrough ? [] : OwnRow.Find(data, settings.Inputs.Count, steps));
         for (int round = 0; round < 4 && repairs.MendOutputs(Open(RowsToFit), scaling); round++)
         {
             scaling = new Scaling(samples);
@@ -57,34 +60,45 @@ internal sealed class AutomaticLearner
 
     /// <param name="responseRows">How far the errors of the step responses are wanted.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static LearnedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, int responseRows) =>
+    public static FittedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, int responseRows) =>
         new AutomaticLearner(samples, settings, laws, horizon).Learn(responseRows);
 
-    private LearnedModel Learn(int responseRows)
+    private FittedModel Learn(int responseRows)
     {
-        Logbook log = Open(RowsToChoose), all = samples.Rows > RowsToChoose ? Open(RowsToFit) : log;
-        Blend blend = (settings.Integral > 0 ? [settings.Integral] : Integrals).Select(integral => Blend.Of(Candidate.All(log, integral, steps), log, steps)).MinBy(blend => blend.Score)!;
-        Predictor chosen = blend.Mix(candidate => candidate.Whole);
-        Predictor refitted = all == log ? chosen : blend.Mix(candidate => Candidate.ToPredictor(candidate.Equations.Select(equation => equation.Fit(all)), all));
-        Predictor whole = refitted.Growth() <= Math.Max(Blend.StableGrowth, chosen.Growth() + 0.001) ? refitted : chosen;
-        LearnedModel model = ToModel(all.Centred(whole), blend, log);
-        return model with
-        {
-            StepErrors = StepErrors(blend, responseRows),
-            Folds = [.. blend.Folds.Select((fold, i) => (model with { Coefficients = CoefficientsOf(fold), Constants = ConstantsOf(fold) }, log.Rows[log.Fold(i, blend.Folds.Length)].ToImmutableArray()))],
-            Warnings = [.. warnings],
-        };
+        RegressionData data = Open(RowsToChoose);
+        IEnumerable<BiasRule> rules = Integrals.Select(learned => BiasRule.Of(settings.Integral, learned)).Distinct();
+        Blend blend = rules.Select(rule => Blend.Of(Candidate.All(data, rule, steps), data, steps)).MinBy(blend => blend.Score)!;
+        Predictor whole = scaling.Unscale(FitToAllRows(blend, data), leads);
+        Evidence evidence = Gather(blend, data);
+        LearnedModel model = ToModel(whole, blend, evidence, responseRows);
+        Fold FoldOf(Predictor scaled, int i) => new(scaling.Unscale(scaled, leads), model.DisturbanceFactor, data.Rows[data.Fold(i, blend.Folds.Length)]);
+        return new FittedModel(model, evidence with { Folds = [.. blend.Folds.Select(FoldOf)] });
     }
 
-    private Logbook Open(int mostRows) => new(samples, scaling, leads, settings.Lag, mostRows);
+    /// <summary>The kind of model was chosen on fewer rows. Its fit to those stays if the fit to all would be less stable.</summary>
+    private Predictor FitToAllRows(Blend blend, RegressionData chosenOn)
+    {
+        Predictor chosen = blend.Mix(candidate => candidate.Whole);
+        if (samples.Rows <= RowsToChoose)
+        {
+            return chosenOn.Centred(chosen);
+        }
 
-    private void RequireRows(Logbook log)
+        RegressionData all = Open(RowsToFit);
+        Predictor refitted = blend.Mix(candidate => Candidate.ToPredictor(candidate.Equations.Select(equation => equation.Fit(all)), all));
+        bool isAsStable = refitted.Growth() <= Math.Max(1, chosen.Growth()) * Stability.LargestPole;
+        return all.Centred(isAsStable ? refitted : chosen);
+    }
+
+    private RegressionData Open(int mostRows) => new(samples, scaling, leads, settings.Lag, mostRows);
+
+    private void RequireRows(RegressionData data)
     {
         int needed = FewestRows + (5 * samples.Signals);
-        if (log.Count < needed)
+        if (data.Count < needed)
         {
             throw new RecordingException(Fault.TooFewRows, samples.Place,
-                $"Too few rows: choosing a model takes at least {needed} beyond the first few after each gap or break, and the {Count(samples.Rows, "selected row")} give {log.Count}. " +
+                $"Too few rows: choosing a model takes at least {needed} beyond the first few after each gap or break, and the {Count(samples.Rows, "selected row")} give {data.Count}. " +
                 "Record more, or declare a short `lag`.");
         }
     }
@@ -106,37 +120,45 @@ internal sealed class AutomaticLearner
 
     private ImmutableArray<double> DeclaredMeans => [.. Enumerable.Range(0, samples.Outputs).Select(output => output < laws.Count ? laws[output].Mean : 0)];
 
-    private ImmutableArray<double> CoefficientsOf(Predictor scaled) => scaling.Unscale(scaled, leads) is Predictor natural
-        ? [.. from output in Enumerable.Range(0, samples.Outputs) from regressor in AllRegressors select natural[output, regressor]] : [];
-
-    private ImmutableArray<double> ConstantsOf(Predictor scaled) => [.. scaling.Unscale(scaled, leads).Constants.Zip(DeclaredMeans, (constant, mean) => constant - mean)];
-
     /// <summary>The residuals are the errors on left-out rows, so that the bands allow for the model's own error.</summary>
-    private LearnedModel ToModel(Predictor whole, Blend blend, Logbook log)
+    private Evidence Gather(Blend blend, RegressionData data)
     {
-        int outputs = samples.Outputs;
-        double[] residuals = [.. blend.Validation.Errors.Select((error, i) => error * scaling.Spreads[samples.Inputs + (i % outputs)])];
+        IEnumerable<double> residuals = blend.Validation.Errors.Select((error, i) => error * scaling.Spreads[samples.Inputs + (i % samples.Outputs)]);
+        double unknowns = blend.Members.Sum(member => member.Candidate.Equations.Zip(member.Shares, (equation, share) => share * equation.Unknowns).Average());
+        return new Evidence(samples, new FittedRows(samples, [.. data.Rows], [.. residuals], DeclaredMeans), (int)Math.Round(unknowns)) { LeastLag = 1 };
+    }
 
-        // Exact data leaves no residuals, and a margin that is counted in those could never grow.
-        double Floor(int output) => 1e-8 * log.Rows.Average(row => Math.Pow(samples.Output(row, output) - samples.Output(row - 1, output), 2));
-        double Covariance(int a, int b) => Enumerable.Range(0, log.Count).Average(t => residuals[(t * outputs) + a] * residuals[(t * outputs) + b]);
-        double[] covariance = [.. from a in Enumerable.Range(0, outputs) from b in Enumerable.Range(0, outputs) select Covariance(a, b) + (a == b ? Floor(a) : 0)];
+    private LearnedModel ToModel(Predictor whole, Blend blend, Evidence evidence, int responseRows)
+    {
+        FittedRows fitted = evidence.Fitted;
+        int count = samples.Outputs;
+        int[] outputs = [.. Enumerable.Range(0, count)];
+        double Covariance(int a, int b) =>
+            Enumerable.Range(0, fitted.Targets.Length).Average(t => fitted.Residuals[(t * count) + a] * fitted.Residuals[(t * count) + b]);
+        double Floor(int output) => LeastVariance * fitted.Targets.Average(row => Math.Pow(samples.Output(row, output) - samples.Output(row - 1, output), 2));
+        IEnumerable<string> members = blend.Members
+            .OrderByDescending(member => member.Shares.Average())
+            .Select(member => $"{member.Candidate.Name} ({Percent(member.Shares.Average())})");
         return new LearnedModel
         {
+            Shape = samples.Shape,
             Regressors = AllRegressors,
-            Coefficients = CoefficientsOf(whole),
-            Constants = ConstantsOf(whole),
+            Coefficients = [.. from output in outputs from regressor in AllRegressors select whole[output, regressor]],
+            Constants = [.. whole.Constants.Zip(DeclaredMeans, (constant, mean) => constant - mean)],
             DisturbanceMeans = DeclaredMeans,
-            Integral = blend.Integral,
+            ResidualCovariance = [.. from a in outputs from b in outputs select Covariance(a, b) + (a == b ? Floor(a) : 0)],
+            Exact = [.. outputs.Select(output => Covariance(output, output) <= Floor(output))],
+            Draws = fitted.TypicalResiduals(),
+            DisturbanceFactor = fitted.DisturbanceFactor(evidence.Rank),
+            StepErrors = StepErrors(blend, responseRows),
+            LastRows = samples.TakeLast(1, LearnedModel.MostLag + 1),
+            Needs = ModelNeeds.OfNoisyReadings,
+            Description = string.Join(", ", members),
+            Place = samples.Place,
+            SampleSeconds = samples.Provenance.Step,
+            Integral = blend.Rule.Fraction,
             LoggedLate = LoggedLate,
-            Samples = samples,
-            FittedRows = [.. log.Rows],
-            Residuals = [.. residuals],
-            ResidualCovariance = [.. covariance],
-            Exact = [.. Enumerable.Range(0, outputs).Select(output => Covariance(output, output) <= Floor(output))],
-            Rank = (int)Math.Round(blend.Members.Sum(member => member.Candidate.Equations.Zip(member.Shares, (equation, share) => share * equation.Unknowns).Average())),
-            Condition = double.NaN,
-            Description = string.Join(", ", blend.Members.OrderByDescending(member => member.Shares.Average()).Select(member => $"{member.Candidate.Name} ({Percent(member.Shares.Average())})")),
+            Warnings = [.. warnings],
         };
     }
 }

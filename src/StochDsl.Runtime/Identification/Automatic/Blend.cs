@@ -9,19 +9,18 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// </summary>
 internal sealed class Blend
 {
-    /// <summary>The fit of an integrator grows about this fast by chance.</summary>
-    public const double StableGrowth = 1.001;
-
     /// <summary>A candidate with less weight than this beside the best one's is left out.</summary>
     private const double LeastWeight = 0.03;
 
-    private readonly Logbook log;
+    private readonly RegressionData data;
 
-    private Blend(Logbook log, int horizon, (Candidate Candidate, double[] Shares)[] members)
+    private Blend(RegressionData data, int horizon, (Candidate Candidate, double[] Shares)[] members)
     {
-        (this.log, Members) = (log, members);
+        this.data = data;
+        Members = members;
         Folds = [.. Enumerable.Range(0, Candidate.FoldCount).Select(fold => Mix(candidate => candidate.Folds[fold]))];
-        Validation = new Validation(log, Folds, Integral, horizon);
+        double DeviationOf(int output) => members.Sum(member => member.Shares[output] * member.Candidate.Deviations[output]);
+        Validation = new FoldScores(data, Folds, Rule, [.. Enumerable.Range(0, data.Outputs).Select(DeviationOf)], horizon);
     }
 
     /// <summary>Each with its share of each output.</summary>
@@ -29,41 +28,41 @@ internal sealed class Blend
 
     public Predictor[] Folds { get; }
 
-    public Validation Validation { get; }
+    public FoldScores Validation { get; }
 
     public double Score => Validation.Scores.Average();
 
-    public double Integral => Members[0].Candidate.Equations[0].Noise.Integral;
+    public BiasRule Rule => Members[0].Candidate.Rule;
 
-    public static Blend Of(List<Candidate> candidates, Logbook log, int horizon)
+    public static Blend Of(List<Candidate> candidates, RegressionData data, int horizon)
     {
         // A candidate that forecasts unstably has a say only if it beats every stable one.
         Candidate? stable = candidates.Where(candidate => candidate.IsStable).MinBy(ScoreOf);
         List<Candidate> admitted = candidates.FindAll(candidate => candidate.IsStable || stable is null || ScoreOf(candidate) < ScoreOf(stable));
 
         // Forecasts that overlap share their errors, so there are about two independent ones for each horizon of rows.
-        double sharpness = Math.Clamp((double)log.Count / horizon, 5, 20);
-        double[][] weights = [.. Enumerable.Range(0, log.Outputs).Select(output =>
+        double sharpness = Math.Clamp((double)data.Count / horizon, 5, 20);
+        double[][] weights = [.. Enumerable.Range(0, data.Outputs).Select(output =>
         {
             double best = admitted.Min(candidate => candidate.Scores[output]);
             double[] raw = [.. admitted.Select(candidate => candidate.Scores[output] is double score && score == best ? 1 : Math.Exp(sharpness * (best - score)))];
             double total = raw.Where(weight => weight >= LeastWeight).Sum();
             return Array.ConvertAll(raw, weight => weight >= LeastWeight ? weight / total : 0);
         })];
-        Blend blend = new(log, horizon, [.. admitted.Select((candidate, i) => (Candidate: candidate, Shares: Array.ConvertAll(weights, shares => shares[i]))).Where(member => member.Shares.Sum() > 0)]);
+        Blend blend = new(data, horizon, [.. admitted.Select((candidate, i) => (Candidate: candidate, Shares: Array.ConvertAll(weights, shares => shares[i]))).Where(member => member.Shares.Sum() > 0)]);
 
         // A mean of good models need not be a good one, nor a mean of stable ones stable.
         Candidate single = admitted.MinBy(ScoreOf)!;
         bool isWorse = !(blend.Score <= single.Validation.Scores.Average() + (2 / sharpness))
-            || (stable is not null && stable.Validation.Scores.Average() < blend.Score + 0.02 && blend.Mix(candidate => candidate.Whole).Growth() > StableGrowth);
-        return isWorse ? Alone(single, log, horizon) : blend;
+            || (stable is not null && stable.Validation.Scores.Average() < blend.Score + 0.02 && blend.Mix(candidate => candidate.Whole).Growth() > Stability.LargestPole);
+        return isWorse ? Alone(single, data, horizon) : blend;
     }
 
-    public static Blend Alone(Candidate candidate, Logbook log, int horizon) => new(log, horizon, [(candidate, [.. Enumerable.Repeat(1.0, log.Outputs)])]);
+    public static Blend Alone(Candidate candidate, RegressionData data, int horizon) => new(data, horizon, [(candidate, [.. Enumerable.Repeat(1.0, data.Outputs)])]);
 
     public Predictor Mix(Func<Candidate, Predictor> of)
     {
-        Predictor mean = log.NewPredictor();
+        Predictor mean = data.NewPredictor();
         foreach ((Candidate candidate, double[] shares) in Members)
         {
             Predictor predictor = of(candidate);

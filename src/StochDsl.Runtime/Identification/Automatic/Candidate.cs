@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
 
 namespace StochDsl.Runtime.Identification.Automatic;
 
@@ -11,14 +12,17 @@ internal sealed class Candidate
 
     private static readonly int[] Lags = [1, 2, 3, 4, 6, 8, 12, 16, 24];
 
-    private Candidate(string name, Equation[] equations, Logbook log, int horizon)
+    private Candidate(string name, Equation[] equations, RegressionData data, BiasRule rule, int horizon)
     {
-        (Name, Equations, Whole) = (name, equations, ToPredictor(equations, log));
-        Folds = [.. Enumerable.Range(0, FoldCount).Select(fold => log.Fold(fold, FoldCount))
-            .Select(leftOut => log.Centred(ToPredictor([.. equations.Select(equation => equation.Fit(log, leftOut))], log), leftOut))];
-        Validation = new Validation(log, Folds, equations[0].Noise.Integral, horizon);
-        Scores = [.. Validation.Scores.Zip(equations, (score, equation) => score + ((double)equation.Unknowns / log.Count))];
-        IsStable = Whole.Growth() <= Blend.StableGrowth;
+        Name = name;
+        Equations = equations;
+        Rule = rule;
+        Whole = ToPredictor(equations, data);
+        Deviations = [.. equations.Select(equation => Vectors.Norm(equation.Errors(data)) / Math.Sqrt(data.Count))];
+        Folds = [.. Enumerable.Range(0, FoldCount).Select(fold => FitWithout(data.Fold(fold, FoldCount), data))];
+        Validation = new FoldScores(data, Folds, rule, Deviations, horizon);
+        Scores = [.. Validation.Scores.Zip(equations, (score, equation) => score + ((double)equation.Unknowns / data.Count))];
+        IsStable = Whole.Growth() <= Stability.LargestPole;
     }
 
     public string Name { get; }
@@ -29,7 +33,12 @@ internal sealed class Candidate
 
     public Predictor[] Folds { get; }
 
-    public Validation Validation { get; }
+    public BiasRule Rule { get; }
+
+    /// <summary>Of each output's errors in the fit.</summary>
+    public double[] Deviations { get; }
+
+    public FoldScores Validation { get; }
 
     /// <summary>The validation's, with a price on each unknown: the more a model has, the more its score owes to luck.</summary>
     public double[] Scores { get; }
@@ -40,39 +49,41 @@ internal sealed class Candidate
     /// Two families. ARMAX equations of low order need few rows and see through sensor noise. Least squares on all signals
     /// catches what they miss, such as outputs that reveal each other's disturbances.
     /// </summary>
-    public static List<Candidate> All(Logbook log, double integral, int horizon)
+    public static List<Candidate> All(RegressionData data, BiasRule rule, int horizon)
     {
+        double integral = rule.Fraction;
         List<Candidate> all = [];
-        DelaySearch[] searches = [.. Enumerable.Range(0, log.Outputs).Select(output => new DelaySearch(log, output))];
+        DelaySearch[] searches = [.. Enumerable.Range(0, data.Outputs).Select(output => new DelaySearch(data, output))];
         Equation[]? lower = null;
-        for (int order = 1; order <= Math.Min(HighestOrder, log.Lag) && (order == 1 || 3 * order * RowsPerUnknown <= log.Count); order++)
+        for (int order = 1; order <= Math.Min(HighestOrder, data.Lag) && (order == 1 || 3 * order * RowsPerUnknown <= data.Count); order++)
         {
             NoiseFilter Grown(int output, double root) => new(Times(lower?[output].Noise.C ?? [], root), integral);
             lower = [.. searches.Select((search, output) => search.Find(order, [Grown(output, 0), Grown(output, 0.8)]))];
-            all.Add(new Candidate($"order {order}", lower, log, horizon));
+            all.Add(new Candidate($"order {order}", lower, data, rule, horizon));
         }
 
-        foreach (int lag in Lags.Where(lag => lag == 1 || (lag <= log.Lag && lag * log.Signals * RowsPerUnknown <= log.Count)))
+        foreach (int lag in Lags.Where(lag => lag == 1 || (lag <= data.Lag && lag * data.Signals * RowsPerUnknown <= data.Count)))
         {
-            all.Add(new Candidate($"lag {lag}", [.. Enumerable.Range(0, log.Outputs).Select(output => LeastSquares(log, output, lag, integral))], log, horizon));
+            Equation[] equations = [.. Enumerable.Range(0, data.Outputs).Select(output => LeastSquares(data, output, lag, integral))];
+            all.Add(new Candidate($"lag {lag}", equations, data, rule, horizon));
         }
 
         return all;
     }
 
-    public static Equation LeastSquares(Logbook log, int output, int lag, double integral, Regressor? extra = null)
+    public static Equation LeastSquares(RegressionData data, int output, int lag, double integral, Regressor? extra = null)
     {
         Regressor[] regressors =
         [
-            .. from delay in Enumerable.Range(1, lag) from signal in Enumerable.Range(0, log.Signals) select new Regressor(signal, delay),
+            .. from delay in Enumerable.Range(1, lag) from signal in Enumerable.Range(0, data.Signals) select new Regressor(signal, delay),
             .. extra is Regressor last ? [last] : Array.Empty<Regressor>(),
         ];
-        return new Equation(output, regressors, new double[regressors.Length + 1], new NoiseFilter([], integral)).Fit(log);
+        return new Equation(output, regressors, new double[regressors.Length + 1], new NoiseFilter([], integral)).Fit(data);
     }
 
-    public static Predictor ToPredictor(IEnumerable<Equation> equations, Logbook log)
+    public static Predictor ToPredictor(IEnumerable<Equation> equations, RegressionData data)
     {
-        Predictor predictor = log.NewPredictor();
+        Predictor predictor = data.NewPredictor();
         foreach (Equation equation in equations)
         {
             equation.WriteTo(predictor);
@@ -80,6 +91,9 @@ internal sealed class Candidate
 
         return predictor;
     }
+
+    private Predictor FitWithout(Range leftOut, RegressionData data) =>
+        data.Centred(ToPredictor([.. Equations.Select(equation => equation.Fit(data, leftOut))], data), leftOut);
 
     /// <summary>C(q) (1 - root / q), without the leading 1.</summary>
     private static double[] Times(double[] c, double root) => [.. c.Append(0).Select((value, k) => value - (root * (k == 0 ? 1 : c[k - 1])))];

@@ -7,7 +7,7 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// Finds an ARMAX equation of a given order: for each input its delay, and over how many rows it acts. For a fixed noise filter
 /// every choice is a linear fit, so all are tried on one set of normal equations; then the filter is fitted anew.
 /// </summary>
-internal sealed class DelaySearch(Logbook log, int output)
+internal sealed class DelaySearch(RegressionData data, int output)
 {
     private const int Rounds = 3;
 
@@ -15,10 +15,10 @@ internal sealed class DelaySearch(Logbook log, int output)
     private const double Damping = 0.9;
 
     /// <summary>Some of the lag must remain for the whitener.</summary>
-    private readonly int longestDelay = Math.Max(1, Math.Min(log.Lag - Math.Min(6, log.Lag / 3), log.Count / 5));
+    private readonly int longestDelay = Math.Max(1, Math.Min(data.Lag - Math.Min(6, data.Lag / 3), data.Count / 5));
 
     /// <summary>What one more unknown has to gain, in rows times the logarithm of the squares: Schwarz's criterion.</summary>
-    private readonly double price = Math.Log(log.Count);
+    private readonly double price = Math.Log(data.Count);
 
     /// <summary>Searches from several noise filters, since the squares have local minima, and keeps the best result.</summary>
     public Equation Find(int order, IEnumerable<NoiseFilter> starts)
@@ -30,7 +30,7 @@ internal sealed class DelaySearch(Logbook log, int output)
         return own.IsInvertible && Find(order, own) is Equation other && Criterion(other) < Criterion(best) ? other : best;
     }
 
-    private double Criterion(Equation equation) => (log.Count * Math.Log(Vectors.Norm(equation.Errors(log)) + 1e-12) * 2) + (price * equation.Unknowns);
+    private double Criterion(Equation equation) => (data.Count * Math.Log(Vectors.Norm(equation.Errors(data)) + 1e-12) * 2) + (price * equation.Unknowns);
 
     private Equation Find(int order, NoiseFilter noise)
     {
@@ -43,7 +43,7 @@ internal sealed class DelaySearch(Logbook log, int output)
                 break;
             }
 
-            chosen = chosen.Fit(log);
+            chosen = chosen.Fit(data);
             best = best is null || Criterion(chosen) < Criterion(best) ? chosen : best;
         }
 
@@ -54,12 +54,12 @@ internal sealed class DelaySearch(Logbook log, int output)
     {
         Regressor[] all =
         [
-            .. Enumerable.Range(1, order).Select(delay => new Regressor(log.Inputs + output, delay)),
-            .. from input in Enumerable.Range(0, log.Inputs) from delay in Enumerable.Range(1, longestDelay) select new Regressor(input, delay),
+            .. Enumerable.Range(1, order).Select(delay => new Regressor(data.Inputs + output, delay)),
+            .. from input in Enumerable.Range(0, data.Inputs) from delay in Enumerable.Range(1, longestDelay) select new Regressor(input, delay),
         ];
         NormalEquations normal = new(
-            [.. all.Select(regressor => noise.Apply(log.Column(regressor), log)), noise.Apply(Equation.Ones(log), log)], noise.Apply(log.Column(new(log.Inputs + output, 0)), log), default);
-        (int First, int Count)[] taps = [.. Enumerable.Repeat((0, Math.Min(order + 1, longestDelay)), log.Inputs)];
+            [.. all.Select(regressor => noise.Apply(data.Column(regressor), data)), noise.Apply(Equation.Ones(data), data)], noise.Apply(data.Column(new(data.Inputs + output, 0)), data), default);
+        (int First, int Count)[] taps = [.. Enumerable.Repeat((0, Math.Min(order + 1, longestDelay)), data.Inputs)];
         int[] Columns()
         {
             List<int> columns = [.. Enumerable.Range(0, order)];
@@ -71,7 +71,7 @@ internal sealed class DelaySearch(Logbook log, int output)
             return [.. columns, all.Length];
         }
 
-        double Score() => Columns() is int[] columns ? (log.Count * Math.Log(normal.Fit(columns).Unexplained)) + (price * columns.Length) : 0;
+        double Score() => Columns() is int[] columns ? (data.Count * Math.Log(normal.Fit(columns).Unexplained)) + (price * columns.Length) : 0;
         double least = Score();
         for (int turn = 0, unchanged = 0; unchanged < taps.Length && turn < 4 * taps.Length; turn++)
         {

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 
@@ -16,19 +17,19 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
 
     /// <summary>Lowers the squares of the errors by Levenberg and Marquardt's method, from the present weights.</summary>
     /// <param name="leftOut">Rows that are predicted, but whose errors do not count.</param>
-    public Equation Fit(Logbook log, Range leftOut = default)
+    public Equation Fit(RegressionData data, Range leftOut = default)
     {
-        (Equation best, double[] coloured, double damping) = (this, new double[log.Count], 1e-12);
-        double[] errors = Errors(log, coloured);
+        (Equation best, double[] coloured, double damping) = (this, new double[data.Count], 1e-12);
+        double[] errors = Errors(data, coloured);
         double squares = NormalEquations.Product(errors, errors, leftOut);
         for (int step = 0; step < MostSteps; step++)
         {
-            NormalEquations normal = new(best.Gradients(log, coloured), errors, leftOut);
+            NormalEquations normal = new(best.Gradients(data, coloured), errors, leftOut);
             double before = squares;
             for (; damping < 10 && squares == before; damping = squares < before ? Math.Max(damping / 100, 1e-13) : Math.Max(damping * 10, 1e-7))
             {
                 Equation trial = best.Moved(Cholesky.Solve(normal.Products, normal.Right, damping).X);
-                double[]? trialErrors = trial.Noise.IsInvertible ? trial.Errors(log, coloured) : null;
+                double[]? trialErrors = trial.Noise.IsInvertible ? trial.Errors(data, coloured) : null;
                 if (trialErrors is not null && NormalEquations.Product(trialErrors, trialErrors, leftOut) is double lower && lower < squares)
                 {
                     (best, errors, squares) = (trial, trialErrors, lower);
@@ -36,7 +37,7 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
             }
 
             // A linear fit is done after one step, unless the data is so exact that the normal equations have lost digits.
-            if (!((before - squares) * log.Count > 0.02 * squares) || (Noise.C.Length == 0 && squares > 1e-6 * log.Count))
+            if (!((before - squares) * data.Count > 0.02 * squares) || (Noise.C.Length == 0 && squares > 1e-6 * data.Count))
             {
                 break;
             }
@@ -46,16 +47,16 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
     }
 
     /// <inheritdoc cref="NoiseFilter.Apply"/>
-    public double[] Errors(Logbook log, Span<double> coloured = default)
+    public double[] Errors(RegressionData data, Span<double> coloured = default)
     {
-        double[] rest = log.Column(new Regressor(log.Inputs + Output, 0)).ToArray();
-        Vectors.Add(-Weights[^1], Ones(log), rest);
+        double[] rest = data.Column(new Regressor(data.Inputs + Output, 0)).ToArray();
+        Vectors.Add(-Weights[^1], Ones(data), rest);
         for (int j = 0; j < Regressors.Length; j++)
         {
-            Vectors.Add(-Weights[j], log.Column(Regressors[j]), rest);
+            Vectors.Add(-Weights[j], data.Column(Regressors[j]), rest);
         }
 
-        return Noise.Apply(rest, log, coloured);
+        return Noise.Apply(rest, data, coloured);
     }
 
     /// <summary>
@@ -76,24 +77,24 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         }
     }
 
-    public static double[] Ones(Logbook log)
+    public static double[] Ones(RegressionData data)
     {
-        double[] ones = new double[log.Count];
+        double[] ones = new double[data.Count];
         Array.Fill(ones, 1);
         return ones;
     }
 
     /// <summary>Minus the derivative of the errors by each weight and each coefficient of C.</summary>
-    private List<double[]> Gradients(Logbook log, double[] coloured)
+    private List<double[]> Gradients(RegressionData data, double[] coloured)
     {
-        List<double[]> columns = [.. Regressors.Select(regressor => Noise.Apply(log.Column(regressor), log)), Noise.Apply(Ones(log), log)];
-        double[] filtered = Noise.C.Length > 0 ? Noise.Apply(coloured, log) : [];
+        List<double[]> columns = [.. Regressors.Select(regressor => Noise.Apply(data.Column(regressor), data)), Noise.Apply(Ones(data), data)];
+        double[] filtered = Noise.C.Length > 0 ? Noise.Apply(coloured, data) : [];
         for (int delay = 1; delay <= Noise.C.Length; delay++)
         {
-            double[] delayed = new double[log.Count];
-            for (int run = 1; run < log.RunStarts.Length; run++)
+            double[] delayed = new double[data.Count];
+            for (int run = 1; run < data.RunStarts.Length; run++)
             {
-                (int first, int end) = (log.RunStarts[run - 1], log.RunStarts[run]);
+                (int first, int end) = (data.RunStarts[run - 1], data.RunStarts[run]);
                 filtered.AsSpan(first, Math.Max(end - first - delay, 0)).CopyTo(delayed.AsSpan(Math.Min(first + delay, end)));
             }
 

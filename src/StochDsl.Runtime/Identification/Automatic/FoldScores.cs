@@ -5,27 +5,39 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Identification.Automatic;
 
 /// <summary>
-/// How each fold is forecast by the model that was fitted without it, as a running controller would: its biases follow the errors,
-/// and each forecast runs over the horizon on the recorded inputs. A good fit one step ahead can still forecast badly.
+/// How each fold is forecast, over the horizon and on the recorded inputs, by the model that was fitted without it.
+/// A good fit one step ahead can still forecast badly.
 /// </summary>
-internal sealed class Validation
+internal sealed class FoldScores
 {
+    /// <summary>Forecasts from neighbouring rows are nearly the same, so more of them would tell no more.</summary>
     private const int MostOrigins = 600;
 
-    private readonly Logbook log;
+    /// <summary>Keeps the logarithm of an exact fit finite.</summary>
+    private const double LeastSquare = 1e-18;
+
+    private readonly RegressionData data;
     private readonly double[,] squares;
     private readonly int[] counts;
 
-    public Validation(Logbook log, Predictor[] folds, double integral, int horizon)
+    /// <param name="deviations">Of each output's errors in the fit.</param>
+    public FoldScores(RegressionData data, Predictor[] folds, BiasRule rule, double[] deviations, int horizon)
     {
-        (this.log, squares, counts) = (log, new double[log.Outputs, horizon], new int[horizon]);
-        Errors = new double[log.Count * log.Outputs];
+        this.data = data;
+        squares = new double[data.Outputs, horizon];
+        counts = new int[horizon];
+        Errors = new double[data.Count * data.Outputs];
         for (int fold = 0; fold < folds.Length; fold++)
         {
-            Forecast(folds[fold], log.Fold(fold, folds.Length), integral);
+            Forecaster forecaster = new(folds[fold], rule, deviations, horizon);
+            Range rows = data.Fold(fold, folds.Length);
+            for (int run = 1; run < data.RunStarts.Length; run++)
+            {
+                Walk(forecaster, data.RunStarts[run - 1], rows.Start.Value, Math.Min(data.RunStarts[run], rows.End.Value));
+            }
         }
 
-        Scores = [.. Enumerable.Range(0, log.Outputs).Select(Score)];
+        Scores = [.. Enumerable.Range(0, data.Outputs).Select(Score)];
     }
 
     /// <summary>One step ahead, fitted rows by outputs.</summary>
@@ -37,40 +49,44 @@ internal sealed class Validation
     /// <summary>Near steps count as much as far ones in the mean of the logarithms, and a blow-up shows in the logarithm of the mean.</summary>
     private double Score(int output)
     {
-        double[] errors = [.. Enumerable.Range(0, counts.Length).Where(step => counts[step] > 0).Select(step => (squares[output, step] / counts[step]) + 1e-18)];
-        return (errors.Average(Math.Log) + Math.Log(errors.Average())) / 2 is double score && !double.IsNaN(score) ? score : double.PositiveInfinity;
+        double[] errors = [.. from step in Enumerable.Range(0, counts.Length) where counts[step] > 0 select (squares[output, step] / counts[step]) + LeastSquare];
+        double score = (errors.Average(Math.Log) + Math.Log(errors.Average())) / 2;
+        return double.IsNaN(score) ? double.PositiveInfinity : score;
+    }
+
+    /// <summary>Goes through a run from its start, so that the biases have settled where the fold begins.</summary>
+    [MethodImpl(Hot)]
+    private void Walk(Forecaster forecaster, int runStart, int foldStart, int end)
+    {
+        int stride = (data.Count + MostOrigins - 1) / MostOrigins;
+        forecaster.Restart();
+        for (int t = runStart; t < end && end > foldStart; t++)
+        {
+            bool isLeftOut = t >= foldStart;
+            if (isLeftOut && t % stride == 0)
+            {
+                Compare(forecaster, data.Positions[t], Math.Min(counts.Length, end - t));
+            }
+
+            forecaster.Observe(data.Table, data.Positions[t]);
+            if (isLeftOut)
+            {
+                forecaster.Errors.CopyTo(Errors.AsSpan(t * data.Outputs));
+            }
+        }
     }
 
     [MethodImpl(Hot)]
-    private void Forecast(Predictor predictor, Range fold, double integral)
+    private void Compare(Forecaster forecaster, int first, int steps)
     {
-        (int first, int end, int signals, int stride) = (fold.Start.Value, fold.End.Value, log.Signals, (log.Count + MostOrigins - 1) / MostOrigins);
-        double[] biases = new double[log.Outputs], window = new double[(log.Lag + counts.Length) * signals];
-        for (int run = 1; run < log.RunStarts.Length; run++)
+        forecaster.Forecast(data.Table, first - 1, steps);
+        for (int step = 0; step < steps; step++)
         {
-            int last = Math.Min(log.RunStarts[run], end);
-            Array.Clear(biases);
-            for (int t = log.RunStarts[run - 1]; t < last && last > first; t++)
+            counts[step]++;
+            for (int output = 0; output < data.Outputs; output++)
             {
-                int position = log.Positions[t], steps = t >= first && t % stride == 0 ? Math.Min(counts.Length, last - t) : 0;
-                log.Table.AsSpan((position - log.Lag) * signals, steps > 0 ? (log.Lag + steps) * signals : 0).CopyTo(window);
-                predictor.Run(window, log.Lag, log.Lag + steps, biases);
-                for (int step = 0; step < steps; step++)
-                {
-                    counts[step]++;
-                    for (int output = 0, at = (step * signals) + log.Inputs; output < biases.Length; output++, at++)
-                    {
-                        double error = log.Table[(position * signals) + at] - window[(log.Lag * signals) + at];
-                        squares[output, step] += error * error;
-                    }
-                }
-
-                for (int output = 0; output < biases.Length; output++)
-                {
-                    double error = log.Table[(position * signals) + log.Inputs + output] - predictor.Predict(log.Table, position, output) - biases[output];
-                    biases[output] += integral * error;
-                    Errors[(t * biases.Length) + output] = t >= first ? error : Errors[(t * biases.Length) + output];
-                }
+                double error = data.Table[((first + step) * data.Signals) + data.Inputs + output] - forecaster[step, output];
+                squares[output, step] += error * error;
             }
         }
     }

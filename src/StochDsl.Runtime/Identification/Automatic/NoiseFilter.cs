@@ -37,12 +37,12 @@ internal sealed record NoiseFilter(double[] C, double Integral)
     /// <summary>e for each fitted row, from rest in each run.</summary>
     /// <param name="coloured">Receives r, unless it is empty.</param>
     [MethodImpl(Hot)]
-    public double[] Apply(ReadOnlySpan<double> values, Logbook log, Span<double> coloured = default)
+    public double[] Apply(ReadOnlySpan<double> values, RegressionData data, Span<double> coloured = default)
     {
         double[] errors = GC.AllocateUninitializedArray<double>(values.Length), c = C;
-        for (int run = 1; run < log.RunStarts.Length; run++)
+        for (int run = 1; run < data.RunStarts.Length; run++)
         {
-            (int first, int end, double bias) = (log.RunStarts[run - 1], log.RunStarts[run], 0);
+            (int first, int end, double bias) = (data.RunStarts[run - 1], data.RunStarts[run], 0);
             for (int t = first; t < end; t++)
             {
                 double r = values[t];

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -9,7 +11,7 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// The rows that a model is chosen on, as a table for a <see cref="Predictor"/>. Each signal has mean 0 and deviation 1, so units
 /// play no part. Each unbroken run follows copies of its first row, as a controller's first measurement is taken as having been held.
 /// </summary>
-internal sealed class Logbook
+internal sealed class RegressionData
 {
     /// <summary>A shorter run would be mostly its own start.</summary>
     private const int ShortestRun = 8;
@@ -20,7 +22,7 @@ internal sealed class Logbook
     private readonly Dictionary<Regressor, double[]> columns = [];
 
     /// <param name="leads">The inputs that are read a row ahead, so that none acts in its own row.</param>
-    public Logbook(Samples samples, Scaling scaling, IReadOnlySet<int> leads, int lag, int mostRows)
+    public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, int lag, int mostRows)
     {
         (Inputs, Outputs, Lag) = (samples.Inputs, samples.Outputs, lag);
         List<(int First, int End)> runs = Thin(samples, scaling, Runs(samples), mostRows);
@@ -72,7 +74,7 @@ internal sealed class Logbook
     /// <summary>Where each run begins, then <see cref="Count"/>.</summary>
     public int[] RunStarts { get; }
 
-    public Predictor NewPredictor() => new(Inputs, Outputs, Signals, Lag);
+    public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
 
     /// <summary>A regressor's value for each fitted row.</summary>
     public ReadOnlySpan<double> Column(Regressor regressor) => columns.TryGetValue(regressor, out double[]? column) ? column : columns[regressor] = Gather(regressor);

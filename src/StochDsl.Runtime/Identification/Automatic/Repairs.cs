@@ -50,20 +50,20 @@ internal sealed class Repairs
     /// Least squares on that pattern finds it, and also gives the best value for a gap.
     /// </summary>
     /// <returns>Whether it found new outliers. The fit that found them was bent by them, so another round may find more.</returns>
-    public bool MendOutputs(Logbook log, Scaling scaling)
+    public bool MendOutputs(RegressionData data, Scaling scaling)
     {
-        int lag = Math.Clamp(log.Count / (10 * log.Signals), 1, Math.Min(8, log.Lag)), before = outliers.Count;
-        for (int output = 0; output < log.Outputs; output++)
+        int lag = Math.Clamp(data.Count / (10 * data.Signals), 1, Math.Min(8, data.Lag)), before = outliers.Count;
+        for (int output = 0; output < data.Outputs; output++)
         {
-            int signal = log.Inputs + output;
-            Equation equation = Candidate.LeastSquares(log, output, lag, 0);
-            double[] errors = equation.Errors(log), pattern = [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
+            int signal = data.Inputs + output;
+            Equation equation = Candidate.LeastSquares(data, output, lag, 0);
+            double[] errors = equation.Errors(data), pattern = [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
             double[] sizes = [.. errors.Select(error => error * error).Order()];
             double variance = Math.Max(sizes[..(sizes.Length - (sizes.Length / 25))].Average() / 0.79, 1e-12);
             (double Size, double Explained, double Around, int Rows) Test(int t)
             {
                 int rows = 1;
-                while (rows < pattern.Length && t + rows < log.Count && log.Positions[t + rows] == log.Positions[t] + rows)
+                while (rows < pattern.Length && t + rows < data.Count && data.Positions[t + rows] == data.Positions[t] + rows)
                 {
                     rows++;
                 }
@@ -73,16 +73,16 @@ internal sealed class Repairs
                 return (size, size * Vectors.Dot(own, following), Vectors.Dot(following, following) + (t > 0 ? errors[t - 1] * errors[t - 1] : 0), rows);
             }
 
-            foreach (int t in Enumerable.Range(0, log.Count).OrderByDescending(t => Test(t).Explained).ToArray())
+            foreach (int t in Enumerable.Range(0, data.Count).OrderByDescending(t => Test(t).Explained).ToArray())
             {
                 (double size, double explained, double around, int rows) = Test(t);
-                bool isGuess = guessed.Contains((log.Rows[t], signal));
+                bool isGuess = guessed.Contains((data.Rows[t], signal));
                 if (isGuess || (explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance)))
                 {
-                    values[signal][log.Rows[t]] -= size * scaling.Spreads[signal];
+                    values[signal][data.Rows[t]] -= size * scaling.Spreads[signal];
                     Vectors.Add(-size, pattern.AsSpan(0, rows), errors.AsSpan(t));
-                    outliers.UnionWith(isGuess ? [] : [(log.Rows[t], signal)]);
-                    guessed.Add((log.Rows[t], signal));
+                    outliers.UnionWith(isGuess ? [] : [(data.Rows[t], signal)]);
+                    guessed.Add((data.Rows[t], signal));
                 }
             }
         }
@@ -99,7 +99,7 @@ internal sealed class Repairs
         double range = sorted.Length > 10 * tail ? sorted[^(tail + 1)] - sorted[tail] : 0;
 
         // An input may well be pulsed for one row, far beyond its dither.
-        double reach = (samples.OutputOf(signal) is null ? 30 : 3) * range;
+        double reach = (samples.Shape.OutputOf(signal) is null ? 30 : 3) * range;
         bool IsWild(int row) => row >= 0 && row < series.Length && (series[row] < sorted[tail] - reach || series[row] > sorted[^(tail + 1)] + reach);
         foreach (int row in range > 0 ? Enumerable.Range(0, series.Length).Where(row => IsWild(row) && !IsWild(row - 1) && !IsWild(row + 1)).ToArray() : [])
         {
@@ -118,7 +118,7 @@ internal sealed class Repairs
             {
                 for (int gap = last + 1; last >= 0 && gap < row && row - last <= LongestGap + 1 && !double.IsNaN(series[row]); gap++)
                 {
-                    series[gap] = series[last] + (samples.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
+                    series[gap] = series[last] + (samples.Shape.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
                     guessed.Add((gap, signal));
                 }
             }

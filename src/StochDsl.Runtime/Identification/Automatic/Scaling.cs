@@ -24,7 +24,7 @@ internal sealed class Scaling
     /// <summary>The same model for the signals in their own units, and with the inputs that were read a row ahead back in their rows.</summary>
     public Predictor Unscale(Predictor scaled, IReadOnlySet<int> leads)
     {
-        Predictor natural = new(scaled.Inputs, scaled.Outputs, scaled.Signals, scaled.Lag);
+        Predictor natural = new(scaled.Shape, scaled.Lag);
         for (int output = 0, own = scaled.Inputs; output < scaled.Outputs; output++, own++)
         {
             natural.Constants[output] = Means[own] + (Spreads[own] * scaled.Constants[output]);

@@ -3,9 +3,19 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Identification.Models;
 
+/// <summary>How the bias of an output follows the errors of its predictions.</summary>
+/// <param name="Fraction">The share of each error that the bias takes over.</param>
+/// <param name="SpeedsUp">Whether a run of errors of one sign may raise that share.</param>
+internal readonly record struct BiasRule(double Fraction, bool SpeedsUp)
+{
+    /// <summary>A declared fraction is kept to. A learned one suits the recording's drift, and no more.</summary>
+    public static BiasRule Of(double declared, double learned) =>
+        declared > 0 ? new BiasRule(declared, SpeedsUp: false) : new BiasRule(learned, SpeedsUp: learned > 0);
+}
+
 /// <summary>
-/// The fraction by which one bias of a chosen model follows its error. The recording's own fraction suits the recording's drift.
-/// Errors that keep their sign for longer than chance allows show a jump, such as another load or a gain that is off, and raise it.
+/// Applies a <see cref="BiasRule"/> to one output. Errors that keep their sign for longer than chance allows show a jump,
+/// such as another load or a gain that is off.
 /// </summary>
 /// <param name="Mean">The running mean of the errors, in deviations.</param>
 internal record struct BiasTracker(double Mean)
@@ -17,14 +27,24 @@ internal record struct BiasTracker(double Mean)
     private const double Threshold = 0.4, Slope = 0.2;
 
     /// <summary>A faster bias would make the loop ring where the model is off.</summary>
-    private const double Most = 0.1;
+    private const double MostFraction = 0.1;
 
+    /// <summary>An error counts as no more than so many deviations, or one outlier would pass for a run of errors.</summary>
+    private const double MostDeviations = 3;
+
+    /// <summary>Takes note of an error, and gives the share of it that the bias takes over.</summary>
     /// <param name="deviation">That of the recording's errors.</param>
     [MethodImpl(Inline)]
-    public double Fraction(double usual, double error, double deviation)
+    public double Follow(BiasRule rule, double error, double deviation)
     {
-        // One outlier must not pass for a run of errors.
-        Mean += Smoothing * ((deviation > 0 ? Math.Clamp(error / deviation, -3, 3) : 0) - Mean);
-        return Math.Clamp(usual + (Slope * (Math.Abs(Mean) - Threshold)), usual, Math.Max(usual, Most));
+        if (!rule.SpeedsUp)
+        {
+            return rule.Fraction;
+        }
+
+        double deviations = deviation > 0 ? Math.Clamp(error / deviation, -MostDeviations, MostDeviations) : 0;
+        Mean += Smoothing * (deviations - Mean);
+        double raised = rule.Fraction + (Slope * (Math.Abs(Mean) - Threshold));
+        return Math.Max(rule.Fraction, Math.Min(raised, MostFraction));
     }
 }

@@ -1,67 +1,76 @@
-using StochDsl.Runtime.Identification.Models;
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings.Selecting;
+using StochDsl.Runtime.Solvers.Hankel;
+using static StochDsl.Runtime.Numerics.Simd;
 
-namespace StochDsl.Runtime.Identification.Assessment;
+namespace StochDsl.Runtime.Identification.Models;
 
-/// <summary>Forecasts as a controller would: from the recorded past, under the recorded inputs, with disturbances yet to come at their mean.</summary>
-internal sealed class Forecaster(LearnedModel model, IReadOnlyList<DisturbanceLaw> laws)
+/// <summary>
+/// Goes through the rows of a <see cref="Predictor"/>'s table as a running controller goes through its steps: the biases follow the errors,
+/// a prediction bridges a gap, and a forecast sees no later output. Choosing a model and judging one both forecast with this.
+/// </summary>
+/// <param name="deviations">Those of the model's errors one step ahead.</param>
+internal sealed class Forecaster(Predictor predictor, BiasRule rule, double[] deviations, int horizon)
 {
-    private readonly Samples samples = model.Samples;
-    private readonly int lag = model.Lag;
-    private readonly bool measured = model.Samples.Disturbances > 0;
-    private readonly Predictor predictor = Predictor.Of(model);
-    private readonly double[] none = new double[model.Samples.Outputs];
+    private readonly int lag = predictor.Lag;
+    private readonly int signals = predictor.Signals;
+    private readonly double[] biases = new double[predictor.Outputs];
+    private readonly double[] errors = new double[predictor.Outputs];
+    private readonly BiasTracker[] trackers = new BiasTracker[predictor.Outputs];
+    private readonly double[] window = new double[(predictor.Lag + horizon) * predictor.Signals];
 
-    /// <summary>Each output in the given number of rows from <paramref name="first"/> on.</summary>
-    public double[][] Means(int first, int steps)
+    /// <summary>What the measured disturbances are expected to be from now on.</summary>
+    public double[] DisturbanceMeans { get; init; } = new double[predictor.Shape.Disturbances];
+
+    /// <summary>By how much each output of the row that was observed last exceeded its prediction. A gap has an error of 0.</summary>
+    public ReadOnlySpan<double> Errors => errors;
+
+    /// <summary>The newest forecast's table: the rows that the model looks back on, and then those ahead.</summary>
+    public ReadOnlySpan<double> Window => window;
+
+    /// <summary>The newest forecast of an output, from 0 for the row after the one that it was made at.</summary>
+    public double this[int step, int output] => window[((lag + step) * signals) + predictor.Inputs + output];
+
+    /// <summary>Forgets the biases, as after a break in time.</summary>
+    public void Restart()
     {
-        double[] table = new double[(lag + steps) * samples.Signals];
-        for (int signal = 0; signal < samples.Signals; signal++)
-        {
-            int disturbance = signal - samples.SignalOf(SignalKind.Disturbance, 0);
-            for (int row = 0; row < lag + steps; row++)
-            {
-                table[At(row, signal)] = disturbance < 0 || row < lag - 1 ? samples.Signal(signal)[first - lag + row] : disturbance < laws.Count ? laws[disturbance].Mean : 0;
-            }
-        }
-
-        predictor.Run(table, lag, lag + steps, none);
-        return [.. Enumerable.Range(samples.Inputs, samples.Outputs).Select(signal => Enumerable.Range(lag, steps).Select(row => table[At(row, signal)]).ToArray())];
+        Array.Clear(biases);
+        Array.Clear(trackers);
     }
 
-    /// <summary>Each output's deviation by step, under the declared deviations or failing those the estimated ones.</summary>
-    public double[][] Deviations(int steps)
+    /// <summary>Takes in the outputs of a row. Those that are NaN are replaced by their predictions.</summary>
+    [MethodImpl(Hot)]
+    public void Observe(Span<double> table, int row)
     {
-        Predictor linear = predictor.WithoutConstants();
-        double[][] variances = [.. Enumerable.Range(0, samples.Outputs).Select(_ => new double[steps])];
-        foreach (double[] shock in Shocks())
-        {
-            double[] table = new double[(lag + steps) * samples.Signals];
-            shock.AsSpan(0, samples.Disturbances).CopyTo(table.AsSpan(At(lag - 1, samples.SignalOf(SignalKind.Disturbance, 0))));
-            linear.Run(table, lag, lag + 1, measured ? none : shock);
-            linear.Run(table, lag + 1, lag + steps, none);
-            for (int i = 0; i < samples.Outputs; i++)
-            {
-                double sum = 0;
-                for (int step = 0; step < steps; step++)
-                {
-                    double response = table[At(lag + step, samples.SignalOf(SignalKind.Output, i))];
-                    variances[i][step] += sum += response * response;
-                }
-            }
-        }
+        Span<double> outputs = table.Slice((row * signals) + predictor.Inputs, biases.Length);
 
-        return Array.ConvertAll(variances, row => Array.ConvertAll(row, Math.Sqrt));
+        // A row's own outputs have no weight, but a NaN among them would spread.
+        Span<double> readings = errors;
+        outputs.CopyTo(readings);
+        outputs.Clear();
+        for (int output = 0; output < biases.Length; output++)
+        {
+            double predicted = Magnitude.Clamp(predictor.Predict(table, row, output) + biases[output]);
+            outputs[output] = double.IsNaN(readings[output]) ? predicted : readings[output];
+            double error = outputs[output] - predicted;
+            biases[output] += error * trackers[output].Follow(rule, error, deviations[output]);
+            errors[output] = error;
+        }
     }
 
-    private int At(int row, int signal) => (row * samples.Signals) + signal;
-
-    /// <summary>Uncorrelated parts of one step's disturbance. A law says nothing of correlation, so that is the recording's.</summary>
-    private List<double[]> Shocks()
+    /// <summary>Forecasts the rows after one that has been observed, under the table's inputs.</summary>
+    [MethodImpl(Hot)]
+    public void Forecast(ReadOnlySpan<double> table, int row, int steps)
     {
-        double[][] columns = model.DisturbanceFactor();
-        double[] scales = [.. columns.Select((column, i) => i < laws.Count && laws[i].Std >= 0 && Vectors.Norm(column) > 0 ? laws[i].Std / Vectors.Norm(column) : 1)];
-        return [.. Enumerable.Range(0, columns.Length).Select(k => columns.Select((column, i) => scales[i] * column[k]).ToArray())];
+        table.Slice((row + 1 - lag) * signals, (lag + steps) * signals).CopyTo(window);
+
+        // The disturbance in a row acts after that row's outputs, so the newest is yet to come.
+        for (int later = lag - 1; later < lag + steps && DisturbanceMeans.Length > 0; later++)
+        {
+            DisturbanceMeans.CopyTo(window, (later * signals) + predictor.Inputs + predictor.Outputs);
+        }
+
+        predictor.Run(window, lag, lag + steps, biases);
     }
 }

@@ -1,21 +1,26 @@
 using System.Collections.Immutable;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Identification.Arx;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Models;
 
-/// <summary>A signal, as <see cref="Samples"/> numbers them, read so many rows before the output that it helps to predict.</summary>
+/// <summary>A signal, as <see cref="SignalShape"/> numbers them, read so many rows before the output that it helps to predict.</summary>
 internal readonly record struct Regressor(int Signal, int Delay);
 
 /// <summary>
-/// What any learner hands on: y(t) = Σ coefficient · regressor + constant + disturbance, with the evidence for it.
-/// It never changes, so controllers and threads may share it. The regressors stand in whatever order the learner likes.
+/// All that a controller needs of what was learned: y(t) = Σ coefficient · regressor + constant + disturbance. It is plain data that never
+/// changes, so controllers and threads may share it. A saved one is the same as a learned one, and neither refers to a recording.
 /// </summary>
 internal sealed record LearnedModel
 {
-    private const int MostDraws = 20_000;
+    /// <summary>No problem looks further back.</summary>
+    public const int MostLag = 200;
 
+    public required SignalShape Shape { get; init; }
+
+    /// <summary>In whatever order the learner likes.</summary>
     public required ImmutableArray<Regressor> Regressors { get; init; }
 
     /// <summary>Outputs by regressors.</summary>
@@ -27,34 +32,37 @@ internal sealed record LearnedModel
     /// <summary>The declared mean of the disturbance that adds to each output; zero where disturbances are measured.</summary>
     public required ImmutableArray<double> DisturbanceMeans { get; init; }
 
-    public required Samples Samples { get; init; }
-
-    /// <summary>The rows of the samples whose outputs were fitted, ascending.</summary>
-    public required ImmutableArray<int> FittedRows { get; init; }
-
-    /// <summary>Fitted rows by outputs, without the declared mean.</summary>
-    public required ImmutableArray<double> Residuals { get; init; }
-
-    /// <summary>The residuals that disturbances are drawn from, and that a saved model keeps. Empty in a model that only serves a test.</summary>
-    public ImmutableArray<double> Draws { get; init; } = [];
-
-    /// <summary><see cref="DisturbanceFactor"/>, column by column, in a saved model, which lacks the rows to find it from.</summary>
-    public ImmutableArray<double> SavedFactor { get; init; } = [];
-
-    /// <summary>The time between its steps, if the problem or the recording told.</summary>
-    public double? SampleSeconds { get; init; }
-
-    /// <summary>W'W / (fitted rows - rank) for the residuals W, outputs by outputs.</summary>
+    /// <summary>Outputs by outputs.</summary>
     public required ImmutableArray<double> ResidualCovariance { get; init; }
 
     /// <summary>For each output, whether its residuals are no more than rounding.</summary>
     public required ImmutableArray<bool> Exact { get; init; }
 
-    /// <summary>How many independent numbers were fitted for each output, the constant included.</summary>
-    public required int Rank { get; init; }
+    /// <summary>The residuals that disturbances are drawn from, rows by outputs.</summary>
+    public required ImmutableArray<double> Draws { get; init; }
 
-    /// <summary>The condition number of the scaled regressors, within their rank.</summary>
-    public required double Condition { get; init; }
+    /// <inheritdoc cref="FittedRows.DisturbanceFactor"/>
+    public required ImmutableArray<double> DisturbanceFactor { get; init; }
+
+    /// <summary>How far each output's response to a unit step of each input may be off.</summary>
+    public required StepResponses StepErrors { get; init; }
+
+    /// <summary>The recording's last rows without a gap, from which a plan without <c>initial</c> starts.</summary>
+    public required SignalTable LastRows { get; init; }
+
+    public required ModelNeeds Needs { get; init; }
+
+    /// <summary>What was fitted, in a few words.</summary>
+    public required string Description { get; init; }
+
+    /// <summary>What stands for it in messages: its recording, or the file that it was loaded from.</summary>
+    public required Place Place { get; init; }
+
+    /// <summary>The time between its steps, if the problem or the recording told.</summary>
+    public required double? SampleSeconds { get; init; }
+
+    /// <summary>The rows that Hankel matrices are made of, if its problem keeps any.</summary>
+    public FittedRows? HankelRows { get; init; }
 
     /// <summary>The fraction by which each output's constant follows its newest error. It is 0 unless the learner chose it.</summary>
     public double Integral { get; init; }
@@ -65,79 +73,42 @@ internal sealed record LearnedModel
     /// </summary>
     public ImmutableHashSet<int> LoggedLate { get; init; } = [];
 
-    /// <summary>How far each output's response to a unit step of each input may be off. Null for a model that only serves a test.</summary>
-    public StepResponses? StepErrors { get; init; }
-
-    /// <summary>The same kind of model fitted without some rows, and those rows, where the learner has tested itself so.</summary>
-    public ImmutableArray<(LearnedModel Model, ImmutableArray<int> LeftOut)> Folds { get; init; } = [];
-
-    /// <summary>What was fitted, in a few words.</summary>
-    public string Description { get; init; } = "";
-
     public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
 
-    public int DrawRows => Draws.Length / Samples.Outputs;
+    public int DrawRows => Draws.Length / Shape.Outputs;
 
     /// <summary>How many rows back the model looks.</summary>
     public int Lag => Regressors.Max(regressor => regressor.Delay);
 
-    public double ResidualDeviation(int output) => Math.Sqrt(ResidualCovariance[output * (Samples.Outputs + 1)]);
+    public double ResidualDeviation(int output) => Math.Sqrt(ResidualCovariance[output * (Shape.Outputs + 1)]);
+
+    /// <summary>By how many rows a signal was logged after it acted.</summary>
+    public int LatenessOf(int signal) => LoggedLate.Contains(signal) ? 1 : 0;
 
     /// <summary>Of <see cref="StepErrors"/>, so many steps after an input was raised in service.</summary>
-    public double StepError(int steps, int output, int input) => StepErrors?[steps - (LoggedLate.Contains(input) ? 1 : 0), output, input] ?? 0;
+    public double StepError(int steps, int output, int input) => StepErrors[steps - LatenessOf(input), output, input];
 
     public ReadOnlySpan<double> CoefficientsOf(int output) => Coefficients.AsSpan(output * Regressors.Length, Regressors.Length);
 
     /// <summary>The coefficients in another order, outputs by <paramref name="order"/>. A regressor that the model does not use gets 0.</summary>
     public double[] CoefficientsIn(IReadOnlyList<Regressor> order)
     {
+        if (Regressors.Except(order).Any())
+        {
+            throw new ArgumentException("The model uses a signal or a delay that the problem has no place for.", nameof(order));
+        }
+
         Dictionary<Regressor, int> places = Regressors.Indexed().ToDictionary(pair => pair.Item, pair => pair.Index);
-        return Regressors.Except(order).Any()
-            ? throw new ArgumentException("The model uses a signal or a delay that the problem has no place for.", nameof(order))
-            : [.. Enumerable.Range(0, Constants.Length).SelectMany(output => order.Select(regressor => places.TryGetValue(regressor, out int place) ? CoefficientsOf(output)[place] : 0))];
-    }
-
-    /// <summary>
-    /// A component of the disturbance, declared mean included, that added to a row's output. Where disturbances are measured
-    /// it is the one recorded in the row before.
-    /// </summary>
-    public double DisturbanceAt(int row, int component)
-    {
-        int window = FittedRows.BinarySearch(row);
-        return window < 0 ? throw new ArgumentOutOfRangeException(nameof(row), row, "The row's window is not whole.")
-            : Samples.Disturbances > 0 ? Samples.Disturbance(row - 1, component)
-            : Residuals[(window * Samples.Outputs) + component] + DisturbanceMeans[component];
-    }
-
-    /// <summary>The columns of a triangular R whose R'R is the covariance of the recording's disturbances, measured or else residual.</summary>
-    public double[][] DisturbanceFactor()
-    {
-        bool measured = Samples.Disturbances > 0;
-        int count = measured ? Samples.Disturbances : Samples.Outputs;
-        if (!SavedFactor.IsEmpty)
-        {
-            return [.. SavedFactor.Chunk(count)];
-        }
-
-        double[] values = measured ? [.. FittedRows.SelectMany(target => Enumerable.Range(0, count).Select(i => Samples.Disturbance(target - 1, i)))] : [.. Residuals];
-        double[] means = [.. Enumerable.Range(0, count).Select(i => FittedRows.Select((_, t) => values[(t * count) + i]).Average())];
-        TriangularFactor factor = new(count);
-        for (int start = 0; start < values.Length; start += count)
-        {
-            Vectors.Add(-1, means, values.AsSpan(start, count));
-            factor.Add(values.AsSpan(start, count));
-        }
-
-        double freedom = Math.Sqrt(Math.Max(1, FittedRows.Length - (measured ? 1 : Rank)));
-        return Array.ConvertAll(factor.Finish(), column => Array.ConvertAll(column[..count], entry => entry / freedom));
+        return
+        [
+            .. from output in Enumerable.Range(0, Shape.Outputs)
+               from regressor in order
+               select places.TryGetValue(regressor, out int place) ? CoefficientsOf(output)[place] : 0,
+        ];
     }
 
     /// <summary>One of the recording's residuals, all components from the same row.</summary>
-    public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(DrawRows) * Samples.Outputs, Samples.Outputs);
-
-    /// <summary>All residuals, or those of rows spread evenly over a long recording.</summary>
-    public ImmutableArray<double> TypicalResiduals() => FittedRows.Length <= MostDraws ? Residuals
-        : [.. Enumerable.Range(0, MostDraws).SelectMany(i => Residuals.Slice((int)((long)i * FittedRows.Length / MostDraws) * Samples.Outputs, Samples.Outputs))];
+    public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(DrawRows) * Shape.Outputs, Shape.Outputs);
 
     /// <summary>The numbers that tell it from another model, in an order that does not depend on its learner.</summary>
     public IEnumerable<double> Weights() => Constants.Concat(
@@ -146,8 +117,18 @@ internal sealed record LearnedModel
         where Coefficients[(output * Regressors.Length) + term.Index] != 0
         select Coefficients[(output * Regressors.Length) + term.Index]);
 
-    /// <summary>The same model without some regressors, or null if it uses one of them.</summary>
-    public LearnedModel? Without(Func<Regressor, bool> unwanted) => !Regressors.Any(unwanted) ? this
-        : Coefficients.Where((weight, i) => weight != 0 && unwanted(Regressors[i % Regressors.Length])).Any() || Regressors.All(unwanted) ? null
-        : this with { Regressors = Regressors.RemoveAll(unwanted.Invoke), Coefficients = [.. Coefficients.Where((_, i) => !unwanted(Regressors[i % Regressors.Length]))] };
+    /// <summary>The same model with some regressors alone, or null if it uses another.</summary>
+    public LearnedModel? Keeping(Func<Regressor, bool> isKept)
+    {
+        if (Regressors.All(isKept))
+        {
+            return this;
+        }
+
+        bool IsKeptAt(int place) => isKept(Regressors[place % Regressors.Length]);
+        bool losesWeight = Coefficients.Where((weight, place) => weight != 0 && !IsKeptAt(place)).Any();
+        return losesWeight || !Regressors.Any(isKept)
+            ? null
+            : this with { Regressors = [.. Regressors.Where(isKept)], Coefficients = [.. Coefficients.Where((_, place) => IsKeptAt(place))] };
+    }
 }

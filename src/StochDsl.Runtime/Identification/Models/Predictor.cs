@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -8,44 +7,55 @@ namespace StochDsl.Runtime.Identification.Models;
 
 /// <summary>
 /// A model in the form that forecasts fastest. It reads a table with the signals of a row side by side, in the order of
-/// <see cref="Samples"/>, so that each output is one product with a window of lag + 1 rows that ends at its own.
+/// <see cref="SignalShape"/>, so that each output is one product with a window of lag + 1 rows that ends at its own.
 /// </summary>
-internal sealed class Predictor(int inputs, int outputs, int signals, int lag)
+internal sealed class Predictor(SignalShape shape, int lag)
 {
-    public int Inputs => inputs;
+    private readonly int signals = shape.Signals;
 
-    public int Outputs => outputs;
+    public SignalShape Shape => shape;
+
+    public int Inputs => shape.Inputs;
+
+    public int Outputs => shape.Outputs;
 
     public int Signals => signals;
 
     public int Lag => lag;
 
     /// <summary>For each output, a weight on each entry of the window.</summary>
-    public double[][] Weights { get; } = [.. Enumerable.Range(0, outputs).Select(_ => new double[(lag + 1) * signals])];
+    public double[][] Weights { get; } = [.. Enumerable.Range(0, shape.Outputs).Select(_ => new double[(lag + 1) * shape.Signals])];
 
-    public double[] Constants { get; } = new double[outputs];
+    /// <summary>With the declared means of the disturbances.</summary>
+    public double[] Constants { get; } = new double[shape.Outputs];
 
     public ref double this[int output, Regressor regressor] => ref Weights[output][((lag - regressor.Delay) * signals) + regressor.Signal];
 
-    /// <summary>With the declared means of the disturbances among its constants.</summary>
     public static Predictor Of(LearnedModel model)
     {
-        Predictor predictor = new(model.Samples.Inputs, model.Samples.Outputs, model.Samples.Signals, model.Lag);
+        Predictor predictor = new(model.Shape, model.Lag);
         for (int output = 0; output < predictor.Outputs; output++)
         {
             predictor.Constants[output] = model.Constants[output] + model.DisturbanceMeans[output];
-            foreach ((int j, Regressor regressor) in model.Regressors.Indexed())
-            {
-                predictor[output, regressor] = model.CoefficientsOf(output)[j];
-            }
+            predictor.Add(output, model.Regressors.AsSpan(), model.CoefficientsOf(output));
         }
 
         return predictor;
     }
 
+    /// <summary>Adds to the weights of an output.</summary>
+    public void Add(int output, ReadOnlySpan<Regressor> regressors, ReadOnlySpan<double> weights)
+    {
+        for (int j = 0; j < regressors.Length; j++)
+        {
+            this[output, regressors[j]] += weights[j];
+        }
+    }
+
     /// <summary>An output of a row, which has at least <see cref="Lag"/> rows before it.</summary>
     [MethodImpl(Inline)]
-    public double Predict(ReadOnlySpan<double> table, int row, int output) => Constants[output] + Dot(Weights[output], table.Slice((row - lag) * signals, (lag + 1) * signals));
+    public double Predict(ReadOnlySpan<double> table, int row, int output) =>
+        Constants[output] + Dot(Weights[output], table.Slice((row - lag) * signals, (lag + 1) * signals));
 
     /// <summary>Overwrites the outputs of the rows from <paramref name="first"/> on with their forecasts.</summary>
     [MethodImpl(Hot)]
@@ -54,9 +64,9 @@ internal sealed class Predictor(int inputs, int outputs, int signals, int lag)
         for (int row = first; row < end; row++)
         {
             // A row's own outputs have no weight, but what they hold might not be finite.
-            Span<double> own = table.Slice((row * signals) + inputs, outputs);
+            Span<double> own = table.Slice((row * signals) + Inputs, Outputs);
             own.Clear();
-            for (int output = 0; output < outputs; output++)
+            for (int output = 0; output < own.Length; output++)
             {
                 own[output] = Predict(table, row, output) + biases[output];
             }
@@ -65,28 +75,33 @@ internal sealed class Predictor(int inputs, int outputs, int signals, int lag)
 
     public StepResponses StepResponses(int rows)
     {
-        Predictor linear = WithoutConstants();
-        double[][] tables = [.. Enumerable.Range(0, inputs).Select(input =>
-        {
-            double[] table = new double[(lag + rows) * signals];
-            for (int row = lag; row < lag + rows; row++)
-            {
-                table[(row * signals) + input] = 1;
-            }
+        double[][][] byInput = [.. Enumerable.Range(0, Inputs).Select(input => StepResponse(input, rows))];
+        return new StepResponses(Outputs, Inputs,
+            [.. from row in Enumerable.Range(0, rows) from output in Enumerable.Range(0, Outputs) from response in byInput select response[row][output]]);
+    }
 
-            linear.Run(table, lag, lag + rows, linear.Constants);
-            return table;
-        })];
-        return new(outputs, inputs,
-            [.. from row in Enumerable.Range(lag, rows) from output in Enumerable.Range(inputs, outputs) from table in tables select table[(row * signals) + output]]);
+    /// <summary>The outputs, by rows, after one disturbance: the measured ones where there are any, or else what adds to each output.</summary>
+    public double[][] ShockResponse(ReadOnlySpan<double> shock, int rows)
+    {
+        double[] table = new double[(lag + rows) * signals];
+        if (shape.Disturbances == 0)
+        {
+            shock.CopyTo(table.AsSpan((lag * signals) + Inputs));
+            return Respond(table, lag + 1);
+        }
+
+        shock.CopyTo(table.AsSpan(((lag - 1) * signals) + Inputs + Outputs));
+        return Respond(table, lag);
     }
 
     /// <summary>The size of the slowest pole, by how fast a disturbed rest grows or dies out in the long run.</summary>
     public double Growth()
     {
+        // The first rounds let the faster modes die out.
         const int rounds = 8, settling = 3, rows = 64;
-        (Predictor linear, Random random) = (WithoutConstants(), new Random(1));
-        double[] table = [.. Enumerable.Range(0, (lag + rows) * signals).Select(i => i % signals >= inputs && i % signals < inputs + outputs ? random.NextDouble() : 0)];
+        Predictor linear = WithoutConstants();
+        Random random = new(1);
+        double[] table = [.. Enumerable.Range(0, (lag + rows) * signals).Select(i => shape.OutputOf(i % signals) is null ? 0 : random.NextDouble())];
         double logarithm = 0;
         for (int round = 0; round < rounds; round++)
         {
@@ -105,9 +120,29 @@ internal sealed class Predictor(int inputs, int outputs, int signals, int lag)
         return Math.Exp(logarithm / ((rounds - settling) * rows));
     }
 
-    public Predictor WithoutConstants()
+    private double[][] StepResponse(int input, int rows)
     {
-        Predictor linear = new(inputs, outputs, signals, lag);
+        double[] table = new double[(lag + rows) * signals];
+        for (int row = lag; row < lag + rows; row++)
+        {
+            table[(row * signals) + input] = 1;
+        }
+
+        return Respond(table, lag);
+    }
+
+    /// <summary>Runs a table without the constants from a row on, and gives the outputs of all rows after its first window.</summary>
+    private double[][] Respond(double[] table, int first)
+    {
+        Predictor linear = WithoutConstants();
+        int end = table.Length / signals;
+        linear.Run(table, first, end, linear.Constants);
+        return [.. Enumerable.Range(lag, end - lag).Select(row => table.AsSpan((row * signals) + Inputs, Outputs).ToArray())];
+    }
+
+    private Predictor WithoutConstants()
+    {
+        Predictor linear = new(shape, lag);
         Weights.CopyTo(linear.Weights, 0);
         return linear;
     }

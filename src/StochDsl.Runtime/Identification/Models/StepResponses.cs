@@ -16,6 +16,9 @@ internal sealed class StepResponses(int outputs, int inputs, ImmutableArray<doub
     /// <summary>Before row 0 it is zero, and past the last row it stays.</summary>
     public double this[int row, int output, int input] => row < 0 ? 0 : values[(((Math.Min(row, Rows - 1) * outputs) + output) * inputs) + input];
 
+    /// <summary>Three horizons show whether a response settles.</summary>
+    public static int RowsFor(int horizon) => (3 * horizon) + 1;
+
     /// <summary>√(Σ weight · (response - centre)²). What is not finite counts as unknown.</summary>
     public static StepResponses Spread(StepResponses centre, IEnumerable<(StepResponses Responses, Func<int, double> WeightOfOutput)> others)
     {

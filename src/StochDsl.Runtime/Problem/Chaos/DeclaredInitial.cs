@@ -27,7 +27,7 @@ internal sealed class DeclaredInitial
 
         // What drives a transfer function has been at rest, unless an input is known to have been held.
         undeclaredPast = [.. pastOutputs.Except(declared).Where(slot => !layout.IsHidden(slot))];
-        undeclaredInputs = layout.Structure.Data is { Automatic: true } ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)] : [];
+        undeclaredInputs = layout.Conventions.HoldsUndeclaredInputs ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)] : [];
         stage = new double[layout.Width];
         noConstants = new double[layout.Defined];
         mean = new double[layout.States + layout.Biases];
@@ -82,7 +82,7 @@ internal sealed class DeclaredInitial
             stage[slot] = stage[layout.NextState[slot]];
         }
 
-        Hold(stage, undeclaredPast, values.Constants[0]);
+        Hold(stage, undeclaredPast, values.Dynamics.Constants[0]);
         stage.AsSpan(0, layout.States).CopyTo(mean);
         if (layout.Structure.StartsAtLastRow && model is not null)
         {
@@ -100,7 +100,7 @@ internal sealed class DeclaredInitial
 
     /// <summary>Takes the newest outputs and known signals in a stage vector as having been held at all other steps.</summary>
     [MethodImpl(Hot)]
-    public void Hold(Span<double> vector) => Hold(vector, pastOutputs, values.Constants[0]);
+    public void Hold(Span<double> vector) => Hold(vector, pastOutputs, values.Dynamics.Constants[0]);
 
     /// <summary>Passes a change of the declared values in a stage vector on to the earlier ones that default to them.</summary>
     public void Spread(Span<double> change) => Hold(change, undeclaredPast, noConstants);
@@ -116,25 +116,21 @@ internal sealed class DeclaredInitial
                 vector[slot] = newest[slot] < layout.States || round == 1 ? vector[newest[slot]] : 0;
             }
 
-            layout.Formulation.Predict(values.EqualitiesAt(0), constants, vector);
+            layout.Formulation.Predict(values.Dynamics.FactorsAt(0), constants, vector);
         }
     }
 
     private void ReadLastRows(LearnedModel model)
     {
-        (DataSettings data, Samples samples) = (layout.Structure.Data!, model.Samples);
-        int last = samples.LastWhole(data.Automatic ? 1 : data.Lag);
+        int last = model.LastRows.Rows - 1;
         for (int slot = 0; slot < layout.States; slot++)
         {
-            // A cost may look further back than the lag, and than the rows without a gap.
-            bool later = data.Feedthrough || (layout.KindOf(slot) == SignalKind.Input && model.LoggedLate.Contains(layout.PlaceInKind[layout.Slots[slot].Signal]));
-            int row = Math.Clamp(last + (later ? 1 : 0) + layout.Slots[slot].Shift, 0, last);
-            while (row < last && !samples.IsWhole(row, last - row + 1))
-            {
-                row++;
-            }
+            (int signal, int shift) = layout.Slots[slot];
+            bool isLoggedLate = layout.KindOf(slot) == SignalKind.Input && model.LoggedLate.Contains(layout.PlaceInKind[signal]);
+            int now = layout.Structure.Data!.Feedthrough || isLoggedLate ? last + 1 : last;
 
-            mean[slot] = layout.Read(samples, slot, row) ?? mean[slot];
+            // A cost may look further back than the lag, and than the rows without a gap.
+            mean[slot] = layout.Read(model.LastRows, slot, Math.Clamp(now + shift, 0, last)) ?? mean[slot];
         }
     }
 }

@@ -10,14 +10,18 @@ namespace StochDsl.Runtime.Problem.Filtering;
 /// What the sensors will show over the horizon. A true signal is its estimate plus an error that is uncorrelated with all readings so far.
 /// So a plan steers the estimate, which each innovation corrects, and the error adds a fixed variance to each bound and a constant to the cost.
 /// </summary>
-internal sealed class Outlook(Layout layout, StageValues values, NoiseModel noise)
+internal sealed class CovariancePrediction(Layout layout, StageValues values, NoiseModel noise)
 {
     private readonly ErrorWalk walk = new(layout, values, noise, keepsRows: false);
     private readonly Table<double> corrections = new(layout.Terms, ErrorRoot.ColumnsOf(layout));
-    private (int Start, int Noise) versions = (-1, -1);
+    private readonly Uncertainty copy = new(layout);
+
+    /// <summary>What <see cref="copy"/> was taken from, and when.</summary>
+    private Uncertainty? source;
+    private int sourceVersion;
 
     /// <summary>Null for the declared start.</summary>
-    public Uncertainty? Start { get; private set; }
+    public Uncertainty? Start => source is null ? null : copy;
 
     /// <summary>Of each row's error.</summary>
     public double[] Variances { get; } = new double[layout.Rows.Length];
@@ -35,16 +39,32 @@ internal sealed class Outlook(Layout layout, StageValues values, NoiseModel nois
     public double OnDisturbance(int term, int step, int disturbance) =>
         step < StepOf(term) ? 0 : corrections[term, (step == StepOf(term) ? layout.FirstDisturbance : layout.FirstDefined) + disturbance];
 
-    /// <returns>Whether it has changed.</returns>
-    [MethodImpl(Hot)]
-    public bool Update(Uncertainty? start)
+    /// <summary>Takes a copy of a filter's error, so that the filter may move on.</summary>
+    /// <returns>Whether it differs from the last one. <see cref="Update"/> must then follow.</returns>
+    [MethodImpl(Inline)]
+    public bool StartFrom(Uncertainty? start)
     {
-        if (start == Start && versions == (start?.Version ?? 0, noise.Version))
+        if (start == source && (start is null || start.Version == sourceVersion))
         {
             return false;
         }
 
-        (Start, versions, Cost, SkipsReadings) = (start, (start?.Version ?? 0, noise.Version), 0, false);
+        source = start;
+        if (start is not null)
+        {
+            sourceVersion = start.Version;
+            copy.CopyFrom(start);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Hot)]
+    public void Update()
+    {
+        Uncertainty? start = Start;
+        Cost = 0;
+        SkipsReadings = false;
         Array.Clear(corrections.All);
         Array.Clear(Variances);
         for (int k = 0; k <= layout.Horizon; k++)
@@ -62,11 +82,9 @@ internal sealed class Outlook(Layout layout, StageValues values, NoiseModel nois
 
             for (int r = 0; r < walk.Errors.Count; r++)
             {
-                Add(k, walk.Errors.StageOf(walk.Errors[r], values.EqualitiesAt(k)));
+                Add(k, walk.Errors.StageOf(walk.Errors[r], values.Dynamics.FactorsAt(k)));
             }
         }
-
-        return true;
     }
 
     [MethodImpl(Hot)]

@@ -21,13 +21,13 @@ internal sealed class DriftTuning(Layout layout, StageValues values, NoiseModel 
         errors.Clear();
         for (int k = 0; k < Steps; k++)
         {
-            errors.Advance(values.EqualitiesAt(0));
+            errors.Advance(values.Dynamics.FactorsAt(0));
             noise.AddFresh(errors, 0);
             noise.AddDoubts(errors);
             errors.Compress();
             for (int sensor = 0; sensor < stds.Length; sensor++)
             {
-                stds[sensor] = errors.Measure(noise.Sight(0, sensor));
+                stds[sensor] = errors.Measure(noise.Observation(0, sensor));
                 errors.Gain.CopyTo(gains[sensor]);
             }
         }
@@ -50,13 +50,13 @@ internal sealed class DriftTuning(Layout layout, StageValues values, NoiseModel 
         {
             for (int sensor = 0; sensor < stds.Length; sensor++)
             {
-                double surprise = stds[sensor] > 0 ? Simd.Dot(noise.Sight(0, sensor), error) / stds[sensor] : 0;
-                Vectors.Add(-surprise, gains[sensor], error);
-                squares += surprise * surprise;
+                double innovation = stds[sensor] > 0 ? Simd.Dot(noise.Observation(0, sensor), error) / stds[sensor] : 0;
+                Vectors.Add(-innovation, gains[sensor], error);
+                squares += innovation * innovation;
             }
 
             error[drift] = 1;
-            errors.Advance(error, values.EqualitiesAt(0));
+            errors.Advance(error, values.Dynamics.FactorsAt(0));
             watched += squares > 0 ? 1 : 0;
         }
 

@@ -60,10 +60,13 @@ internal sealed class ErrorRoot
     }
 
     /// <summary>Only the rows in use are kept, so how many it has room for is no part of a stored state.</summary>
-    public void Keep(Memory memory, string name)
+    public void Save(SavedValues saved, string name) => saved.Add(name + SavedValues.Ragged, rows.All.AsSpan(0, Count * Columns));
+
+    public void Restore(SavedValues saved, string name)
     {
-        Count = memory.Restores ? memory.Values[name + Memory.Ragged].Length / Columns : Count;
-        memory.Keep(name + Memory.Ragged, rows.All.AsSpan(0, Count * Columns));
+        ReadOnlySpan<double> entries = saved[name + SavedValues.Ragged];
+        Count = entries.Length / Columns;
+        entries.CopyTo(rows.All);
     }
 
     public void CopyFrom(ErrorRoot other)
@@ -135,18 +138,18 @@ internal sealed class ErrorRoot
     /// <summary>Takes in an exact reading h'e. With f = Rh / ‖Rh‖, the gain is g = R'f, and R ← R - f g'.</summary>
     /// <returns>The deviation ‖Rh‖ that the reading had, or 0 if it was known.</returns>
     [MethodImpl(Hot)]
-    public double Measure(ReadOnlySpan<double> sight)
+    public double Measure(ReadOnlySpan<double> observation)
     {
         (double variance, double gross) = (0, 0);
         for (int r = 0; r < Count; r++)
         {
-            onTerms[r] = Dot(sight, rows[r]);
+            onTerms[r] = Dot(observation, rows[r]);
             variance += onTerms[r] * onTerms[r];
         }
 
-        for (int column = 0; column < sight.Length; column++)
+        for (int column = 0; column < observation.Length; column++)
         {
-            gross += sight[column] == 0 ? 0 : sight[column] * sight[column] * Covariance(column, column);
+            gross += observation[column] == 0 ? 0 : observation[column] * observation[column] * Covariance(column, column);
         }
 
         double std = variance > Cancelled * Cancelled * gross && variance < double.PositiveInfinity ? Math.Sqrt(variance) : 0;

@@ -14,7 +14,7 @@ internal sealed class ErrorWalk(Layout layout, StageValues values, NoiseModel no
     {
         if (step > 0)
         {
-            Errors.Advance(values.EqualitiesAt(step - 1));
+            Errors.Advance(values.Dynamics.FactorsAt(step - 1));
             AddNoise(step);
         }
         else if (start is null)
@@ -37,7 +37,7 @@ internal sealed class ErrorWalk(Layout layout, StageValues values, NoiseModel no
     public int Read(int step, int sensor, Uncertainty? start)
     {
         int term = (step * layout.Sensors.Length) + sensor;
-        return term < layout.TermsAtStep[step] && (start?.Reports(sensor, step) ?? true) && Errors.Measure(noise.Sight(step, sensor)) > 0 ? term : -1;
+        return term < layout.TermsAtStep[step] && (start?.Reports(sensor, step) ?? true) && Errors.Measure(noise.Observation(step, sensor)) > 0 ? term : -1;
     }
 
     private void AddNoise(int step)

@@ -20,7 +20,7 @@ internal sealed class NoiseModel
     private readonly StageValues values;
     private readonly Expansion expansion;
     private readonly DeclaredInitial initial;
-    private readonly Table<double> sights, fresh, lasting, covariance, root;
+    private readonly Table<double> observations, fresh, lasting, covariance, root;
     private readonly int[] freshCounts, stepped;
     private readonly double[] doubts, diagonal, row;
     private readonly Lanes[] adjoint;
@@ -32,7 +32,7 @@ internal sealed class NoiseModel
         (this.layout, this.values, this.expansion, this.initial) = (layout, values, expansion, initial);
         (int steps, int count) = (layout.IsFiltered ? layout.Horizon : 1, layout.Disturbances);
         int most = layout.IsFiltered ? layout.Structure.InitialSlots.Count + (2 * count) : count;
-        (sights, fresh, freshCounts) = (new(steps * layout.Sensors.Length, layout.FirstDefined), new(steps * count, count), new int[steps]);
+        (observations, fresh, freshCounts) = (new(steps * layout.Sensors.Length, layout.FirstDefined), new(steps * count, count), new int[steps]);
         (lasting, covariance, root, diagonal) = (new(count, count), new(most, most), new(most, most), new double[most]);
         stepped = [.. Enumerable.Range(0, layout.States).Where(slot => layout.NextState[slot] >= layout.FirstDefined && (layout.Slots[slot].Shift == 0 || layout.Structure.Data is not null))];
         (doubts, row, adjoint) = (new double[layout.States], new double[layout.Width], new Lanes[layout.Width]);
@@ -45,23 +45,18 @@ internal sealed class NoiseModel
     /// <summary>By how much each drift moves in a step.</summary>
     public double[] DriftStds { get; }
 
-    /// <summary>Counts the updates.</summary>
-    public int Version { get; private set; }
-
     /// <summary>A sensor's reading on the slots that no equation defines.</summary>
-    public ReadOnlySpan<double> Sight(int step, int sensor) => sights[(step * layout.Sensors.Length) + sensor];
+    public ReadOnlySpan<double> Observation(int step, int sensor) => observations[(Math.Min(step, ObservedSteps - 1) * layout.Sensors.Length) + sensor];
 
-    public void Update(SlotScales scales, LearnedModel? model)
+    /// <summary>The steps that have observations of their own.</summary>
+    private int ObservedSteps => layout.Structure.FactorsVaryWithStep ? freshCounts.Length : 1;
+
+    /// <summary><see cref="FollowDynamics"/> must follow.</summary>
+    public void FollowRandomness()
     {
-        Version++;
         for (int k = 0; k < freshCounts.Length; k++)
         {
             FindFresh(k);
-            for (int sensor = 0; sensor < layout.Sensors.Length; sensor++)
-            {
-                (int slot, int noise) = layout.Sensors[sensor];
-                PullBack(k, noise < 0 ? [slot] : [slot, noise], [], sights[(k * layout.Sensors.Length) + sensor]);
-            }
         }
 
         for (int a = 0; a < layout.Disturbances; a++)
@@ -71,6 +66,19 @@ internal sealed class NoiseModel
         }
 
         lastingCount = Cholesky.Root(covariance, diagonal.AsSpan(0, layout.Disturbances), lasting);
+    }
+
+    public void FollowDynamics(SlotScales scales, LearnedModel? model)
+    {
+        for (int k = 0; k < ObservedSteps; k++)
+        {
+            for (int sensor = 0; sensor < layout.Sensors.Length; sensor++)
+            {
+                (int slot, int noise) = layout.Sensors[sensor];
+                PullBack(k, noise < 0 ? [slot] : [slot, noise], [], observations[(k * layout.Sensors.Length) + sensor]);
+            }
+        }
+
         FindDoubts(scales, model);
     }
 
@@ -85,7 +93,7 @@ internal sealed class NoiseModel
             adjoint[slots[p]] = Lanes.First(weights.IsEmpty ? 1 : weights[p]);
         }
 
-        layout.PullBack(values.EqualitiesAt(step), adjoint);
+        layout.PullBack(values.Dynamics.FactorsAt(step), adjoint);
         for (int slot = 0; slot < layout.FirstDefined; slot++)
         {
             result[slot] = adjoint[slot][0];

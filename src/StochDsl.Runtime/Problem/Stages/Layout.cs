@@ -33,7 +33,8 @@ internal sealed class Layout
         Extras = Structure.Hankel is { HasL1Penalty: false } hankel && Terms == 0 ? hankel.MostFreedom(Horizon, Defined, Structure.Data!.Lag) : 0;
         HasOnceSource = Enumerable.Range(0, Disturbances).SelectMany(i => Structure.Polynomials.Row(i).ToArray())
             .SelectMany(monomial => Structure.Monomials.Row(monomial).ToArray()).Any(source => Structure.Sources[source].Once);
-        bool integrates = Structure.Data is { Integral: > 0 } or { Automatic: true };
+        Conventions = Conventions.Of(Structure);
+        bool integrates = Conventions.ReservesBiases;
         OutputBiases = integrates && (Disturbances == 0 || Structure.Data!.Disturbances.Count > 0) ? Defined : 0;
         DisturbanceBiases = HasOnceSource || (integrates && OutputBiases == 0) ? Disturbances : 0;
         slotIndex = Enumerable.Range(0, Slots.Length).ToDictionary(i => Slots[i]);
@@ -51,14 +52,18 @@ internal sealed class Layout
 
         Disturbed = [.. Reached(FirstDisturbance, FirstDefined)];
         ExistsAtEnd = [.. Reached(States, FirstDefined).Select((reached, slot) => !reached && Slots[slot].Shift <= 0)];
+        Acts = [.. Enumerable.Range(FirstDisturbance, Disturbances).Select(ShowsInPlan)];
         Rows = [.. ListRows()];
         RowsOf = [.. Structure.Bounds.Select((_, bound) => Enumerable.Range(0, Rows.Length).Where(r => Rows[r].Bound == bound).ToImmutableArray())];
+        ChanceBounds = [.. Enumerable.Range(0, RowsOf.Length).Where(bound => Structure.Bounds[bound].Margin != Margin.None && !RowsOf[bound].IsEmpty)];
         FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
     }
 
     public Formulation Formulation { get; }
 
     public ProblemStructure Structure { get; }
+
+    public Conventions Conventions { get; }
 
     public int Horizon { get; }
 
@@ -137,6 +142,9 @@ internal sealed class Layout
     /// <summary>Whether a slot depends on the disturbance of its own step.</summary>
     public ImmutableArray<bool> Disturbed { get; }
 
+    /// <summary>Whether each disturbance enters the dynamics or the cost. A sensor's noise does not.</summary>
+    public ImmutableArray<bool> Acts { get; }
+
     /// <summary>Whether a slot has a value at step N, where there is no input or disturbance.</summary>
     public ImmutableArray<bool> ExistsAtEnd { get; }
 
@@ -145,6 +153,9 @@ internal sealed class Layout
 
     /// <summary>For each bound, its places in <see cref="Rows"/>, by step.</summary>
     public ImmutableArray<ImmutableArray<int>> RowsOf { get; }
+
+    /// <summary>The bounds that have a margin and a row.</summary>
+    public ImmutableArray<int> ChanceBounds { get; }
 
     /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
     public ImmutableArray<int> FirstRows { get; }
@@ -197,24 +208,29 @@ internal sealed class Layout
     }
 
     /// <summary>The recorded value of a slot's signal, or null for a disturbance that is not measured.</summary>
-    public double? Read(Samples samples, int slot, int row) => IsRecorded(slot) ? samples.Signal(RecordedSignal(samples, slot))[row] : null;
+    public double? Read(SignalTable table, int slot, int row) => IsRecorded(slot) ? table.Signal(RecordedSignal(table.Shape, slot))[row] : null;
 
-    /// <summary>A model's coefficients in the order of the generated pattern, which is the one place that fixes it.</summary>
-    public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(
+    public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(RegressorsOf(model));
+
+    /// <summary>What the equations have places for, as a model counts it. The generated pattern alone fixes their order.</summary>
+    public Regressor[] RegressorsOf(LearnedModel model) =>
     [
         .. from slot in Structure.Equalities.Row(0).ToArray()
            where IsRecorded(slot)
-           let signal = RecordedSignal(model.Samples, slot)
-           select new Regressor(signal, Slots[FirstDefined].Shift - Slots[slot].Shift - (model.LoggedLate.Contains(signal) ? 1 : 0)),
-    ]);
+           let signal = RecordedSignal(model.Shape, slot)
+           select new Regressor(signal, Slots[FirstDefined].Shift - Slots[slot].Shift - model.LatenessOf(signal)),
+    ];
 
     private bool IsRecorded(int slot) => !IsHidden(slot) && (KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0);
 
+    private bool ShowsInPlan(int slot) =>
+        NextState.Contains(slot) || Structure.Equalities.Indices.Contains(slot) || Structure.Cost.Indices.Contains(slot) || Structure.Cost.RowOf.Contains(slot);
+
     private bool IsHeld(int step, int input) => Structure.Holds.Any(hold => hold.Signal == Slots[States + input].Signal && hold.FirstStep <= step && step <= hold.LastStep);
 
-    private int RecordedSignal(Samples samples, int slot) => KindOf(slot) == SignalKind.Known
+    private int RecordedSignal(SignalShape shape, int slot) => KindOf(slot) == SignalKind.Known
         ? Actuators + PlaceInKind[Slots[slot].Signal]
-        : samples.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+        : shape.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
 
     private bool[] Reached(int first, int end)
     {

@@ -17,7 +17,7 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
     [MethodImpl(Hot)]
     public void Define(int step, ReadOnlySpan<double> constants, ReadOnlySpan<double> outputBiases)
     {
-        layout.Formulation.Predict(values.EqualitiesAt(step), constants.IsEmpty ? noConstants : constants, Stage);
+        layout.Formulation.Predict(values.Dynamics.FactorsAt(step), constants.IsEmpty ? noConstants : constants, Stage);
         for (int i = 0; i < outputBiases.Length; i++)
         {
             Stage[layout.FirstDefined + i] += outputBiases[i];
@@ -36,7 +36,7 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
             Stage[layout.FirstDisturbance + i] = disturbances[i] + (i < layout.DisturbanceBiases ? mean[layout.States + i] : 0) + (layout.IsFiltered ? mean[layout.FirstPresent + i] : 0);
         }
 
-        Define(0, values.Constants[0], mean.Slice(layout.States + layout.DisturbanceBiases, layout.OutputBiases));
+        Define(0, values.Dynamics.Constants[0], mean.Slice(layout.States + layout.DisturbanceBiases, layout.OutputBiases));
     }
 
     /// <summary>Moves the state on by a step. Inputs and disturbances stay.</summary>
@@ -50,5 +50,38 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
         }
 
         next.CopyTo(Stage, 0);
+    }
+
+    /// <summary>Goes through the steps after an input was raised by 1 from rest and held. At each, <see cref="Stage"/> has the response.</summary>
+    public ResponseSteps StepResponse(int input, int steps)
+    {
+        Array.Clear(Stage);
+        Inputs[input] = 1;
+        return new ResponseSteps(this, steps);
+    }
+
+    /// <summary>What <c>foreach</c> needs, without allocating.</summary>
+    public struct ResponseSteps(OpenLoop open, int steps)
+    {
+        public int Current { get; private set; } = -1;
+
+        public readonly ResponseSteps GetEnumerator() => this;
+
+        public bool MoveNext()
+        {
+            if (Current + 1 == steps)
+            {
+                return false;
+            }
+
+            if (Current >= 0)
+            {
+                open.Advance();
+            }
+
+            Current++;
+            open.Define(Current, [], []);
+            return true;
+        }
     }
 }

@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Solvers.Hankel;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Stages;
@@ -12,6 +13,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 {
     /// <summary>Steps of an impulse response that count. More would let an unstable plant set the scale.</summary>
     private const int Window = 8;
+
+    /// <summary>A size is a matter of orders of magnitude, so it serves until a factor of the dynamics has changed by more than this ratio.</summary>
+    private const double MostDrift = 2;
 
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];
     private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
@@ -40,13 +44,26 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         return size;
     }
 
+    /// <summary>Whether the dynamics have moved too far from those that the sizes were found for.</summary>
+    public bool AreOutOfDate()
+    {
+        for (int p = 0; p < largest.Length; p++)
+        {
+            double now = LargestFactor(p);
+            if (now != largest[p] && now / largest[p] is not (>= 1 / MostDrift and <= MostDrift))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     public void Update()
     {
-        ReadOnlySpan<double> factors = values.AllEqualities;
-        for (int i = 0; i < factors.Length; i++)
+        for (int p = 0; p < largest.Length; p++)
         {
-            ref double factor = ref largest[i % largest.Length];
-            factor = i < largest.Length || Math.Abs(factors[i]) > Math.Abs(factor) ? factors[i] : factor;
+            largest[p] = LargestFactor(p);
         }
 
         SizeInputs();
@@ -66,6 +83,21 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         {
             scales[slot] = scales[slot] > 0 ? scales[slot] : Unreached(slot);
         }
+    }
+
+    private double LargestFactor(int place)
+    {
+        ReadOnlySpan<double> factors = values.Dynamics.AllFactors;
+        double factor = factors[place];
+        for (int i = place + largest.Length; i < factors.Length; i += largest.Length)
+        {
+            if (Math.Abs(factors[i]) > Math.Abs(factor))
+            {
+                factor = factors[i];
+            }
+        }
+
+        return factor;
     }
 
     private void SizeInputs()

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -8,20 +9,15 @@ namespace StochDsl.Runtime.Problem.Stages;
 /// <summary>The values of the fixed patterns at each step, as generated code fills them from params and the recording.</summary>
 internal sealed class StageValues(Layout layout)
 {
-    private readonly int lastDistinct = layout.Structure.FactorsVaryWithStep ? layout.Horizon : 0;
-    private readonly Table<double> equalities = new(layout.Structure.FactorsVaryWithStep ? layout.Horizon + 1 : 1, layout.Structure.Equalities.Count);
-    private readonly Table<double> constants = new(layout.Horizon + 1, layout.Defined), cones = new(layout.Horizon + 1, layout.Structure.Cones.Count);
+    private readonly Table<double> cones = new(layout.Horizon + 1, layout.Structure.Cones.Count);
     private readonly Table<double> quadratic = new(layout.Horizon + 1, layout.Structure.Cost.Count), linear = new(layout.Horizon + 1, layout.Width);
     private readonly Table<double> coefficients = new(layout.Horizon, layout.Structure.Monomials.Rows), shapes = new(layout.Horizon, 2 * layout.Structure.Sources.Count);
     private readonly Table<BoundValues> bounds = new(layout.Horizon + 1, layout.Structure.Bounds.Count);
 
-    /// <summary>Those of every step that has its own, one step after the other.</summary>
-    public ReadOnlySpan<double> AllEqualities => equalities.All;
+    public StageDynamics Dynamics { get; } = new(layout);
 
     /// <summary>Whoever fills the rest finds this from it.</summary>
     public TerminalValue Terminal { get; } = new(layout);
-
-    public ReadOnlyTable<double> Constants => constants;
 
     public ReadOnlyTable<double> Quadratic => quadratic;
 
@@ -36,25 +32,16 @@ internal sealed class StageValues(Layout layout)
 
     public ReadOnlyTable<double> Shapes => shapes;
 
-    [MethodImpl(Inline)]
-    public ReadOnlySpan<double> EqualitiesAt(int step) => equalities[Math.Min(step, lastDistinct)];
-
     /// <param name="learnedCoefficients">As <see cref="Layout.CoefficientsOf"/> gives them.</param>
     public void Fill(ReadOnlySpan<double> paramValues, ReadOnlySpan<double> learnedCoefficients, ReadOnlySpan<double> learnedConstants)
     {
         Formulation formulation = layout.Formulation;
         Array.Clear(quadratic.All);
         Array.Clear(linear.All);
-        for (int k = 0; k <= lastDistinct; k++)
-        {
-            formulation.FillEqualities(learnedCoefficients, equalities[k]);
-            formulation.FillFactors(paramValues, k, equalities[k]);
-        }
-
+        Dynamics.Fill(paramValues, learnedCoefficients, learnedConstants);
         CostConstant = 0;
         for (int k = 0; k <= layout.Horizon; k++)
         {
-            formulation.FillConstants(learnedConstants, paramValues, k, constants[k]);
             CostConstant += formulation.FillCost(paramValues, k, quadratic[k], linear[k]);
             formulation.FillCones(paramValues, k, cones[k], bounds[k]);
             Margins.ShareRisks(layout.Structure.Bounds, bounds[k]);
@@ -63,29 +50,14 @@ internal sealed class StageValues(Layout layout)
                 FillRandomness(paramValues, k);
             }
         }
-
-        // What has no value at step N may have no numbers there either, as when a vector of N entries is indexed by k. It then keeps those of the step before.
-        Pattern pattern = layout.Structure.Equalities;
-        for (int row = 0; row < layout.Defined; row++)
-        {
-            if (!layout.ExistsAtEnd[layout.FirstDefined + row])
-            {
-                Mend(constants, layout.Horizon, row);
-                for (int p = pattern.Starts[row]; lastDistinct > 0 && p < pattern.Starts[row + 1]; p++)
-                {
-                    Mend(equalities, lastDistinct, p);
-                }
-            }
-        }
     }
 
     public void FillRandomness(ReadOnlySpan<double> paramValues, int step) => layout.Formulation.FillRandomness(paramValues, step, coefficients[step], shapes[step]);
 
     public void CopyFrom(StageValues other)
     {
-        equalities.CopyFrom(other.equalities);
+        Dynamics.CopyFrom(other.Dynamics);
         Terminal.CopyFrom(other.Terminal);
-        constants.CopyFrom(other.constants);
         quadratic.CopyFrom(other.quadratic);
         linear.CopyFrom(other.linear);
         cones.CopyFrom(other.cones);
@@ -144,10 +116,11 @@ internal sealed class StageValues(Layout layout)
         return weight;
     }
 
-    public bool SameMatrices(StageValues other) =>
-        Same(AllEqualities, other.AllEqualities) && Terminal.HasSameCurvature(other.Terminal) && Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
+    /// <summary>Whether the cost's products and the bounded expressions are the same.</summary>
+    public bool SameWeights(StageValues other) => Same(Quadratic.All, other.Quadratic.All) && Same(Cones.All, other.Cones.All);
 
     public bool SameRandomness(StageValues other) => Same(Coefficients.All, other.Coefficients.All) && Same(Shapes.All, other.Shapes.All);
 
-    private static void Mend(Table<double> values, int step, int column) => values[step, column] = double.IsFinite(values[step, column]) ? values[step, column] : values[step - 1, column];
+    public bool SameLimits(StageValues other) =>
+        MemoryMarshal.AsBytes(bounds.All.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(other.bounds.All.AsSpan()));
 }

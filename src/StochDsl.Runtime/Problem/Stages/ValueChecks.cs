@@ -1,5 +1,6 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Problem.Stages;
 
@@ -27,12 +28,12 @@ internal sealed class ValueChecks(Layout layout)
             return "the disturbances and initial values must be finite";
         }
 
-        if (!Finite(values.AllEqualities))
+        if (!Finite(values.Dynamics.AllFactors))
         {
             return "the factors of the model must be finite at every step";
         }
 
-        if (!Finite(values.Constants.All))
+        if (!Finite(values.Dynamics.Constants.All))
         {
             return "the model's constant terms must be finite at every step";
         }

@@ -1,15 +1,13 @@
 using System.Collections.Immutable;
-using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
 using static StochDsl.Runtime.Numerics.Simd;
 
-namespace StochDsl.Runtime.Solvers.Guarding;
+namespace StochDsl.Runtime.Solvers.Bounds;
 
 /// <summary>What the inputs can do for a row.</summary>
-internal enum Grip
+internal enum Authority
 {
     /// <summary>Enough to answer a disturbance with a small part of their range. The row is enforced.</summary>
     Firm,
@@ -25,9 +23,9 @@ internal enum Grip
 /// Finds the early steps of each bound at which the inputs have too little effect to answer a disturbance.
 /// Enforcing those would throw the actuators from end to end for a fraction of one noise sample.
 /// </summary>
-internal sealed class Reach(CondensedProblem problem)
+internal sealed class ControlAuthority
 {
-    /// <summary>A grip is firm where the inputs' range is worth so many disturbances of one step. A learned model's own error asks for more.</summary>
+    /// <summary>Authority is firm where the inputs' range is worth so many disturbances of one step. A learned model's own error asks for more.</summary>
     private const double DisturbancesIfDeclared = 20, DisturbancesIfLearned = 40;
 
     /// <summary>Or where it is this share of the best that the horizon offers.</summary>
@@ -36,173 +34,171 @@ internal sealed class Reach(CondensedProblem problem)
     /// <summary>An input without limits is held back by its cost alone, so its effect for a given cost is compared with the best.</summary>
     private const double ShareOfCheapest = 0.25;
 
-    private readonly Instance instance = problem.Instance;
-    private readonly Layout layout = problem.Instance.Layout;
-    private readonly OpenLoop open = new(problem.Instance.Layout, problem.Instance.Values);
-    private readonly Grip[] grips = new Grip[problem.Instance.Layout.Rows.Length];
+    private readonly CondensedProblem problem;
+    private readonly Layout layout;
+    private readonly RowResponses responses;
+    private readonly Authority[] ofRows;
+    private readonly int[] firstFirm;
 
-    /// <summary>Whether some input moves a row the lasting way by more than one standard error. A weak row only holds a plan back, so that is enough for it.</summary>
-    private readonly bool[] likely = new bool[problem.Instance.Layout.Rows.Length];
-    private readonly int[] firstFirm = new int[problem.Instance.Layout.Structure.Bounds.Count];
-    private readonly double[] ranges = new double[problem.Instance.Layout.Inputs];
+    /// <summary>The bounds on outputs of a problem with randomness. All others are firm wherever an input reaches them.</summary>
+    private readonly int[] graded;
 
-    /// <summary>Each row's answer to a unit step of each input, and the part of its size that is sure and points the lasting way.</summary>
-    private readonly Table<double> responses = new(problem.Instance.Layout.Rows.Length, problem.Instance.Layout.Inputs), sure = new(problem.Instance.Layout.Rows.Length, problem.Instance.Layout.Inputs);
+    /// <summary>The inputs' ranges that the grades were given for.</summary>
+    private readonly double[] ranges;
 
-    public ReadOnlySpan<Grip> Grips => grips;
+    public ControlAuthority(CondensedProblem problem)
+    {
+        this.problem = problem;
+        layout = problem.Instance.Layout;
+        responses = new RowResponses(problem);
+        ofRows = new Authority[layout.Rows.Length];
+        firstFirm = new int[layout.Structure.Bounds.Count];
+        ranges = new double[layout.Inputs];
+        graded = [.. Enumerable.Range(0, firstFirm.Length).Where(MayBeWeak)];
+    }
+
+    public ReadOnlySpan<Authority> OfRows => ofRows;
 
     /// <summary>For each bound, the first row that is enforced, or -1 where no input reaches it.</summary>
     public ReadOnlySpan<int> FirstFirm => firstFirm;
 
     /// <summary>The last step that has a weak row, or -1.</summary>
-    public int LastWeakStep { get; private set; }
+    public int LastWeakStep { get; private set; } = -1;
 
-    public bool AllFirm { get; private set; }
+    public bool AllFirm { get; private set; } = true;
 
-    /// <summary>Follows a change of the condensed problem.</summary>
-    public void Update(Change change)
+    /// <summary>Whether a closed loop eases the row before a bound's first firm one.</summary>
+    public bool HasEasedRows(int bound)
     {
-        if (change == Change.Matrices)
-        {
-            FindResponses();
-        }
-        else if (change == Change.Offsets && Same(instance.Ranges, ranges))
-        {
-            return;
-        }
-
-        instance.Ranges.CopyTo(ranges);
-        Array.Clear(grips);
-        (LastWeakStep, AllFirm) = (-1, true);
-        for (int bound = 0; bound < firstFirm.Length; bound++)
-        {
-            firstFirm[bound] = Grade(layout.RowsOf[bound]);
-        }
+        int place = layout.RowsOf[bound].IndexOf(firstFirm[bound]);
+        return place > 0 && ofRows[layout.RowsOf[bound][place - 1]] != Authority.Firm;
     }
 
     /// <summary>How each term of the first step's disturbance shows in a row.</summary>
     public ReadOnlySpan<double> FirstDisturbance(int row) => problem.Base.Tails[row].AsSpan(layout.TermsAtStep[1])[layout.InitialTerms..];
 
-    private int Grade(ImmutableArray<int> rows)
+    /// <summary>Follows a change of the condensed problem.</summary>
+    public void Update(Change change)
     {
-        (double best, double enough) = (0, instance.Model is null ? DisturbancesIfDeclared : DisturbancesIfLearned);
-        bool unlimited = false, random = false;
-        foreach (int r in rows)
+        if (change <= Change.Offsets && Same(problem.Instance.Ranges, ranges))
         {
-            (best, unlimited) = (Math.Max(best, Span(r, out bool free)), unlimited || free);
-            random |= NoiseOf(r) > 0;
+            return;
         }
 
-        foreach (int r in rows)
+        if (change == Change.Matrices && graded.Length > 0)
         {
-            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            if (problem.Response.LeftOut[r])
-            {
-                continue;
-            }
+            responses.Update(graded);
+        }
 
-            double span = Span(r, out bool free), noise = NoiseOf(r);
-            bool firm = row.Firmness != Firmness.Output || layout.IsOfCost(row.Bound) || !random || (best == 0 && !unlimited)
-                || (span > 0 && (span >= enough * noise || (!unlimited && span >= ShareOfBest * best)))
-                || (free && (noise == 0 || problem.Response.Norms[r] >= ShareOfCheapest * problem.Response.BoundScales[row.Bound]));
-            if (firm || r == rows[^1])
+        problem.Instance.Ranges.CopyTo(ranges);
+        Array.Clear(ofRows);
+        LastWeakStep = -1;
+        AllFirm = true;
+        for (int bound = 0; bound < firstFirm.Length; bound++)
+        {
+            firstFirm[bound] = FirstReached(bound);
+        }
+
+        foreach (int bound in graded)
+        {
+            Grade(bound);
+        }
+    }
+
+    private bool MayBeWeak(int bound) =>
+        layout.Terms > 0 && !layout.IsOfCost(bound) && layout.RowsOf[bound] is [int first, ..] && layout.Rows[first].Firmness == Firmness.Output;
+
+    private int FirstReached(int bound)
+    {
+        foreach (int r in layout.RowsOf[bound])
+        {
+            if (!problem.Response.LeftOut[r])
             {
                 return r;
             }
-
-            (grips[r], AllFirm) = (likely[r] ? Grip.Weak : Grip.None, false);
-            LastWeakStep = grips[r] == Grip.Weak ? Math.Max(LastWeakStep, row.Step) : LastWeakStep;
         }
 
         return -1;
     }
 
-    /// <summary>How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.</summary>
-    private double NoiseOf(int row) =>
-        Math.Sqrt(Dot(FirstDisturbance(row), FirstDisturbance(row)) + (problem.Start.Outlook is { SkipsReadings: true } ? problem.Start.HiddenVariances[row] : 0));
+    private void Grade(int bound)
+    {
+        ImmutableArray<int> rows = layout.RowsOf[bound];
+        Effect best = default;
+        bool isRandom = false;
+        foreach (int r in rows)
+        {
+            Effect effect = EffectOn(r);
+            best = new Effect(Math.Max(best.Span, effect.Span), best.IsUnlimited || effect.IsUnlimited);
+            isRandom = isRandom || NoiseOf(r) > 0;
+        }
 
-    /// <summary>How far the inputs that have limits surely move a row over their ranges.</summary>
-    /// <param name="free">Whether an input without limits moves it too.</param>
-    private double Span(int row, out bool free)
+        if (!isRandom || best == default)
+        {
+            return;
+        }
+
+        firstFirm[bound] = -1;
+        foreach (int r in rows)
+        {
+            if (problem.Response.LeftOut[r])
+            {
+                continue;
+            }
+
+            if (r == rows[^1] || IsFirm(r, best))
+            {
+                firstFirm[bound] = r;
+                return;
+            }
+
+            AllFirm = false;
+            ofRows[r] = responses.IsLikelyMoved(r) ? Authority.Weak : Authority.None;
+            if (ofRows[r] == Authority.Weak)
+            {
+                LastWeakStep = Math.Max(LastWeakStep, layout.Rows[r].Step);
+            }
+        }
+    }
+
+    private bool IsFirm(int r, Effect best)
+    {
+        Effect effect = EffectOn(r);
+        double noise = NoiseOf(r);
+        double enough = problem.Instance.Model is null ? DisturbancesIfDeclared : DisturbancesIfLearned;
+        bool outweighsNoise = effect.Span >= enough * noise;
+        bool isNearBest = !best.IsUnlimited && effect.Span >= ShareOfBest * best.Span;
+        bool isCheap = problem.Response.Norms[r] >= ShareOfCheapest * problem.Response.BoundScales[layout.Rows[r].Bound];
+        return (effect.Span > 0 && (outweighsNoise || isNearBest)) || (effect.IsUnlimited && (noise == 0 || isCheap));
+    }
+
+    /// <summary>How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.</summary>
+    private double NoiseOf(int row)
+    {
+        double hidden = problem.Start.Prediction is { SkipsReadings: true } ? problem.Start.HiddenVariances[row] : 0;
+        return Math.Sqrt(Dot(FirstDisturbance(row), FirstDisturbance(row)) + hidden);
+    }
+
+    private Effect EffectOn(int row)
     {
         double span = 0;
-        free = false;
+        bool isUnlimited = false;
         for (int input = 0; input < layout.Actuators; input++)
         {
-            bool limited = double.IsFinite(ranges[input]);
-            (span, free) = (span + (limited ? sure[row, input] * ranges[input] : 0), free || (!limited && sure[row, input] > 0));
-        }
-
-        return span;
-    }
-
-    private void FindResponses()
-    {
-        for (int input = 0; input < layout.Actuators; input++)
-        {
-            Array.Clear(open.Stage);
-            open.Inputs[input] = 1;
-            for (int k = 0; k <= layout.Horizon; k++)
+            if (double.IsFinite(ranges[input]))
             {
-                open.Define(k, [], []);
-                for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
-                {
-                    responses[r, input] = problem.Response.LeftOut[r] ? 0 : instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);
-                }
-
-                open.Advance();
+                span += responses.Sure(row, input) * ranges[input];
+            }
+            else
+            {
+                isUnlimited |= responses.Sure(row, input) > 0;
             }
         }
 
-        foreach (ImmutableArray<int> rows in layout.RowsOf)
-        {
-            // Where no step of a bound is sure, the model's word is all that there is to go by.
-            if (!FindSure(rows, trusted: false))
-            {
-                FindSure(rows, trusted: true);
-            }
-        }
+        return new Effect(span, isUnlimited);
     }
 
-    private bool FindSure(ImmutableArray<int> rows, bool trusted)
-    {
-        bool any = false;
-        for (int input = 0; input < layout.Actuators && !rows.IsEmpty; input++)
-        {
-            double peak = 0, last = responses[rows[^1], input];
-            foreach (int r in rows)
-            {
-                peak = Math.Abs(responses[r, input]) > Math.Abs(peak) ? responses[r, input] : peak;
-            }
-
-            // A response that dies out, as that of a rate does, has its direction at its peak.
-            double direction = (Math.Abs(last) >= 0.2 * Math.Abs(peak) ? last : peak) < 0 ? -1 : 1;
-            foreach (int r in rows)
-            {
-                double error = trusted ? 0 : ErrorOf(layout.Rows.ItemRef(r), input), size = (direction * responses[r, input]) - (StepResponses.Significance * error);
-                likely[r] = (input > 0 && likely[r]) || direction * responses[r, input] > error;
-                any |= (sure[r, input] = size > 0 ? size : 0) > 0;
-            }
-        }
-
-        return any;
-    }
-
-    private double ErrorOf(in BoundRow row, int input)
-    {
-        if (instance.Model is not LearnedModel model)
-        {
-            return 0;
-        }
-
-        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
-        double sum = 0;
-        for (int p = 0; p < slots.Length; p++)
-        {
-            (int signal, int shift) = layout.Slots[slots[p]];
-            sum += layout.KindOf(slots[p]) == SignalKind.Output ? Math.Abs(instance.Values.CoefficientsOf(row)[p]) * model.StepError(row.Step + shift, layout.PlaceInKind[signal], input) : 0;
-        }
-
-        return sum;
-    }
+    /// <param name="Span">How far the inputs that have limits surely move a row over their ranges.</param>
+    /// <param name="IsUnlimited">Whether an input without limits moves it too.</param>
+    private readonly record struct Effect(double Span, bool IsUnlimited);
 }

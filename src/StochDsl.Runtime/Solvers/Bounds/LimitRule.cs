@@ -1,109 +1,108 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
 
-namespace StochDsl.Runtime.Solvers.Guarding;
+namespace StochDsl.Runtime.Solvers.Bounds;
+
+/// <summary>What becomes of the rows over which the inputs have no firm authority.</summary>
+internal enum Easing { Enforce, Ease, Drop }
 
 /// <summary>
-/// Sets what each row of the next plan is held to. A firm row keeps its limits, with a margin that may have adapted.
-/// A weak row takes the first firm row's margin, but asks for no more than the plan in force would give:
-/// so a plan cannot put off its braking, and a noise sample cannot demand any.
+/// The one place that makes the rows' limits, from the declared ones, the margins and the easing.
+/// A firm row keeps its limits, with a margin that may have adapted. A weak row takes the first firm row's margin, but asks for
+/// no more than the plan in force would give: so a plan cannot put off its braking, and a noise sample cannot demand any.
 /// </summary>
-internal sealed class Guard(CondensedProblem problem, Reach reach)
+internal sealed class LimitRule(CondensedProblem problem, ControlAuthority authority)
 {
     /// <summary>A weak row leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
     private const double Spare = 1e-3;
 
     private readonly Instance instance = problem.Instance;
     private readonly Layout layout = problem.Instance.Layout;
-    private readonly OpenLoop open = new(problem.Instance.Layout, problem.Instance.Values);
+    private readonly double[] insets = new double[problem.Instance.Layout.Rows.Length];
+    private Easing easing;
 
-    /// <summary>The mean inputs of the plan in force, or zeros, which stand for holding.</summary>
-    private readonly Table<double> planned = new(problem.Instance.Layout.Horizon, problem.Instance.Layout.Inputs);
+    /// <summary>Whether the limits are the declared ones of the present instance, which a step need not make again.</summary>
+    private bool holdsDeclared;
 
-    /// <summary>For each row up to the last weak one, its mean if the plan in force goes on.</summary>
-    public double[] Coasting { get; } = [.. problem.Instance.Layout.Rows.Select(_ => double.NaN)];
+    /// <summary>Those that were made last.</summary>
+    public RowLimits Limits { get; } = new(problem.Instance.Layout.Rows.Length);
 
-    public void Forget() => Array.Clear(planned.All);
+    public bool HasAdaptiveMargins { get; } = problem.Instance.Layout.Structure.Bounds.Any(bound => bound.Margin == Margin.Adaptive);
 
-    public void Keep(Memory memory) => memory.Keep("plan.inputs", planned.All);
+    /// <summary>Whether the inputs have so little effect on a row that it was not enforced.</summary>
+    [MethodImpl(Inline)]
+    public bool IsEased(int row) => easing != Easing.Enforce && authority.OfRows[row] != Authority.Firm;
 
-    /// <summary>Keeps the inputs of a plan whose mean has been traced.</summary>
-    [MethodImpl(Hot)]
-    public void Remember(Trajectory mean)
-    {
-        for (int k = 0; k < layout.Horizon; k++)
-        {
-            for (int i = 0; i < layout.Inputs; i++)
-            {
-                planned[k, i] = mean.Stages[k, layout.States + i][0];
-            }
-        }
-    }
+    /// <summary>By how much a grown margin has moved a row's limits in.</summary>
+    public double InsetOf(int row) => insets[row];
 
-    /// <summary>Runs the plan in force from the new start. Where another input was applied, the rest of the plan moves by as much.</summary>
-    [MethodImpl(Hot)]
-    public void Coast(ReadOnlySpan<double> applied)
-    {
-        problem.Start.Origin[..layout.States].CopyTo(open.Stage);
-        for (int k = 0; k <= reach.LastWeakStep; k++)
-        {
-            for (int i = 0; i < applied.Length; i++)
-            {
-                open.Inputs[i] = applied[i] + planned[Math.Min(k + 1, layout.Horizon - 1), i] - planned[0, i];
-            }
-
-            for (int i = 0; i < layout.Disturbances && k < layout.Horizon; i++)
-            {
-                open.Stage[layout.FirstDisturbance + i] = problem.Start.DisturbanceMean(k, i);
-            }
-
-            open.Define(k, instance.Values.Constants[k], problem.Start.OutputBiases);
-            for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
-            {
-                Coasting[r] = instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);
-            }
-
-            open.Advance();
-        }
-    }
+    /// <summary>Takes note that the instance or the covariance has changed.</summary>
+    public void Invalidate() => holdsDeclared = false;
 
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
-    /// <param name="easing">What becomes of the rows that are not firm.</param>
-    [MethodImpl(Hot)]
-    public void Apply(ReadOnlySpan<double> shifts, Easing easing)
+    /// <param name="earlier">It must have coasted through the weak rows, if they are to be eased.</param>
+    [MethodImpl(Inline)]
+    public RowLimits Apply(ReadOnlySpan<double> shifts, PlanInForce earlier, Easing wanted)
     {
-        ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
-        for (int r = 0; r < rows.Length; r++)
+        easing = wanted;
+        if (!holdsDeclared)
         {
-            ref readonly BoundRow row = ref rows[r];
-            BoundValues bound = instance.Values.Of(row);
-            if (easing == Easing.Enforce || reach.Grips[r] == Grip.Firm)
+            MakeLimits(shifts, earlier.Coasting);
+            holdsDeclared = authority.AllFirm && !HasAdaptiveMargins;
+        }
+
+        return Limits;
+    }
+
+    [MethodImpl(Hot)]
+    private void MakeLimits(ReadOnlySpan<double> shifts, ReadOnlySpan<double> coasting)
+    {
+        Span<RowLimit> limits = Limits.Edit();
+        for (int r = 0; r < limits.Length; r++)
+        {
+            RowLimit declared = RowLimit.Declared(instance, r);
+            int bound = layout.Rows.ItemRef(r).Bound;
+            insets[r] = 0;
+            if (!IsEased(r))
             {
-                // What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
-                double sigma = Margins.Shifted(instance.Sigmas[r], shifts[row.Bound]), grown = Math.Max(sigma - instance.Sigmas[r], 0) * problem.Base.Stds[r];
-                grown = Math.Min(grown, (bound.Upper - bound.Lower) / 2);
-                problem.SetRow(r, bound with { Lower = bound.Lower + grown, Upper = bound.Upper - grown }, Math.Min(sigma, instance.Sigmas[r]));
+                limits[r] = shifts[bound] == 0 ? declared : WithAdaptedMargin(r, declared, shifts[bound]);
             }
-            else if (easing == Easing.Drop || reach.Grips[r] == Grip.None || !Magnitude.IsUsable(Coasting[r]))
+            else if (easing == Easing.Ease && authority.OfRows[r] == Authority.Weak && Magnitude.IsUsable(coasting[r]))
             {
-                problem.SetRow(r, bound with { Lower = double.NegativeInfinity, Upper = double.PositiveInfinity }, 0);
+                limits[r] = NoWorseThan(coasting[r], declared, authority.FirstFirm[bound], shifts[bound]);
             }
             else
             {
-                int firm = reach.FirstFirm[row.Bound];
-                double margin = Margins.Shifted(instance.Sigmas[firm], shifts[row.Bound]) * problem.Base.Stds[firm], spare = Spare * problem.Base.Stds[firm];
-                problem.SetRow(r, bound with { Lower = Math.Min(bound.Lower + margin, Coasting[r] - spare), Upper = Math.Max(bound.Upper - margin, Coasting[r] + spare) }, 0);
+                limits[r] = declared.Dropped;
             }
         }
     }
-}
 
-/// <summary>What becomes of the rows on which the inputs have no firm grip.</summary>
-internal enum Easing { Enforce, Ease, Drop }
+    /// <summary>What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.</summary>
+    [MethodImpl(Inline)]
+    private RowLimit WithAdaptedMargin(int r, in RowLimit declared, double shift)
+    {
+        double sigma = Margins.Shifted(declared.Sigma, shift);
+        double growth = Math.Max(sigma - declared.Sigma, 0) * problem.Base.Stds[r];
+        double inset = Math.Min(growth, (declared.Upper - declared.Lower) / 2);
+        insets[r] = inset;
+        return new RowLimit(declared.Lower + inset, declared.Upper - inset, Math.Min(sigma, declared.Sigma), declared.Price);
+    }
+
+    [MethodImpl(Inline)]
+    private RowLimit NoWorseThan(double coasting, in RowLimit declared, int firstFirm, double shift)
+    {
+        double std = problem.Base.Stds[firstFirm];
+        double margin = Margins.Shifted(instance.Sigmas[firstFirm], shift) * std;
+        double lower = Math.Min(declared.Lower + margin, coasting - (Spare * std));
+        double upper = Math.Max(declared.Upper - margin, coasting + (Spare * std));
+        return new RowLimit(lower, upper, Sigma: 0, declared.Price);
+    }
+}

@@ -35,6 +35,9 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     /// <summary>For each variable and term: its value in the free plan, or without one the cost's gradient.</summary>
     public Mat TermPart { get; } = arena.Matrix(instance.Layout.Variables, Pad(instance.Layout.Terms));
 
+    /// <summary>Counts the updates of the terms. Every new response brings one.</summary>
+    public int TermsVersion { get; private set; }
+
     /// <summary>The mean of each row, padded to whole lanes, then the first input.</summary>
     public ReadOnlySpan<double> Means => means.AsSpan(mapped);
 
@@ -54,12 +57,20 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     [MethodImpl(Hot)]
     public void UpdateTerms(Rollout rollout)
     {
-        start.Outlook?.Update(start.Outlook.Start);
+        TermsVersion++;
         Tails.Clear(layout.Rows.Length);
         for (int first = 0; first < layout.Terms; first += Width)
         {
             rollout.LoadTerms(first);
-            Settle(rollout, first);
+            if (response.HasFreePlan && response.Stiffness <= Stiff && rollout.FeedbackIsOptimal)
+            {
+                rollout.Forward();
+            }
+            else
+            {
+                Settle(rollout, first);
+            }
+
             for (int i = 0; i < layout.Variables; i++)
             {
                 TermPart[i].At(first) = PartOf(rollout, i);

@@ -22,6 +22,9 @@ internal sealed class FeedbackRollout : Rollout
         (adjoint, costate) = (new Lanes[layout.Width], new Lanes[layout.States]);
     }
 
+    /// <summary>The Riccati feedback is the best answer to whatever has entered the state. Only what is foreseen calls for more.</summary>
+    public override bool FeedbackIsOptimal => !IsForeseen;
+
     public override void Update(bool regularised)
     {
         Root.Begin(regularised);
@@ -39,7 +42,7 @@ internal sealed class FeedbackRollout : Rollout
     public override void Forward()
     {
         (int states, int m, int horizon) = (layout.States, layout.Inputs, layout.Horizon);
-        (ReadOnlyTable<double> gains, ReadOnlyTable<double> inputFactors, ReadOnlyTable<double> constants) = (riccati.Gains, riccati.InputFactors, Instance.Values.Constants);
+        (ReadOnlyTable<double> gains, ReadOnlyTable<double> inputFactors, ReadOnlyTable<double> constants) = (riccati.Gains, riccati.InputFactors, Instance.Values.Dynamics.Constants);
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
         ReadOnlySpan<Lanes> biases = OutputBiases;
         for (int k = Trajectory.First; k <= horizon; k++)
@@ -53,7 +56,7 @@ internal sealed class FeedbackRollout : Rollout
                     : stage[layout.PreviousInputs[i]];
             }
 
-            layout.Predict(Instance.Values.EqualitiesAt(k), constants[k], Trajectory.One, stage);
+            layout.Predict(Instance.Values.Dynamics.FactorsAt(k), constants[k], Trajectory.One, stage);
             for (int i = 0; i < biases.Length; i++)
             {
                 stage[layout.FirstDefined + i] += biases[i];
@@ -86,7 +89,7 @@ internal sealed class FeedbackRollout : Rollout
                 adjoint[layout.NextState[slot]] += costate[slot];
             }
 
-            layout.PullBack(Instance.Values.EqualitiesAt(k), adjoint);
+            layout.PullBack(Instance.Values.Dynamics.FactorsAt(k), adjoint);
             adjoint.AsSpan(0, costate.Length).CopyTo(costate);
             (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
             for (int i = 0; i < layout.Inputs && k < layout.Horizon; i++)

@@ -26,6 +26,9 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>Where the cost's products cancel to less than one part in so many, rounding them has changed the problem.</summary>
     private const double MostCancellation = 3e11;
 
+    /// <summary>A probe that cancels less than this, and misses by less than this, leaves no doubt that P is diagonal.</summary>
+    private const double ProbeCancellation = 1e6, ProbeError = 1e-8;
+
     private readonly Layout layout = instance.Layout;
     private readonly double[] norms = new double[instance.Layout.Rows.Length];
     private readonly double[] boundScales = new double[instance.Layout.Structure.Bounds.Count], midway = new double[instance.Layout.Structure.Bounds.Count];
@@ -86,8 +89,12 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// <summary>Tries for a free plan.</summary>
     public void Update(Rollout rollout)
     {
-        HasFreePlan = Find(rollout, regularised: false) && HessianIsDiagonal(rollout);
-        (Stiffness, KeepsLightWeights) = (1, !HasFreePlan || cancellation <= MostCancellation);
+        rollout.Update(regularised: false);
+        bool isSurelyDiagonal = PassesProbes(rollout);
+        bool isModerate = Find(rollout, withHessian: !isSurelyDiagonal);
+        HasFreePlan = isModerate && (isSurelyDiagonal || HessianIsDiagonal(rollout));
+        KeepsLightWeights = !HasFreePlan || cancellation <= MostCancellation;
+        Stiffness = 1;
         for (int part = 0; part < instance.Parts.Count; part++)
         {
             flattest[part] = softest[part] = rollout.Softest(part);
@@ -118,42 +125,68 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     public void Regularise(Rollout rollout)
     {
         HasFreePlan = false;
-        Find(rollout, regularised: true);
+        rollout.Update(regularised: true);
+        Find(rollout, withHessian: true);
+    }
+
+    /// <summary>Tests P v = v on four mixes of all variables, which spares finding P itself where nothing is delicate.</summary>
+    [MethodImpl(Hot)]
+    private bool PassesProbes(Rollout rollout)
+    {
+        rollout.LoadProbes();
+        rollout.Forward();
+        rollout.Backward();
+        Lanes errors = default;
+        for (int i = 0; i < layout.Variables; i++)
+        {
+            errors += Abs(rollout.Gradient[i] - (rollout.Pivots[i] > 0 ? rollout.Variables[i] : default));
+        }
+
+        return Sum(errors) <= ProbeError * layout.Variables && Sum(trajectory.GrossCost()) <= ProbeCancellation;
     }
 
     /// <summary>An impulse in a variable gives its column of G, and the cost's gradient there is its column of P.</summary>
     /// <returns>Whether the responses stay moderate.</returns>
     [MethodImpl(Hot)]
-    private bool Find(Rollout rollout, bool regularised)
+    private bool Find(Rollout rollout, bool withHessian)
     {
-        rollout.Update(regularised);
-        (cancellation, Version) = (0, Version + 1);
+        cancellation = 0;
+        Version++;
         Array.Clear(inputSquares.All);
         G.Clear(layout.Rows.Length);
         for (int first = 0; first < layout.Variables; first += Width)
         {
             rollout.LoadImpulses(first);
             rollout.Forward();
-            rollout.Backward();
-            cancellation = Max(Largest(trajectory.GrossCost()), cancellation);
             NoteInputs(first);
             for (int r = layout.FirstRows[trajectory.First]; r < layout.Rows.Length; r++)
             {
                 G[r].At(first) = trajectory.ValueOf(layout.Rows.ItemRef(r));
             }
 
-            for (int j = first; j < Math.Min(first + Width, layout.Variables); j++)
+            if (withHessian)
             {
-                for (int i = 0; i <= j; i++)
-                {
-                    Hessian[i, j] = Hessian[j, i] = rollout.Gradient[i][j - first];
-                }
+                FindHessianColumns(rollout, first);
             }
         }
 
         bool moderate = Normalise();
         FindBreachUnits();
         return moderate;
+    }
+
+    [MethodImpl(Hot)]
+    private void FindHessianColumns(Rollout rollout, int first)
+    {
+        rollout.Backward();
+        cancellation = Max(Largest(trajectory.GrossCost()), cancellation);
+        for (int j = first; j < Math.Min(first + Width, layout.Variables); j++)
+        {
+            for (int i = 0; i <= j; i++)
+            {
+                Hessian[i, j] = Hessian[j, i] = rollout.Gradient[i][j - first];
+            }
+        }
     }
 
     private void FindBreachUnits()

@@ -123,7 +123,7 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
                 }
             }
 
-            layout.PullBack(instance.Values.EqualitiesAt(step), stage);
+            layout.PullBack(instance.Values.Dynamics.FactorsAt(step), stage);
             for (int lane = 0; lane < lanes; lane++)
             {
                 Vec row = rows[first + lane];

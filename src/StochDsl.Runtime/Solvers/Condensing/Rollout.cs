@@ -21,6 +21,7 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
 
     private readonly Layout layout = instance.Layout;
     private readonly Table<Lanes> stages = trajectory.Stages;
+    private readonly Lanes[] probes = DrawProbes(instance.Layout.Variables);
 
     /// <summary>The root of the cost's curvature that each variable stands for, in natural units. It is 0 for a variable that costs nothing.</summary>
     public double[] Pivots { get; } = new double[instance.Layout.Variables];
@@ -30,6 +31,12 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
 
     /// <summary>The cost's gradient in v, as <see cref="Backward"/> leaves it.</summary>
     public Lanes[] Gradient { get; } = new Lanes[instance.Layout.Variables];
+
+    /// <summary>Whether v = 0 is the optimum without bounds for the terms that have been loaded.</summary>
+    public virtual bool FeedbackIsOptimal => false;
+
+    /// <summary>Whether a loaded term has a part in a disturbance that is still to come once the inputs know of it.</summary>
+    protected bool IsForeseen { get; private set; }
 
     protected Instance Instance => instance;
 
@@ -77,14 +84,22 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
         }
     }
 
+    /// <summary>Four fixed mixes of all variables, in which no two entries are alike.</summary>
+    public void LoadProbes()
+    {
+        Begin(0, default);
+        probes.CopyTo(Variables, 0);
+    }
+
     /// <summary>The initial values and disturbances of four random terms, from <paramref name="first"/> on.</summary>
     [MethodImpl(Hot)]
     public void LoadTerms(int first)
     {
         Begin(layout.BirthOf(first), default);
-        if (start.Outlook is Outlook outlook)
+        IsForeseen = layout.HasOnceSource;
+        if (start.Prediction is CovariancePrediction prediction)
         {
-            LoadInnovations(outlook, first);
+            LoadInnovations(prediction, first);
             return;
         }
 
@@ -151,25 +166,38 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
     /// <summary>The first step at which a variable shows.</summary>
     protected virtual int FirstStepOf(int variable) => layout.StepOf(variable);
 
+    /// <summary>Each entry lies between 1/2 and 1 in size, so that no variable can hide.</summary>
+    private static Lanes[] DrawProbes(int count)
+    {
+        Random random = new(1);
+        double Entry() => (random.Next(2) == 0 ? 0.5 : -0.5) * (1 + random.NextDouble());
+        return [.. Enumerable.Range(0, count).Select(_ => Of(Entry(), Entry(), Entry(), Entry()))];
+    }
+
     [MethodImpl(Hot)]
-    private void LoadInnovations(Outlook outlook, int first)
+    private void LoadInnovations(CovariancePrediction prediction, int first)
     {
         IsCorrected = true;
         Array.Clear(Corrections.All);
         for (int lane = 0, term = first; term < Math.Min(first + Width, layout.Terms); lane++, term++)
         {
-            int step = outlook.StepOf(term);
+            int step = prediction.StepOf(term);
             Span<double> state = MemoryMarshal.Cast<Lanes, double>(step == 0 ? stages[0] : Corrections[step]);
             for (int slot = 0; slot < layout.States; slot++)
             {
-                state[(slot * Width) + lane] = outlook.OnState(term, step, slot);
+                state[(slot * Width) + lane] = prediction.OnState(term, step, slot);
             }
 
-            for (int k = step; k < layout.Horizon; k++)
+            // Only a lasting part carries a term into the disturbances of later steps.
+            int end = layout.HasOnceSource ? layout.Horizon : Math.Min(step + 1, layout.Horizon);
+            for (int k = step; k < end; k++)
             {
+                Span<double> stage = MemoryMarshal.Cast<Lanes, double>(stages[k]);
                 for (int i = 0; i < layout.Disturbances; i++)
                 {
-                    MemoryMarshal.Cast<Lanes, double>(stages[k])[((layout.FirstDisturbance + i) * Width) + lane] = outlook.OnDisturbance(term, k, i);
+                    double share = prediction.OnDisturbance(term, k, i);
+                    stage[((layout.FirstDisturbance + i) * Width) + lane] = share;
+                    IsForeseen |= share != 0 && layout.Acts[i];
                 }
             }
         }

@@ -1,5 +1,8 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Lanes;
 
 namespace StochDsl.Runtime.Solvers.Hankel;
 
@@ -22,12 +25,13 @@ internal sealed class AddedDisturbances
         (this.layout, int rows, Random random) = (layout, layout.Structure.Hankel!.Rows, new Random(1));
         double[] sizes = [.. model.Exact.Select((exact, output) => exact ? Share * Largest(model, output, rows) : 0)];
         disturbances = [.. Enumerable.Range(0, windows).Select(_ => Draw(sizes, layout.Structure.Hankel.Segment, random))];
-        responses = [.. disturbances.Select(window => Respond(model, window))];
+        Predictor predictor = Predictor.Of(model);
+        responses = [.. disturbances.Select(window => Respond(predictor, window))];
     }
 
     /// <summary>Null where the recording's own disturbances serve.</summary>
     public static AddedDisturbances? Of(Layout layout, LearnedModel model, int windows) =>
-        layout.Disturbances > 0 && model.Samples.Disturbances == 0 && model.Exact.Contains(true) ? new(layout, model, windows) : null;
+        layout.Disturbances > 0 && model.Shape.Disturbances == 0 && model.Exact.Contains(true) ? new(layout, model, windows) : null;
 
     /// <summary>What an entry of a window gains.</summary>
     public double At(WindowEntry entry, int window) =>
@@ -36,24 +40,19 @@ internal sealed class AddedDisturbances
         : 0;
 
     private static double Largest(LearnedModel model, int output, int rows) =>
-        model.FittedRows.TakeWhile(row => row < rows).Select(row => Math.Abs(model.Samples.Output(row, output))).DefaultIfEmpty().Max();
+        model.HankelRows!.Targets.TakeWhile(row => row < rows).Select(row => Math.Abs(model.HankelRows.Table.Output(row, output))).DefaultIfEmpty().Max();
 
     private static double[][] Draw(double[] sizes, int steps, Random random) =>
         [.. Enumerable.Range(0, steps).Select(_ => sizes.Select(size => size * ((2 * random.NextDouble()) - 1)).ToArray())];
 
-    private static double[][] Respond(LearnedModel model, double[][] added)
+    private static double[][] Respond(Predictor predictor, double[][] added)
     {
-        double[][] response = [.. added.Select(step => step.ToArray())];
-        for (int step = 1; step < response.Length; step++)
+        double[][] response = [.. added.Select(step => new double[step.Length])];
+        for (int step = 0; step < added.Length; step++)
         {
-            for (int i = 0; i < model.Regressors.Length; i++)
+            foreach ((int later, double[] outputs) in predictor.ShockResponse(added[step], added.Length - step).Indexed())
             {
-                (int signal, int delay) = model.Regressors[i];
-                double past = delay <= step && model.Samples.OutputOf(signal) is int source ? response[step - delay][source] : 0;
-                for (int output = 0; output < response[step].Length; output++)
-                {
-                    response[step][output] += model.CoefficientsOf(output)[i] * past;
-                }
+                Vectors.Add(1, outputs, response[step + later]);
             }
         }
 

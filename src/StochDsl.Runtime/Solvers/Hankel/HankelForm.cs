@@ -14,12 +14,20 @@ internal sealed record HankelForm(HankelMatrices Matrices, WindowMap? Map)
     {
         try
         {
-            return HankelMatrices.Of(layout, model) is HankelMatrices matrices ? new(matrices, WindowMap.Of(layout, matrices)) : null;
+            if (HankelMatrices.Of(layout, model) is not HankelMatrices matrices)
+            {
+                return null;
+            }
+
+            // Holds, kinks and a terminal value need the stages, which the eliminated form does not have.
+            bool needsStages = layout.Structure is not { Holds.Count: 0, HiddenSignals: 0, Lqr: 0 };
+            return new HankelForm(matrices, needsStages ? null : WindowMap.Of(layout, matrices));
         }
         catch (ArithmeticException failure)
         {
-            throw new RecordingException(Fault.NoFactors, model.Samples.Place,
-                "The Hankel matrices cannot be factored, as their numbers are too far apart in size. Look for wild values in the recording, choose other units, or remove `hankel`.", failure);
+            throw new RecordingException(Fault.NoFactors, model.Place,
+                "The Hankel matrices cannot be factored, as their numbers are too far apart in size. " +
+                "Look for wild values in the recording, choose other units, or remove `hankel`.", failure);
         }
     }
 }

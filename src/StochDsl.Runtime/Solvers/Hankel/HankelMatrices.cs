@@ -30,9 +30,9 @@ internal sealed class HankelMatrices
 
     private HankelMatrices(Layout layout, LearnedModel model)
     {
-        (settings, window, place) = (layout.Structure.Hankel!, new Window(layout), model.Samples.Place);
+        (settings, window, place) = (layout.Structure.Hankel!, new Window(layout), model.Place);
         WindowEntry[] entries = [.. window.Past, .. window.Inputs, .. window.Outputs], known = window.Known;
-        int[] starts = Starts(model.Samples);
+        int[] starts = Starts(model.HankelRows!.Table);
         AddedDisturbances? added = AddedDisturbances.Of(layout, model, starts.Length);
         Sizes = entries.Concat(known).ToDictionary(entry => entry, entry => window.SizeOf(model, entry, starts, added));
         Matrix<double> data = window.Read(model, entries, starts, added), knownData = window.Read(model, known, starts, added);
@@ -100,7 +100,7 @@ internal sealed class HankelMatrices
                 .GroupBy(part => part.Entry, (entry, parts) => (entry, parts.Sum(part => part.Factor)))]));
     }
 
-    private int[] Starts(Samples samples)
+    private int[] Starts(SignalTable samples)
     {
         if (samples.Rows < settings.Rows)
         {

@@ -64,7 +64,8 @@ internal sealed class Window
             }
 
             int row = starts[column] + Now + step + layout.Slots[slot].Shift;
-            double recorded = layout.Read(model.Samples, slot, row) ?? model.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
+            FittedRows rows = model.HankelRows!;
+            double recorded = layout.Read(rows.Table, slot, row) ?? rows.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
             return recorded + (added?.At(entries[i], column) ?? 0);
         });
     }

@@ -36,14 +36,9 @@ internal sealed class WindowRollout : Rollout
         (factor, choices, scales, norms) = (new(n, n), new Lanes[n], new double[n], new double[n]);
     }
 
-    /// <summary>Whether the problem has nothing that needs the stages, and the model's responses stay small enough.</summary>
+    /// <summary>Whether the model's responses stay small enough.</summary>
     public static bool Suits(Instance instance)
     {
-        if (instance.Layout.Structure is not { Holds.Count: 0, HiddenSignals: 0, Lqr: 0 })
-        {
-            return false;
-        }
-
         OpenLoop open = new(instance.Layout, instance.Values);
         double[] sizes = [.. Enumerable.Range(0, instance.Layout.Width).Select(slot => instance.Scales[slot])];
         sizes.AsSpan(instance.Layout.States, instance.Layout.Inputs).CopyTo(open.Inputs);

@@ -45,7 +45,7 @@ internal sealed class Iterate(Arena arena, NewtonSystem system, Units units, int
     /// <summary>By how much a row may miss its limit.</summary>
     public double Precision { get; set; }
 
-    /// <inheritdoc cref="IPlanSolver.IsCoarselyOptimal"/>
+    /// <summary>Whether a solve that did not converge is right in its large parts: only the small ones were lost beside them.</summary>
     public bool IsCoarselyOptimal { get; set; }
 
     /// <summary>Farkas: no x exists if G'z + A'y vanishes while h'z + b'y is negative. Elastic rows can take no part.</summary>

@@ -1,12 +1,12 @@
 namespace StochDsl.Runtime.Solvers.Shared;
 
-/// <summary>Finds a plan from the present <see cref="PlanStart"/>. The plan that was accepted last stays readable through later solves.</summary>
+/// <summary>
+/// Finds a plan from the present <see cref="PlanStart"/>. A step may solve any number of times, and the plan that was accepted last
+/// stays readable through the later solves.
+/// </summary>
 internal interface IPlanSolver
 {
-    /// <summary>Whether a solve that did not converge is right in its large parts: only the small ones were lost beside them.</summary>
-    bool IsCoarselyOptimal { get; }
-
-    SolveStatus Solve(Budget budget, Relaxation relaxation);
+    SolveResult Solve(in SolveRequest request, Budget budget);
 
     /// <summary>Makes the result of the newest solve the plan.</summary>
     void Accept();

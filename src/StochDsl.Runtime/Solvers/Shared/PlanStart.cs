@@ -14,9 +14,17 @@ internal sealed class PlanStart(Instance instance)
     private readonly Layout layout = instance.Layout;
     private readonly double[] origin = [.. new double[instance.Layout.Origins - 1], 1];
     private readonly Table<double> coefficients = new(instance.Layout.States, Pad(instance.Layout.InitialTerms));
+    private readonly double[] lastingCovariance = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
     private readonly double[] noVariances = new double[instance.Layout.Rows.Length];
+
+    /// <summary>The disturbances once a closed loop has learned something of their lasting part. Null where they have none.</summary>
+    private readonly Expansion? narrowed = instance.Layout.HasOnceSource ? new(instance.Layout, instance.Values, randomStart: false) : null;
+
+    private bool isDeclared;
     private bool isRandom;
-    private int version;
+    private bool isNarrowed;
+
+    public Instance Instance => instance;
 
     /// <summary>The estimate's mean followed by 1, so that whatever is affine in the mean is linear in this.</summary>
     public ReadOnlySpan<double> Origin => origin;
@@ -28,10 +36,12 @@ internal sealed class PlanStart(Instance instance)
     public Expansion Expansion { get; private set; } = instance.Expansion;
 
     /// <summary>Null without a filter.</summary>
-    public Outlook? Outlook { get; } = instance.Layout.IsFiltered ? new Outlook(instance.Layout, instance.Values, instance.Noise) : null;
+    public CovariancePrediction? Prediction { get; } = instance.Layout.IsFiltered ? new(instance.Layout, instance.Values, instance.Noise) : null;
 
     /// <summary>The part of each row's variance that no sensor will have shown. No term carries it.</summary>
-    public ReadOnlySpan<double> HiddenVariances => Outlook?.Variances ?? noVariances;
+    public ReadOnlySpan<double> HiddenVariances => Prediction?.Variances ?? noVariances;
+
+    public ReadOnlySpan<double> OutputBiases => origin.AsSpan(layout.States + layout.DisturbanceBiases, layout.OutputBiases);
 
     /// <summary>The terms that a step's input may depend on. An exact start has none of its own.</summary>
     [MethodImpl(Inline)]
@@ -39,13 +49,14 @@ internal sealed class PlanStart(Instance instance)
 
     /// <summary>With the estimated bias.</summary>
     [MethodImpl(Inline)]
-    public double DisturbanceMean(int step, int disturbance) =>
-        Expansion.Means[Expansion.RowOf(step, disturbance)] + (layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0)
-        + (step == 0 && layout.IsFiltered ? origin[layout.FirstPresent + disturbance] : 0);
+    public double DisturbanceMean(int step, int disturbance)
+    {
+        double bias = layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0;
+        double present = step == 0 && layout.IsFiltered ? origin[layout.FirstPresent + disturbance] : 0;
+        return Expansion.Means[Expansion.RowOf(step, disturbance)] + bias + present;
+    }
 
-    public ReadOnlySpan<double> OutputBiases => origin.AsSpan(layout.States + layout.DisturbanceBiases, layout.OutputBiases);
-
-    /// <returns>Whether more than the mean has changed.</returns>
+    /// <returns>Whether more than the mean has changed. <see cref="UpdateRandomness"/> must then follow.</returns>
     [MethodImpl(Inline)]
     public bool Load(in Estimate estimate)
     {
@@ -53,20 +64,56 @@ internal sealed class PlanStart(Instance instance)
         return (layout.InitialTerms > 0 || layout.HasOnceSource) && LoadCovariance(estimate);
     }
 
+    /// <summary>Follows a new covariance, or a change of the instance.</summary>
+    public void UpdateRandomness()
+    {
+        if (isNarrowed)
+        {
+            narrowed!.Update(instance.Model, lastingCovariance);
+        }
+
+        Expansion = isDeclared ? instance.DeclaredExpansion : isNarrowed ? narrowed! : instance.Expansion;
+        Prediction?.Update();
+    }
+
+    /// <summary>The same start on an instance of its own, which later changes do not reach.</summary>
+    public PlanStart Copy()
+    {
+        PlanStart copy = new(instance.Copy());
+        copy.Load(new Estimate(origin.AsSpan(..^1), isRandom ? coefficients : default)
+        {
+            IsDeclared = isDeclared,
+            Errors = Prediction?.Start,
+            LastingCovariance = isNarrowed ? lastingCovariance : default,
+        });
+        copy.UpdateRandomness();
+        return copy;
+    }
+
+    /// <summary>Copies values that may be absent, in which case the copy is zero.</summary>
+    /// <returns>Whether they differ from the last.</returns>
+    [MethodImpl(Inline)]
+    private static bool Take(ReadOnlySpan<double> values, Span<double> copy, ref bool isPresent)
+    {
+        if (isPresent ? Same(values, copy) : values.IsEmpty)
+        {
+            return false;
+        }
+
+        copy.Clear();
+        values.CopyTo(copy);
+        isPresent = !values.IsEmpty;
+        return true;
+    }
+
     [MethodImpl(Hot)]
     private bool LoadCovariance(in Estimate estimate)
     {
-        bool foreseen = Outlook?.Update(estimate.Errors) == true;
-        ReadOnlySpan<double> factor = estimate.CovarianceFactor.All;
-        Expansion expansion = estimate.IsDeclared ? instance.DeclaredExpansion : instance.Expansion;
-        if (expansion == Expansion && expansion.Version == version && (isRandom ? Same(factor, coefficients.All) : factor.IsEmpty))
-        {
-            return foreseen;
-        }
-
-        (Expansion, version, isRandom) = (expansion, expansion.Version, !factor.IsEmpty);
-        Array.Clear(coefficients.All);
-        factor.CopyTo(coefficients.All);
-        return true;
+        bool changed = estimate.IsDeclared != isDeclared;
+        isDeclared = estimate.IsDeclared;
+        changed |= Take(estimate.CovarianceFactor.All, coefficients.All, ref isRandom);
+        changed |= Take(estimate.LastingCovariance, lastingCovariance, ref isNarrowed);
+        changed |= Prediction?.StartFrom(estimate.Errors) ?? false;
+        return changed;
     }
 }

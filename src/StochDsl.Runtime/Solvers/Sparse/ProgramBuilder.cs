@@ -3,6 +3,7 @@ using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Solvers.Shared;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 
@@ -26,7 +27,7 @@ internal sealed class ProgramBuilder
         hankel = matrices is null ? null : new HankelEquations(instance, problem.Start, matrices, Variables, Writer);
         heads = new Operand[layout.Rows.Length];
         FirstInput = [.. Enumerable.Range(layout.States, layout.Inputs).Select(slot => Variables[StageVariables.Mean, 0, slot].Variable)];
-        Fill();
+        Fill(RowLimits.Declared(instance));
         Writer.Freeze();
     }
 
@@ -36,7 +37,7 @@ internal sealed class ProgramBuilder
 
     public int[] FirstInput { get; }
 
-    public void Fill()
+    public void Fill(RowLimits limits)
     {
         Writer.Begin();
         foreach ((int term, int step, int slot) in Variables.Each)
@@ -59,10 +60,10 @@ internal sealed class ProgramBuilder
             }
         }
 
-        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant + (problem.Start.Outlook?.Cost ?? 0);
+        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant + (problem.Start.Prediction?.Cost ?? 0);
         for (int r = 0; r < heads.Length; r++)
         {
-            WriteSides(r, layout.Rows[r]);
+            WriteSides(r, layout.Rows[r], limits[r]);
         }
 
         for (int r = 0; r < heads.Length; r++)
@@ -72,9 +73,9 @@ internal sealed class ProgramBuilder
     }
 
     /// <summary>Fills the program, and gives it up to the caller.</summary>
-    public ConeProgram Export()
+    public ConeProgram Export(RowLimits limits)
     {
-        Fill();
+        Fill(limits);
         return new ConeProgram(
             (Writer.Cost.Matrix, Writer.Cost.Right), (Writer.Equalities.Matrix, Writer.Equalities.Right), (Writer.Inequalities.Matrix, Writer.Inequalities.Right),
             Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators]);
@@ -118,21 +119,20 @@ internal sealed class ProgramBuilder
                 Writer.Equalities.Add(defined, 1);
                 for (int p = equalities.Starts[row]; p < equalities.Starts[row + 1]; p++)
                 {
-                    Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.EqualitiesAt(step)[p]);
+                    Writer.Equalities.Add(Variables[term, step, equalities.Indices[p]], -instance.Values.Dynamics.FactorsAt(step)[p]);
                 }
 
                 double bias = layout.OutputBiases > 0 ? problem.Start.OutputBiases[row] : 0;
-                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Constants[step, row] + bias : 0, new Turn(term, step, Phase.Equality));
+                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Dynamics.Constants[step, row] + bias : 0, new Turn(term, step, Phase.Equality));
             }
         }
     }
 
-    private void WriteSides(int r, in BoundRow row)
+    private void WriteSides(int r, in BoundRow row, in RowLimit bound)
     {
         double scale = instance.Scales.Of(row) is > 0 and double size ? size : 1;
         bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
         heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input), instance.Parts.OfRows[r]) : Operand.Known(0);
-        BoundValues bound = problem.Limits[r];
         for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)
         {
             if ((row.Info.Sides & (sign > 0 ? Sides.Upper : Sides.Lower)) == 0)
@@ -144,7 +144,7 @@ internal sealed class ProgramBuilder
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
             Operand excess = row.Info.Soft && withExcesses ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
-            Writer.Inequalities.Add(heads[r], kept * problem.Sigmas[r]);
+            Writer.Inequalities.Add(heads[r], kept * bound.Sigma);
             Writer.Inequalities.Add(excess, -kept);
             Writer.EndLinear(kept > 0 ? limit : 1, r);
             if (excess.IsVariable)

@@ -11,60 +11,107 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Sparse;
 
-/// <summary>Solves the whole cone program, with no shortcut.</summary>
+/// <summary>Solves the whole cone program, with no shortcut and no warm start.</summary>
 internal sealed class SparseSolver : IPlanSolver
 {
     // The views of the system and the solver live only as long as this does.
     private readonly Arena arena = new();
+    private readonly CondensedProblem problem;
     private readonly Instance instance;
-    private readonly PlanStart start;
-    private readonly Response response;
-    private readonly Trajectory trajectory;
     private readonly ProgramBuilder builder;
     private readonly ProgramWriter program;
     private readonly SparseSystem system;
     private readonly Iterate point;
     private readonly PrimalDualSolver solver;
     private readonly Units units;
+    private readonly RowMoments moments;
+    private readonly double[] inputScales;
 
-    /// <summary>The inputs' natural sizes, and the variables of the accepted plan.</summary>
-    private readonly double[] inputScales, plan;
+    /// <summary>The program's variables, of the newest solve and of the accepted one.</summary>
+    private readonly double[] newest, accepted;
 
     public SparseSolver(CondensedProblem problem, HankelMatrices? hankel)
     {
-        (instance, start, response, trajectory) = (problem.Instance, problem.Start, problem.Response, problem.Trajectory);
+        this.problem = problem;
+        instance = problem.Instance;
         builder = new ProgramBuilder(problem, hankel, withExcesses: false);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
-        (units, inputScales, plan) = (new Units(instance), new double[instance.Layout.Inputs], new double[program.Scales.Count]);
+        units = new Units(instance);
         point = new Iterate(arena, system, units, system.Unknowns);
         solver = new PrimalDualSolver(arena, system, point, units, system.Unknowns);
+        moments = new RowMoments(instance.Layout);
+        inputScales = new double[instance.Layout.Inputs];
+        newest = new double[program.Scales.Count];
+        accepted = new double[program.Scales.Count];
     }
 
-    public bool IsCoarselyOptimal => point.IsCoarselyOptimal;
-
-    public SolveStatus Solve(Budget budget, Relaxation relaxation)
+    public SolveResult Solve(in SolveRequest request, Budget budget)
     {
-        builder.Fill();
+        problem.Rooms.Test(request.Limits);
+        builder.Fill(request.Limits);
+        FindUnits();
+        SetPrices(request.Limits, request.Relaxation);
+        SolveStatus status = Run(request.Relaxation, budget);
+        for (int i = 0; i < newest.Length; i++)
+        {
+            newest[i] = point.X[i] * program.Scales[i] * units.Lengths[program.Parts[i]];
+        }
+
+        bool hasPlan = status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && point.IsCoarselyOptimal);
+        return hasPlan ? SolveResult.OfPlan(status, FindObjective(request.Limits), request.Cutoff) : new SolveResult(status);
+    }
+
+    public void Accept() => newest.CopyTo(accepted, 0);
+
+    public double PrecisionOf(int row) =>
+        point.Precision * instance.Scales.Of(instance.Layout.Rows[row]) * units.Lengths[instance.Parts.OfRows[row]];
+
+    public void ReadFirstInput(Span<double> input)
+    {
+        for (int i = 0; i < input.Length; i++)
+        {
+            input[i] = ValueOf(new Operand(builder.FirstInput[i]), accepted);
+        }
+    }
+
+    public void TraceMean() => TraceMean(accepted);
+
+    public void TraceTerms(int first) => TraceTerms(accepted, first);
+
+    private static double ValueOf(Operand operand, double[] plan) => (operand.IsVariable ? plan[operand.Variable] : 0) + operand.Constant;
+
+    private void FindUnits()
+    {
         for (int i = 0; i < inputScales.Length; i++)
         {
             inputScales[i] = instance.Scales[instance.Layout.States + i];
         }
 
         system.Measure(units.Begin(inputScales), builder.Variables.Each.Count);
-        units.NoteLightestWeights(response.Flattest);
+        units.NoteLightestWeights(problem.Response.Flattest);
         units.Settle();
         system.Equilibrate(units);
+    }
+
+    private void SetPrices(RowLimits limits, Relaxation relaxation)
+    {
         for (int side = 0; side < program.Sides.Count; side++)
         {
-            if (program.Sides[side] is >= 0 and int r && !response.LeftOut[r])
+            if (program.Sides[side] is >= 0 and int r && !problem.Response.LeftOut[r])
             {
-                (BoundRow row, int part) = (instance.Layout.Rows[r], instance.Parts.OfRows[r]);
-                double price = row.Info.Soft ? instance.Values.Of(row).Price * units.Lengths[part] / units.Costs[part] : relaxation.PriceOf(row) / response.BreachUnits[row.Bound];
+                BoundRow row = instance.Layout.Rows[r];
+                int part = instance.Parts.OfRows[r];
+                double price = limits[r].IsPriced
+                    ? limits[r].Price * units.Lengths[part] / units.Costs[part]
+                    : relaxation.PriceOf(row) / problem.Response.BreachUnits[row.Bound];
                 system.Cones.Linear.SetPrice(side, price / system.RowScale(side));
             }
         }
+    }
 
+    private SolveStatus Run(Relaxation relaxation, Budget budget)
+    {
         point.Reset();
         point.IsCoarselyOptimal = false;
         if (!units.AreUsable)
@@ -77,50 +124,56 @@ internal sealed class SparseSolver : IPlanSolver
         return solver.Run(budget);
     }
 
-    public void Accept()
+    private double FindObjective(RowLimits limits)
     {
-        for (int i = 0; i < plan.Length; i++)
+        TraceMean(newest);
+        moments.TakeMean(problem.Trajectory, problem.Start);
+        for (int first = 0; first < instance.Layout.Terms; first += Width)
         {
-            plan[i] = point.X[i] * program.Scales[i] * units.Lengths[program.Parts[i]];
+            TraceTerms(newest, first);
+            moments.AddTerms(problem.Trajectory);
         }
-    }
 
-    public double PrecisionOf(int row) => point.Precision * instance.Scales.Of(instance.Layout.Rows[row]) * units.Lengths[instance.Parts.OfRows[row]];
-
-    public void ReadFirstInput(Span<double> input)
-    {
-        for (int i = 0; i < input.Length; i++)
+        double objective = moments.Cost;
+        for (int r = 0; r < limits.Rows.Length; r++)
         {
-            input[i] = ValueOf(new Operand(builder.FirstInput[i]));
+            if (limits[r].IsPriced && !problem.Response.LeftOut[r])
+            {
+                objective += limits[r].Price * limits[r].Breach(moments.Mean(r), limits[r].Sigma * moments.Std(r));
+            }
         }
+
+        return objective;
     }
 
     /// <summary>The penalties of all terms count to the mean.</summary>
-    public void TraceMean()
+    private void TraceMean(double[] plan)
     {
-        Trace(StageVariables.Mean, 1, Unit(0));
-        trajectory.LoadBiases(start.Origin);
+        Trajectory trajectory = problem.Trajectory;
+        Trace(plan, StageVariables.Mean, 1, Unit(0));
+        trajectory.LoadBiases(problem.Start.Origin);
         trajectory.Penalty = program.PenaltyConstant;
         for (int i = builder.Variables.Each.Count; i < plan.Length; i++)
         {
-            trajectory.Penalty += ((program.Penalties[i].Square * Math.Abs(plan[i])) + program.Penalties[i].Size) * Math.Abs(plan[i]);
+            double size = Math.Abs(plan[i]);
+            trajectory.Penalty += ((program.Penalties[i].Square * size) + program.Penalties[i].Size) * size;
         }
     }
 
-    public void TraceTerms(int first) => Trace(first, Math.Min(Width, instance.Layout.Terms - first), default);
+    private void TraceTerms(double[] plan, int first) => Trace(plan, first, Math.Min(Width, instance.Layout.Terms - first), default);
 
-    private double ValueOf(Operand operand) => (operand.IsVariable ? plan[operand.Variable] : 0) + operand.Constant;
-
-    private void Trace(int firstTerm, int terms, Lanes one)
+    private void Trace(double[] plan, int firstTerm, int terms, Lanes one)
     {
+        Trajectory trajectory = problem.Trajectory;
         trajectory.Begin(builder.Variables.BirthOf(firstTerm), one);
         for (int k = trajectory.First; k <= instance.Layout.Horizon; k++)
         {
+            Span<double> stage = MemoryMarshal.Cast<Lanes, double>(trajectory.Stages[k]);
             for (int slot = 0; slot < instance.Layout.Width; slot++)
             {
                 for (int lane = 0; lane < terms; lane++)
                 {
-                    MemoryMarshal.Cast<Lanes, double>(trajectory.Stages[k])[(slot * Width) + lane] = ValueOf(builder.Variables[firstTerm + lane, k, slot]);
+                    stage[(slot * Width) + lane] = ValueOf(builder.Variables[firstTerm + lane, k, slot], plan);
                 }
             }
         }

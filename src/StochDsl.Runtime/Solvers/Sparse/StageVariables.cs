@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
@@ -59,7 +60,7 @@ internal sealed class StageVariables
             double added = 0;
             for (slot = Unheld(step, slot); slot < layout.States; slot = Unheld(--step, layout.NextState[slot]))
             {
-                added += term == Mean ? 0 : start.Outlook?.OnState(term, step, slot) ?? 0;
+                added += term == Mean ? 0 : start.Prediction?.OnState(term, step, slot) ?? 0;
                 if (step == 0)
                 {
                     return Operand.Known(term == Mean ? start.Origin[slot] : term < layout.InitialTerms ? added + start.Coefficients[slot, term] : added);
@@ -69,7 +70,7 @@ internal sealed class StageVariables
             int disturbance = slot - layout.FirstDisturbance;
             return disturbance < 0 || disturbance >= layout.Disturbances || step == layout.Horizon ? new Operand(IndexOf(term, step, slot), added)
                 : term == Mean ? Operand.Known(start.DisturbanceMean(step, disturbance))
-                : Operand.Known(added + (start.Outlook?.OnDisturbance(term, step, disturbance) ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
+                : Operand.Known(added + (start.Prediction?.OnDisturbance(term, step, disturbance) ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
         }
     }
 

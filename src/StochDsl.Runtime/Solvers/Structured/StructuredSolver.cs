@@ -56,42 +56,41 @@ internal sealed class StructuredSolver : IPlanSolver
         allRows = layout.Terms == 0 && layout.Rows.Length <= MultiplierMethod.MostRows ? new bool[layout.Rows.Length] : null;
     }
 
-    public bool IsCoarselyOptimal => moved && point.IsCoarselyOptimal;
-
-    [MethodImpl(Inline)]
-    public void Forget()
-    {
-        selection.Forget();
-        multiplierMethod.Forget();
-    }
-
     [MethodImpl(Hot)]
-    public SolveStatus Solve(Budget budget, Relaxation relaxation)
+    public SolveResult Solve(in SolveRequest request, Budget budget)
     {
+        problem.Rooms.Test(request.Limits);
         moved = false;
-        if (problem.BaseIsFeasible && problem.Response.HasFreePlan)
+        if (request.WarmStart == WarmStart.Cold || problem.Rooms.FreePlanFits)
         {
-            Forget();
-            return SolveStatus.Optimal;
+            selection.Forget();
+            multiplierMethod.Forget();
+        }
+
+        if (problem.Rooms.FreePlanFits)
+        {
+            return SolveResult.OfPlan(SolveStatus.Optimal, objective: 0, request.Cutoff);
         }
 
         sizing.FindUnits();
-        if (!(moved = units.AreUsable))
+        if (!units.AreUsable)
         {
-            return SolveStatus.NotConverged;
+            return new SolveResult(SolveStatus.NotConverged);
         }
 
+        moved = true;
         if (allRows is not null)
         {
             // Whether a contradiction is real shows when the bounds are given prices, so the interior-point method is spared.
-            SolveStatus status = SolveOnAllRows(allRows, budget, relaxation);
-            if (status != SolveStatus.NotConverged || point.IsCoarselyOptimal || (multiplierMethod.MetContradiction && relaxation == default))
+            SolveResult result = ResultOf(SolveOnAllRows(allRows, budget, request.Relaxation), request.Cutoff);
+            bool awaitsPrices = multiplierMethod.MetContradiction && request.Relaxation == default;
+            if (result.Status != SolveStatus.NotConverged || result.HasPlan || awaitsPrices)
             {
-                return status;
+                return result;
             }
         }
 
-        return Search(budget, relaxation, onMultipliers: allRows is null && relaxation == default);
+        return Search(request, budget);
     }
 
     [MethodImpl(Hot)]
@@ -135,46 +134,77 @@ internal sealed class StructuredSolver : IPlanSolver
         return multiplierMethod.Run(budget);
     }
 
+    /// <summary>An optimum on some of the rows is a lower bound for all of them, so a cutoff can end the search early.</summary>
     [MethodImpl(Hot)]
-    private SolveStatus Search(Budget budget, Relaxation relaxation, bool onMultipliers)
+    private SolveResult Search(in SolveRequest request, Budget budget)
     {
         loadedVersion = 0;
-        selection.Begin(widen: relaxation != default);
+        selection.Begin(widen: request.WarmStart == WarmStart.FromSameStart);
+        bool onMultipliers = allRows is null && request.Relaxation == default;
         while (true)
         {
-            set.Load(selection.Chosen, relaxation);
+            set.Load(selection.Chosen, request.Relaxation);
             set.LoadCones();
             system.Prepare();
-            SolveStatus status = SolveStatus.NotConverged;
-            if (onMultipliers && set.Size.Rows <= MultiplierMethod.MostRows)
+            SolveStatus? status = onMultipliers ? TryMultipliers(budget) : null;
+            onMultipliers = status is not null;
+            status ??= TryInteriorPoint(request.Relaxation, budget);
+            if (status is null)
             {
-                multiplierMethod.Prepare();
-                status = multiplierMethod.Run(budget);
+                continue;
             }
 
-            if (!(onMultipliers = status != SolveStatus.NotConverged))
-            {
-                StartInteriorPoint(Math.Max(1, relaxation.Price));
-                status = selection.IsComplete ? SolveStatus.Optimal : interiorPoint.Run(budget, Rough);
-                if (status == SolveStatus.Optimal && selection.Widen(point.X, Rough))
-                {
-                    continue;
-                }
-
-                status = status == SolveStatus.Optimal ? interiorPoint.Run(budget) : status;
-            }
-
-            bool found = status == SolveStatus.Optimal || (status == SolveStatus.NotConverged && point.IsCoarselyOptimal);
-            if (!found && status is SolveStatus.Unbounded or SolveStatus.NotConverged && !selection.IsComplete)
+            SolveResult result = ResultOf(status.Value, request.Cutoff);
+            if (!result.HasPlan && status is SolveStatus.Unbounded or SolveStatus.NotConverged && !selection.IsComplete)
             {
                 selection.ChooseAll();
             }
-            else if (!found || !selection.Widen(point.X, units.Aim().Move))
+            else if (!result.HasPlan || !selection.Widen(point.X, units.Aim().Move))
             {
                 Remember(onMultipliers);
-                return status;
+                return result;
             }
         }
+    }
+
+    /// <returns>Null where the method does not suit the working set, or fails on it.</returns>
+    [MethodImpl(Inline)]
+    private SolveStatus? TryMultipliers(Budget budget)
+    {
+        if (set.Size.Rows > MultiplierMethod.MostRows)
+        {
+            return null;
+        }
+
+        multiplierMethod.Prepare();
+        SolveStatus status = multiplierMethod.Run(budget);
+        return status == SolveStatus.NotConverged ? null : status;
+    }
+
+    /// <returns>Null where a rough plan has shown rows that were missing. They have then been chosen.</returns>
+    [MethodImpl(Inline)]
+    private SolveStatus? TryInteriorPoint(Relaxation relaxation, Budget budget)
+    {
+        StartInteriorPoint(Math.Max(1, relaxation.Price));
+        SolveStatus rough = selection.IsComplete ? SolveStatus.Optimal : interiorPoint.Run(budget, Rough);
+        if (rough != SolveStatus.Optimal)
+        {
+            return rough;
+        }
+
+        return selection.Widen(point.X, Rough) ? null : interiorPoint.Run(budget);
+    }
+
+    [MethodImpl(Inline)]
+    private SolveResult ResultOf(SolveStatus status, double cutoff)
+    {
+        if (status != SolveStatus.Optimal && !(status == SolveStatus.NotConverged && point.IsCoarselyOptimal))
+        {
+            return new SolveResult(status);
+        }
+
+        double prices = problem.Rooms.HasPrices ? selection.PricePaid(point.X) : 0;
+        return SolveResult.OfPlan(status, set.CostAt(point.X) + prices, cutoff);
     }
 
     [MethodImpl(Hot)]

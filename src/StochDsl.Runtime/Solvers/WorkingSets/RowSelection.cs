@@ -40,7 +40,7 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
     [MethodImpl(Hot)]
     public void Begin(bool widen)
     {
-        ReadOnlySpan<double> above = problem.RoomAbove, below = problem.RoomBelow;
+        ReadOnlySpan<double> above = problem.Rooms.Above, below = problem.Rooms.Below;
         for (int r = 0; r < rows.Length; r++)
         {
             excess[r] = -Min(above[r], below[r]) / units.Lengths[instance.Parts.OfRows[r]];
@@ -94,6 +94,23 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
         return broken;
     }
 
+    /// <summary>What the plan at x pays for the priced rows of the working set that it breaks.</summary>
+    [MethodImpl(Hot)]
+    public double PricePaid(Vec x)
+    {
+        double sum = 0;
+        for (int place = 0; place < set.EndRow; place++)
+        {
+            if (set.Source(place) is >= 0 and int r && problem.Rooms.Limits[r] is { IsPriced: true } limit)
+            {
+                (double mean, double margin) = ValueAt(r, x);
+                sum += limit.Price * limit.Breach(mean, margin);
+            }
+        }
+
+        return sum;
+    }
+
     /// <summary>Starts a new guess for the next solve.</summary>
     [MethodImpl(Inline)]
     public void BeginGuess()
@@ -120,9 +137,6 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
     }
 
     [MethodImpl(Inline)]
-    private static double Excess(in BoundValues bound, double mean, double margin) => Math.Max(mean - bound.Upper, bound.Lower - mean) + margin;
-
-    [MethodImpl(Inline)]
     private void NoteCompleteness()
     {
         IsComplete = true;
@@ -132,16 +146,26 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
         }
     }
 
-    /// <summary>By how many units the plan at x breaks a row g: its mean moves by g'v, and its tail by g'V.</summary>
-    [MethodImpl(Hot)]
+    /// <summary>By how many units the plan at x breaks a row.</summary>
+    [MethodImpl(Inline)]
     private double ExcessAt(int r, Vec x)
     {
+        ref readonly RowLimit limit = ref problem.Rooms.Limits[r];
+        (double mean, double margin) = ValueAt(r, x);
+        return (Math.Max(mean - limit.Upper, limit.Lower - mean) + margin) / set.UnitOf(r);
+    }
+
+    /// <summary>A row g under the plan at x: its mean moves by g'v, and its tail by g'V.</summary>
+    [MethodImpl(Hot)]
+    private (double Mean, double Margin) ValueAt(int r, Vec x)
+    {
+        double sigma = problem.Rooms.Limits[r].Sigma;
         Response response = problem.Response;
         int first = Math.Max(response.FirstVariables[r] - set.Skipped, 0), count = set.VariableCount - first;
         Vec g = response.G[r].From(set.Skipped);
         double scale = set.UnitOf(r), variance = problem.Base.Stds[r] * problem.Base.Stds[r];
         double mean = problem.Base.Means[r] + (scale * Dot(g.From(first).AsSpan(count), x.From(first).AsSpan(count)));
-        if (problem.Sigmas[r] > 0 && count > 0 && set.TermsOfVariable[first] > 0)
+        if (sigma > 0 && count > 0 && set.TermsOfVariable[first] > 0)
         {
             int moved = Pad(set.TermsOfVariable[first]);
             Vec baseTail = problem.Base.Tails[r], rest = baseTail.From(moved);
@@ -150,6 +174,6 @@ internal sealed class RowSelection(Arena arena, CondensedProblem problem, Workin
             variance = Dot(tail, tail, moved) + Dot(rest, rest, rows[r].Terms - moved) + problem.Start.HiddenVariances[r];
         }
 
-        return Excess(problem.Limits[r], mean, problem.Sigmas[r] * Math.Sqrt(variance)) / scale;
+        return (mean, sigma * Math.Sqrt(variance));
     }
 }

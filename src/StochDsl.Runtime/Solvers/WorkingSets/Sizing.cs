@@ -18,14 +18,14 @@ internal sealed class Sizing(CondensedProblem problem, Units units)
     private const double MarginShare = 1e-2;
 
     private readonly Instance instance = problem.Instance;
-    private readonly bool isSimple = problem.Instance.Layout.Rows.All(row => !row.Info.Soft && (row.Terms == 0 || row.Info.Margin == Margin.None));
+    private readonly bool hasMargins = problem.Instance.Layout.Rows.Any(row => row.Terms > 0 && row.Info.Margin != Margin.None);
 
     [MethodImpl(Hot)]
     public void FindUnits()
     {
-        problem.FindRooms();
+        problem.Rooms.Measure();
         Span<PartSizes> parts = units.Begin(problem.Response.InputNorms);
-        if (isSimple && parts.Length == 1 && problem.Response.HasFreePlan)
+        if (!hasMargins && !problem.Rooms.HasPrices && parts.Length == 1 && problem.Response.HasFreePlan)
         {
             parts[0].Demanded = LargestBreach();
         }
@@ -53,7 +53,8 @@ internal sealed class Sizing(CondensedProblem problem, Units units)
     [MethodImpl(Inline)]
     private double LargestBreach()
     {
-        ReadOnlySpan<Lanes> above = MemoryMarshal.Cast<double, Lanes>(problem.RoomAbove), below = MemoryMarshal.Cast<double, Lanes>(problem.RoomBelow);
+        ReadOnlySpan<Lanes> above = MemoryMarshal.Cast<double, Lanes>(problem.Rooms.Above);
+        ReadOnlySpan<Lanes> below = MemoryMarshal.Cast<double, Lanes>(problem.Rooms.Below);
         Lanes most = default;
         for (int i = 0; i < above.Length; i++)
         {
@@ -66,17 +67,17 @@ internal sealed class Sizing(CondensedProblem problem, Units units)
     [MethodImpl(Hot)]
     private void MeasureRows(Span<PartSizes> parts)
     {
-        ReadOnlySpan<BoundRow> rows = instance.Layout.Rows.AsSpan();
-        ReadOnlySpan<double> above = problem.RoomAbove, below = problem.RoomBelow, norms = problem.Response.Norms;
+        ReadOnlySpan<RowLimit> rows = problem.Rooms.Limits.Rows;
+        ReadOnlySpan<double> above = problem.Rooms.Above, below = problem.Rooms.Below, norms = problem.Response.Norms;
         for (int r = 0; r < rows.Length; r++)
         {
             double excess = -Min(above[r], below[r]), far = Max(above[r], below[r]);
             if (excess > double.NegativeInfinity)
             {
                 // A soft row moves the plan no further than its price pays for.
-                double move = rows[r].Info.Soft && problem.Response.HasFreePlan ? Min(excess, problem.Limits[r].Price * norms[r]) : excess;
+                double move = rows[r].IsPriced && problem.Response.HasFreePlan ? Min(excess, rows[r].Price * norms[r]) : excess;
                 ref PartSizes part = ref parts[instance.Parts.OfRows[r]];
-                part.Demanded = Max(Max(move, (MarginShare * problem.Sigmas[r] * problem.Base.Stds[r] / norms[r]) - Math.Abs(excess)), part.Demanded);
+                part.Demanded = Max(Max(move, (MarginShare * rows[r].Sigma * problem.Base.Stds[r] / norms[r]) - Math.Abs(excess)), part.Demanded);
                 part.Farthest = Max(far < double.PositiveInfinity ? far : Math.Abs(excess), part.Farthest);
             }
         }

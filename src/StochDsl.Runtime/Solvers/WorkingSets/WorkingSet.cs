@@ -3,6 +3,8 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Lookup;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.Shared;
@@ -26,7 +28,6 @@ internal sealed class WorkingSet
     private readonly Units units;
     private readonly Vec g, gTransposed, hessian;
     private readonly int[] sources;
-    private readonly bool hasSoftRows;
     private bool hasPrices = true;
 
     public WorkingSet(Arena arena, CondensedProblem problem, Units units)
@@ -38,7 +39,6 @@ internal sealed class WorkingSet
         Cones = new ConeProduct(arena, 2 * rows, cones, (2 * rows) + cones + (cones * terms));
         (sources, FirstVariables, TermsOfCone, TermsOfVariable, FirstSides) = (new int[rows], new int[rows], new int[rows], new int[n], new int[rows + 1]);
         (Signs, Sigmas, Rooms, Prices) = (arena.Vector(2 * rows), arena.Vector(rows), arena.Vector(2 * rows), arena.Vector(rows));
-        hasSoftRows = layout.Rows.Any(row => row.Info.Soft);
         (g, gTransposed, hessian) = (arena.Vector((long)rows * n), arena.Vector((long)rows * n), arena.Vector((long)n * n));
         (Gradient, Limits) = (arena.Vector(Most.Unknowns), arena.Vector(Cones.Capacity));
     }
@@ -137,7 +137,7 @@ internal sealed class WorkingSet
         Rooms.AsSpan(2 * Size.Rows).Fill(double.PositiveInfinity);
         for (int i = 0; i < Size.Rows; i++)
         {
-            Sigmas[i] = i < ConeCount ? problem.Sigmas[sources[i]] : 0;
+            Sigmas[i] = i < ConeCount ? problem.Rooms.Limits[sources[i]].Sigma : 0;
             if (sources[i] >= 0)
             {
                 LoadResponse(i);
@@ -198,18 +198,47 @@ internal sealed class WorkingSet
     [MethodImpl(Inline)]
     public double UnitOf(int row) => problem.Response.Norms[row] * units.Lengths[instance.Parts.OfRows[row]];
 
+    /// <summary>By how much the cost at x exceeds the base plan's, in the problem's own units.</summary>
+    [MethodImpl(Hot)]
+    public double CostAt(Vec x)
+    {
+        Mat p = Hessian, terms = Size.TermsOf(x), termGradients = Size.TermsOf(Gradient);
+        ReadOnlySpan<int> parts = instance.Parts.OfVariables[Skipped..];
+        double sum = 0;
+        for (int i = 0; i < parts.Length; i++)
+        {
+            double cost = 0;
+            for (int j = HasFreePlan ? i : 0; j <= i; j++)
+            {
+                int shared = Math.Min(TermsOfVariable[i], TermsOfVariable[j]);
+                double product = (x[i] * x[j]) + (shared > 0 ? Dot(terms[i].AsSpan(shared), terms[j].AsSpan(shared)) : 0);
+                cost += (i == j ? 0.5 : 1) * p[i, j] * product;
+            }
+
+            if (!HasFreePlan)
+            {
+                int own = TermsOfVariable[i];
+                cost += (Gradient[i] * x[i]) + (own > 0 ? Dot(termGradients[i].AsSpan(own), terms[i].AsSpan(own)) : 0);
+            }
+
+            sum += units.Costs[parts[i]] * cost;
+        }
+
+        return sum;
+    }
+
     [MethodImpl(Hot)]
     private void Arrange(ReadOnlySpan<bool> chosen)
     {
         int count = 0, first = layout.Variables, terms = 0;
         ReadOnlySpan<int> from = problem.Response.FirstVariables;
-        ReadOnlySpan<double> sigmas = problem.Sigmas;
+        ReadOnlySpan<RowLimit> limits = problem.Rooms.Limits.Rows;
         for (int plain = 0; plain < 2; plain++)
         {
             int earliest = layout.Variables;
             for (int r = 0; r < chosen.Length; r++)
             {
-                int reach = chosen[r] && sigmas[r] > 0 ? problem.TermsInReach(r) : 0;
+                int reach = chosen[r] && limits[r].Sigma > 0 ? problem.TermsInReach(r) : 0;
                 if (chosen[r] && (reach == 0) == (plain == 1))
                 {
                     (earliest, terms) = (Math.Min(earliest, from[r]), Math.Max(terms, reach));
@@ -254,7 +283,7 @@ internal sealed class WorkingSet
     [MethodImpl(Hot)]
     private void LoadRooms(Relaxation relaxation)
     {
-        ReadOnlySpan<double> above = problem.RoomAbove, below = problem.RoomBelow, lengths = units.Lengths;
+        ReadOnlySpan<double> above = problem.Rooms.Above, below = problem.Rooms.Below, lengths = units.Lengths;
         ReadOnlySpan<int> parts = instance.Parts.OfRows, places = sources.AsSpan(0, EndRow);
         (Vec uppers, Vec lowers, int part, double scale) = (Rooms, Rooms.From(Size.Rows), 0, 1 / lengths[0]);
         for (int i = 0; i < places.Length; i++)
@@ -264,12 +293,12 @@ internal sealed class WorkingSet
                 (part, scale) = parts[r] == part ? (part, scale) : (parts[r], 1 / lengths[parts[r]]);
 
                 // A cone's margin is not the base plan's, but follows its head.
-                double margin = i < ConeCount ? problem.Sigmas[r] * problem.Base.Stds[r] / problem.Response.Norms[r] : 0;
+                double margin = i < ConeCount ? Sigmas[i] * problem.Base.Stds[r] / problem.Response.Norms[r] : 0;
                 (uppers[i], lowers[i]) = ((above[r] + margin) * scale, (below[r] + margin) * scale);
             }
         }
 
-        if (hasPrices || relaxation.Price > 0)
+        if (hasPrices || problem.Rooms.HasPrices || relaxation.Price > 0)
         {
             LoadPrices(relaxation);
         }
@@ -278,15 +307,16 @@ internal sealed class WorkingSet
     [MethodImpl(Hot)]
     private void LoadPrices(Relaxation relaxation)
     {
-        hasPrices = hasSoftRows || relaxation.Price > 0;
+        hasPrices = problem.Rooms.HasPrices || relaxation.Price > 0;
         Prices.AsSpan(Size.Rows).Fill(double.PositiveInfinity);
         for (int i = 0; hasPrices && i < EndRow; i++)
         {
             if (sources[i] is >= 0 and int r)
             {
                 ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-                Prices[i] = row.Info.Soft
-                    ? problem.Limits[r].Price * UnitOf(r) / units.Costs[instance.Parts.OfRows[r]]
+                ref readonly RowLimit limit = ref problem.Rooms.Limits[r];
+                Prices[i] = limit.IsPriced
+                    ? limit.Price * UnitOf(r) / units.Costs[instance.Parts.OfRows[r]]
                     : relaxation.PriceOf(row) * problem.Response.Norms[r] / problem.Response.BreachUnits[row.Bound];
             }
         }

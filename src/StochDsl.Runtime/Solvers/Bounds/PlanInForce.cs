@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Bounds;
+
+/// <summary>The mean inputs of the last plan, and where they would take the rows from a new start.</summary>
+internal sealed class PlanInForce(Instance instance)
+{
+    private readonly Layout layout = instance.Layout;
+    private readonly OpenLoop open = new(instance.Layout, instance.Values);
+
+    /// <summary>Only their changes from step 0 count, so zeros stand for holding the input.</summary>
+    private readonly Table<double> inputs = new(instance.Layout.Horizon, instance.Layout.Inputs);
+
+    private readonly double[] coasting = [.. instance.Layout.Rows.Select(_ => double.NaN)];
+    private bool holds = true;
+
+    /// <summary>For each row that <see cref="Coast"/> has reached, its mean if the plan goes on.</summary>
+    public ReadOnlySpan<double> Coasting => coasting;
+
+    [MethodImpl(Inline)]
+    public void Forget()
+    {
+        if (!holds)
+        {
+            Array.Clear(inputs.All);
+            holds = true;
+        }
+    }
+
+    public void Save(SavedValues saved) => saved.Add("plan.inputs", inputs.All);
+
+    public void Restore(SavedValues saved)
+    {
+        saved["plan.inputs"].CopyTo(inputs.All);
+        holds = false;
+    }
+
+    [MethodImpl(Hot)]
+    public void Remember(Trajectory mean)
+    {
+        holds = false;
+        for (int k = 0; k < layout.Horizon; k++)
+        {
+            for (int i = 0; i < layout.Inputs; i++)
+            {
+                inputs[k, i] = mean.Stages[k, layout.States + i][0];
+            }
+        }
+    }
+
+    /// <summary>Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much.</summary>
+    [MethodImpl(Hot)]
+    public void Coast(PlanStart start, ReadOnlySpan<double> applied, int lastStep)
+    {
+        start.Origin[..layout.States].CopyTo(open.Stage);
+        for (int k = 0; k <= lastStep; k++)
+        {
+            int later = Math.Min(k + 1, layout.Horizon - 1);
+            for (int i = 0; i < applied.Length; i++)
+            {
+                open.Inputs[i] = applied[i] + inputs[later, i] - inputs[0, i];
+            }
+
+            for (int i = 0; i < layout.Disturbances && k < layout.Horizon; i++)
+            {
+                open.Stage[layout.FirstDisturbance + i] = start.DisturbanceMean(k, i);
+            }
+
+            open.Define(k, instance.Values.Dynamics.Constants[k], start.OutputBiases);
+            for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
+            {
+                coasting[r] = instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);
+            }
+
+            open.Advance();
+        }
+    }
+}

@@ -6,7 +6,8 @@ namespace StochDsl.Benchmarks.Loop;
 /// <summary>What a filter, and a model that changes at every step, add to the step of a cart that follows a moving target.</summary>
 internal static class ModelSteps
 {
-    private const int Steps = 20_000;
+    /// <summary>The fastest of many short runs counts, since whatever else the machine does can only slow one down.</summary>
+    private const int Runs = 100, Steps = 1000;
 
     private const string Cart = """
         problem Cart
@@ -40,7 +41,7 @@ internal static class ModelSteps
         })
         {
             Controller controller = Controllers.Compile(Controllers.Parse(Cart + more))(null);
-            (double seconds, long bytes) = Enumerable.Range(0, 5).Select(_ => Run(controller, period, varies)).Order().ElementAt(2);
+            (double seconds, long bytes) = Enumerable.Range(0, Runs).Select(_ => Run(controller, period, varies)).Min();
             Console.WriteLine($"| {name} | {seconds * 1e6:F1} | {seconds / (plain ??= seconds):F1} | {bytes} |");
         }
     }

@@ -81,7 +81,7 @@ internal sealed class ControlLoop
     {
         Plan.Expire();
         Planner.Budget.Start();
-        Publish();
+        PublishAfresh();
         Plan.Renew(Planner.Plan(Instance.DeclaredEstimate, Instance.Initial.HeldInput, Margins.Starts).Status);
 
         // The whole plan is what such a call is for, so its time includes reading it out.
@@ -98,7 +98,7 @@ internal sealed class ControlLoop
     /// <summary>Takes up new params between two steps.</summary>
     public void TakeUpParams()
     {
-        Publish();
+        PublishAfresh();
         Planner.CatchUp();
     }
 
@@ -108,7 +108,7 @@ internal sealed class ControlLoop
     public void Adopt(LearnedModel? model, HankelForm? hankel)
     {
         Params.Adopt(model);
-        Publish();
+        PublishAfresh();
         if (hankel is not null)
         {
             Planner.Adopt(hankel);
@@ -131,7 +131,7 @@ internal sealed class ControlLoop
         }
         else
         {
-            Publish();
+            PublishAfresh();
             Estimator.Observe(measured);
         }
 
@@ -149,6 +149,12 @@ internal sealed class ControlLoop
         }
 
         actuators.Enforce(estimate.Mean, input);
+    }
+
+    private void PublishAfresh()
+    {
+        Params.StartAfresh();
+        Publish();
     }
 
     /// <summary>The only way in which the instance changes. A plan that can still be read is first detached from it.</summary>

@@ -13,6 +13,9 @@ internal enum Change { None, Offsets, Randomness, Matrices }
 /// <summary>The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it, and all others only read it.</summary>
 internal sealed class Instance
 {
+    /// <summary>A natural size is a matter of orders of magnitude, so it serves until a factor of the dynamics has changed by this ratio.</summary>
+    private const double MostDrift = 2;
+
     private readonly double[] sigmas, ranges;
     private readonly DriftTuning? tuning;
     private bool isLoaded;
@@ -62,7 +65,8 @@ internal sealed class Instance
     public ReadOnlySpan<double> Sigmas => sigmas;
 
     /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
-    public Change Load(StageValues values, LearnedModel? model)
+    /// <param name="afresh">Keeps nothing that was found for other numbers, so that the result depends on these alone, to the bit.</param>
+    public Change Load(StageValues values, LearnedModel? model, bool afresh = true)
     {
         bool newModel = !isLoaded || !ReferenceEquals(model, Model);
         bool newWeights = newModel || !values.SameWeights(Values);
@@ -79,7 +83,8 @@ internal sealed class Instance
             Parts.Update();
         }
 
-        if (newWeights || (newFactors && Scales.AreOutOfDate()))
+        bool newScales = newWeights || ((afresh || newFactors) && Scales.HaveDrifted(afresh ? 1 : MostDrift));
+        if (newScales)
         {
             Scales.Update();
         }
@@ -89,7 +94,7 @@ internal sealed class Instance
             UpdateRandomness();
         }
 
-        if (newWeights || newFactors || newRandomness)
+        if (newScales || newFactors || newRandomness)
         {
             Noise.FollowDynamics(Scales, model);
             tuning?.Update();
@@ -101,7 +106,7 @@ internal sealed class Instance
         }
 
         Initial.Update(model);
-        return newWeights || newFactors || newTerminal ? Change.Matrices : newRandomness ? Change.Randomness : Change.Offsets;
+        return newScales || newFactors || newTerminal ? Change.Matrices : newRandomness ? Change.Randomness : Change.Offsets;
     }
 
     /// <summary>An instance of its own with the same numbers.</summary>

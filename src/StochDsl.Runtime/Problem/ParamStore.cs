@@ -24,6 +24,7 @@ internal sealed class ParamStore(Instance instance)
     private LearnedModel? model;
     private double[] coefficients = [];
     private bool pending;
+    private bool isAfresh;
 
     /// <summary>Odd while the values are being replaced.</summary>
     private int edition;
@@ -156,12 +157,28 @@ internal sealed class ParamStore(Instance instance)
         Try();
     }
 
+    /// <summary>Has the next <see cref="Publish"/> do without what was found for earlier values, so that a run does not depend on the one before it.</summary>
+    public void StartAfresh()
+    {
+        if (lqr is { IsWarmStarted: true })
+        {
+            lqr.Forget();
+            Fill(values);
+            pending = true;
+        }
+
+        pending |= instance.Scales.HaveDrifted(ratio: 1);
+        isAfresh = pending;
+    }
+
     /// <summary>Hands the newest values to the instance, and says what that changes.</summary>
     public Change Publish()
     {
         values.CopyTo(published, 0);
+        Change change = instance.Load(scratch, model, isAfresh);
         pending = false;
-        return instance.Load(scratch, model);
+        isAfresh = false;
+        return change;
     }
 
     /// <summary>An instance of its own with the newest values, published or not.</summary>

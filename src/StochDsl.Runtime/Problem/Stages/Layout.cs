@@ -37,6 +37,7 @@ internal sealed class Layout
         bool integrates = Conventions.ReservesBiases;
         OutputBiases = integrates && (Disturbances == 0 || Structure.Data!.Disturbances.Count > 0) ? Defined : 0;
         DisturbanceBiases = HasOnceSource || (integrates && OutputBiases == 0) ? Disturbances : 0;
+        Biases = DisturbanceBiases + OutputBiases + (IsFiltered ? Disturbances : 0);
         slotIndex = Enumerable.Range(0, Slots.Length).ToDictionary(i => Slots[i]);
         NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = Math.Min(slot.Shift + 1, Horizon) }])];
         SignalSlots = [.. Enumerable.Range(0, Structure.Signals.Count).Select(signal => slotIndex[new Slot(signal, 0)])];
@@ -110,7 +111,7 @@ internal sealed class Layout
     public int OutputBiases { get; }
 
     /// <summary>Those of the disturbances, then those of the outputs, then what a filter knows of the present disturbances beyond theirs.</summary>
-    public int Biases => DisturbanceBiases + OutputBiases + (IsFiltered ? Disturbances : 0);
+    public int Biases { get; }
 
     /// <summary>Where the last of these begin in an origin.</summary>
     public int FirstPresent => States + DisturbanceBiases + OutputBiases;

@@ -20,9 +20,15 @@ internal static class Margins
     };
 
     /// <summary>Gives the risk of sides that an infinite param has switched off to the other sides of their constraint.</summary>
-    public static void ShareRisks(IReadOnlyList<BoundInfo> infos, Span<BoundValues> bounds)
+    public static void ShareRisks(ReadOnlySpan<BoundInfo> infos, Span<BoundValues> bounds)
     {
-        for (int first = 0, end = 0; first < bounds.Length; first = end)
+        bool anyIsOff = false;
+        for (int i = 0; i < bounds.Length; i++)
+        {
+            anyIsOff |= FiniteSides(bounds[i]) < (infos[i].Sides == Sides.Both ? 2 : 1);
+        }
+
+        for (int first = 0, end = 0; anyIsOff && first < bounds.Length; first = end)
         {
             double whole = 0, inUse = 0;
             for (; end < bounds.Length && infos[end].Constraint == infos[first].Constraint; end++)

@@ -14,12 +14,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     /// <summary>Steps of an impulse response that count. More would let an unstable plant set the scale.</summary>
     private const int Window = 8;
 
-    /// <summary>A size is a matter of orders of magnitude, so it serves until a factor of the dynamics has changed by more than this ratio.</summary>
-    private const double MostDrift = 2;
-
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];
     private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
-    private readonly double[] noConstants = new double[layout.Defined];
+    private readonly double[] noConstants = new double[layout.Defined], ofRows = new double[layout.Rows.Length];
 
     /// <summary>Each factor of the dynamics at the step where it is largest, since an input may be switched off at the first.</summary>
     private readonly double[] largest = new double[layout.Structure.Equalities.Count];
@@ -31,26 +28,15 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     public double this[int slot] => scales[slot];
 
     /// <summary>The size of a bounded expression when its slots have their natural sizes.</summary>
-    public double Of(in BoundRow row)
-    {
-        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
-        ReadOnlySpan<double> coefficients = values.CoefficientsOf(row);
-        double size = 0;
-        for (int p = 0; p < slots.Length; p++)
-        {
-            size = Max(size, Math.Abs(coefficients[p]) * scales[slots[p]]);
-        }
+    public double OfRow(int row) => ofRows[row];
 
-        return size;
-    }
-
-    /// <summary>Whether the dynamics have moved too far from those that the sizes were found for.</summary>
-    public bool AreOutOfDate()
+    /// <summary>Whether a factor of the dynamics has changed by more than some ratio since the sizes were found.</summary>
+    public bool HaveDrifted(double ratio)
     {
         for (int p = 0; p < largest.Length; p++)
         {
             double now = LargestFactor(p);
-            if (now != largest[p] && now / largest[p] is not (>= 1 / MostDrift and <= MostDrift))
+            if (now != largest[p] && !(now / largest[p] >= 1 / ratio && now / largest[p] <= ratio))
             {
                 return true;
             }
@@ -83,6 +69,24 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         {
             scales[slot] = scales[slot] > 0 ? scales[slot] : Unreached(slot);
         }
+
+        for (int r = 0; r < ofRows.Length; r++)
+        {
+            ofRows[r] = SizeOf(layout.Rows.ItemRef(r));
+        }
+    }
+
+    private double SizeOf(in BoundRow row)
+    {
+        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> coefficients = values.CoefficientsOf(row);
+        double size = 0;
+        for (int p = 0; p < slots.Length; p++)
+        {
+            size = Max(size, Math.Abs(coefficients[p]) * scales[slots[p]]);
+        }
+
+        return size;
     }
 
     private double LargestFactor(int place)

@@ -9,6 +9,7 @@ namespace StochDsl.Runtime.Problem.Stages;
 /// <summary>The values of the fixed patterns at each step, as generated code fills them from params and the recording.</summary>
 internal sealed class StageValues(Layout layout)
 {
+    private readonly BoundInfo[] infos = [.. layout.Structure.Bounds];
     private readonly Table<double> cones = new(layout.Horizon + 1, layout.Structure.Cones.Count);
     private readonly Table<double> quadratic = new(layout.Horizon + 1, layout.Structure.Cost.Count), linear = new(layout.Horizon + 1, layout.Width);
     private readonly Table<double> coefficients = new(layout.Horizon, layout.Structure.Monomials.Rows), shapes = new(layout.Horizon, 2 * layout.Structure.Sources.Count);
@@ -44,7 +45,7 @@ internal sealed class StageValues(Layout layout)
         {
             CostConstant += formulation.FillCost(paramValues, k, quadratic[k], linear[k]);
             formulation.FillCones(paramValues, k, cones[k], bounds[k]);
-            Margins.ShareRisks(layout.Structure.Bounds, bounds[k]);
+            Margins.ShareRisks(infos, bounds[k]);
             if (k < layout.Horizon)
             {
                 FillRandomness(paramValues, k);

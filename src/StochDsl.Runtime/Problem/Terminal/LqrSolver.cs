@@ -1,6 +1,9 @@
+using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Lanes;
+using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Terminal;
 
@@ -29,7 +32,12 @@ internal sealed class LqrSolver(Layout layout)
     /// <summary>The stage at hand, and the last that was solved. <see cref="gains"/> holds the feedback for that one.</summary>
     private SteadyStage stage = new(layout), solved = new(layout);
 
+    /// <summary>Whether the last feedback was found from the one before it, which shows in its last digits.</summary>
+    public bool IsWarmStarted { get; private set; }
+
     private int Size => stage.Count;
+
+    public void Forget() => solved.Forget();
 
     /// <summary>Finds the terminal value of some values that have been filled and checked.</summary>
     /// <returns>The reason why there is none, or null.</returns>
@@ -49,8 +57,9 @@ internal sealed class LqrSolver(Layout layout)
 
         if (!stage.IsSameAs(solved, withConstant: false))
         {
+            IsWarmStarted = stage.Places.SequenceEqual(solved.Places) && LastGainsSteady();
             solved.Forget();
-            if (!FindSteadying() || !Iterate())
+            if (!(IsWarmStarted || FindSteadying()) || !Iterate())
             {
                 return Refusal;
             }
@@ -69,7 +78,14 @@ internal sealed class LqrSolver(Layout layout)
         return null;
     }
 
-    private static Table<double> Square(Layout layout) => new(layout.Origins + layout.Actuators, layout.Origins + layout.Actuators);
+    private static Table<double> Square(Layout layout) => new(layout.Origins + layout.Actuators, Pad(layout.Origins + layout.Actuators));
+
+    /// <summary>A model that changes a little at every step is still steadied by the last feedback, and nearly at its best.</summary>
+    private bool LastGainsSteady()
+    {
+        policy.CopyFrom(gains);
+        return Sum(0);
+    }
 
     private bool FindSteadying()
     {
@@ -246,11 +262,7 @@ internal sealed class LqrSolver(Layout layout)
         Multiply(half, x, t, rows, rows, columns);
         for (int i = 0; i < columns; i++)
         {
-            result[i][..columns].Clear();
-            for (int m = 0; m < rows; m++)
-            {
-                AddRow(t[m, i], half[m][..columns], result[i]);
-            }
+            Combine(result[i][..columns], t.All.AsSpan(i), t.Columns, half, rows);
         }
     }
 
@@ -258,20 +270,32 @@ internal sealed class LqrSolver(Layout layout)
     {
         for (int i = 0; i < rows; i++)
         {
-            result[i][..columns].Clear();
-            for (int m = 0; m < inner; m++)
-            {
-                AddRow(a[i, m], b[m][..columns], result[i]);
-            }
+            Combine(result[i][..columns], a[i], stride: 1, b, inner);
         }
     }
 
-    /// <summary>Powers of a stable matrix would go on into subnormal numbers, which are slow.</summary>
-    private static void AddRow(double factor, ReadOnlySpan<double> row, Span<double> sum)
+    /// <summary>sum = Σ factors[m · stride] · rows[m], on whole lanes, which the tables are padded to.</summary>
+    [MethodImpl(Hot)]
+    private static void Combine(Span<double> sum, ReadOnlySpan<double> factors, int stride, Table<double> rows, int count)
     {
-        if (Math.Abs(factor) is not < 1e-100)
+        ReadOnlySpan<Lanes> entries = AsLanes(rows.All);
+        int width = rows.Columns / Width;
+        for (int first = 0; first < sum.Length; first += Width)
         {
-            Vectors.Add(factor, row, sum);
+            Lanes lanes = default;
+            for (int m = 0; m < count; m++)
+            {
+                // Powers of a stable matrix would go on into subnormal numbers, which are slow.
+                if (Math.Abs(factors[m * stride]) is not < 1e-100)
+                {
+                    lanes = MulAdd(All(factors[m * stride]), entries[(m * width) + (first / Width)], lanes);
+                }
+            }
+
+            for (int lane = 0; lane < Width && first + lane < sum.Length; lane++)
+            {
+                sum[first + lane] = lanes[lane];
+            }
         }
     }
 }

@@ -22,7 +22,7 @@ internal sealed class SteadyStage(Layout layout)
 
     public ReadOnlySpan<int> Places => kept.AsSpan(0, Count);
 
-    public Table<double> Dynamics { get; } = new(layout.Origins, layout.Origins + layout.Actuators);
+    public Table<double> Dynamics { get; } = new(layout.Origins, Simd.Pad(layout.Origins + layout.Actuators));
 
     public Table<double> Weights { get; } = new(layout.Origins + layout.Actuators, layout.Origins + layout.Actuators);
 

@@ -71,15 +71,14 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
                 Settle(rollout, first);
             }
 
-            for (int i = 0; i < layout.Variables; i++)
+            ReadOnlySpan<Lanes> parts = PartsOf(rollout);
+            Mat termPart = TermPart;
+            for (int i = 0; i < parts.Length; i++)
             {
-                TermPart[i].At(first) = PartOf(rollout, i);
+                termPart[i].At(first) = parts[i];
             }
 
-            for (int r = layout.FirstRows[trajectory.First]; r < layout.Rows.Length; r++)
-            {
-                Tails[r].At(first) = trajectory.ValueOf(layout.Rows.ItemRef(r));
-            }
+            trajectory.WriteRows(Tails, first);
         }
 
         for (int r = 0; r < Stds.Length; r++)
@@ -97,9 +96,10 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
         {
             rollout.LoadOrigins(first);
             Settle(rollout, null);
-            for (int i = 0; i < layout.Variables; i++)
+            ReadOnlySpan<Lanes> parts = PartsOf(rollout);
+            for (int i = 0; i < parts.Length; i++)
             {
-                PartOf(rollout, i).CopyTo(meanParts[i][first..]);
+                parts[i].CopyTo(meanParts[i][first..]);
             }
 
             for (int r = 0; r < layout.Rows.Length; r++)
@@ -121,14 +121,14 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
     [MethodImpl(Inline)]
     private void Store(int row, int first, Lanes values)
     {
-        for (int j = first; j < Math.Min(first + Width, layout.Origins); j++)
+        for (int j = first, end = Math.Min(first + Width, layout.Origins); j < end; j++)
         {
             map[j, row] = values[j - first];
         }
     }
 
     [MethodImpl(Inline)]
-    private Lanes PartOf(Rollout rollout, int variable) => response.HasFreePlan ? rollout.Variables[variable] : rollout.Gradient[variable];
+    private Lanes[] PartsOf(Rollout rollout) => response.HasFreePlan ? rollout.Variables : rollout.Gradient;
 
     /// <summary>Rolls the loaded terms out along this plan. With P = I, the optimum is v = -gradient.</summary>
     [MethodImpl(Hot)]

@@ -3,6 +3,7 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -41,36 +42,48 @@ internal sealed class FeedbackRollout : Rollout
     [MethodImpl(Hot)]
     public override void Forward()
     {
-        (int states, int m, int horizon) = (layout.States, layout.Inputs, layout.Horizon);
-        (ReadOnlyTable<double> gains, ReadOnlyTable<double> inputFactors, ReadOnlyTable<double> constants) = (riccati.Gains, riccati.InputFactors, Instance.Values.Dynamics.Constants);
+        int states = layout.States;
+        int width = layout.Width;
+        int horizon = layout.Horizon;
+        int inputs = layout.Inputs;
+        StageDynamics dynamics = Instance.Values.Dynamics;
+        ReadOnlySpan<double> gains = riccati.Gains.All, factors = riccati.InputFactors.All;
         ReadOnlySpan<int> next = layout.NextState.AsSpan();
-        ReadOnlySpan<Lanes> biases = OutputBiases;
-        for (int k = Trajectory.First; k <= horizon; k++)
+        ReadOnlySpan<Lanes> biases = OutputBiases, variables = Variables;
+        Span<Lanes> rest = stages.All.AsSpan(Trajectory.First * width);
+        for (int k = Trajectory.First; ; k++)
         {
-            Span<Lanes> stage = stages[k];
-            (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
-            for (int i = 0; i < m && k < horizon; i++)
+            Span<Lanes> stage = rest[..width];
+            int first = layout.FirstVariable(k);
+            int count = layout.FirstVariable(k - 1) - first;
+            for (int i = 0; i < inputs && k < horizon; i++)
             {
-                stage[states + i] = layout.VariableOf(k, i) is >= 0 and int variable
-                    ? Combine(gains[variable], stage) + Combine(inputFactors[variable][..count], Variables.AsSpan(first))
-                    : stage[layout.PreviousInputs[i]];
+                int variable = layout.VariableOf(k, i);
+                stage[states + i] = variable < 0
+                    ? stage[layout.PreviousInputs[i]]
+                    : Combine(gains.Slice(variable * states, states), stage) + Combine(factors.Slice(variable * inputs, count), variables[first..]);
             }
 
-            layout.Predict(Instance.Values.Dynamics.FactorsAt(k), constants[k], Trajectory.One, stage);
+            layout.Predict(dynamics.FactorsAt(k), dynamics.Constants[k], Trajectory.One, stage);
             for (int i = 0; i < biases.Length; i++)
             {
                 stage[layout.FirstDefined + i] += biases[i];
             }
 
-            Span<Lanes> following = k < horizon ? stages[k + 1][..states] : default;
-            for (int slot = 0; slot < following.Length; slot++)
+            if (k == horizon)
             {
-                following[slot] = stage[next[slot]];
+                return;
             }
 
-            for (int slot = 0; IsCorrected && slot < following.Length; slot++)
+            rest = rest[width..];
+            for (int slot = 0; slot < next.Length; slot++)
             {
-                following[slot] += Corrections[k + 1, slot];
+                rest[slot] = stage[next[slot]];
+            }
+
+            for (int slot = 0; IsCorrected && slot < states; slot++)
+            {
+                rest[slot] += Corrections[k + 1, slot];
             }
         }
     }

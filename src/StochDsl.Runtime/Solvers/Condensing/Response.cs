@@ -35,9 +35,14 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     private readonly int[] firstVariables = new int[instance.Layout.Rows.Length];
     private readonly bool[] leftOut = new bool[instance.Layout.Rows.Length];
     private readonly double[] inputNorms = new double[instance.Layout.Inputs], softest = new double[instance.Parts.Most], flattest = new double[instance.Parts.Most];
-    private readonly Table<double> firstInputs = new(instance.Layout.Inputs, instance.Layout.Inputs), inputSquares = new(instance.Layout.Horizon, instance.Layout.Inputs);
+    private readonly Table<double> firstInputs = new(instance.Layout.Inputs, instance.Layout.Inputs);
+    private readonly Table<Lanes> inputSquares = new(instance.Layout.Horizon, instance.Layout.Inputs);
     private readonly double[] breachUnits = new double[instance.Layout.Structure.Bounds.Count], breachFactors = new double[instance.Parts.Most];
     private double cancellation;
+    private bool hasOffDiagonals;
+
+    /// <summary>Only a plan that breaks a bound needs those units, so they are found when first asked for.</summary>
+    private int breachUnitsVersion;
 
     /// <summary>Each row's response, divided by its entry of <see cref="Norms"/>.</summary>
     public Mat G { get; } = arena.Matrix(instance.Layout.Rows.Length, Pad(instance.Layout.Variables));
@@ -60,7 +65,7 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     /// The units in which the breaches of a part's bounds are compared: their natural sizes, which no other part has a say in.
     /// One factor for each part keeps them within <see cref="BoundScales"/>, so that a price on them outweighs the cost.
     /// </summary>
-    public ReadOnlySpan<double> BreachUnits => breachUnits;
+    public ReadOnlySpan<double> BreachUnits => breachUnitsVersion == Version ? breachUnits : FindBreachUnits();
 
     /// <summary>Whether P is diagonal, so that the optimum without bounds is at hand and serves as v = 0.</summary>
     public bool HasFreePlan { get; private set; }
@@ -106,9 +111,10 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
             least = Min(Max(instance.Scales[layout.States + i] / inputNorms[i], FlattestShare * softest[instance.Parts.OfInputs[i]]), least);
         }
 
-        for (int i = layout.Extras; i < layout.Variables; i++)
+        ReadOnlySpan<int> parts = instance.Parts.OfVariables;
+        for (int i = layout.Extras; i < parts.Length; i++)
         {
-            Stiffness = Max(rollout.Pivots[i] / softest[instance.Parts.OfVariables[i]], Stiffness);
+            Stiffness = Max(rollout.Pivots[i] / softest[parts[i]], Stiffness);
         }
 
         if (HasFreePlan)
@@ -159,10 +165,7 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
             rollout.LoadImpulses(first);
             rollout.Forward();
             NoteInputs(first);
-            for (int r = layout.FirstRows[trajectory.First]; r < layout.Rows.Length; r++)
-            {
-                G[r].At(first) = trajectory.ValueOf(layout.Rows.ItemRef(r));
-            }
+            trajectory.WriteRows(G, first);
 
             if (withHessian)
             {
@@ -170,14 +173,14 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
             }
         }
 
-        bool moderate = Normalise();
-        FindBreachUnits();
-        return moderate;
+        FindInputNorms();
+        return Normalise();
     }
 
     [MethodImpl(Hot)]
     private void FindHessianColumns(Rollout rollout, int first)
     {
+        hasOffDiagonals = true;
         rollout.Backward();
         cancellation = Max(Largest(trajectory.GrossCost()), cancellation);
         for (int j = first; j < Math.Min(first + Width, layout.Variables); j++)
@@ -189,13 +192,15 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
         }
     }
 
-    private void FindBreachUnits()
+    private double[] FindBreachUnits()
     {
+        breachUnitsVersion = Version;
         Array.Clear(breachUnits);
         Array.Fill(breachFactors, double.PositiveInfinity);
-        foreach (ref readonly BoundRow row in layout.Rows.AsSpan())
+        for (int r = 0; r < layout.Rows.Length; r++)
         {
-            breachUnits[row.Bound] = Max(instance.Scales.Of(row), breachUnits[row.Bound]);
+            int bound = layout.Rows.ItemRef(r).Bound;
+            breachUnits[bound] = Max(instance.Scales.OfRow(r), breachUnits[bound]);
         }
 
         for (int r = 0; r < layout.Rows.Length; r++)
@@ -214,6 +219,8 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
 
             breachUnits[bound] *= breachFactors[part];
         }
+
+        return breachUnits;
     }
 
     [MethodImpl(Hot)]
@@ -221,14 +228,12 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
     {
         for (int i = 0; i < layout.Inputs; i++)
         {
-            inputNorms[i] = 0;
-            for (int k = 0; k < layout.Horizon; k++)
+            for (int k = trajectory.First; k < layout.Horizon; k++)
             {
-                Lanes response = k < trajectory.First ? default : trajectory.Stages[k, layout.States + i];
-                inputNorms[i] = Max(inputNorms[i], inputSquares[k, i] += Sum(response * response));
+                Lanes response = trajectory.Stages[k, layout.States + i];
+                inputSquares[k, i] = MulAdd(response, response, inputSquares[k, i]);
             }
 
-            inputNorms[i] = Math.Sqrt(inputNorms[i]);
             for (int j = Math.Max(first, layout.FirstVariable(0)); j < Math.Min(first + Width, layout.Variables); j++)
             {
                 firstInputs[i, layout.InputOf(j)] = trajectory.Stages[0, layout.States + i][j - first];
@@ -236,19 +241,51 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
         }
     }
 
+    private void FindInputNorms()
+    {
+        for (int i = 0; i < layout.Inputs; i++)
+        {
+            double largest = 0;
+            for (int k = 0; k < layout.Horizon; k++)
+            {
+                largest = Max(largest, Sum(inputSquares[k, i]));
+            }
+
+            inputNorms[i] = Math.Sqrt(largest);
+        }
+    }
+
+    [MethodImpl(Hot)]
     private bool Normalise()
     {
         bool moderate = true;
         Array.Clear(boundScales);
         Array.Clear(midway);
-        for (int r = 0; r < layout.Rows.Length; r++)
+        ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
+        Mat g = G;
+        for (int r = 0; r < rows.Length; r++)
         {
-            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-            double norm = Math.Sqrt(Dot(G[r], G[r], G.Columns)), natural = instance.Scales.Of(row);
+            // The variables stand in reverse time, so a row begins with the zeros of the later steps.
+            ref readonly BoundRow row = ref rows[r];
+            int first = 0;
+            while (first < g.Columns && g[r].At(first).IsZero)
+            {
+                first += Width;
+            }
+
+            Vec response = g[r].From(first);
+            int count = g.Columns - first;
+            double norm = Math.Sqrt(Dot(response, response, count));
+            double natural = instance.Scales.OfRow(r);
             leftOut[r] = !row.Influenced || norm <= NoInfluence * natural;
             norms[r] = leftOut[r] ? 0 : norm;
-            Scale(G[r], leftOut[r] ? 0 : 1 / norm, G[r], G.Columns);
-            firstVariables[r] = Math.Max(G[r].AsSpan(G.Columns).IndexOfAnyExcept(0.0), 0);
+            Scale(response, leftOut[r] ? 0 : 1 / norm, response, count);
+            while (!leftOut[r] && first < g.Columns && g[r, first] == 0)
+            {
+                first++;
+            }
+
+            firstVariables[r] = leftOut[r] || first == g.Columns ? 0 : first;
             boundScales[row.Bound] = Max(boundScales[row.Bound], norms[r]);
             midway[row.Bound] = 2 * row.Step <= row.Info.LastStep + row.Info.InfluencedFrom ? boundScales[row.Bound] : midway[row.Bound];
             moderate &= norm <= MostGrowth * Max(midway[row.Bound], MostGrowth * natural);
@@ -277,7 +314,12 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
 
     private void RoundHessian(Rollout rollout)
     {
-        Hessian.Clear(layout.Variables);
+        if (hasOffDiagonals)
+        {
+            Hessian.Clear(layout.Variables);
+            hasOffDiagonals = false;
+        }
+
         for (int i = 0; i < layout.Variables; i++)
         {
             Hessian[i, i] = rollout.Pivots[i] > 0 ? 1 : CostlessWeight;

@@ -100,13 +100,13 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
         }
     }
 
-    private int SlotOf(int column) => column < layout.Inputs ? layout.States + column : column - layout.Inputs;
-
     /// <summary>Turns the rows of Π, which begin at <paramref name="top"/>, into [ΠB ΠA], and puts the stage cost's after them.</summary>
     [MethodImpl(Hot)]
     private void StepBack(int step, int top)
     {
-        (int kept, int m) = (rows.Count - top, layout.Inputs);
+        int kept = rows.Count - top;
+        int inputs = layout.Inputs;
+        int states = layout.States;
         ReadOnlySpan<int> next = layout.NextState.AsSpan(), weighted = root.Slots;
         Span<double> entries = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan());
         rows.Count = kept + root.Count;
@@ -116,10 +116,11 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
             entries.Clear();
             for (int lane = 0, r = first; lane < lanes; lane++, r++)
             {
-                ReadOnlySpan<double> row = r < kept ? rows[top + r].From(m).AsSpan(next.Length) : root[r - kept];
-                for (int j = 0; j < row.Length; j++)
+                ReadOnlySpan<double> row = r < kept ? rows[top + r].From(inputs).AsSpan(states) : root[r - kept];
+                ReadOnlySpan<int> slots = r < kept ? next : weighted;
+                for (int j = 0; j < slots.Length; j++)
                 {
-                    entries[((r < kept ? next[j] : weighted[j]) * Width) + lane] += row[j];
+                    entries[(slots[j] * Width) + lane] += row[j];
                 }
             }
 
@@ -127,9 +128,14 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
             for (int lane = 0; lane < lanes; lane++)
             {
                 Vec row = rows[first + lane];
-                for (int column = 0; column < layout.FirstDisturbance; column++)
+                for (int i = 0; i < inputs; i++)
                 {
-                    row[column] = entries[(SlotOf(column) * Width) + lane];
+                    row[i] = entries[((states + i) * Width) + lane];
+                }
+
+                for (int slot = 0; slot < states; slot++)
+                {
+                    row[inputs + slot] = entries[(slot * Width) + lane];
                 }
             }
         }

@@ -47,6 +47,23 @@ internal sealed class Trajectory(Layout layout, StageValues values)
     [MethodImpl(Inline)]
     public Lanes ValueOf(in BoundRow row) => ValueOf(cones.Starts[row.Bound], cones.Starts[row.Bound + 1], values.Cones[row.Step], cones.Indices, Stages[row.Step]);
 
+    /// <summary>Puts each row's bounded expression into four columns of a matrix. The rows before <see cref="First"/> stay.</summary>
+    [MethodImpl(Hot)]
+    public void WriteRows(Mat matrix, int column)
+    {
+        ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
+        ReadOnlySpan<int> starts = cones.Starts, slots = cones.Indices;
+        for (int k = First, r = layout.FirstRows[k]; r < rows.Length; k++)
+        {
+            ReadOnlySpan<Lanes> stage = Stages[k];
+            ReadOnlySpan<double> coefficients = values.Cones[k];
+            for (; r < rows.Length && rows[r].Step == k; r++)
+            {
+                matrix[r].At(column) = ValueOf(starts[rows[r].Bound], starts[rows[r].Bound + 1], coefficients, slots, stage);
+            }
+        }
+    }
+
     /// <summary>Adds the square of each row's bounded expression.</summary>
     [MethodImpl(Hot)]
     public void AddVariances(Span<Lanes> variances)

@@ -130,7 +130,7 @@ internal sealed class ProgramBuilder
 
     private void WriteSides(int r, in BoundRow row, in RowLimit bound)
     {
-        double scale = instance.Scales.Of(row) is > 0 and double size ? size : 1;
+        double scale = instance.Scales.OfRow(r) is > 0 and double size ? size : 1;
         bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
         heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input), instance.Parts.OfRows[r]) : Operand.Known(0);
         for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)

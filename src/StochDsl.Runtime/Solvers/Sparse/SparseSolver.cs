@@ -65,7 +65,7 @@ internal sealed class SparseSolver : IPlanSolver
     public void Accept() => newest.CopyTo(accepted, 0);
 
     public double PrecisionOf(int row) =>
-        point.Precision * instance.Scales.Of(instance.Layout.Rows[row]) * units.Lengths[instance.Parts.OfRows[row]];
+        point.Precision * instance.Scales.OfRow(row) * units.Lengths[instance.Parts.OfRows[row]];
 
     public void ReadFirstInput(Span<double> input)
     {

@@ -202,26 +202,43 @@ internal sealed class WorkingSet
     [MethodImpl(Hot)]
     public double CostAt(Vec x)
     {
-        Mat p = Hessian, terms = Size.TermsOf(x), termGradients = Size.TermsOf(Gradient);
+        Mat p = Hessian;
         ReadOnlySpan<int> parts = instance.Parts.OfVariables[Skipped..];
+        ReadOnlySpan<double> costs = units.Costs;
+        bool isDiagonal = HasFreePlan;
         double sum = 0;
         for (int i = 0; i < parts.Length; i++)
         {
-            double cost = 0;
-            for (int j = HasFreePlan ? i : 0; j <= i; j++)
+            double slope = isDiagonal ? p[i, i] * x[i] / 2 : (Dot(p[i], x, p.Columns) / 2) + Gradient[i];
+            sum += costs[parts[i]] * slope * x[i];
+        }
+
+        return Size.Terms > 0 ? sum + CostOfTerms(Size.TermsOf(x)) : sum;
+    }
+
+    /// <summary>A variable's entries are zero beyond the terms that it may answer to.</summary>
+    [MethodImpl(Hot)]
+    private double CostOfTerms(Mat terms)
+    {
+        Mat p = Hessian, gradients = Size.TermsOf(Gradient);
+        ReadOnlySpan<int> parts = instance.Parts.OfVariables[Skipped..];
+        ReadOnlySpan<double> costs = units.Costs;
+        bool isDiagonal = HasFreePlan;
+        double sum = 0;
+        for (int i = 0; i < parts.Length; i++)
+        {
+            int count = TermsOfVariable[i];
+            double cost = p[i, i] * Dot(terms[i], terms[i], count) / 2;
+            if (!isDiagonal)
             {
-                int shared = Math.Min(TermsOfVariable[i], TermsOfVariable[j]);
-                double product = (x[i] * x[j]) + (shared > 0 ? Dot(terms[i].AsSpan(shared), terms[j].AsSpan(shared)) : 0);
-                cost += (i == j ? 0.5 : 1) * p[i, j] * product;
+                cost += Dot(gradients[i], terms[i], count);
+                for (int j = 0; j < i; j++)
+                {
+                    cost += p[i, j] * Dot(terms[i], terms[j], count);
+                }
             }
 
-            if (!HasFreePlan)
-            {
-                int own = TermsOfVariable[i];
-                cost += (Gradient[i] * x[i]) + (own > 0 ? Dot(termGradients[i].AsSpan(own), terms[i].AsSpan(own)) : 0);
-            }
-
-            sum += units.Costs[parts[i]] * cost;
+            sum += costs[parts[i]] * cost;
         }
 
         return sum;

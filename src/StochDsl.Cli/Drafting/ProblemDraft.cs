@@ -24,7 +24,8 @@ internal sealed class ProblemDraft
     private ProblemDraft(Survey survey)
     {
         (this.survey, settings, taken) = (survey, survey.Settings, [.. survey.Settings.Signals.Select(choice => choice.Signal)]);
-        extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal => new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
+        extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal =>
+            new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
     }
 
     /// <param name="path">Where it will stand, since it names its logs from there.</param>

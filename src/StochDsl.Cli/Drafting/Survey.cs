@@ -35,7 +35,9 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
             SteadyState settling = SteadyState.Of(Predictor.Of(model), samples, settings);
             int[] rises = [.. PaceCheck.Rises(model, samples, settings, settling).Select(rise => rise.Rows)];
             double step = samples.Provenance.Clock is null ? double.NaN : model.SampleSeconds ?? double.NaN;
-            double slower = rises.Length > 0 && rises.Min() > SlowRise && step > 0 ? PaceCheck.Round(step * Math.Min(rises.Min() / (double)PaceCheck.Advised, samples.Rows / (double)PaceCheck.Enough)) : 0;
+            double slower = rises.Length > 0 && rises.Min() > SlowRise && step > 0
+                ? PaceCheck.Round(step * Math.Min(rises.Min() / (double)PaceCheck.Advised, samples.Rows / (double)PaceCheck.Enough))
+                : 0;
             if (!(slower > 1.5 * step) || round == 3)
             {
                 return new(settings, model, samples, rises.Length > 0 ? rises.Max() : null);

@@ -37,7 +37,8 @@ internal sealed record Destination(string Name, string FullPath, FindingLog Log,
             else if (ResultFile.Write(FullPath, write, replace: !IsNew) is var (kept, failure))
             {
                 // The result is still told, but a script must not go on to read the old file.
-                string cause = $"The file cannot be replaced, perhaps because another program has it open: {CauseOf(failure)}. The result is in {kept}.";
+                string cause = $"The file cannot be replaced, perhaps because another program has it open: {CauseOf(failure)}. " +
+                    $"The result is in {kept}.";
                 Log.AddFailure(Finding.Error(Mistake.Unwritable, Name, cause), ExitCode.WrongCall);
                 return kept;
             }

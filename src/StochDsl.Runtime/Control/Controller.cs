@@ -2,15 +2,10 @@ using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
-using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Plans;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Solvers;
-using StochDsl.Runtime.Solvers.Hankel;
 using StochDsl.Runtime.Storage;
 using static StochDsl.Runtime.Numerics.Simd;
 

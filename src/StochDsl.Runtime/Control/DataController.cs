@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification;
@@ -20,7 +19,9 @@ public abstract class DataController : Controller
     /// <summary>Two declared means within this share of the residuals' deviation are the same.</summary>
     private const double SameMean = 0.01;
 
-    /// <summary>The newest fit to each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.</summary>
+    /// <summary>
+    /// The newest fit to each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.
+    /// </summary>
     private readonly ConditionalWeakTable<Recording, Study> studies = [];
 
     /// <summary>The declared distributions under which the model in use was taken up.</summary>
@@ -110,8 +111,9 @@ public abstract class DataController : Controller
         from output in Enumerable.Range(0, data.Disturbances.Count > 0 ? 0 : laws.Length)
         where Math.Abs(laws[output].Mean - model.DisturbanceMeans[output]) > SameMean * model.ResidualDeviation(output)
         select new RecordingWarning(Fault.OtherMeans, model.Place,
-            $"The model was learned with a mean of {Figure(model.DisturbanceMeans[output])} for the disturbance on {Quote(data.Outputs[output].Signal)}, " +
-            $"and it is now declared as {Figure(laws[output].Mean)}. Unless the plant has changed by that much, learn the model again.");
+            $"The model was learned with a mean of {Figure(model.DisturbanceMeans[output])} for the disturbance on " +
+            $"{Quote(data.Outputs[output].Signal)}, and it is now declared as {Figure(laws[output].Mean)}. " +
+            "Unless the plant has changed by that much, learn the model again.");
 
     private (IdentifiedModel Model, Study Study) Fit(Recording recording)
     {

@@ -101,7 +101,8 @@ internal sealed class MarginKeeper
         saved["margins.shifts"].CopyTo(shifts);
         for (int bound = 0; bound < tallies.Length; bound++)
         {
-            tallies[bound] = new Tally(saved["margins.pressed"][bound] != 0, (long)saved["margins.steps"][bound], saved["margins.held"][bound]);
+            bool isPressed = saved["margins.pressed"][bound] != 0;
+            tallies[bound] = new Tally(isPressed, (long)saved["margins.steps"][bound], saved["margins.held"][bound]);
         }
     }
 

@@ -19,7 +19,8 @@ internal static class Precompiler
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    public static readonly string[] Folders = ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Bounds", "Condensing"];
+    public static readonly string[] Folders =
+        ["Shared", "Cones", "InteriorPoint", "WorkingSets", "Multipliers", "Structured", "Bounds", "Condensing"];
 
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
@@ -44,7 +45,8 @@ internal static class Precompiler
         Type[] others =
         [
             typeof(Planner), typeof(Solution), typeof(Recovery), typeof(Breaches),
-            typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec), typeof(Simd), typeof(Vec), typeof(Mat), typeof(Vectors),
+            typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec),
+            typeof(Simd), typeof(Vec), typeof(Mat), typeof(Vectors),
             typeof(Controller), typeof(ControlLoop), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
             typeof(ErrorRoot), typeof(NoiseModel), typeof(Expansion), typeof(KalmanFilter), typeof(Breach),
             typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator),
@@ -64,7 +66,8 @@ internal static class Precompiler
         {
             // Neither what records generate for printing and comparing nor storing is on the path of a step.
             bool generated = !method.IsSpecialName && method.IsDefined(typeof(CompilerGeneratedAttribute));
-            bool stores = method.Name.StartsWith("Save", StringComparison.Ordinal) || method.Name.StartsWith("Restore", StringComparison.Ordinal);
+            bool stores =
+                method.Name.StartsWith("Save", StringComparison.Ordinal) || method.Name.StartsWith("Restore", StringComparison.Ordinal);
             if (!method.IsAbstract && !method.ContainsGenericParameters && !generated && !stores)
             {
                 // A virtual method has no entry point to compile for until its address has been asked for.

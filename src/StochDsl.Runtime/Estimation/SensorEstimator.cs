@@ -117,7 +117,8 @@ internal sealed class SensorEstimator : IEstimator
     public double ChanceOfBreach(in BoundRow row)
     {
         instance.Noise.PullBack(0, layout.Structure.Cones.Row(row.Bound), instance.Values.CoefficientsOf(row), weights);
-        return Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, open.Stage), Math.Sqrt(published.Root.VarianceOf(weights)));
+        return Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, open.Stage),
+            Math.Sqrt(published.Root.VarianceOf(weights)));
     }
 
     [MethodImpl(Hot)]

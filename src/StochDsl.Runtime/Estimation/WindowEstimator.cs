@@ -158,8 +158,16 @@ internal sealed class WindowEstimator : IEstimator
         Previews.Restore(saved);
     }
 
-    public double[] SteadyForecast() => layout.Structure.Data is null ? []
-        : IsRunning && integral.Rule.Fraction > 0 ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
+    public double[] SteadyForecast()
+    {
+        if (layout.Structure.Data is null)
+        {
+            return [];
+        }
+
+        bool hasBiases = IsRunning && integral.Rule.Fraction > 0;
+        return hasBiases ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
+    }
 
     public void MatchForecast(double[] forecast)
     {

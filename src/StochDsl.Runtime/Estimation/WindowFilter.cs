@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Problem.Stages;
@@ -22,7 +21,8 @@ internal sealed class WindowFilter(Instance instance)
     private const double WorthNarrowing = 0.8;
 
     private readonly Layout layout = instance.Layout;
-    private readonly double[] observation = new double[instance.Layout.States], unlearned = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
+    private readonly double[] observation =
+        new double[instance.Layout.States], unlearned = new double[instance.Layout.Disturbances * instance.Layout.Disturbances];
     private readonly int depth = 1 - instance.Layout.Slots.Min(slot => slot.Shift);
 
     private readonly bool neverRests = instance.Layout.HasOnceSource

@@ -23,6 +23,8 @@ internal readonly ref struct Estimate(ReadOnlySpan<double> mean, ReadOnlyTable<d
     /// <summary>What a filter does not know. Null without one, and for the declared start.</summary>
     public Uncertainty? Errors { get; init; }
 
-    /// <summary>What is still unknown of <see cref="Expansion.Lasting"/>. It is empty while a closed loop has learned nothing of it.</summary>
+    /// <summary>
+    /// What is still unknown of <see cref="Expansion.Lasting"/>. It is empty while a closed loop has learned nothing of it.
+    /// </summary>
     public ReadOnlySpan<double> LastingCovariance { get; init; }
 }

@@ -10,10 +10,15 @@ namespace StochDsl.Runtime.Problem;
 /// <summary>How far a change of the params or the model reaches into a plan. Each level includes those before it.</summary>
 internal enum Change { None, Offsets, Randomness, Matrices }
 
-/// <summary>The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it, and all others only read it.</summary>
+/// <summary>
+/// The problem with all the numbers that follow from the params and the model. <see cref="ParamStore"/> loads it, and all others only read
+/// it.
+/// </summary>
 internal sealed class Instance
 {
-    /// <summary>A natural size is a matter of orders of magnitude, so it serves until a factor of the dynamics has changed by this ratio.</summary>
+    /// <summary>
+    /// A natural size is a matter of orders of magnitude, so it serves until a factor of the dynamics has changed by this ratio.
+    /// </summary>
     private const double MostDrift = 2;
 
     private readonly double[] sigmas, ranges;

@@ -5,7 +5,6 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Problem.Terminal;
-using StochDsl.Runtime.Solvers.WorkingSets;
 
 namespace StochDsl.Runtime.Problem;
 
@@ -157,7 +156,9 @@ internal sealed class ParamStore(Instance instance)
         Try();
     }
 
-    /// <summary>Has the next <see cref="Publish"/> do without what was found for earlier values, so that a run does not depend on the one before it.</summary>
+    /// <summary>
+    /// Has the next <see cref="Publish"/> do without what was found for earlier values, so that a run does not depend on the one before it.
+    /// </summary>
     public void StartAfresh()
     {
         if (lqr is { IsWarmStarted: true })

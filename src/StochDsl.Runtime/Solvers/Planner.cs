@@ -23,7 +23,9 @@ internal sealed class Planner
     private readonly LimitRule rule;
     private readonly Recovery recovery;
 
-    /// <summary>A plan from the declared initial values must not disturb the closed loop's plan in force, so it coasts on a held input.</summary>
+    /// <summary>
+    /// A plan from the declared initial values must not disturb the closed loop's plan in force, so it coasts on a held input.
+    /// </summary>
     private readonly PlanInForce inForce, heldInput;
 
     /// <summary>How the instance has changed since the condensed problem last followed it.</summary>
@@ -88,7 +90,9 @@ internal sealed class Planner
         return Solution;
     }
 
-    /// <summary>Takes note of a change of the instance. The next plan follows it together with its new start, so no work is done twice.</summary>
+    /// <summary>
+    /// Takes note of a change of the instance. The next plan follows it together with its new start, so no work is done twice.
+    /// </summary>
     [MethodImpl(Inline)]
     public void Note(Change change)
     {
@@ -153,7 +157,8 @@ internal sealed class Planner
     }
 
     [MethodImpl(Inline)]
-    private Easing EasingOf(in Estimate estimate) => estimate.IsDeclared && !layout.Conventions.EasesDeclaredPlan ? Easing.Enforce : Easing.Ease;
+    private Easing EasingOf(in Estimate estimate) =>
+        estimate.IsDeclared && !layout.Conventions.EasesDeclaredPlan ? Easing.Enforce : Easing.Ease;
 
     private void Follow(Change reached)
     {

@@ -10,7 +10,9 @@ internal sealed class Recovery(CondensedProblem problem, Budget budget)
     /// <summary>In natural units, breaking a bound costs far more than anything else.</summary>
     private const double LeastPrice = 1e6;
 
-    /// <summary>A heavy weight pulls against a bound with the square of the stiffness, and the price stays this far above that pull.</summary>
+    /// <summary>
+    /// A heavy weight pulls against a bound with the square of the stiffness, and the price stays this far above that pull.
+    /// </summary>
     private const double PriceOverPull = 1e3;
 
     /// <summary>A price that is higher by this factor confirms a doubtful verdict.</summary>

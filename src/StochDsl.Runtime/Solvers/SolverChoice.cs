@@ -45,7 +45,8 @@ internal sealed class SolverChoice
         if (value == NewtonSolver.Structured && NeedsSparse)
         {
             throw new ArgumentException(
-                "This hankel problem keeps its vectors g, and has no stage structure. Use the sparse solver, or remove 'hankel'.", nameof(value));
+                "This hankel problem keeps its vectors g, and has no stage structure. Use the sparse solver, " +
+                "or remove 'hankel'.", nameof(value));
         }
 
         prefersSparse = value == NewtonSolver.Sparse;

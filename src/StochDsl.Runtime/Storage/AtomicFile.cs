@@ -3,11 +3,14 @@ namespace StochDsl.Runtime.Storage;
 /// <summary>Makes a file appear whole or not at all, also if the process is killed or the power fails.</summary>
 internal static class AtomicFile
 {
-    /// <summary>For a file that is written again and again. Its draft always has the same name, so kills leave no more than one behind.</summary>
+    /// <summary>
+    /// For a file that is written again and again. Its draft always has the same name, so kills leave no more than one behind.
+    /// </summary>
     public static void Replace(string path, Action<Stream> write)
     {
         ArgumentNullException.ThrowIfNull(path);
-        string target = File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path : path;
+        string target =
+            File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path : path;
         string draft = target + ".stochdsl-draft";
         WriteDraft(draft, target, write, FileShare.None);
         File.Move(draft, target, overwrite: true);

@@ -55,7 +55,8 @@ internal static class ModelFile
 
     private static IEnumerable<double> NumbersIn(JsonElement value) => value.ValueKind switch
     {
-        JsonValueKind.Object => value.EnumerateObject().OrderBy(member => member.Name, StringComparer.Ordinal).SelectMany(member => NumbersIn(member.Value)),
+        JsonValueKind.Object =>
+            value.EnumerateObject().OrderBy(member => member.Name, StringComparer.Ordinal).SelectMany(member => NumbersIn(member.Value)),
         JsonValueKind.Array => value.Numbers().Prepend(value.GetArrayLength()),
         JsonValueKind.Number => [value.GetDouble()],
         _ => [],

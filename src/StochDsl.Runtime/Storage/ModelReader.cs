@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
@@ -112,7 +111,8 @@ internal sealed class ModelReader
         }
     }
 
-    private static double[][] ReadLists(JsonElement parent, IEnumerable<string> names) => [.. names.Select(name => parent.Member(name).Numbers())];
+    private static double[][] ReadLists(JsonElement parent, IEnumerable<string> names) =>
+        [.. names.Select(name => parent.Member(name).Numbers())];
 
     /// <summary>Only an input or a known signal can act in its own row.</summary>
     private DelayRange ReadDelays(string name, int signal)
@@ -136,7 +136,8 @@ internal sealed class ModelReader
     }
 
     /// <summary>A number of each equation.</summary>
-    private ImmutableArray<double> ReadEach(string member) => [.. Finite([.. equations.Select(equation => equation.Member(member).GetDouble())], member)];
+    private ImmutableArray<double> ReadEach(string member) =>
+        [.. Finite([.. equations.Select(equation => equation.Member(member).GetDouble())], member)];
 
     /// <summary>A list of each equation, as the columns of a table.</summary>
     private ImmutableArray<double> ReadTable(string member) =>
@@ -146,7 +147,8 @@ internal sealed class ModelReader
     {
         ImmutableArray<double> covariance = ReadTable("residualCovariance");
         int count = shape.Outputs;
-        Require(covariance.Length == count * count && Enumerable.Range(0, count).All(i => covariance[i * (count + 1)] >= 0), "residualCovariance");
+        Require(covariance.Length == count * count
+            && Enumerable.Range(0, count).All(i => covariance[i * (count + 1)] >= 0), "residualCovariance");
         return covariance;
     }
 

@@ -24,7 +24,8 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
         WriteSignature();
         json.WriteNumber("integral", model.Integral);
         json.Names("loggedLate", model.LoggedLate.Order().Select(input => signals[input]));
-        WriteLists("delays", signals, signal => [model.Regressors[places[signal].First()].Delay, model.Regressors[places[signal].Last()].Delay]);
+        WriteLists("delays", signals, signal =>
+            [model.Regressors[places[signal].First()].Delay, model.Regressors[places[signal].Last()].Delay]);
         json.WriteStartObject("equations");
         for (int output = 0; output < signature.Outputs.Length; output++)
         {

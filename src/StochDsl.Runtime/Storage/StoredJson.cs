@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Storage;

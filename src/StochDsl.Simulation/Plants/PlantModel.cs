@@ -109,7 +109,8 @@ internal sealed class PlantModel
         [
             .. from row in Enumerable.Range(0, pattern.Rows)
                let terms = Enumerable.Range(pattern.Starts[row], pattern.Row(row).Length).Select(TermOf)
-               select new Equation(AtomOf(instance.Layout.FirstDefined + row), new Affine([.. terms], Scalar.Number(instance.Values.Dynamics.Constants[0, row])), Noise: null),
+               select new Equation(AtomOf(instance.Layout.FirstDefined + row),
+                   new Affine([.. terms], Scalar.Number(instance.Values.Dynamics.Constants[0, row])), Noise: null),
         ];
     }
 }

@@ -36,7 +36,9 @@ public sealed class LayerTests
     public void NoConsumerOfAModelKnowsItsLearner() =>
         Assert.Empty(Users(Runtime.Where(type => !IsWithin(type.Folder, "Identification")), type => IsWithin(type.Folder, "Identification/Arx")));
 
-    /// <summary>Whether a file declares <c>lag</c> chooses the learner, the advice on settings and the start. All else goes by what the model says.</summary>
+    /// <summary>
+    /// Whether a file declares <c>lag</c> chooses the learner, the advice on settings and the start. All else goes by what the model says.
+    /// </summary>
     [Fact]
     public void FewAskWhetherTheModelWasLeftToTheProduct() => Assert.Equal(
         ["Conventions", "DataSettings", "Learner", "ModelSignature", "ModelUse"],
@@ -59,7 +61,8 @@ public sealed class LayerTests
     [InlineData("StageValues.Fill", "ParamStore")]
     [InlineData("SlotScales.Update", "Instance")]
     public void NothingDownstreamWritesIntoAnInstance(string method, string callers) =>
-        Assert.Equal(callers.Split(' '), Runtime.Where(type => type.Calls.Contains(method)).Select(type => type.Name.Split('.')[^1]).Order());
+        Assert.Equal(callers.Split(' '), Runtime.Where(type => type.Calls.Contains(method))
+            .Select(type => type.Name.Split('.')[^1]).Order());
 
     [Fact]
     public void TheFoldersThatAreCompiledAheadExist() =>

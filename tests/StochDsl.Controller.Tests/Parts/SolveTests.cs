@@ -47,7 +47,9 @@ public class SolveTests
         Assert.True(rig.Solve(-1.5, 9, cutoff: best) is { IsCutOff: false, Status: SolveStatus.Optimal });
     }
 
-    /// <summary>The sparse solver adds up the cost of the whole plan, and the structured one only what the limits add to the base plan's.</summary>
+    /// <summary>
+    /// The sparse solver adds up the cost of the whole plan, and the structured one only what the limits add to the base plan's.
+    /// </summary>
     [Theory]
     [InlineData("x^2 + 0.3*u^2", double.PositiveInfinity)]
     [InlineData("x^2 + 0.3*u^2", 2)]
@@ -92,7 +94,8 @@ public class SolveTests
         public IPlanSolver Solver { get; }
 
         /// <summary>Solves with other limits on all rows of the first bound.</summary>
-        public SolveResult Solve(double lower, double upper, double price = double.PositiveInfinity, double cutoff = double.PositiveInfinity)
+        public SolveResult Solve(
+            double lower, double upper, double price = double.PositiveInfinity, double cutoff = double.PositiveInfinity)
         {
             foreach (int r in instance.Layout.RowsOf[0])
             {

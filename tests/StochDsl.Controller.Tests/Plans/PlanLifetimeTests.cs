@@ -28,7 +28,8 @@ public class PlanLifetimeTests
 
     [Fact]
     public void ItOutlastsAHistoryThatMovesTheFilter() =>
-        AssertOutlasts(() => Problems.Create(Declared + "measure x noise normal(0, 0.2)"), controller => controller.Reset([1, 2, 5], [0, 0, 1]));
+        AssertOutlasts(() => Problems.Create(Declared + "measure x noise normal(0, 0.2)"), controller =>
+            controller.Reset([1, 2, 5], [0, 0, 1]));
 
     [Fact]
     public void ItOutlastsANewModel()

@@ -32,7 +32,8 @@ internal sealed record Rig
 
     public DataSettings Settings { get; init; } = FirstOrder;
 
-    public static AssessmentDetails Assess(Recording recording, DataSettings settings, DisturbanceLaw[] laws, int horizon = 10, HankelSettings? hankel = null)
+    public static AssessmentDetails Assess(
+        Recording recording, DataSettings settings, DisturbanceLaw[] laws, int horizon = 10, HankelSettings? hankel = null)
     {
         FittedModel fit = Learner.Learn(recording, settings, laws);
         return Assessor.Assess(new Study(fit.Model, fit.Evidence, settings, laws, horizon), hankel);

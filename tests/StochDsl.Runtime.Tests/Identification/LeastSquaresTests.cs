@@ -45,7 +45,8 @@ public class LeastSquaresTests
     public void FeedthroughAddsTheRowsOwnInput()
     {
         double[] y = Follow(Rows, (y, t) => (0.5 * y[t - 1]) + (2 * u[t]) + (3 * u[t - 1]) + (4 * w[t - 1]));
-        var (model, evidence) = LearnWithEvidence(Settings(1, measured: "w") with { Feedthrough = true }, "uyw", [u, y, w], new DisturbanceLaw(7, 1, Family.Normal, 0, 0));
+        var (model, evidence) = LearnWithEvidence(Settings(1, measured: "w") with { Feedthrough = true },
+            "uyw", [u, y, w], new DisturbanceLaw(7, 1, Family.Normal, 0, 0));
 
         AssertClose([0.5, 2, 3, 4], model.Coefficients, 1e-12);
         Assert.Equal(0, Assert.Single(model.Constants));

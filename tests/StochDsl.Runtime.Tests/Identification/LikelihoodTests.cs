@@ -12,7 +12,8 @@ public class LikelihoodTests
     private static readonly DisturbanceLaw Uniform = new(0, Math.Sqrt(1.0 / 12), Family.Uniform, 0, 0);
 
     [Fact]
-    public void NormalIsLeastSquares() => AssertClose([0.6420827512, 0.77174414746], Fit(Uniform with { Family = Family.Normal }, p => p - 0.5).Model.Coefficients, 1e-9);
+    public void NormalIsLeastSquares() =>
+        AssertClose([0.6420827512, 0.77174414746], Fit(Uniform with { Family = Family.Normal }, p => p - 0.5).Model.Coefficients, 1e-9);
 
     [Fact]
     public void UniformIsLeastSquaresWithinTheSupport()
@@ -25,17 +26,21 @@ public class LikelihoodTests
     }
 
     [Fact]
-    public void Exponential() => AssertClose([0.60782770816, 0.78429367198], Fit(new(0.5, 0.5, Family.Gamma, 1, 0), p => -0.5 * Math.Log(p)).Model.Coefficients, 1e-7);
+    public void Exponential() => AssertClose([0.60782770816, 0.78429367198],
+        Fit(new(0.5, 0.5, Family.Gamma, 1, 0), p => -0.5 * Math.Log(p)).Model.Coefficients, 1e-7);
 
     [Fact]
     public void SmoothGamma() =>
-        AssertClose([0.61087566404, 0.78210858032], Fit(new(0.6, 0.2 * Math.Sqrt(3), Family.Gamma, 3, 0), p => Gamma.InvCDF(3, 5, p)).Model.Coefficients, 1e-7);
+        AssertClose([0.61087566404, 0.78210858032],
+            Fit(new(0.6, 0.2 * Math.Sqrt(3), Family.Gamma, 3, 0), p => Gamma.InvCDF(3, 5, p)).Model.Coefficients, 1e-7);
 
     [Fact]
-    public void SmoothBeta() => AssertClose([0.61039042316, 0.79201137522], Fit(BetaLaw(2, 5), p => Beta.InvCDF(2, 5, p)).Model.Coefficients, 1e-7);
+    public void SmoothBeta() =>
+        AssertClose([0.61039042316, 0.79201137522], Fit(BetaLaw(2, 5), p => Beta.InvCDF(2, 5, p)).Model.Coefficients, 1e-7);
 
     [Fact]
-    public void BetaWithOneSharpEdge() => AssertClose([0.60559093559, 0.80599689703], Fit(BetaLaw(1, 3), p => 1 - Math.Cbrt(1 - p)).Model.Coefficients, 1e-7);
+    public void BetaWithOneSharpEdge() =>
+        AssertClose([0.60559093559, 0.80599689703], Fit(BetaLaw(1, 3), p => 1 - Math.Cbrt(1 - p)).Model.Coefficients, 1e-7);
 
     [Theory]
     [InlineData(0.5)]
@@ -69,7 +74,8 @@ public class LikelihoodTests
 
             var (_, evidence) = LearnWithEvidence(Settings(2) with { Likelihood = true, Offset = seed % 5 == 0 }, "uy", [u, y], law);
 
-            Assert.True(evidence.Fitted.Residuals.Sum(r => truth.DensityLn(r + law.Mean + 1e-9)) >= w[4..].Sum(truth.DensityLn), $"seed {seed}");
+            Assert.True(evidence.Fitted.Residuals.Sum(r => truth.DensityLn(r + law.Mean + 1e-9)) >= w[4..]
+                .Sum(truth.DensityLn), $"seed {seed}");
         }
     }
 

@@ -24,7 +24,8 @@ public class FuzzTests
             var failure = Record.Exception(() =>
             {
                 var recording = Log.Load(input);
-                var model = Learner.Learn(recording, n % 3 == 0 ? Log.Settings("@1", "@2") : Log.Settings(recording.Columns[0], n % seeds.Length < seeds.Length / 2 ? "x" : "pitch"), []).Model;
+                var model = Learner.Learn(recording, n % 3 == 0 ? Log.Settings("@1",
+                    "@2") : Log.Settings(recording.Columns[0], n % seeds.Length < seeds.Length / 2 ? "x" : "pitch"), []).Model;
                 Assert.All([.. model.Coefficients, .. model.ResidualCovariance], value => Assert.True(double.IsFinite(value)));
                 learned++;
             });

@@ -7,7 +7,8 @@ internal static class ForecastCsv
 {
     public static void Write(ExternalValidation against, TextWriter writer)
     {
-        writer.Row(["row", "ahead", .. from output in against.Outputs from part in (string[])[".mean", ".low", ".high"] select Csv.Text(output.Name + part)]);
+        writer.Row(["row", "ahead", .. from output in against.Outputs from part in (string[])[".mean", ".low", ".high"]
+            select Csv.Text(output.Name + part)]);
         foreach (Forecast forecast in against.Forecasts())
         {
             foreach (int step in Enumerable.Range(0, forecast.Steps))

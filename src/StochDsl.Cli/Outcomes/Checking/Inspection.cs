@@ -12,7 +12,9 @@ namespace StochDsl.Cli.Outcomes.Checking;
 /// <param name="Data">Null where there is no recording to judge.</param>
 /// <param name="Timing">Null where the dynamics await a recording.</param>
 /// <param name="Against">Null where no other recording was given.</param>
-internal sealed record Inspection(string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing, ExternalValidation? Against, string Verdict) : IOutcome
+internal sealed record Inspection(
+    string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing,
+    ExternalValidation? Against, string Verdict) : IOutcome
 {
     public static Inspection Of(Setup setup, Recording? other)
     {

@@ -17,7 +17,8 @@ internal static class ArxLearner
     /// <param name="responseRows">How far the errors of the step responses are wanted.</param>
     /// <param name="earlier">What was amiss in reading and selecting the rows.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static FittedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int responseRows, IEnumerable<RecordingWarning> earlier)
+    public static FittedModel Learn(
+        Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int responseRows, IEnumerable<RecordingWarning> earlier)
     {
         List<RecordingWarning> warnings = [.. earlier];
         Place place = samples.Place;
@@ -106,7 +107,8 @@ internal static class ArxLearner
         }
 
         return StepResponses.Spread(
-            fit.ToPredictor(weights).StepResponses(rows), Enumerable.Range(0, draws).Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
+            fit.ToPredictor(weights).StepResponses(rows), Enumerable.Range(0, draws)
+                .Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
     }
 
     private static int[] Targets(Samples samples, DataSettings settings, Place place, List<RecordingWarning> warnings)

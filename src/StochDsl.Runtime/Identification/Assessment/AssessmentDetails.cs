@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;

@@ -2,7 +2,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

@@ -27,7 +27,9 @@ internal static class DisturbanceChecks
     /// <summary>An outlier lies so many times as far out as nearly all the others.</summary>
     private const double Outlying = 8;
 
-    /// <summary>Two distribution functions differ where they are this far apart, and beyond the Kolmogorov-Smirnov bound of this over √n.</summary>
+    /// <summary>
+    /// Two distribution functions differ where they are this far apart, and beyond the Kolmogorov-Smirnov bound of this over √n.
+    /// </summary>
     private const double RelevantDistance = 0.03, ChanceDistance = 1.4;
 
     /// <summary>The functions are compared at about so many values.</summary>
@@ -52,7 +54,9 @@ internal static class DisturbanceChecks
             return null;
         }
 
-        string remedy = series.Study.Measured ? "Allow for it with a wider disturbance, or with `integral`." : "Try a longer `lag`, or `integral` against drift.";
+        string remedy = series.Study.Measured
+            ? "Allow for it with a wider disturbance, or with `integral`."
+            : "Try a longer `lag`, or `integral` against drift.";
         return new RecordingWarning(Fault.CorrelatedResiduals, series.Study.Place,
             $"{series.Subject} are correlated, by {Figure(largest)} at a distance of {Count(index + 1, "row")}, " +
             $"but the controller takes each step's disturbance as fresh. {remedy}");
@@ -104,7 +108,9 @@ internal static class DisturbanceChecks
             return $"have mean {Figure(series.Mean)}, but {Figure(law.Mean)} is declared";
         }
 
-        return HasOtherShape(series, law) ? $"do not have the shape of the declared {law.Family.ToString().ToLowerInvariant()} distribution" : null;
+        return HasOtherShape(series, law)
+            ? $"do not have the shape of the declared {law.Family.ToString().ToLowerInvariant()} distribution"
+            : null;
     }
 
     /// <summary>The Kolmogorov-Smirnov test on standardised values, and a count of those outside the support.</summary>

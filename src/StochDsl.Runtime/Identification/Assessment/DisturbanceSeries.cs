@@ -6,7 +6,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

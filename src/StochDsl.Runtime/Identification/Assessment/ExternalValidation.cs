@@ -28,7 +28,8 @@ internal sealed class ExternalValidation
                 "Use a longer recording, with fewer gaps.");
         }
 
-        Warnings = [.. Selection.Warnings(samples), .. ForecastChecks.Check(use, Outputs, samples.Place, "this recording's rows", runsAway)];
+        Warnings = [.. Selection.Warnings(samples),
+            .. ForecastChecks.Check(use, Outputs, samples.Place, "this recording's rows", runsAway)];
     }
 
     public int Rows => samples.Rows;
@@ -39,13 +40,15 @@ internal sealed class ExternalValidation
 
     /// <summary>From every row, in order.</summary>
     public IEnumerable<Forecast> Forecasts() =>
-        new Replay(use, samples).Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
+        new Replay(use, samples)
+            .Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
 
     private List<OutputValidation> Score()
     {
         // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
         int settling = Math.Min(use.Model.Lag, samples.Rows / RowsPerSkipped);
-        HashSet<int> early = [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
+        HashSet<int> early =
+            [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
         Scoreboard board = new(use, samples, Enumerable.Range(0, samples.Rows));
         foreach (Forecast forecast in Forecasts().Where(forecast => !early.Contains(forecast.Row)))
         {

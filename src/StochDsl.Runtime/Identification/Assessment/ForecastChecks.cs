@@ -20,7 +20,8 @@ internal static class ForecastChecks
 
     /// <param name="rows">What the forecasts were tested on, such as "the rows left out of the fit".</param>
     /// <param name="runsAway">Whether the model has <see cref="Instability.RunsAway"/>, so that a poor fit is no fault.</param>
-    public static IEnumerable<RecordingWarning> Check(ModelUse use, IReadOnlyList<OutputValidation> outputs, Place place, string rows, bool runsAway)
+    public static IEnumerable<RecordingWarning> Check(
+        ModelUse use, IReadOnlyList<OutputValidation> outputs, Place place, string rows, bool runsAway)
     {
         if (outputs.Count == 0)
         {
@@ -38,7 +39,8 @@ internal static class ForecastChecks
         if (use.Laws.Count > 0 && LowCoverage(use, outputs) is string finding)
         {
             yield return new RecordingWarning(Fault.LowCoverage, place,
-                $"The {Percent(AssessmentDetails.BandLevel)} band of {finding} of {rows}, so chance constraints will be broken more often than promised" +
+                $"The {Percent(AssessmentDetails.BandLevel)} band of {finding} of {rows}, " +
+                "so chance constraints will be broken more often than promised" +
                 $"{(use.DeclaresLag ? "" : " until their margins have adapted")}. {Remedy(use)}, or declare a wider disturbance.");
         }
     }
@@ -57,7 +59,9 @@ internal static class ForecastChecks
 
         static double CoverageOf(OutputValidation output) => output.Steps.Average(score => score.Coverage);
         OutputValidation least = outputs.MinBy(CoverageOf)!;
-        return CoverageOf(least) < LeastCoverage ? $"{Quote(least.Name)}, over the horizon, covers only {Percent(CoverageOf(least))}" : null;
+        return CoverageOf(least) < LeastCoverage
+            ? $"{Quote(least.Name)}, over the horizon, covers only {Percent(CoverageOf(least))}"
+            : null;
     }
 
     /// <summary>Forecasts that overlap share their errors, so those further ahead count for less.</summary>

@@ -4,7 +4,10 @@ using StochDsl.Runtime.Identification.Models;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
-/// <summary>Forecasts each fifth of a recording with a model fitted to the rest. Whole stretches are left out, as neighbouring rows resemble each other.</summary>
+/// <summary>
+/// Forecasts each fifth of a recording with a model fitted to the rest. Whole stretches are left out, as neighbouring rows resemble each
+/// other.
+/// </summary>
 internal static class HoldOutValidation
 {
     private const int FoldCount = 5;
@@ -27,7 +30,9 @@ internal static class HoldOutValidation
         return Score(study, [.. SparedFolds(study, targets).Select(spared => spared.Fold)], targets);
     }
 
-    /// <summary>The folds that a least-squares fit can do without. Where all of a step test's steps lie in one, the rest says nothing of the plant.</summary>
+    /// <summary>
+    /// The folds that a least-squares fit can do without. Where all of a step test's steps lie in one, the rest says nothing of the plant.
+    /// </summary>
     public static List<(int Index, Fold Fold)> SparedFolds(Study study, int[] targets)
     {
         List<(int, Fold)> folds = [];

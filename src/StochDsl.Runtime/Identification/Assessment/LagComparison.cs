@@ -11,7 +11,9 @@ namespace StochDsl.Runtime.Identification.Assessment;
 /// <summary>Tries other lags on the same rows. Measurement noise makes a plant need more lag than it has states.</summary>
 internal static class LagComparison
 {
-    /// <summary>A longer lag is tried only with so many windows for each regressor, and with this many regressors or half as many again as now.</summary>
+    /// <summary>
+    /// A longer lag is tried only with so many windows for each regressor, and with this many regressors or half as many again as now.
+    /// </summary>
     private const int WindowsPerRegressor = 8, MostRegressors = 120;
 
     /// <summary>An error below this share of an output's movement in one step is no reason to prefer a lag.</summary>
@@ -20,7 +22,10 @@ internal static class LagComparison
     /// <summary>Chance alone moves the ratio of two errors by about this over the number of windows.</summary>
     private const double Chance = 10;
 
-    /// <summary>A lag is better if it has this share of the error over the horizon, or else gains a little one step ahead and clearly in one of the two.</summary>
+    /// <summary>
+    /// A lag is better if it has this share of the error over the horizon, or else gains a little one step ahead and clearly in one of the
+    /// two.
+    /// </summary>
     private const double FarBetter = 0.5, SlightlyBetter = 0.98, ClearlyBetter = 0.9;
 
     /// <summary>Errors over the horizon that differ by this share are alike.</summary>
@@ -42,7 +47,8 @@ internal static class LagComparison
             return [];
         }
 
-        double MovementOf(int output) => targets.Select(row => study.Samples.Output(row, output) - study.Samples.Output(row - 1, output)).RootMeanSquare();
+        double MovementOf(int output) =>
+            targets.Select(row => study.Samples.Output(row, output) - study.Samples.Output(row - 1, output)).RootMeanSquare();
         double[] floors = [.. declared.Select((_, output) => Math.Max(NegligibleError * MovementOf(output), 1 / Magnitude.Largest))];
         List<OutputValidation> ScoresOf(int lag)
         {
@@ -56,7 +62,8 @@ internal static class LagComparison
             .. from lag in lags
                let scores = lag == study.Settings.Lag ? declared : ScoresOf(lag)
                where scores.Count > 0
-               select new LagError(lag, ErrorRatio(scores, declared, floors, steps: 1), ErrorRatio(scores, declared, floors, study.Horizon)),
+               select new LagError(lag, ErrorRatio(scores, declared, floors, steps: 1),
+                   ErrorRatio(scores, declared, floors, study.Horizon)),
         ];
     }
 
@@ -114,7 +121,8 @@ internal static class LagComparison
             let change = Math.Abs(pair.Second.Gain - own.Gain) / Math.Max(Math.Abs(own.Gain), Math.Abs(pair.Second.Gain))
             where change > DoubtfulChange
             orderby change descending
-            select $" The steady-state gain from {Quote(own.Input)} to {Quote(own.Output)} is {Figure(own.Gain)} now, and would be {Figure(pair.Second.Gain)}.";
+            select $" The steady-state gain from {Quote(own.Input)} to {Quote(own.Output)} is {Figure(own.Gain)} now, " +
+                $"and would be {Figure(pair.Second.Gain)}.";
         return sentences.FirstOrDefault("");
     }
 }

@@ -12,7 +12,9 @@ internal enum Instability
     /// <summary>The plant's own, and slow enough for forecasts over the horizon to hold.</summary>
     OfPlant,
 
-    /// <summary>The plant's own, and so fast that forecasts under the recorded inputs alone must run away. Feedback held the recording together.</summary>
+    /// <summary>
+    /// The plant's own, and so fast that forecasts under the recorded inputs alone must run away. Feedback held the recording together.
+    /// </summary>
     RunsAway,
 
     /// <summary>Nothing shows that the plant has it.</summary>
@@ -26,7 +28,9 @@ internal static class ModelChecks
     private const double ConvincingFit = 0.9;
 
     /// <summary>An instability is the plant's where the evidence that can be had bears it out.</summary>
-    /// <param name="fitIsSound">Whether nothing else speaks against the fit. That is all the evidence there is where an error doubles within the horizon.</param>
+    /// <param name="fitIsSound">
+    /// Whether nothing else speaks against the fit. That is all the evidence there is where an error doubles within the horizon.
+    /// </param>
     public static Instability Judge(Study study, double radius, bool fitIsSound, IReadOnlyList<OutputValidation> outputs)
     {
         if (fitIsSound && Math.Pow(radius, study.Horizon) > 2)
@@ -49,7 +53,8 @@ internal static class ModelChecks
             ? "leave out `lag` to have the model chosen, or record for longer."
             : "record for longer, with the inputs held for longer.";
         return new RecordingWarning(Fault.UnstableFit, study.Place,
-            $"The model is unstable: left alone, its forecast doubles every {Count(doubling, "step")}. If the plant settles by itself, {remedy}");
+            $"The model is unstable: left alone, its forecast doubles every {Count(doubling, "step")}. " +
+            $"If the plant settles by itself, {remedy}");
     }
 
     public static IEnumerable<RecordingWarning> Effects(Study study)
@@ -57,8 +62,10 @@ internal static class ModelChecks
         StepResponses errors = study.Model.StepErrors;
         int rows = Math.Min(study.Horizon + 1, errors.Rows);
         StepResponses responses = Predictor.Of(study.Model).StepResponses(rows);
-        bool Shows(int input, int row, int output) => Math.Abs(responses[row, output, input]) > StepResponses.Significance * errors[row, output, input];
-        bool HasEffect(int input) => Enumerable.Range(0, rows).Any(row => Enumerable.Range(0, study.Samples.Outputs).Any(output => Shows(input, row, output)));
+        bool Shows(int input, int row, int output) =>
+            Math.Abs(responses[row, output, input]) > StepResponses.Significance * errors[row, output, input];
+        bool HasEffect(int input) =>
+            Enumerable.Range(0, rows).Any(row => Enumerable.Range(0, study.Samples.Outputs).Any(output => Shows(input, row, output)));
         return
             from input in Enumerable.Range(0, study.Settings.Inputs.Count)
             where !HasEffect(input)

@@ -41,7 +41,8 @@ internal record ModelUse(LearnedModel Model, DataSettings Settings, IReadOnlyLis
     private IEnumerable<double[]> Shocks(ImmutableArray<double> factor)
     {
         double[][] columns = [.. factor.Chunk((int)Math.Sqrt(factor.Length))];
-        double ScaleOf(double[] column, int i) => i < Laws.Count && Laws[i].Std >= 0 && Vectors.Norm(column) > 0 ? Laws[i].Std / Vectors.Norm(column) : 1;
+        double ScaleOf(double[] column, int i) =>
+            i < Laws.Count && Laws[i].Std >= 0 && Vectors.Norm(column) > 0 ? Laws[i].Std / Vectors.Norm(column) : 1;
         double[] scales = [.. columns.Select(ScaleOf)];
         return Enumerable.Range(0, columns.Length).Select(part => columns.Select((column, i) => scales[i] * column[part]).ToArray());
     }

@@ -3,7 +3,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
-using StochDsl.Runtime.Recordings.Timing;
 using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Assessment;
@@ -46,8 +45,8 @@ internal static class PaceCheck
 
         string subject = study.Settings.SampleSeconds is null ? "log" : "declared `sample`";
         return new RecordingWarning(Fault.FastLog, study.Place,
-            $"The {subject} is far faster than the plant: {Quote(fastest.Output)} takes about {Format.Duration(fastest.Rows * step, 2)} to answer an input, " +
-            $"which is {fastest.Rows} steps of {Format.Duration(step)}, and the horizon has {study.Horizon}. " +
+            $"The {subject} is far faster than the plant: {Quote(fastest.Output)} takes about {Format.Duration(fastest.Rows * step, 2)} " +
+            $"to answer an input, which is {fastest.Rows} steps of {Format.Duration(step)}, and the horizon has {study.Horizon}. " +
             Remedy(Round(fastest.Rows * step / Advised), study.Samples.Rows * step));
     }
 
@@ -90,6 +89,7 @@ internal static class PaceCheck
         string remedy = $"Declare `sample {Format.Duration(sample)}`, and run the controller that often.";
         return duration >= Enough * sample
             ? remedy
-            : $"{remedy} This log then has only {Count((long)(duration / sample), "step")}, so record for {Format.Duration(Enough * sample, 2)} or more.";
+            : $"{remedy} This log then has only {Count((long)(duration / sample), "step")}, " +
+                $"so record for {Format.Duration(Enough * sample, 2)} or more.";
     }
 }

@@ -4,13 +4,17 @@ using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
-/// <summary>The forecasts made once a row's outputs are known, each by output and then by rows ahead. They are overwritten for a later row.</summary>
+/// <summary>
+/// The forecasts made once a row's outputs are known, each by output and then by rows ahead. They are overwritten for a later row.
+/// </summary>
 /// <param name="Row">Counted from 0 in the samples.</param>
 /// <param name="Steps">How many rows ahead there are inputs for.</param>
 /// <param name="Widths">Half the width of each band.</param>
 internal readonly record struct Forecast(int Row, int Steps, double[][] Means, double[][] Widths);
 
-/// <summary>Runs a <see cref="Forecaster"/> over a recording. As in service, the first row after a break is taken as having been held.</summary>
+/// <summary>
+/// Runs a <see cref="Forecaster"/> over a recording. As in service, the first row after a break is taken as having been held.
+/// </summary>
 /// <param name="samples">The model's own, or those of another recording.</param>
 internal sealed class Replay(ModelUse use, SignalTable samples)
 {
@@ -96,7 +100,9 @@ internal sealed class Replay(ModelUse use, SignalTable samples)
         }
     }
 
-    /// <summary>A pass after copies of its first row. A missing output stays NaN for the forecaster, and any other value repeats the one before it.</summary>
+    /// <summary>
+    /// A pass after copies of its first row. A missing output stays NaN for the forecaster, and any other value repeats the one before it.
+    /// </summary>
     private double[] Fill(Stretch pass, int lag)
     {
         int signals = samples.Signals;
@@ -115,7 +121,8 @@ internal sealed class Replay(ModelUse use, SignalTable samples)
     private int StepsFrom(int[] wanted, int first, int most)
     {
         int steps = 0;
-        while (steps < most && first + steps < wanted.Length && wanted[first + steps] == wanted[first] + steps && HasInputs(wanted[first] + steps - 1))
+        while (steps < most && first + steps < wanted.Length && wanted[first + steps] == wanted[first] + steps
+            && HasInputs(wanted[first] + steps - 1))
         {
             steps++;
         }

@@ -16,7 +16,8 @@ internal sealed record SteadyState(double SpectralRadius, IReadOnlyList<SteadyGa
     {
         // Outputs in very different units would otherwise cost the result its accuracy.
         double[] units = [.. Enumerable.Range(0, model.Outputs).Select(output => SizeOf(samples, output))];
-        double OnOutput(int output, int source, int delay) => model[output, new Regressor(model.Inputs + source, delay)] * units[source] / units[output];
+        double OnOutput(int output, int source, int delay) =>
+            model[output, new Regressor(model.Inputs + source, delay)] * units[source] / units[output];
         int outputs = model.Outputs;
         Matrix<double> companion = Matrix<double>.Build.Dense(model.Lag * outputs, model.Lag * outputs, (row, column) =>
             row < outputs ? OnOutput(row, column % outputs, 1 + (column / outputs)) : row - outputs == column ? 1 : 0);

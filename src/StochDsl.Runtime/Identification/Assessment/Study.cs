@@ -14,7 +14,9 @@ internal sealed record Study(LearnedModel Model, Evidence Evidence, DataSettings
     /// <summary>A long recording is thinned to so many windows at most, in so many stretches.</summary>
     private const int MostWindows = 20_000, Stretches = 10;
 
-    /// <summary>A wide model gets fewer, so that a fit takes this many multiplications, but never fewer windows for each unknown than this.</summary>
+    /// <summary>
+    /// A wide model gets fewer, so that a fit takes this many multiplications, but never fewer windows for each unknown than this.
+    /// </summary>
     private const int Effort = 50_000_000, WindowsPerUnknown = 15;
 
     public Samples Samples => Evidence.Samples;

@@ -16,7 +16,9 @@ internal sealed class AutomaticLearner
 
     private const int FewestRows = 30;
 
-    /// <summary>As a share of an output's mean square move. Exact data leaves no residuals, and a margin that is counted in those could never grow.</summary>
+    /// <summary>
+    /// As a share of an output's mean square move. Exact data leaves no residuals, and a margin that is counted in those could never grow.
+    /// </summary>
     private const double LeastVariance = 1e-8;
 
     /// <summary>How fast the constant may follow the errors. Even the slowest must leave no steady error for long.</summary>
@@ -60,7 +62,8 @@ internal sealed class AutomaticLearner
 
     /// <param name="responseRows">How far the errors of the step responses are wanted.</param>
     /// <exception cref="RecordingException">The recording cannot identify the plant.</exception>
-    public static FittedModel Learn(Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, int responseRows) =>
+    public static FittedModel Learn(
+        Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, int responseRows) =>
         new AutomaticLearner(samples, settings, laws, horizon).Learn(responseRows);
 
     private FittedModel Learn(int responseRows)
@@ -71,7 +74,8 @@ internal sealed class AutomaticLearner
         Predictor whole = scaling.Unscale(FitToAllRows(blend, data), leads);
         Evidence evidence = Gather(blend, data);
         LearnedModel model = ToModel(whole, blend, evidence, responseRows);
-        Fold FoldOf(Predictor scaled, int i) => new(scaling.Unscale(scaled, leads), model.DisturbanceFactor, data.Rows[data.Fold(i, blend.Folds.Length)]);
+        Fold FoldOf(Predictor scaled, int i) =>
+            new(scaling.Unscale(scaled, leads), model.DisturbanceFactor, data.Rows[data.Fold(i, blend.Folds.Length)]);
         return new FittedModel(model, evidence with { Folds = [.. blend.Folds.Select(FoldOf)] });
     }
 
@@ -98,7 +102,8 @@ internal sealed class AutomaticLearner
         if (data.Count < needed)
         {
             throw new RecordingException(Fault.TooFewRows, samples.Place,
-                $"Too few rows: choosing a model takes at least {needed} beyond the first few after each gap or break, and the {Count(samples.Rows, "selected row")} give {data.Count}. " +
+                $"Too few rows: choosing a model takes at least {needed} beyond the first few after each gap or break, " +
+                $"and the {Count(samples.Rows, "selected row")} give {data.Count}. " +
                 "Record more, or declare a short `lag`.");
         }
     }
@@ -123,9 +128,12 @@ internal sealed class AutomaticLearner
     /// <summary>The residuals are the errors on left-out rows, so that the bands allow for the model's own error.</summary>
     private Evidence Gather(Blend blend, RegressionData data)
     {
-        IEnumerable<double> residuals = blend.Validation.Errors.Select((error, i) => error * scaling.Spreads[samples.Inputs + (i % samples.Outputs)]);
-        double unknowns = blend.Members.Sum(member => member.Candidate.Equations.Zip(member.Shares, (equation, share) => share * equation.Unknowns).Average());
-        return new Evidence(samples, new FittedRows(samples, [.. data.Rows], [.. residuals], DeclaredMeans), (int)Math.Round(unknowns)) { LeastLag = 1 };
+        IEnumerable<double> residuals =
+            blend.Validation.Errors.Select((error, i) => error * scaling.Spreads[samples.Inputs + (i % samples.Outputs)]);
+        double unknowns = blend.Members.Sum(member =>
+            member.Candidate.Equations.Zip(member.Shares, (equation, share) => share * equation.Unknowns).Average());
+        FittedRows fitted = new(samples, [.. data.Rows], [.. residuals], DeclaredMeans);
+        return new Evidence(samples, fitted, (int)Math.Round(unknowns)) { LeastLag = 1 };
     }
 
     private LearnedModel ToModel(Predictor whole, Blend blend, Evidence evidence, int responseRows)
@@ -135,7 +143,8 @@ internal sealed class AutomaticLearner
         int[] outputs = [.. Enumerable.Range(0, count)];
         double Covariance(int a, int b) =>
             Enumerable.Range(0, fitted.Targets.Length).Average(t => fitted.Residuals[(t * count) + a] * fitted.Residuals[(t * count) + b]);
-        double Floor(int output) => LeastVariance * fitted.Targets.Average(row => Math.Pow(samples.Output(row, output) - samples.Output(row - 1, output), 2));
+        double Floor(int output) =>
+            LeastVariance * fitted.Targets.Average(row => Math.Pow(samples.Output(row, output) - samples.Output(row - 1, output), 2));
         IEnumerable<string> members = blend.Members
             .OrderByDescending(member => member.Shares.Average())
             .Select(member => $"{member.Candidate.Name} ({Percent(member.Shares.Average())})");

@@ -49,16 +49,19 @@ internal sealed class Blend
             double total = raw.Where(weight => weight >= LeastWeight).Sum();
             return Array.ConvertAll(raw, weight => weight >= LeastWeight ? weight / total : 0);
         })];
-        Blend blend = new(data, horizon, [.. admitted.Select((candidate, i) => (Candidate: candidate, Shares: Array.ConvertAll(weights, shares => shares[i]))).Where(member => member.Shares.Sum() > 0)]);
+        Blend blend = new(data, horizon, [.. admitted.Select((candidate, i) =>
+            (Candidate: candidate, Shares: Array.ConvertAll(weights, shares => shares[i]))).Where(member => member.Shares.Sum() > 0)]);
 
         // A mean of good models need not be a good one, nor a mean of stable ones stable.
         Candidate single = admitted.MinBy(ScoreOf)!;
         bool isWorse = !(blend.Score <= single.Validation.Scores.Average() + (2 / sharpness))
-            || (stable is not null && stable.Validation.Scores.Average() < blend.Score + 0.02 && blend.Mix(candidate => candidate.Whole).Growth() > Stability.LargestPole);
+            || (stable is not null && stable.Validation.Scores.Average() < blend.Score + 0.02
+                && blend.Mix(candidate => candidate.Whole).Growth() > Stability.LargestPole);
         return isWorse ? Alone(single, data, horizon) : blend;
     }
 
-    public static Blend Alone(Candidate candidate, RegressionData data, int horizon) => new(data, horizon, [(candidate, [.. Enumerable.Repeat(1.0, data.Outputs)])]);
+    public static Blend Alone(Candidate candidate, RegressionData data, int horizon) =>
+        new(data, horizon, [(candidate, [.. Enumerable.Repeat(1.0, data.Outputs)])]);
 
     public Predictor Mix(Func<Candidate, Predictor> of)
     {

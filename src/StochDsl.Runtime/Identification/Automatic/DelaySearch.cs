@@ -30,7 +30,8 @@ internal sealed class DelaySearch(RegressionData data, int output)
         return own.IsInvertible && Find(order, own) is Equation other && Criterion(other) < Criterion(best) ? other : best;
     }
 
-    private double Criterion(Equation equation) => (data.Count * Math.Log(Vectors.Norm(equation.Errors(data)) + 1e-12) * 2) + (price * equation.Unknowns);
+    private double Criterion(Equation equation) =>
+        (data.Count * Math.Log(Vectors.Norm(equation.Errors(data)) + 1e-12) * 2) + (price * equation.Unknowns);
 
     private Equation Find(int order, NoiseFilter noise)
     {
@@ -55,10 +56,12 @@ internal sealed class DelaySearch(RegressionData data, int output)
         Regressor[] all =
         [
             .. Enumerable.Range(1, order).Select(delay => new Regressor(data.Inputs + output, delay)),
-            .. from input in Enumerable.Range(0, data.Inputs) from delay in Enumerable.Range(1, longestDelay) select new Regressor(input, delay),
+            .. from input in Enumerable.Range(0, data.Inputs) from delay in Enumerable.Range(1, longestDelay)
+                select new Regressor(input, delay),
         ];
         NormalEquations normal = new(
-            [.. all.Select(regressor => noise.Apply(data.Column(regressor), data)), noise.Apply(Equation.Ones(data), data)], noise.Apply(data.Column(new(data.Inputs + output, 0)), data), default);
+            [.. all.Select(regressor => noise.Apply(data.Column(regressor), data)), noise.Apply(Equation.Ones(data), data)],
+                noise.Apply(data.Column(new(data.Inputs + output, 0)), data), default);
         (int First, int Count)[] taps = [.. Enumerable.Repeat((0, Math.Min(order + 1, longestDelay)), data.Inputs)];
         int[] Columns()
         {
@@ -71,7 +74,8 @@ internal sealed class DelaySearch(RegressionData data, int output)
             return [.. columns, all.Length];
         }
 
-        double Score() => Columns() is int[] columns ? (data.Count * Math.Log(normal.Fit(columns).Unexplained)) + (price * columns.Length) : 0;
+        double Score() =>
+            Columns() is int[] columns ? (data.Count * Math.Log(normal.Fit(columns).Unexplained)) + (price * columns.Length) : 0;
         double least = Score();
         for (int turn = 0, unchanged = 0; unchanged < taps.Length && turn < 4 * taps.Length; turn++)
         {

@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 
@@ -87,7 +86,8 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
     /// <summary>Minus the derivative of the errors by each weight and each coefficient of C.</summary>
     private List<double[]> Gradients(RegressionData data, double[] coloured)
     {
-        List<double[]> columns = [.. Regressors.Select(regressor => Noise.Apply(data.Column(regressor), data)), Noise.Apply(Ones(data), data)];
+        List<double[]> columns =
+            [.. Regressors.Select(regressor => Noise.Apply(data.Column(regressor), data)), Noise.Apply(Ones(data), data)];
         double[] filtered = Noise.C.Length > 0 ? Noise.Apply(coloured, data) : [];
         for (int delay = 1; delay <= Noise.C.Length; delay++)
         {

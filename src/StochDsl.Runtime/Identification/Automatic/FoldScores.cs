@@ -46,10 +46,13 @@ internal sealed class FoldScores
     /// <summary>For each output, the logarithm of a mean square error. Lower is better, and infinity is an overflow.</summary>
     public double[] Scores { get; }
 
-    /// <summary>Near steps count as much as far ones in the mean of the logarithms, and a blow-up shows in the logarithm of the mean.</summary>
+    /// <summary>
+    /// Near steps count as much as far ones in the mean of the logarithms, and a blow-up shows in the logarithm of the mean.
+    /// </summary>
     private double Score(int output)
     {
-        double[] errors = [.. from step in Enumerable.Range(0, counts.Length) where counts[step] > 0 select (squares[output, step] / counts[step]) + LeastSquare];
+        double[] errors = [.. from step in Enumerable.Range(0, counts.Length) where counts[step] > 0
+            select (squares[output, step] / counts[step]) + LeastSquare];
         double score = (errors.Average(Math.Log) + Math.Log(errors.Average())) / 2;
         return double.IsNaN(score) ? double.PositiveInfinity : score;
     }

@@ -20,8 +20,10 @@ internal static class OwnRow
         StepResponses responses = Candidate.ToPredictor(plain, data).StepResponses(horizon + 1);
         return [.. Enumerable.Range(0, inputs).Where(input =>
         {
-            (Equation equation, double gain) = plain.Select(without => Candidate.LeastSquares(data, without.Output, lag, 0, new Regressor(input, 0)))
-                .Select(with => (with, Gain: 2 * Math.Log((norms[with.Output] + 1e-6) / (Vectors.Norm(with.Errors(data)) + 1e-6)))).MaxBy(pair => pair.Gain);
+            (Equation equation, double gain) =
+                plain.Select(without => Candidate.LeastSquares(data, without.Output, lag, 0, new Regressor(input, 0)))
+                .Select(with => (with, Gain: 2 * Math.Log((norms[with.Output] + 1e-6) / (Vectors.Norm(with.Errors(data)) + 1e-6))))
+                    .MaxBy(pair => pair.Gain);
             double later = Enumerable.Range(0, responses.Rows).Select(row => responses[row, equation.Output, input]).MaxBy(Math.Abs);
             return gain * data.Count > Significant && gain > Relevant && later / equation.Weights[^2] > -0.1;
         })];

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -36,7 +34,8 @@ internal sealed class RegressionData
             {
                 for (int signal = 0; signal < Signals; signal++)
                 {
-                    Table[(position * Signals) + signal] = scaling.Scale(signal, samples.Signal(signal)[Math.Clamp(row + (leads.Contains(signal) ? 1 : 0), first, end - 1)]);
+                    Table[(position * Signals) + signal] =
+                        scaling.Scale(signal, samples.Signal(signal)[Math.Clamp(row + (leads.Contains(signal) ? 1 : 0), first, end - 1)]);
                 }
 
                 if (row >= first + skipped)
@@ -77,7 +76,8 @@ internal sealed class RegressionData
     public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
 
     /// <summary>A regressor's value for each fitted row.</summary>
-    public ReadOnlySpan<double> Column(Regressor regressor) => columns.TryGetValue(regressor, out double[]? column) ? column : columns[regressor] = Gather(regressor);
+    public ReadOnlySpan<double> Column(Regressor regressor) =>
+        columns.TryGetValue(regressor, out double[]? column) ? column : columns[regressor] = Gather(regressor);
 
     /// <summary>One of several equal parts of the fitted rows.</summary>
     public Range Fold(int index, int folds) => (Count * index / folds)..(Count * (index + 1) / folds);
@@ -92,7 +92,8 @@ internal sealed class RegressionData
         int[] positions = [.. Positions[..leftOut.Start], .. Positions[leftOut.End..]];
         for (int output = 0; output < Outputs; output++)
         {
-            predictor.Constants[output] += positions.Average(position => Table[(position * Signals) + Inputs + output] - predictor.Predict(Table, position, output));
+            predictor.Constants[output] += positions.Average(position =>
+                Table[(position * Signals) + Inputs + output] - predictor.Predict(Table, position, output));
         }
 
         return predictor;
@@ -114,7 +115,9 @@ internal sealed class RegressionData
         return runs.FindAll(run => run.End - run.First >= ShortestRun);
     }
 
-    /// <summary>The inputs take turns to pick the block in which they move most, since a long log may be at rest for most of its length.</summary>
+    /// <summary>
+    /// The inputs take turns to pick the block in which they move most, since a long log may be at rest for most of its length.
+    /// </summary>
     private static List<(int First, int End)> Thin(Samples samples, Scaling scaling, List<(int First, int End)> runs, int mostRows)
     {
         if (runs.Sum(run => run.End - run.First) <= mostRows)
@@ -130,10 +133,13 @@ internal sealed class RegressionData
                select (run.First + (i * Block), i == count - 1 ? run.End : run.First + ((i + 1) * Block)),
         ];
         double Movement(int input, (int First, int End) block) =>
-            MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation(samples.Signal(input).AsSpan(block.First..block.End).ToArray()) / scaling.Spreads[input];
-        int[][] rankings = [.. Enumerable.Range(0, samples.Inputs).Select(input => Enumerable.Range(0, blocks.Length).OrderByDescending(i => Math.Round(Movement(input, blocks[i]), 6)).ToArray())];
+            MathNet.Numerics.Statistics.ArrayStatistics.PopulationStandardDeviation(samples.Signal(input)
+                .AsSpan(block.First..block.End).ToArray()) / scaling.Spreads[input];
+        int[][] rankings = [.. Enumerable.Range(0, samples.Inputs).Select(input =>
+            Enumerable.Range(0, blocks.Length).OrderByDescending(i => Math.Round(Movement(input, blocks[i]), 6)).ToArray())];
         int taken = 0;
-        IEnumerable<int> chosen = Enumerable.Range(0, blocks.Length).SelectMany(rank => rankings.Select(ranking => ranking[rank])).Distinct()
+        IEnumerable<int> chosen = Enumerable.Range(0, blocks.Length)
+            .SelectMany(rank => rankings.Select(ranking => ranking[rank])).Distinct()
             .TakeWhile(i => (taken += blocks[i].End - blocks[i].First) <= mostRows);
         List<(int First, int End)> joined = [];
         foreach ((int first, int end) in chosen.Order().Select(i => blocks[i]))

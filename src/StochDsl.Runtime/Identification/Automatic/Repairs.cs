@@ -57,7 +57,8 @@ internal sealed class Repairs
         {
             int signal = data.Inputs + output;
             Equation equation = Candidate.LeastSquares(data, output, lag, 0);
-            double[] errors = equation.Errors(data), pattern = [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
+            double[] errors = equation.Errors(data), pattern =
+                [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
             double[] sizes = [.. errors.Select(error => error * error).Order()];
             double variance = Math.Max(sizes[..(sizes.Length - (sizes.Length / 25))].Average() / 0.79, 1e-12);
             (double Size, double Explained, double Around, int Rows) Test(int t)
@@ -118,7 +119,8 @@ internal sealed class Repairs
             {
                 for (int gap = last + 1; last >= 0 && gap < row && row - last <= LongestGap + 1 && !double.IsNaN(series[row]); gap++)
                 {
-                    series[gap] = series[last] + (samples.Shape.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
+                    series[gap] = series[last]
+                        + (samples.Shape.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
                     guessed.Add((gap, signal));
                 }
             }

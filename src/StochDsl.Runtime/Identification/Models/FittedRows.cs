@@ -8,7 +8,8 @@ namespace StochDsl.Runtime.Identification.Models;
 /// <param name="Targets">The rows whose outputs were fitted, ascending.</param>
 /// <param name="Residuals">Targets by outputs, without the declared means.</param>
 /// <param name="DisturbanceMeans">As in <see cref="LearnedModel"/>.</param>
-internal sealed record FittedRows(SignalTable Table, ImmutableArray<int> Targets, ImmutableArray<double> Residuals, ImmutableArray<double> DisturbanceMeans)
+internal sealed record FittedRows(
+    SignalTable Table, ImmutableArray<int> Targets, ImmutableArray<double> Residuals, ImmutableArray<double> DisturbanceMeans)
 {
     /// <summary>Enough residuals to show the tails that a risk of a thousandth needs.</summary>
     private const int MostDraws = 20_000;
@@ -25,7 +26,9 @@ internal sealed record FittedRows(SignalTable Table, ImmutableArray<int> Targets
             throw new ArgumentOutOfRangeException(nameof(row), row, "The row's window is not whole.");
         }
 
-        return Table.Disturbances > 0 ? Table.Disturbance(row - 1, component) : Residuals[(window * Table.Outputs) + component] + DisturbanceMeans[component];
+        return Table.Disturbances > 0
+            ? Table.Disturbance(row - 1, component)
+            : Residuals[(window * Table.Outputs) + component] + DisturbanceMeans[component];
     }
 
     /// <summary>A triangular R, column by column, whose R'R is the covariance of the disturbances, measured or else residual.</summary>
@@ -37,7 +40,8 @@ internal sealed record FittedRows(SignalTable Table, ImmutableArray<int> Targets
         double[] values = measured
             ? [.. from target in Targets from i in Enumerable.Range(0, count) select Table.Disturbance(target - 1, i)]
             : [.. Residuals];
-        double[] means = [.. Enumerable.Range(0, count).Select(i => Enumerable.Range(0, Targets.Length).Average(t => values[(t * count) + i]))];
+        double[] means =
+            [.. Enumerable.Range(0, count).Select(i => Enumerable.Range(0, Targets.Length).Average(t => values[(t * count) + i]))];
         TriangularFactor factor = new(count);
         for (int start = 0; start < values.Length; start += count)
         {

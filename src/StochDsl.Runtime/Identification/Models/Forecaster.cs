@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Solvers.Hankel;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Identification.Models;

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
@@ -127,8 +126,12 @@ internal sealed record LearnedModel
 
         bool IsKeptAt(int place) => isKept(Regressors[place % Regressors.Length]);
         bool losesWeight = Coefficients.Where((weight, place) => weight != 0 && !IsKeptAt(place)).Any();
-        return losesWeight || !Regressors.Any(isKept)
-            ? null
-            : this with { Regressors = [.. Regressors.Where(isKept)], Coefficients = [.. Coefficients.Where((_, place) => IsKeptAt(place))] };
+        if (losesWeight || !Regressors.Any(isKept))
+        {
+            return null;
+        }
+
+        ImmutableArray<double> kept = [.. Coefficients.Where((_, place) => IsKeptAt(place))];
+        return this with { Regressors = [.. Regressors.Where(isKept)], Coefficients = kept };
     }
 }

@@ -77,10 +77,13 @@ internal sealed class Predictor(SignalShape shape, int lag)
     {
         double[][][] byInput = [.. Enumerable.Range(0, Inputs).Select(input => StepResponse(input, rows))];
         return new StepResponses(Outputs, Inputs,
-            [.. from row in Enumerable.Range(0, rows) from output in Enumerable.Range(0, Outputs) from response in byInput select response[row][output]]);
+            [.. from row in Enumerable.Range(0, rows) from output in Enumerable.Range(0, Outputs)
+                from response in byInput select response[row][output]]);
     }
 
-    /// <summary>The outputs, by rows, after one disturbance: the measured ones where there are any, or else what adds to each output.</summary>
+    /// <summary>
+    /// The outputs, by rows, after one disturbance: the measured ones where there are any, or else what adds to each output.
+    /// </summary>
     public double[][] ShockResponse(ReadOnlySpan<double> shock, int rows)
     {
         double[] table = new double[(lag + rows) * signals];
@@ -101,7 +104,8 @@ internal sealed class Predictor(SignalShape shape, int lag)
         const int rounds = 8, settling = 3, rows = 64;
         Predictor linear = WithoutConstants();
         Random random = new(1);
-        double[] table = [.. Enumerable.Range(0, (lag + rows) * signals).Select(i => shape.OutputOf(i % signals) is null ? 0 : random.NextDouble())];
+        double[] table =
+            [.. Enumerable.Range(0, (lag + rows) * signals).Select(i => shape.OutputOf(i % signals) is null ? 0 : random.NextDouble())];
         double logarithm = 0;
         for (int round = 0; round < rounds; round++)
         {

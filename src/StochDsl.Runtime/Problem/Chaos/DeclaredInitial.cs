@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Chaos;
@@ -27,7 +25,9 @@ internal sealed class DeclaredInitial
 
         // What drives a transfer function has been at rest, unless an input is known to have been held.
         undeclaredPast = [.. pastOutputs.Except(declared).Where(slot => !layout.IsHidden(slot))];
-        undeclaredInputs = layout.Conventions.HoldsUndeclaredInputs ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)] : [];
+        undeclaredInputs = layout.Conventions.HoldsUndeclaredInputs
+            ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)]
+            : [];
         stage = new double[layout.Width];
         noConstants = new double[layout.Defined];
         mean = new double[layout.States + layout.Biases];

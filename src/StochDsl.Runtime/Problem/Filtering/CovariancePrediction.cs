@@ -8,7 +8,8 @@ namespace StochDsl.Runtime.Problem.Filtering;
 
 /// <summary>
 /// What the sensors will show over the horizon. A true signal is its estimate plus an error that is uncorrelated with all readings so far.
-/// So a plan steers the estimate, which each innovation corrects, and the error adds a fixed variance to each bound and a constant to the cost.
+/// So a plan steers the estimate, which each innovation corrects, and the error adds a fixed variance to each bound and a constant to the
+/// cost.
 /// </summary>
 internal sealed class CovariancePrediction(Layout layout, StageValues values, NoiseModel noise)
 {

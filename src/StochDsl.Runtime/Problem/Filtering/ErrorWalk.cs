@@ -37,7 +37,8 @@ internal sealed class ErrorWalk(Layout layout, StageValues values, NoiseModel no
     public int Read(int step, int sensor, Uncertainty? start)
     {
         int term = (step * layout.Sensors.Length) + sensor;
-        return term < layout.TermsAtStep[step] && (start?.Reports(sensor, step) ?? true) && Errors.Measure(noise.Observation(step, sensor)) > 0 ? term : -1;
+        return term < layout.TermsAtStep[step] && (start?.Reports(sensor, step) ?? true)
+            && Errors.Measure(noise.Observation(step, sensor)) > 0 ? term : -1;
     }
 
     private void AddNoise(int step)

@@ -32,7 +32,8 @@ internal sealed class NoiseModel
         (this.layout, this.values, this.expansion, this.initial) = (layout, values, expansion, initial);
         (int steps, int count) = (layout.IsFiltered ? layout.Horizon : 1, layout.Disturbances);
         int most = layout.IsFiltered ? layout.Structure.InitialSlots.Count + (2 * count) : count;
-        (observations, fresh, freshCounts) = (new(steps * layout.Sensors.Length, layout.FirstDefined), new(steps * count, count), new int[steps]);
+        (observations, fresh, freshCounts) =
+            (new(steps * layout.Sensors.Length, layout.FirstDefined), new(steps * count, count), new int[steps]);
         (lasting, covariance, root, diagonal) = (new(count, count), new(most, most), new(most, most), new double[most]);
         stepped = [.. Enumerable.Range(0, layout.States).Where(slot => layout.NextState[slot] >= layout.FirstDefined && (layout.Slots[slot].Shift == 0 || layout.Structure.Data is not null))];
         (doubts, row, adjoint) = (new double[layout.States], new double[layout.Width], new Lanes[layout.Width]);
@@ -46,7 +47,8 @@ internal sealed class NoiseModel
     public double[] DriftStds { get; }
 
     /// <summary>A sensor's reading on the slots that no equation defines.</summary>
-    public ReadOnlySpan<double> Observation(int step, int sensor) => observations[(Math.Min(step, ObservedSteps - 1) * layout.Sensors.Length) + sensor];
+    public ReadOnlySpan<double> Observation(int step, int sensor) =>
+        observations[(Math.Min(step, ObservedSteps - 1) * layout.Sensors.Length) + sensor];
 
     /// <summary>The steps that have observations of their own.</summary>
     private int ObservedSteps => layout.Structure.FactorsVaryWithStep ? freshCounts.Length : 1;

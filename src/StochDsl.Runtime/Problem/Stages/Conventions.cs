@@ -10,7 +10,8 @@ namespace StochDsl.Runtime.Problem.Stages;
 /// <param name="StartsFromZeroInputs">A first step that is told of no input takes it as zero, and not as the recording's last.</param>
 /// <param name="EasesDeclaredPlan">A plan from the declared start eases its rows as a closed loop does.</param>
 /// <param name="ReservesBiases">Each output has a bias for integral action to move.</param>
-internal readonly record struct Conventions(bool HoldsUndeclaredInputs, bool StartsFromZeroInputs, bool EasesDeclaredPlan, bool ReservesBiases)
+internal readonly record struct Conventions(
+    bool HoldsUndeclaredInputs, bool StartsFromZeroInputs, bool EasesDeclaredPlan, bool ReservesBiases)
 {
     public static Conventions Of(ProblemStructure structure)
     {

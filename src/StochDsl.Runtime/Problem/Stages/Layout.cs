@@ -56,7 +56,8 @@ internal sealed class Layout
         Acts = [.. Enumerable.Range(FirstDisturbance, Disturbances).Select(ShowsInPlan)];
         Rows = [.. ListRows()];
         RowsOf = [.. Structure.Bounds.Select((_, bound) => Enumerable.Range(0, Rows.Length).Where(r => Rows[r].Bound == bound).ToImmutableArray())];
-        ChanceBounds = [.. Enumerable.Range(0, RowsOf.Length).Where(bound => Structure.Bounds[bound].Margin != Margin.None && !RowsOf[bound].IsEmpty)];
+        ChanceBounds = [.. Enumerable.Range(0, RowsOf.Length)
+            .Where(bound => Structure.Bounds[bound].Margin != Margin.None && !RowsOf[bound].IsEmpty)];
         FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
     }
 
@@ -209,7 +210,8 @@ internal sealed class Layout
     }
 
     /// <summary>The recorded value of a slot's signal, or null for a disturbance that is not measured.</summary>
-    public double? Read(SignalTable table, int slot, int row) => IsRecorded(slot) ? table.Signal(RecordedSignal(table.Shape, slot))[row] : null;
+    public double? Read(SignalTable table, int slot, int row) =>
+        IsRecorded(slot) ? table.Signal(RecordedSignal(table.Shape, slot))[row] : null;
 
     public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(RegressorsOf(model));
 
@@ -225,7 +227,8 @@ internal sealed class Layout
     private bool IsRecorded(int slot) => !IsHidden(slot) && (KindOf(slot) != SignalKind.Disturbance || Structure.Data!.Disturbances.Count > 0);
 
     private bool ShowsInPlan(int slot) =>
-        NextState.Contains(slot) || Structure.Equalities.Indices.Contains(slot) || Structure.Cost.Indices.Contains(slot) || Structure.Cost.RowOf.Contains(slot);
+        NextState.Contains(slot) || Structure.Equalities.Indices.Contains(slot)
+            || Structure.Cost.Indices.Contains(slot) || Structure.Cost.RowOf.Contains(slot);
 
     private bool IsHeld(int step, int input) => Structure.Holds.Any(hold => hold.Signal == Slots[States + input].Signal && hold.FirstStep <= step && step <= hold.LastStep);
 

@@ -52,7 +52,9 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
         next.CopyTo(Stage, 0);
     }
 
-    /// <summary>Goes through the steps after an input was raised by 1 from rest and held. At each, <see cref="Stage"/> has the response.</summary>
+    /// <summary>
+    /// Goes through the steps after an input was raised by 1 from rest and held. At each, <see cref="Stage"/> has the response.
+    /// </summary>
     public ResponseSteps StepResponse(int input, int steps)
     {
         Array.Clear(Stage);

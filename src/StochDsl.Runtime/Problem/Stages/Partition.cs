@@ -69,7 +69,8 @@ internal sealed class Partition(Layout layout, StageValues values)
         (Pattern equalities, Pattern cost) = (layout.Structure.Equalities, layout.Structure.Cost);
         for (int i = 0; i < values.Dynamics.AllFactors.Length; i++)
         {
-            Join(layout.FirstDefined + equalities.RowOf[i % equalities.Count], equalities.Indices[i % equalities.Count], values.Dynamics.AllFactors[i]);
+            Join(layout.FirstDefined + equalities.RowOf[i % equalities.Count],
+                equalities.Indices[i % equalities.Count], values.Dynamics.AllFactors[i]);
         }
 
         for (int i = 0; i < values.Quadratic.All.Length; i++)

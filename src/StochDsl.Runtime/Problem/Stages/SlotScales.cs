@@ -1,6 +1,5 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Solvers.Hankel;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Stages;

@@ -12,7 +12,8 @@ namespace StochDsl.Runtime.Problem.Stages;
 internal sealed class StageDynamics(Layout layout)
 {
     private readonly int lastDistinct = layout.Structure.FactorsVaryWithStep ? layout.Horizon : 0;
-    private readonly Table<double> factors = new(layout.Structure.FactorsVaryWithStep ? layout.Horizon + 1 : 1, layout.Structure.Equalities.Count);
+    private readonly Table<double> factors =
+        new(layout.Structure.FactorsVaryWithStep ? layout.Horizon + 1 : 1, layout.Structure.Equalities.Count);
     private readonly Table<double> constants = new(layout.Horizon + 1, layout.Defined);
 
     /// <summary>Those of every step that has its own, one step after the other.</summary>

@@ -1,6 +1,5 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Problem.Stages;
 

@@ -104,7 +104,8 @@ internal sealed class SteadyStage(Layout layout)
             stage[layout.States + entry - layout.Origins] = 1;
         }
 
-        layout.Formulation.Predict(values.Dynamics.FactorsAt(layout.Horizon), entry == One ? values.Dynamics.Constants[layout.Horizon] : noConstants, stage);
+        layout.Formulation.Predict(values.Dynamics.FactorsAt(layout.Horizon),
+            entry == One ? values.Dynamics.Constants[layout.Horizon] : noConstants, stage);
         if (entry - layout.States - layout.DisturbanceBiases is >= 0 and int output && output < layout.OutputBiases)
         {
             stage[layout.FirstDefined + output] += 1;

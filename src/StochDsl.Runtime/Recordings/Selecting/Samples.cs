@@ -1,7 +1,8 @@
 namespace StochDsl.Runtime.Recordings.Selecting;
 
 /// <summary>The signals of a problem over the selected rows of a recording, with where they come from.</summary>
-internal sealed class Samples(double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place, Provenance provenance)
+internal sealed class Samples(
+    double[][] signals, int inputs, int outputs, IReadOnlyList<Stretch> stretches, Place place, Provenance provenance)
     : SignalTable(signals, inputs, outputs, stretches)
 {
     /// <summary>What stands for the whole recording in messages.</summary>

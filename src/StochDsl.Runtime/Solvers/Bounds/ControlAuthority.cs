@@ -12,7 +12,9 @@ internal enum Authority
     /// <summary>Enough to answer a disturbance with a small part of their range. The row is enforced.</summary>
     Firm,
 
-    /// <summary>Probably something, and in the right direction. The row may stop a plan from getting worse, but cannot demand a correction.</summary>
+    /// <summary>
+    /// Probably something, and in the right direction. The row may stop a plan from getting worse, but cannot demand a correction.
+    /// </summary>
     Weak,
 
     /// <summary>Nothing that the recording can tell from zero, or the opposite of what follows later.</summary>
@@ -25,7 +27,9 @@ internal enum Authority
 /// </summary>
 internal sealed class ControlAuthority
 {
-    /// <summary>Authority is firm where the inputs' range is worth so many disturbances of one step. A learned model's own error asks for more.</summary>
+    /// <summary>
+    /// Authority is firm where the inputs' range is worth so many disturbances of one step. A learned model's own error asks for more.
+    /// </summary>
     private const double DisturbancesIfDeclared = 20, DisturbancesIfLearned = 40;
 
     /// <summary>Or where it is this share of the best that the horizon offers.</summary>
@@ -106,7 +110,8 @@ internal sealed class ControlAuthority
     }
 
     private bool MayBeWeak(int bound) =>
-        layout.Terms > 0 && !layout.IsOfCost(bound) && layout.RowsOf[bound] is [int first, ..] && layout.Rows[first].Firmness == Firmness.Output;
+        layout.Terms > 0 && !layout.IsOfCost(bound) && layout.RowsOf[bound] is [int first, ..]
+            && layout.Rows[first].Firmness == Firmness.Output;
 
     private int FirstReached(int bound)
     {
@@ -172,7 +177,9 @@ internal sealed class ControlAuthority
         return (effect.Span > 0 && (outweighsNoise || isNearBest)) || (effect.IsUnlimited && (noise == 0 || isCheap));
     }
 
-    /// <summary>How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.</summary>
+    /// <summary>
+    /// How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.
+    /// </summary>
     private double NoiseOf(int row)
     {
         double hidden = problem.Start.Prediction is { SkipsReadings: true } ? problem.Start.HiddenVariances[row] : 0;

@@ -3,7 +3,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -85,7 +84,9 @@ internal sealed class LimitRule(CondensedProblem problem, ControlAuthority autho
         }
     }
 
-    /// <summary>What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.</summary>
+    /// <summary>
+    /// What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
+    /// </summary>
     [MethodImpl(Inline)]
     private RowLimit WithAdaptedMargin(int r, in RowLimit declared, double shift)
     {

@@ -54,7 +54,9 @@ internal sealed class PlanInForce(Instance instance)
         }
     }
 
-    /// <summary>Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much.</summary>
+    /// <summary>
+    /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Coast(PlanStart start, ReadOnlySpan<double> applied, int lastStep)
     {

@@ -11,7 +11,9 @@ namespace StochDsl.Runtime.Solvers.Bounds;
 /// <summary>How each row answers a held unit step of each actuator, and how much of that answer the recording bears out.</summary>
 internal sealed class RowResponses(CondensedProblem problem)
 {
-    /// <summary>A response that ends below this share of its peak dies out, as that of a rate does, and has its direction at the peak.</summary>
+    /// <summary>
+    /// A response that ends below this share of its peak dies out, as that of a rate does, and has its direction at the peak.
+    /// </summary>
     private const double Lasting = 0.2;
 
     private readonly Instance instance = problem.Instance;

@@ -3,7 +3,6 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
-using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Condensing;
@@ -61,7 +60,8 @@ internal sealed class FeedbackRollout : Rollout
                 int variable = layout.VariableOf(k, i);
                 stage[states + i] = variable < 0
                     ? stage[layout.PreviousInputs[i]]
-                    : Combine(gains.Slice(variable * states, states), stage) + Combine(factors.Slice(variable * inputs, count), variables[first..]);
+                    : Combine(gains.Slice(variable * states, states), stage)
+                        + Combine(factors.Slice(variable * inputs, count), variables[first..]);
             }
 
             layout.Predict(dynamics.FactorsAt(k), dynamics.Constants[k], Trajectory.One, stage);

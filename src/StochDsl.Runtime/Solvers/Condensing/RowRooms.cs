@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;

@@ -2,7 +2,6 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using static StochDsl.Runtime.Numerics.Lanes;
 
 namespace StochDsl.Runtime.Solvers.Hankel;
 
@@ -40,7 +39,8 @@ internal sealed class AddedDisturbances
         : 0;
 
     private static double Largest(LearnedModel model, int output, int rows) =>
-        model.HankelRows!.Targets.TakeWhile(row => row < rows).Select(row => Math.Abs(model.HankelRows.Table.Output(row, output))).DefaultIfEmpty().Max();
+        model.HankelRows!.Targets.TakeWhile(row => row < rows)
+            .Select(row => Math.Abs(model.HankelRows.Table.Output(row, output))).DefaultIfEmpty().Max();
 
     private static double[][] Draw(double[] sizes, int steps, Random random) =>
         [.. Enumerable.Range(0, steps).Select(_ => sizes.Select(size => size * ((2 * random.NextDouble()) - 1)).ToArray())];

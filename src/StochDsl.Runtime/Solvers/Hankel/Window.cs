@@ -65,7 +65,8 @@ internal sealed class Window
 
             int row = starts[column] + Now + step + layout.Slots[slot].Shift;
             FittedRows rows = model.HankelRows!;
-            double recorded = layout.Read(rows.Table, slot, row) ?? rows.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
+            double recorded =
+                layout.Read(rows.Table, slot, row) ?? rows.DisturbanceAt(data.Feedthrough ? row : row + 1, slot - layout.FirstDisturbance);
             return recorded + (added?.At(entries[i], column) ?? 0);
         });
     }

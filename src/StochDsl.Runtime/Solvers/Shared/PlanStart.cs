@@ -36,7 +36,8 @@ internal sealed class PlanStart(Instance instance)
     public Expansion Expansion { get; private set; } = instance.Expansion;
 
     /// <summary>Null without a filter.</summary>
-    public CovariancePrediction? Prediction { get; } = instance.Layout.IsFiltered ? new(instance.Layout, instance.Values, instance.Noise) : null;
+    public CovariancePrediction? Prediction { get; } =
+        instance.Layout.IsFiltered ? new(instance.Layout, instance.Values, instance.Noise) : null;
 
     /// <summary>The part of each row's variance that no sensor will have shown. No term carries it.</summary>
     public ReadOnlySpan<double> HiddenVariances => Prediction?.Variances ?? noVariances;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -30,7 +29,9 @@ internal readonly record struct RowLimit(double Lower, double Upper, double Sigm
     public double Breach(double mean, double margin) => Max(mean + margin - Upper, 0) + Max(Lower - mean + margin, 0);
 }
 
-/// <summary>The limits of all rows, as data that a solve takes. A solver keeps what it has derived from them until they are edited.</summary>
+/// <summary>
+/// The limits of all rows, as data that a solve takes. A solver keeps what it has derived from them until they are edited.
+/// </summary>
 internal sealed class RowLimits(int count)
 {
     private readonly RowLimit[] rows = new RowLimit[count];

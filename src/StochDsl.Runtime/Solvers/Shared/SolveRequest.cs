@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Recordings;
-
 namespace StochDsl.Runtime.Solvers.Shared;
 
 /// <summary>What a solve may take from the one before it. No choice changes an optimum.</summary>

@@ -10,7 +10,9 @@ namespace StochDsl.Runtime.Solvers.Shared;
 /// </param>
 internal readonly record struct SolveResult(SolveStatus Status, double Objective = double.NaN)
 {
-    /// <summary>Whether the plan is optimal, in its large parts at least. A solve that did not converge may have lost only the small ones.</summary>
+    /// <summary>
+    /// Whether the plan is optimal, in its large parts at least. A solve that did not converge may have lost only the small ones.
+    /// </summary>
     public bool HasPlan { get; init; }
 
     /// <summary>Whether no plan is better than the cutoff. The status is then <see cref="SolveStatus.NotSolved"/>.</summary>
@@ -21,7 +23,8 @@ internal readonly record struct SolveResult(SolveStatus Status, double Objective
 
     /// <summary>The result of a solve that has a plan. Only a checked optimum is a bound that may cut off.</summary>
     [MethodImpl(Inline)]
-    public static SolveResult OfPlan(SolveStatus status, double objective, double cutoff) => status == SolveStatus.Optimal && objective >= cutoff
+    public static SolveResult OfPlan(SolveStatus status, double objective, double cutoff) =>
+        status == SolveStatus.Optimal && objective >= cutoff
         ? new SolveResult(SolveStatus.NotSolved, objective) { IsCutOff = true }
         : new SolveResult(status, objective) { HasPlan = true };
 }

@@ -123,7 +123,8 @@ internal sealed class ProgramBuilder
                 }
 
                 double bias = layout.OutputBiases > 0 ? problem.Start.OutputBiases[row] : 0;
-                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Dynamics.Constants[step, row] + bias : 0, new Turn(term, step, Phase.Equality));
+                Writer.EndEquality(term == StageVariables.Mean ? instance.Values.Dynamics.Constants[step, row] + bias : 0,
+                    new Turn(term, step, Phase.Equality));
             }
         }
     }

@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Shared;
@@ -70,7 +69,8 @@ internal sealed class StageVariables
             int disturbance = slot - layout.FirstDisturbance;
             return disturbance < 0 || disturbance >= layout.Disturbances || step == layout.Horizon ? new Operand(IndexOf(term, step, slot), added)
                 : term == Mean ? Operand.Known(start.DisturbanceMean(step, disturbance))
-                : Operand.Known(added + (start.Prediction?.OnDisturbance(term, step, disturbance) ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
+                : Operand.Known(added + (start.Prediction?.OnDisturbance(term, step, disturbance)
+                    ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
         }
     }
 

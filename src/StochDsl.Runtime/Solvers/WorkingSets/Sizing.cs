@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
 using static StochDsl.Runtime.Numerics.Lanes;
@@ -77,7 +76,8 @@ internal sealed class Sizing(CondensedProblem problem, Units units)
                 // A soft row moves the plan no further than its price pays for.
                 double move = rows[r].IsPriced && problem.Response.HasFreePlan ? Min(excess, rows[r].Price * norms[r]) : excess;
                 ref PartSizes part = ref parts[instance.Parts.OfRows[r]];
-                part.Demanded = Max(Max(move, (MarginShare * rows[r].Sigma * problem.Base.Stds[r] / norms[r]) - Math.Abs(excess)), part.Demanded);
+                part.Demanded =
+                    Max(Max(move, (MarginShare * rows[r].Sigma * problem.Base.Stds[r] / norms[r]) - Math.Abs(excess)), part.Demanded);
                 part.Farthest = Max(far < double.PositiveInfinity ? far : Math.Abs(excess), part.Farthest);
             }
         }

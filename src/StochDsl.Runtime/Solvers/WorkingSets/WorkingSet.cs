@@ -3,8 +3,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Lookup;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Cones;
 using StochDsl.Runtime.Solvers.Shared;

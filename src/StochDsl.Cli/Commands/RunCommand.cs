@@ -23,6 +23,7 @@ internal sealed class RunCommand : ProblemCommand
         using IDisposable? stopping = host.StopBetween(answering);
         Destination? file = destinations.ClaimPlain(call.GetValue(state));
         Controller controller = setup.CreateController();
+        setup.Log.Add(((controller as DataController)?.GetModel().Doubts ?? []).Select(Finding.Of));
         SampleTime? sample = SampleTime.Of(setup.Problem, controller);
         StateKeeper? keeper = file is null ? null : new(controller, file, sample?.Seconds, setup.Log);
         if (sample is not null)

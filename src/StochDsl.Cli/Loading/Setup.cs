@@ -89,7 +89,11 @@ internal sealed class Setup
         }
 
         controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
-        Log.Add(((controller as DataController)?.Warnings ?? []).Select(Finding.Of));
+        if (controller is DataController learned)
+        {
+            Log.Add(learned.Warnings.Concat(ModelPath is null ? [] : learned.GetModel().Doubts).Select(Finding.Of));
+        }
+
         return controller;
     }
 

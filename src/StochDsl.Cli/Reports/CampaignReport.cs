@@ -23,6 +23,12 @@ internal static class CampaignReport
             page.Paragraph(verdict);
         }
 
+        if (result.AlertTable() is { Rows.Count: > 0 } alerts)
+        {
+            page.Heading("Alerts");
+            page.Table(alerts);
+        }
+
         SignalSections.Write(page, setup.Problem, result.Courses, ensemble, "run", (constraint, _) => result.Trial.BindingSteps[constraint], step => (result.Trial.Plant.Scenario.ParamsAt(step), 0));
         if (result.Scores.Count > 0)
         {

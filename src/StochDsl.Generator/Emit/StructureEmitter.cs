@@ -102,6 +102,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
             Setting("Time", data.Time is null ? null : Column(data.Time, "time"));
             Setting("IgnoresTime", data.IgnoresTime);
             List("Missing", data.Missing.Select(Number));
+            Setting("Adapt", data.Adapt);
         });
         if (data.Hankel is Hankel hankel)
         {

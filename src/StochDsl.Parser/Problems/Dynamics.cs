@@ -96,6 +96,9 @@ public sealed record Data(
 
     public bool IgnoresTime { get; init; }
 
+    /// <summary>Whether the model is learned anew in service.</summary>
+    public bool Adapt { get; init; }
+
     /// <summary>The numbers that stand for a missing reading.</summary>
     public IReadOnlyList<double> Missing { get; init; } = [];
 }

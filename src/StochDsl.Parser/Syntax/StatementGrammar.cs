@@ -32,7 +32,7 @@ internal static class StatementGrammar
             .Or(input => input.AtEnd ? Result.Success<Expression[]>([], input) : Result.Failure<Expression[]>(input, "", []))
             .Expect("a file name in quotes, or '{'").Select(paths => new Statement { Values = paths }),
         "subject" => Word("to").Expect("'to'").Return(new Statement()),
-        "model" or "plant" or "offset" or "feedthrough" => Parse.Return(new Statement()),
+        "model" or "plant" or "offset" or "feedthrough" or "adapt" => Parse.Return(new Statement()),
         "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
         "missing" => Of(TokenKind.Assign).OrNull().Then(_ => Value.List("a number")).Select(values => new Statement { Values = values }),
         "measure" =>

@@ -12,6 +12,7 @@ internal static class Keywords
     public static readonly string[] Data =
     [
         "lag", "column", "rows", "offset", "measured", "estimate", "feedthrough", "integral", "hankel", "segment", "rank", "slack", "regularize", "time", "missing",
+        "adapt",
     ];
 
     public static readonly string[] Plant = ["state", "const", "random", "initial", "excite"];

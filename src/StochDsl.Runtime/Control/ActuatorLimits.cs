@@ -7,7 +7,8 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Control;
 
 /// <summary>The last guard before the plant: moves an input inside the hard limits of step 0, whatever the solver did.</summary>
-internal sealed class ActuatorLimits(Instance instance)
+/// <param name="restraints">An input in manual is the operator's, and stays where it is.</param>
+internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
 {
     private const int MostSweeps = 1000;
 
@@ -32,6 +33,8 @@ internal sealed class ActuatorLimits(Instance instance)
         }
     }
 
+    private bool MayMove(int slot) => slot >= instance.Layout.States && !restraints.IsManual(slot - instance.Layout.States);
+
     /// <returns>Whether the input moved by more than rounding.</returns>
     [MethodImpl(Hot)]
     private bool Project(in BoundRow row, ReadOnlySpan<double> state, Span<double> input)
@@ -55,13 +58,13 @@ internal sealed class ActuatorLimits(Instance instance)
         double target = Math.Clamp(now, bound.Lower - past, bound.Upper - past);
         for (int p = 0; p < slots.Length; p++)
         {
-            double reach = slots[p] < states ? 0 : coefficients[p] * instance.Scales[slots[p]];
+            double reach = !MayMove(slots[p]) ? 0 : coefficients[p] * instance.Scales[slots[p]];
             norm += reach * reach;
         }
 
         for (int p = 0; p < slots.Length && norm > 0; p++)
         {
-            if (slots[p] >= states && coefficients[p] != 0)
+            if (MayMove(slots[p]) && coefficients[p] != 0)
             {
                 // A lone input is set outright, so that it lands on its limit however far away it was.
                 ref double value = ref input[slots[p] - states];

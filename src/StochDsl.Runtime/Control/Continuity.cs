@@ -7,21 +7,18 @@ using StochDsl.Runtime.Storage;
 namespace StochDsl.Runtime.Control;
 
 /// <summary>Carries what a controller remembers across a restart, and across a change of its model.</summary>
-internal sealed class Continuity(ControlLoop loop, string problem, IReadOnlyList<string> measured)
+internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, string problem, IReadOnlyList<string> measured)
 {
+    private readonly Handover handover = new(loop);
+    private readonly ModelFingerprint ofModelInUse = new(), ofGivenModel = new();
     private string[]? slots;
-
-    /// <summary>A state may be saved at every step, and the model seldom changes.</summary>
-    private LearnedModel? fingerprinted;
-    private string fingerprint = "";
 
     /// <summary>Changes the model so that the forecast at the present operating point, the margins and the plan in force stay as they are.</summary>
     public void Swap(LearnedModel model, HankelForm? hankel)
     {
-        double[] forecast = loop.Estimator.SteadyForecast();
-        double[] distances = loop.Margins.Distances();
+        handover.Measure();
         loop.Adopt(model, hankel);
-        Match(forecast, distances);
+        handover.Match();
     }
 
     public StateFile Save()
@@ -31,10 +28,15 @@ internal sealed class Continuity(ControlLoop loop, string problem, IReadOnlyList
         loop.Estimator.Save(saved);
         loop.Margins.Save(saved);
         loop.Planner.Save(saved);
-        saved.Add("handover.forecast", loop.Estimator.SteadyForecast());
-        saved.Add("handover.distances", loop.Margins.Distances());
+        loop.Supervisor.Save(saved);
+        adaptation?.Save(saved);
+        handover.Measure();
+        handover.Save(saved);
         slots ??= [.. Enumerable.Range(0, loop.Layout.FirstDefined).Select(loop.Layout.NameOf)];
-        return new StateFile(problem, loop.Layout.Horizon, [.. measured], slots, ModelFingerprint(), saved);
+        return new StateFile(problem, loop.Layout.Horizon, [.. measured], slots, ofModelInUse.Of(loop.Instance.Model), saved)
+        {
+            Adapted = adaptation?.Adapted is IdentifiedModel model ? new AdaptedModel(ofGivenModel.Of(adaptation.Given), model.Json) : null,
+        };
     }
 
     /// <returns>Whether the state is of the model in use. If not, it is carried over to it.</returns>
@@ -47,22 +49,31 @@ internal sealed class Continuity(ControlLoop loop, string problem, IReadOnlyList
         }
 
         (double[] passed, double[] coming) = loop.Params.Read(state.Values);
+        IdentifiedModel? adapted = ReadAdapted(state, name);
         SetPassedParams(passed, coming, name);
         loop.Plan.Discard();
+        adaptation?.Resume(adapted);
         loop.TakeUpParams();
         loop.Estimator.Restore(state.Values);
         loop.Margins.Restore(state.Values);
+        loop.Planner.Restore(state.Values);
+        loop.Supervisor.Restore(state.Values);
         if (loop.Estimator.IsRunning)
         {
             // Judging the step that has passed needs the deviations of a plan from its estimate.
-            loop.Planner.StartAt(loop.Estimator.Estimate);
+            loop.Planner.StartAt(loop.Estimator.Estimate, loop.Estimator.Applied);
         }
 
-        loop.Planner.Restore(state.Values);
-        bool isSameModel = state.Model == ModelFingerprint();
-        if (!isSameModel)
+        bool isSameModel = state.Model == ofModelInUse.Of(loop.Instance.Model);
+        if (isSameModel)
         {
-            Match([.. state.Values["handover.forecast"]], [.. state.Values["handover.distances"]]);
+            adaptation?.Restore(state.Values);
+        }
+        else
+        {
+            handover.Restore(state.Values);
+            handover.Match();
+            loop.Supervisor.ModelChanged();
         }
 
         loop.Params.TrySetAll(coming);
@@ -80,20 +91,42 @@ internal sealed class Continuity(ControlLoop loop, string problem, IReadOnlyList
         }
     }
 
-    private string ModelFingerprint()
+    /// <summary>A model that was learned in service is dropped once the controller is given another than the one that it replaced.</summary>
+    private IdentifiedModel? ReadAdapted(StateFile state, string name)
     {
-        if (loop.Instance.Model is LearnedModel model && !ReferenceEquals(model, fingerprinted))
+        if (adaptation is null || state.Adapted is not AdaptedModel stored || stored.Replaces != ofGivenModel.Of(adaptation.Given))
         {
-            fingerprinted = model;
-            fingerprint = Fingerprint.Of([], model.Weights());
+            return null;
         }
 
-        return fingerprint;
+        try
+        {
+            using MemoryStream stream = new(stored.Json);
+            IdentifiedModel model = IdentifiedModel.Load(stream, name);
+            _ = model.For(loop.Layout, sample: null);
+            return model;
+        }
+        catch (RecordingException)
+        {
+            throw StateFile.Json.Refusal(Fault.DamagedFile, name, "The state is damaged: its \"adapted\" model cannot be read.");
+        }
     }
 
-    private void Match(double[] forecast, double[] distances)
+    /// <summary>A state may be saved at every step, and the model seldom changes.</summary>
+    private sealed class ModelFingerprint
     {
-        loop.Estimator.MatchForecast(forecast);
-        loop.Margins.Match(distances);
+        private LearnedModel? last;
+        private string text = "";
+
+        public string Of(LearnedModel? model)
+        {
+            if (model is not null && !ReferenceEquals(model, last))
+            {
+                last = model;
+                text = Fingerprint.Of([], model.Weights());
+            }
+
+            return text;
+        }
     }
 }

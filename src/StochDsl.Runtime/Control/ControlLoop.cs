@@ -7,6 +7,7 @@ using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Supervision;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Control;
@@ -15,6 +16,7 @@ namespace StochDsl.Runtime.Control;
 internal sealed class ControlLoop
 {
     private readonly ActuatorLimits actuators;
+    private readonly double[] told;
 
     public ControlLoop(Layout layout)
     {
@@ -25,7 +27,9 @@ internal sealed class ControlLoop
         Planner = new Planner(Instance);
         Plan = new PlanData(Instance, Planner.Solution);
         Margins = new MarginKeeper(Instance, Planner);
-        actuators = new ActuatorLimits(Instance);
+        Supervisor = new Supervisor(Instance, Estimator, Planner);
+        actuators = new ActuatorLimits(Instance, Planner.Restraints);
+        told = new double[layout.Actuators];
     }
 
     public Layout Layout { get; }
@@ -43,11 +47,13 @@ internal sealed class ControlLoop
 
     public MarginKeeper Margins { get; }
 
+    public Supervisor Supervisor { get; }
+
     /// <summary>Before the first step, it is what that step would take as having been held, within the actuator limits.</summary>
     public double[] InputInForce()
     {
         double[] input = new double[Layout.Actuators];
-        if (Estimator.IsRunning)
+        if (Estimator.KnowsInput)
         {
             Estimator.Applied.CopyTo(input);
         }
@@ -65,14 +71,60 @@ internal sealed class ControlLoop
     {
         Plan.Expire();
         Planner.Budget.Start();
-        Estimate estimate = Observe(measured);
+        Estimate estimate = Observe(Supervisor.Sensors.Screen(measured));
         Solution solution = Planner.Plan(estimate, Estimator.Applied, Margins.Shifts);
         Margins.NotePlan();
         ChooseInput(solution, estimate, input);
         Estimator.SetApplied(input);
-        bool isGuessed = solution.Status == SolveStatus.Optimal && Estimator.Bridged;
+        Supervisor.Obedience.NoteGiven(input);
+        bool isGuessed = solution.Status == SolveStatus.Optimal && Supervisor.Sensors.HasFault;
         Plan.Renew(isGuessed ? SolveStatus.BadMeasurement : solution.Status);
         return Plan.Status;
+    }
+
+    /// <summary>Says which input the plant has got. A code for a missing reading says nothing.</summary>
+    public void Tell(ReadOnlySpan<double> applied)
+    {
+        for (int i = 0; i < told.Length; i++)
+        {
+            bool isMissing = Supervisor.Sensors.IsCode(applied[i]);
+            if (isMissing && !Estimator.KnowsInput)
+            {
+                return;
+            }
+
+            told[i] = isMissing ? Estimator.Applied[i] : applied[i];
+        }
+
+        Estimator.SetApplied(told);
+    }
+
+    /// <summary>Forgets all that it has seen of the plant.</summary>
+    public void Reset()
+    {
+        Estimator.Reset();
+        Supervisor.Reset();
+        ForgetPlans();
+    }
+
+    /// <summary>Starts from earlier measurements, each of <paramref name="width"/> values, and the input applied after each.</summary>
+    public void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs)
+    {
+        int count = Layout.Actuators;
+        int rows = inputs.Length / count;
+        TakeUpParams();
+        Reset();
+        Estimator.ExpectHistory(rows, isInputHeld: rows == 0 || inputs[count..].SequenceEqual(inputs[..^count]));
+        for (int row = 0; row < rows; row++)
+        {
+            Tell(inputs.Slice(Math.Max(row - 1, 0) * count, count));
+            Estimator.Observe(Supervisor.Sensors.Screen(measurements.Slice(row * width, width)));
+            Estimator.Settle();
+            Supervisor.Sensors.NoteErrors(Estimator.Innovations, inputsMoved: false);
+            Tell(inputs.Slice(row * count, count));
+        }
+
+        Supervisor.Begin();
     }
 
     /// <summary>Plans from the declared initial values.</summary>
@@ -107,7 +159,23 @@ internal sealed class ControlLoop
     /// <exception cref="InvalidOperationException">The problem's numbers would be invalid. Nothing has changed.</exception>
     public void Adopt(LearnedModel? model, HankelForm? hankel)
     {
-        Params.Adopt(model);
+        if (TryAdopt(new PreparedModel(Layout, model), hankel) is string fault)
+        {
+            throw new InvalidOperationException($"The problem cannot be solved as declared: {fault}.");
+        }
+
+        Margins.FindStarts();
+    }
+
+    /// <summary>The same without allocating. The margins' starts are left to the caller.</summary>
+    /// <returns>Why the problem's numbers would be invalid, or null.</returns>
+    public string? TryAdopt(PreparedModel model, HankelForm? hankel)
+    {
+        if (Params.TryAdopt(model) is string fault)
+        {
+            return fault;
+        }
+
         PublishAfresh();
         if (hankel is not null)
         {
@@ -116,36 +184,40 @@ internal sealed class ControlLoop
 
         Planner.CatchUp();
         Estimator.ModelChanged();
-        Margins.FindStarts();
+        Supervisor.ModelChanged();
+        return null;
     }
 
     /// <summary>The step that has just passed ran under the old params, so a running estimator moves on before they change.</summary>
     [MethodImpl(Inline)]
     private Estimate Observe(ReadOnlySpan<double> measured)
     {
-        if (Estimator.IsRunning)
-        {
-            Estimator.Observe(measured);
-            Margins.Observe(Estimator);
-            Publish();
-        }
-        else
+        if (!Estimator.IsRunning)
         {
             PublishAfresh();
             Estimator.Observe(measured);
+            Estimate first = Estimator.Settle();
+            Supervisor.Begin();
+            return first;
         }
 
-        return Estimator.Settle();
+        Estimator.Observe(measured);
+        Margins.Observe(Estimator, Supervisor.Obedience.Given);
+        Publish();
+        Estimate estimate = Estimator.Settle();
+        Supervisor.Observe(Params.Values);
+        return estimate;
     }
 
-    /// <summary>Where the solver has no usable value, the input in force stays.</summary>
+    /// <summary>In manual, and where the solver has no usable value, the input in force stays.</summary>
     [MethodImpl(Inline)]
     private void ChooseInput(Solution solution, in Estimate estimate, Span<double> input)
     {
         ReadOnlySpan<double> planned = solution.FirstInput;
         for (int i = 0; i < input.Length; i++)
         {
-            input[i] = Magnitude.IsUsable(planned[i]) ? planned[i] : Estimator.Applied[i];
+            bool isPlanned = Magnitude.IsUsable(planned[i]) && !Planner.Restraints.IsManual(i);
+            input[i] = isPlanned ? planned[i] : Estimator.Applied[i];
         }
 
         actuators.Enforce(estimate.Mean, input);
@@ -153,6 +225,7 @@ internal sealed class ControlLoop
 
     private void PublishAfresh()
     {
+        Planner.KeepStepLimits();
         Params.StartAfresh();
         Publish();
     }

@@ -18,6 +18,7 @@ public abstract class Controller
 {
     private readonly Layout layout;
     private readonly EstimateView estimates;
+    private readonly string[] inputNames;
 
     /// <summary>For the generated code of a model problem.</summary>
     protected Controller(Formulation formulation)
@@ -32,9 +33,11 @@ public abstract class Controller
         this.layout = layout;
         Loop = new ControlLoop(layout);
         estimates = new EstimateView(Loop.Instance, Loop.Estimator);
-        InputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
-        MeasurementNames = [.. layout.Measured.Select(slot => layout.Structure.Signals[layout.Slots[slot].Signal].Name)];
-        Continuity = new Continuity(Loop, GetType().Name, MeasurementNames);
+        inputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
+        InputNames = [.. inputNames];
+        MeasurementNames = [.. layout.Measured.Select(layout.SignalOf)];
+        Adaptation = layout.Structure.Data is { Adapt: true } ? new Adaptation(Loop) : null;
+        Continuity = new Continuity(Loop, Adaptation, GetType().Name, MeasurementNames);
     }
 
     /// <summary>The newest plan, of <see cref="Step"/> or of <see cref="Solve"/>.</summary>
@@ -96,8 +99,8 @@ public abstract class Controller
 
     internal ControlLoop Loop { get; }
 
-    /// <inheritdoc cref="ControlLoop.InputInForce"/>
-    internal double[] InputInForce => Loop.InputInForce();
+    /// <summary>Null unless the data block says <c>adapt</c>.</summary>
+    internal Adaptation? Adaptation { get; }
 
     /// <summary>The values of all params.</summary>
     internal ReadOnlySpan<double> ParamValues => Loop.Params.Values;
@@ -106,7 +109,9 @@ public abstract class Controller
 
     /// <summary>Takes a measurement and gives the input to apply. It allocates nothing, and no value of the measurement makes it throw.</summary>
     /// <param name="measured">The values of <see cref="MeasurementNames"/>.</param>
-    /// <param name="input">Receives the values of <see cref="InputNames"/>: finite and within the actuator limits, whatever the status.</param>
+    /// <param name="input">
+    /// Receives the values of <see cref="InputNames"/>: finite and within the actuator limits, whatever the status. One in manual stays as it is.
+    /// </param>
     /// <exception cref="ArgumentException">A span has the wrong length.</exception>
     [MethodImpl(Hot)]
     public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input)
@@ -114,7 +119,7 @@ public abstract class Controller
         RequireLength(input.Length == layout.Actuators, InputNames, input.Length, nameof(input));
         bool isWhole = measured.Length == layout.Measured.Length || measured.Length == layout.MeasuredOutputs;
         RequireLength(isWhole, MeasurementNames, measured.Length, nameof(measured));
-        return Loop.Step(measured, input);
+        return Adaptation is null ? Loop.Step(measured, input) : Adaptation.Step(measured, input);
     }
 
     /// <summary>Plans from the declared <c>initial</c>, with no warm start. The history of <see cref="Step"/> stays as it is.</summary>
@@ -129,8 +134,25 @@ public abstract class Controller
     {
         RequireLength(input.Length == layout.Actuators, InputNames, input.Length, nameof(input));
         RequireFinite(input, nameof(input));
-        Loop.Estimator.SetApplied(input);
+        Loop.Tell(input);
     }
+
+    /// <summary>
+    /// Puts these inputs in manual, and takes all others out of it. Each then stays as it is applied, and the others plan around it.
+    /// This holds until it is said again, also across a reset.
+    /// </summary>
+    /// <param name="inputs">As in <see cref="InputNames"/>. A name without its index stands for all its components.</param>
+    /// <exception cref="ArgumentException">There is no such input. Nothing has changed.</exception>
+    public void SetManual(params string[] inputs)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        Span<bool> chosen = stackalloc bool[layout.Actuators];
+        Choose(inputs, chosen);
+        Loop.Planner.Restraints.SetManual(chosen);
+    }
+
+    /// <summary>What is wrong with the loop as of the newest step. It allocates nothing, so the next call overwrites the span.</summary>
+    public ReadOnlySpan<Alert> GetAlerts() => Loop.Supervisor.ListAlerts();
 
     /// <summary>
     /// Gives the next step the values of a known signal that follow the measured one. Past their end, the last is held.
@@ -141,11 +163,13 @@ public abstract class Controller
     /// <exception cref="ArgumentException">There is no such known signal.</exception>
     public void SetPreview(string name, ReadOnlySpan<double> following) => Loop.Estimator.Previews.Set(name, following);
 
-    /// <summary>Forgets the history, the adapted margins and the warm start. The next measurement is taken as having been held.</summary>
+    /// <summary>
+    /// Forgets the history, the adapted margins, the alerts and the warm start. At the next measurement the plant is taken to be at rest.
+    /// </summary>
     public void Reset()
     {
-        Loop.Estimator.Reset();
-        Loop.ForgetPlans();
+        Loop.Reset();
+        Adaptation?.ForgetRows();
     }
 
     /// <summary>Starts from the true history, so that taking over a running plant gives no bump. The next step follows its last row.</summary>
@@ -164,9 +188,8 @@ public abstract class Controller
         }
 
         RequireFinite(inputs, nameof(inputs));
-        Loop.TakeUpParams();
-        Loop.ForgetPlans();
-        Loop.Estimator.Reset(measurements, width, inputs);
+        Loop.Reset(measurements, width, inputs);
+        Adaptation?.ForgetRows();
     }
 
     /// <summary>
@@ -232,11 +255,37 @@ public abstract class Controller
     /// <inheritdoc cref="ParamStore.TrySetAll"/>
     internal string? TrySetParams(ReadOnlySpan<double> all) => Loop.Params.TrySetAll(all);
 
-    /// <summary>Resets to a value for each state slot, as a simulation knows them. The next measurement is of the same step.</summary>
+    /// <summary>
+    /// Resets to a value for each state slot, as a simulation knows them, and to the model that it was given.
+    /// The next measurement is of the same step.
+    /// </summary>
     internal void ResetToState(ReadOnlySpan<double> state)
     {
+        Adaptation?.ReturnToGivenModel();
+        Reset();
         Loop.Estimator.ResetToState(state);
-        Loop.ForgetPlans();
+    }
+
+    /// <summary>Marks the inputs that some names stand for.</summary>
+    /// <exception cref="ArgumentException">There is no such input.</exception>
+    internal void Choose(ReadOnlySpan<string> names, Span<bool> chosen)
+    {
+        foreach (string name in names)
+        {
+            bool isFound = false;
+            for (int i = 0; i < inputNames.Length; i++)
+            {
+                int index = inputNames[i].IndexOf('[', StringComparison.Ordinal);
+                bool matches = inputNames[i] == name || (index > 0 && inputNames[i].AsSpan(0, index).SequenceEqual(name));
+                chosen[i] |= matches;
+                isFound |= matches;
+            }
+
+            if (!isFound)
+            {
+                throw new ArgumentException($"There is no input '{name}' to put in manual. The inputs are: {string.Join(", ", inputNames)}.");
+            }
+        }
     }
 
     /// <summary>Takes up new params at once, and says which rows no input can influence under them.</summary>
@@ -280,11 +329,13 @@ public abstract class Controller
         MaxIterations = Solver == NewtonSolver.Structured ? 0 : 1;
         double[] measured = [.. layout.Measured.Select(slot => slot < layout.States ? Instance.Initial.State[slot] : 0)];
         double[] input = new double[layout.Actuators];
+        Loop.Tell(input);
         Step(measured, input);
         Loop.Params.Rehearse();
         Step(measured, input);
         Loop.Plan.Trace();
         Loop.Plan.Discard();
+        GetAlerts();
         MaxIterations = iterations;
         Reset();
     }

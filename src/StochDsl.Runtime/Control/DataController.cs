@@ -20,9 +20,9 @@ public abstract class DataController : Controller
     private const double SameMean = 0.01;
 
     /// <summary>
-    /// The newest fit to each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.
+    /// The newest verdict on each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.
     /// </summary>
-    private readonly ConditionalWeakTable<Recording, Study> studies = [];
+    private readonly ConditionalWeakTable<Recording, Verdict> verdicts = [];
 
     /// <summary>The declared distributions under which the model in use was taken up.</summary>
     private DisturbanceLaw[] learnedUnder = [];
@@ -65,8 +65,8 @@ public abstract class DataController : Controller
         return Fit(recording).Model;
     }
 
-    /// <summary>The model in use.</summary>
-    public IdentifiedModel GetModel() => inUse!;
+    /// <summary>The model in use. With <c>adapt</c>, it may be one that was learned in service.</summary>
+    public IdentifiedModel GetModel() => Adaptation?.Adapted ?? inUse!;
 
     /// <summary>
     /// Swaps a model in between two steps. The history, the params, the plan in force and the margins stay, and integral action
@@ -80,12 +80,12 @@ public abstract class DataController : Controller
     public RecordingAssessment Assess(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        if (!studies.TryGetValue(recording, out Study? study) || !study.Laws.SequenceEqual(Laws))
+        if (!verdicts.TryGetValue(recording, out Verdict? verdict) || !verdict.Laws.SequenceEqual(Laws))
         {
-            study = Fit(recording).Study;
+            verdict = Fit(recording).Verdict;
         }
 
-        return new RecordingAssessment(Assessor.Assess(study, Structure.Hankel));
+        return new RecordingAssessment(verdict.Details);
     }
 
     /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
@@ -115,14 +115,15 @@ public abstract class DataController : Controller
             $"{Quote(data.Outputs[output].Signal)}, and it is now declared as {Figure(laws[output].Mean)}. " +
             "Unless the plant has changed by that much, learn the model again.");
 
-    private (IdentifiedModel Model, Study Study) Fit(Recording recording)
+    private (IdentifiedModel Model, Verdict Verdict) Fit(Recording recording)
     {
         DisturbanceLaw[] laws = Laws;
         FittedModel fit = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon, Structure.Hankel);
         IdentifiedModel identified = new(Instance.Layout, fit.Model);
         Study study = new(identified.Learned, fit.Evidence, Structure.Data!, laws, Structure.Horizon);
-        studies.AddOrUpdate(recording, study);
-        return (identified, study);
+        Verdict verdict = new(laws, Assessor.Assess(study, Structure.Hankel));
+        verdicts.AddOrUpdate(recording, verdict);
+        return (identified.With(verdict.Details.Warnings.Where(warning => warning.Remark.Fault.DoubtsModel())), verdict);
     }
 
     private void Take(IdentifiedModel identified, double? sample, Action<LearnedModel, HankelForm?> adopt)
@@ -130,6 +131,7 @@ public abstract class DataController : Controller
         ArgumentNullException.ThrowIfNull(identified);
         (LearnedModel model, HankelForm? hankel) = identified.For(Instance.Layout, sample);
         adopt(model, hankel);
+        Adaptation?.NoteGivenModel();
         inUse = identified;
         learnedUnder = Laws;
         Warnings = [.. identified.Warnings, .. OtherMeans(model, learnedUnder, Structure.Data!)];
@@ -141,4 +143,6 @@ public abstract class DataController : Controller
         Loop.Adopt(model, hankel);
         Loop.ForgetPlans();
     }
+
+    private sealed record Verdict(DisturbanceLaw[] Laws, AssessmentDetails Details);
 }

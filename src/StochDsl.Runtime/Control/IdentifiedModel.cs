@@ -18,6 +18,8 @@ public sealed class IdentifiedModel
     /// <summary>The work that was done for the controller that learned it, so that it need not be done between two steps.</summary>
     private readonly PreparedForm? prepared;
 
+    private byte[]? json;
+
     /// <exception cref="RecordingException">The rows do not give Hankel matrices.</exception>
     internal IdentifiedModel(Layout layout, LearnedModel learned)
     {
@@ -26,8 +28,9 @@ public sealed class IdentifiedModel
         Learned = learned with { Warnings = [.. learned.Warnings, .. prepared.Hankel?.Matrices.Warnings ?? []] };
     }
 
-    private IdentifiedModel(ModelSignature signature, LearnedModel learned)
+    private IdentifiedModel(ModelSignature signature, LearnedModel learned, PreparedForm? prepared = null)
     {
+        this.prepared = prepared;
         this.signature = signature;
         Learned = learned;
     }
@@ -35,7 +38,13 @@ public sealed class IdentifiedModel
     /// <summary>What was amiss in its recording. A model that was loaded has none.</summary>
     public IReadOnlyList<RecordingWarning> Warnings => Learned.Warnings;
 
+    /// <summary>What <c>check</c> holds against the model itself. They are saved with it, and raise <see cref="AlertKind.DoubtfulModel"/>.</summary>
+    public IReadOnlyList<RecordingWarning> Doubts => Learned.Doubts;
+
     internal LearnedModel Learned { get; }
+
+    /// <summary>As it is saved. A state that holds it may be written at every step.</summary>
+    internal byte[] Json => json ??= ToJson();
 
     /// <summary>Reads what <see cref="Save(string)"/> or <c>stochdsl learn</c> wrote.</summary>
     /// <exception cref="RecordingException">The file cannot be opened, is damaged, or is of a newer format.</exception>
@@ -81,6 +90,15 @@ public sealed class IdentifiedModel
         LearnedModel model = Learned.Keeping(places.Contains)
             ?? throw Refusal($"The model looks back further than the {asked.Lag} steps that the problem keeps.");
         return (model, prepared?.Layout == layout ? prepared.Hankel : HankelForm.Of(layout, model));
+    }
+
+    internal IdentifiedModel With(IEnumerable<RecordingWarning> doubts) => new(signature, Learned with { Doubts = [.. doubts] }, prepared);
+
+    private byte[] ToJson()
+    {
+        using MemoryStream stream = new();
+        Save(stream);
+        return stream.ToArray();
     }
 
     private RecordingException Refusal(string cause) => ModelFile.Json.Refusal(Fault.ForeignFile, Learned.Place.File, cause);

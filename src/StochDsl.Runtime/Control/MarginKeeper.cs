@@ -28,6 +28,12 @@ internal sealed class MarginKeeper
     /// <summary>A shift stops here, at a margin of some 100,000 deviations, so that it can come back in reasonable time.</summary>
     private const double MostShift = 45;
 
+    /// <summary>Applied inputs that keep a bound this many deviations from where the given ones would take it are another controller's.</summary>
+    private const double Overridden = 0.5;
+
+    /// <summary>The weight of the newest step in that distance. What an actuator rounds off then averages out.</summary>
+    private const double OverrideSmoothing = 0.2;
+
     private const int Draws = 4000;
 
     /// <summary>With fewer outcomes than this in a tail, it cannot be shown to be lighter than a Gaussian one.</summary>
@@ -36,18 +42,19 @@ internal sealed class MarginKeeper
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly Solution solution;
+    private readonly BoundVerdicts verdicts;
     private readonly ControlAuthority authority;
     private readonly ImmutableArray<int> watched;
     private readonly double[] starts, shifts;
     private readonly Tally[] tallies;
     private readonly BoundMargin[] margins;
-    private bool mayGrow;
 
     public MarginKeeper(Instance instance, Planner planner)
     {
         this.instance = instance;
         layout = instance.Layout;
         solution = planner.Solution;
+        verdicts = planner.Verdicts;
         authority = planner.Authority;
         watched = layout.ChanceBounds;
         IReadOnlyList<BoundInfo> bounds = layout.Structure.Bounds;
@@ -80,6 +87,9 @@ internal sealed class MarginKeeper
         }
     }
 
+    /// <summary>Takes the starts that another keeper has found for the same model.</summary>
+    public void SetStarts(ReadOnlySpan<double> found) => found.CopyTo(starts);
+
     public void Reset()
     {
         starts.CopyTo(shifts, 0);
@@ -88,7 +98,8 @@ internal sealed class MarginKeeper
 
     public void Save(SavedValues saved)
     {
-        saved.Add("margins.mayGrow", mayGrow);
+        saved.Add("margins.growing", tallies.Select(tally => tally.MayGrow ? 1.0 : 0));
+        saved.Add("margins.overrides", tallies.Select(tally => tally.Override));
         saved.Add("margins.shifts", shifts);
         saved.Add("margins.pressed", tallies.Select(tally => tally.IsPressed ? 1.0 : 0));
         saved.Add("margins.steps", tallies.Select(tally => (double)tally.Steps));
@@ -97,47 +108,61 @@ internal sealed class MarginKeeper
 
     public void Restore(SavedValues saved)
     {
-        mayGrow = saved.Flag("margins.mayGrow");
         saved["margins.shifts"].CopyTo(shifts);
         for (int bound = 0; bound < tallies.Length; bound++)
         {
-            bool isPressed = saved["margins.pressed"][bound] != 0;
-            tallies[bound] = new Tally(isPressed, (long)saved["margins.steps"][bound], saved["margins.held"][bound]);
+            tallies[bound] = new Tally
+            {
+                IsPressed = saved["margins.pressed"][bound] != 0,
+                MayGrow = saved.Has("margins.growing") ? saved["margins.growing"][bound] != 0 : saved.Flag("margins.mayGrow"),
+                Override = saved.Has("margins.overrides") ? saved["margins.overrides"][bound] : 0,
+                Steps = (long)saved["margins.steps"][bound],
+                Held = saved["margins.held"][bound],
+            };
         }
     }
 
     /// <summary>Each bound's margin in its own units, or NaN if it has never been in the way, and so says nothing of the plant.</summary>
-    public double[] Distances()
+    public void FindDistances(Span<double> distances)
     {
-        double[] distances = [.. shifts.Select(_ => double.NaN)];
-        foreach (int bound in watched.Where(bound => tallies[bound].IsPressed || tallies[bound].Steps > 0))
+        distances.Fill(double.NaN);
+        foreach (int bound in watched)
         {
-            int r = RowOf(bound);
-            distances[bound] = Margins.Shifted(instance.Sigmas[r], shifts[bound]) * solution.BaseStd(r);
+            if (tallies[bound].IsPressed || tallies[bound].Steps > 0)
+            {
+                distances[bound] = Margins.Shifted(instance.Sigmas[RowOf(bound)], shifts[bound]) * authority.DeviationOf(bound);
+            }
         }
-
-        return distances;
     }
 
     /// <summary>Takes over the margins that another model had. The loop has tested them, and a new model's deviations have not been.</summary>
-    public void Match(double[] distances)
+    public void Match(ReadOnlySpan<double> distances)
     {
         foreach (int bound in watched)
         {
             int r = RowOf(bound);
-            double sigmas = distances[bound] / solution.BaseStd(r);
+            double sigmas = distances[bound] / authority.DeviationOf(bound);
             shifts[bound] = double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[r], sigmas)) : starts[bound];
         }
     }
 
     /// <summary>Judges the step that has just passed, by the limits that held during it.</summary>
+    /// <param name="given">The input that the controller gave for it.</param>
     [MethodImpl(Hot)]
-    public void Observe(IEstimator estimator)
+    public void Observe(IEstimator estimator, ReadOnlySpan<double> given)
     {
+        bool isObeyed = Same(given, estimator.Applied);
         foreach (int bound in watched)
         {
             ref readonly BoundRow row = ref layout.Rows.ItemRef(RowOf(bound));
             ref Tally tally = ref tallies[bound];
+            tally.Override += OverrideSmoothing * ((isObeyed ? 0 : OverrideOf(row, given, estimator.Applied)) - tally.Override);
+            if (Math.Abs(tally.Override) > Overridden)
+            {
+                // What follows from another controller's inputs says nothing of this one's margins.
+                continue;
+            }
+
             double chance = estimator.ChanceOfBreach(row);
             bool isTelling = tally.IsPressed || chance > 0.5;
             if (!isTelling || double.IsNaN(chance))
@@ -148,7 +173,7 @@ internal sealed class MarginKeeper
             tally.Steps++;
             tally.Held += 1 - chance;
             double change = Gain * (chance - (Aim * RiskOf(instance.Values.Of(row))));
-            if (mayGrow || change < 0)
+            if (tally.MayGrow || change < 0)
             {
                 shifts[bound] = Allowed(bound, shifts[bound] + change);
             }
@@ -159,10 +184,11 @@ internal sealed class MarginKeeper
     [MethodImpl(Hot)]
     public void NotePlan()
     {
-        mayGrow = solution.Status == SolveStatus.Optimal;
+        bool isUsable = solution.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
         foreach (int bound in watched)
         {
-            tallies[bound].IsPressed = solution.Presses(bound);
+            tallies[bound].IsPressed = verdicts.Presses(bound);
+            tallies[bound].MayGrow = isUsable && verdicts.KeepsMargin(bound);
         }
     }
 
@@ -180,7 +206,7 @@ internal sealed class MarginKeeper
                 ObservedRate = tallies[bound].Held / tallies[bound].Steps,
                 EnforcedFrom = authority.FirstFirm[bound] < 0 ? null : layout.Rows[r].Step,
                 Deviations = sigma,
-                Distance = sigma * solution.BaseStd(r),
+                Distance = sigma * authority.DeviationOf(bound),
             };
         }
 
@@ -203,6 +229,24 @@ internal sealed class MarginKeeper
     /// <summary>An applied input never breaks its limits, so its record says nothing of its margin.</summary>
     [MethodImpl(Inline)]
     private bool Adapts(int row) => layout.Rows.ItemRef(row) is { Info.Margin: Margin.Adaptive, Firmness: Firmness.Output };
+
+    /// <summary>By how many deviations holding the applied input in place of the given one would move a row.</summary>
+    private double OverrideOf(in BoundRow row, ReadOnlySpan<double> given, ReadOnlySpan<double> applied)
+    {
+        if (!authority.Graded.Contains(row.Bound))
+        {
+            return 0;
+        }
+
+        ReadOnlySpan<double> responses = authority.Responses.Whole(row.Bound, row.Step);
+        double effect = 0;
+        for (int input = 0; input < given.Length; input++)
+        {
+            effect += responses[input] * (applied[input] - given[input]);
+        }
+
+        return Math.Clamp(Magnitude.Clamp(effect / authority.DeviationOf(row.Bound)), -MostShift, MostShift);
+    }
 
     private double StartOf(int bound, double[][] draws)
     {
@@ -231,5 +275,7 @@ internal sealed class MarginKeeper
     /// <param name="IsPressed">Whether the bound was in the way of the newest plan.</param>
     /// <param name="Steps">Those at which it was in the way, or broken.</param>
     /// <param name="Held">At how many of them it held.</param>
-    private record struct Tally(bool IsPressed, long Steps, double Held);
+    /// <param name="MayGrow">Whether that plan kept the present margin.</param>
+    /// <param name="Override">The running mean of <see cref="OverrideOf"/>.</param>
+    private record struct Tally(bool IsPressed, long Steps, double Held, bool MayGrow, double Override);
 }

@@ -5,9 +5,11 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Plans;
+using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
 using StochDsl.Runtime.Solvers;
+using StochDsl.Runtime.Supervision;
 
 namespace StochDsl.Runtime.Control;
 
@@ -41,15 +43,15 @@ internal static class Precompiler
     private static bool Prepare()
     {
         // The sparse solver is too slow for a stall to matter.
-        string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}")];
+        string?[] solver = [.. Folders.Select(folder => $"{typeof(Planner).Namespace}.{folder}"), typeof(Supervisor).Namespace];
         Type[] others =
         [
-            typeof(Planner), typeof(Solution), typeof(Recovery), typeof(Breaches),
+            typeof(Planner), typeof(Solution), typeof(Recovery), typeof(Breaches), typeof(BoundVerdicts), typeof(Restraints),
             typeof(DenseLdl), typeof(RankOneUpdate), typeof(TiledProduct), typeof(MatVec),
             typeof(Simd), typeof(Vec), typeof(Mat), typeof(Vectors),
             typeof(Controller), typeof(ControlLoop), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
             typeof(ErrorRoot), typeof(NoiseModel), typeof(Expansion), typeof(KalmanFilter), typeof(Breach),
-            typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator),
+            typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(SensorStart), typeof(RestFit), typeof(MarginKeeper),
         ];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
         {

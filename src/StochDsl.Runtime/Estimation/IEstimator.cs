@@ -10,6 +10,12 @@ internal interface IEstimator
     /// <summary>Whether there has been a measurement since the last reset.</summary>
     bool IsRunning { get; }
 
+    /// <summary>Whether an input has been given or told since then.</summary>
+    bool KnowsInput { get; }
+
+    /// <summary>Those of the newest measurement.</summary>
+    Innovations Innovations { get; }
+
     /// <summary>At the newest measurement.</summary>
     Estimate Estimate { get; }
 
@@ -43,8 +49,16 @@ internal interface IEstimator
     /// <summary>Forgets everything. The next measurement is taken as having been held.</summary>
     void Reset();
 
-    /// <summary>Starts from earlier measurements, each of <paramref name="width"/> values, and the input applied after each.</summary>
-    void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs);
+    /// <summary>Takes note, after a reset, that so many earlier measurements are about to be observed.</summary>
+    /// <param name="isInputHeld">Whether one input was applied after all of them.</param>
+    void ExpectHistory(int rows, bool isInputHeld)
+    {
+    }
+
+    /// <summary>Says whether the loop has been calmed. Its biases then keep their usual pace, since a swing looks like a load that has jumped.</summary>
+    void SetCalmed(bool isCalmed)
+    {
+    }
 
     /// <summary>Starts from a value for each state slot. The next measurement is of the same step, and replaces its part.</summary>
     void ResetToState(ReadOnlySpan<double> state);
@@ -54,11 +68,14 @@ internal interface IEstimator
 
     void Restore(SavedValues saved);
 
-    /// <summary>What a learned model predicts of each output, biases included, if the signals had rested at their recent means. NaN where nothing can be matched to it.</summary>
-    double[] SteadyForecast() => [];
+    /// <summary>
+    /// What a learned model predicts of each output, biases included, if the signals had rested at their recent means.
+    /// NaN where nothing can be matched to it. The next call overwrites it.
+    /// </summary>
+    ReadOnlySpan<double> SteadyForecast() => [];
 
     /// <summary>Moves the biases so that <see cref="SteadyForecast"/> is what another model's was.</summary>
-    void MatchForecast(double[] forecast)
+    void MatchForecast(ReadOnlySpan<double> forecast)
     {
     }
 

@@ -16,30 +16,56 @@ internal sealed class IntegralAction(Instance instance)
     /// <summary>An error of this many natural sizes, such as a meter's overload code, is ignored. It would take hours to forget.</summary>
     private const double Absurd = 1e6;
 
+    /// <summary>A plant that was not at rest shows it within some ten steps. Fewer would let one noisy reading move the input.</summary>
+    private const int WorthOfRest = 9;
+
     private readonly Layout layout = instance.Layout;
     private readonly BiasTracker[] trackers = new BiasTracker[instance.Layout.Defined];
 
-    /// <summary>After a history, the biases start as the average of the errors from this step on, the first with a whole window.</summary>
-    public long? AveragedFrom { get; set; }
+    /// <summary>From this step on, the biases are the average of what the errors say. NaN where they only follow at their usual pace.</summary>
+    private double averagedFrom = double.NaN;
+
+    /// <summary>What the biases had before that counts as so many errors.</summary>
+    private int priorErrors;
 
     public BiasRule Rule => BiasRule.Of(layout.Structure.Data?.Integral ?? layout.Structure.Integral, instance.Model?.Integral ?? 0);
 
+    /// <inheritdoc cref="IEstimator.SetCalmed"/>
+    public bool IsCalmed { get; set; }
+
+    public bool IsAveraging => !double.IsNaN(averagedFrom);
+
     public void Reset()
     {
-        AveragedFrom = null;
+        averagedFrom = double.NaN;
         Array.Clear(trackers);
+    }
+
+    /// <summary>For a history, whose first whole window is at a step.</summary>
+    public void AverageHistory(long first)
+    {
+        averagedFrom = first;
+        priorErrors = instance.Model?.Needs.PriorErrors ?? 0;
+    }
+
+    /// <summary>For biases that rest on the guess that the plant was at rest before a step.</summary>
+    public void AverageAfterRest(long first)
+    {
+        averagedFrom = first;
+        priorErrors = WorthOfRest;
     }
 
     public void Save(SavedValues saved)
     {
-        saved.Add("drift.averagedFrom", AveragedFrom ?? double.NaN);
+        saved.Add("drift.averagedFrom", averagedFrom);
+        saved.Add("start.priorErrors", priorErrors);
         saved.Add("drift.meanErrors", trackers.Select(tracker => tracker.Mean));
     }
 
     public void Restore(SavedValues saved)
     {
-        double first = saved.Number("drift.averagedFrom");
-        AveragedFrom = double.IsNaN(first) ? null : (long)first;
+        averagedFrom = saved.Number("drift.averagedFrom");
+        priorErrors = (int)saved.NumberOr("start.priorErrors", instance.Model?.Needs.PriorErrors ?? 0);
         for (int i = 0; i < trackers.Length; i++)
         {
             trackers[i] = new BiasTracker(saved["drift.meanErrors"][i]);
@@ -56,7 +82,7 @@ internal sealed class IntegralAction(Instance instance)
             return;
         }
 
-        rule = rule with { Fraction = FractionAt(step, rule.Fraction) };
+        rule = new BiasRule(FractionAt(step, rule.Fraction), rule.SpeedsUp && !IsCalmed);
         for (int i = 0; i < biases.Length; i++)
         {
             double fraction = rule.SpeedsUp ? trackers[i].Follow(rule, errors[i], instance.Model!.ResidualDeviation(i)) : rule.Fraction;
@@ -70,19 +96,18 @@ internal sealed class IntegralAction(Instance instance)
     [MethodImpl(Inline)]
     private double FractionAt(long step, double usual)
     {
-        if (AveragedFrom is not long first)
+        if (!IsAveraging)
         {
             return usual;
         }
 
         // A model that counts errors in beforehand takes a window that is not yet whole as good enough.
-        int prior = instance.Model?.Needs.PriorErrors ?? 0;
-        if (step < first)
+        if (step < averagedFrom)
         {
-            return prior > 0 ? usual : 0;
+            return priorErrors > 0 ? usual : 0;
         }
 
-        return Math.Max(usual, 1.0 / (step - first + 1 + prior));
+        return Math.Max(usual, 1 / (step - averagedFrom + 1 + priorErrors));
     }
 
     [MethodImpl(Inline)]

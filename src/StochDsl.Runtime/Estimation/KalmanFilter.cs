@@ -58,13 +58,16 @@ internal sealed class KalmanFilter(Instance instance)
 
     /// <param name="error">The reading less its prediction from before this step's readings.</param>
     /// <param name="absurd">An innovation of more deviations than this says nothing of anything else.</param>
+    /// <returns>The deviation that its innovation was expected to have.</returns>
     [MethodImpl(Hot)]
-    public void Read(ReadOnlySpan<double> observation, double error, double absurd = double.PositiveInfinity)
+    public double Read(ReadOnlySpan<double> observation, double error, double absurd = double.PositiveInfinity)
     {
         double innovation = InnovationOf(observation, error), std = Errors.Measure(observation);
         if (std > 0 && Math.Abs(innovation) <= absurd * std)
         {
             Vectors.Add(innovation / std, Errors.Gain, correction);
         }
+
+        return std;
     }
 }

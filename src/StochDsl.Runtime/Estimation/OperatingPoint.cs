@@ -3,30 +3,59 @@ using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Estimation;
 
-/// <summary>Where a plant has lately been. Two models that forecast alike from rest there ask for the same steady input, whatever each makes of the noise in the window.</summary>
-internal static class OperatingPoint
+/// <summary>
+/// Where a plant has lately been. Two models that forecast alike from rest there ask for the same steady input,
+/// whatever each makes of the noise in the window.
+/// </summary>
+internal sealed class OperatingPoint(Instance instance)
 {
     /// <summary>The weight of a row beside the one after it.</summary>
     private const double Fading = 0.8;
 
+    private readonly Layout layout = instance.Layout;
+    private readonly OpenLoop open = new(instance.Layout, instance.Values);
+    private readonly double[] rest = new double[instance.Layout.States + instance.Layout.Biases];
+    private readonly double[] inputs = new double[instance.Layout.Inputs];
+
+    private readonly int[][] slotsBySignal =
+        [.. Enumerable.Range(0, instance.Layout.States).GroupBy(slot => instance.Layout.Slots[slot].Signal).Select(slots => slots.ToArray())];
+
     /// <summary>The next outputs, had each signal rested at its recent mean.</summary>
     /// <param name="mean">The window, then the biases.</param>
-    public static double[] Forecast(Instance instance, double[] mean, double[] applied)
+    public ReadOnlySpan<double> Forecast(ReadOnlySpan<double> mean, ReadOnlySpan<double> applied)
     {
-        (Layout layout, double[] rest, double[] inputs) = (instance.Layout, [.. mean], [.. applied]);
-        foreach (IGrouping<int, int> slots in Enumerable.Range(0, layout.States).GroupBy(slot => layout.Slots[slot].Signal))
+        mean.CopyTo(rest);
+        applied.CopyTo(inputs);
+        foreach (int[] slots in slotsBySignal)
         {
-            double Weight(int slot) => layout.Slots[slot].Shift > 0 ? 0 : Math.Pow(Fading, -layout.Slots[slot].Shift);
-            double level = slots.Sum(slot => Weight(slot) * mean[slot]) / slots.Sum(Weight);
-            slots.ToList().ForEach(slot => rest[slot] = level);
-            if (layout.KindOf(slots.First()) == SignalKind.Input)
+            double level = LevelOf(mean, slots);
+            foreach (int slot in slots)
             {
-                inputs[layout.PlaceInKind[slots.Key]] = level;
+                rest[slot] = level;
+            }
+
+            if (layout.KindOf(slots[0]) == SignalKind.Input)
+            {
+                inputs[layout.PlaceInKind[layout.Slots[slots[0]].Signal]] = level;
             }
         }
 
-        OpenLoop open = new(layout, instance.Values);
         open.Load(rest, inputs, instance.Expansion.DisturbanceMeans(0));
-        return open.Stage[layout.FirstDefined..(layout.FirstDefined + layout.Defined)];
+        return open.Stage.AsSpan(layout.FirstDefined, layout.Defined);
+    }
+
+    private double LevelOf(ReadOnlySpan<double> mean, int[] slots)
+    {
+        double sum = 0;
+        double weights = 0;
+        foreach (int slot in slots)
+        {
+            int shift = layout.Slots[slot].Shift;
+            double weight = shift > 0 ? 0 : Math.Pow(Fading, -shift);
+            sum += weight * mean[slot];
+            weights += weight;
+        }
+
+        return sum / weights;
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings.Lookup;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
@@ -15,6 +16,7 @@ internal sealed class Previews
     private readonly int[][] slots;
     private readonly Table<double> values;
     private readonly int[] counts;
+    private readonly IReadOnlyList<double> codes;
 
     /// <summary>Where each stands in a measurement.</summary>
     private readonly int[] places;
@@ -22,6 +24,7 @@ internal sealed class Previews
     public Previews(Layout layout)
     {
         int[] signals = [.. Enumerable.Range(0, layout.SignalSlots.Length).Where(signal => layout.Structure.Signals[signal].Kind == SignalKind.Known)];
+        codes = layout.Structure.Data?.Missing ?? [];
         names = [.. signals.Select(signal => layout.Structure.Signals[signal].Name)];
         slots = [.. signals.Select(signal => Enumerable.Range(0, layout.States)
             .Where(slot => layout.Slots[slot] is { Shift: >= 0 } ahead && ahead.Signal == signal).OrderBy(slot => layout.Slots[slot].Shift).ToArray())];
@@ -41,7 +44,10 @@ internal sealed class Previews
         }
 
         counts[signal] = Math.Min(following.Length, values[signal].Length);
-        following[..counts[signal]].CopyTo(values[signal]);
+        for (int k = 0; k < counts[signal]; k++)
+        {
+            values[signal, k] = MissingCodes.IsAmong(following[k], codes) ? double.NaN : following[k];
+        }
     }
 
     public void Clear() => Array.Clear(counts);

@@ -8,39 +8,53 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Estimation;
 
-/// <summary>Estimates the state of a model from noisy sensors with a Kalman filter, which starts from the declared initial values.</summary>
+/// <summary>Estimates the state of a model from noisy sensors with a Kalman filter.</summary>
 internal sealed class SensorEstimator : IEstimator
 {
     /// <summary>Plans take up a new covariance once a variance has changed by this share, since that costs all their terms. A large filter waits for the coarser share.</summary>
     private const double Fine = 1e-6, Coarse = 1e-3;
     private const int MostSmall = 16;
 
-    /// <summary>A first reading so many deviations from an initial value that nobody declared shows that the plant is not there.</summary>
-    private const double Implausible = 5;
-
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly KalmanFilter filter;
+    private readonly SensorStart start;
     private readonly SensorTiming timing;
     private readonly Uncertainty published;
     private readonly OpenLoop open;
-    private readonly double[] mean, applied, passed, readings, weights;
+    private readonly double[] mean, applied, passed, readings, sensed, weights;
     private readonly int[] places, known;
-    private readonly bool[] isDeclared;
-    private bool toldInput, isFirst;
+    private bool isFirst;
+
+    /// <summary>For so many more steps, a reading may still show that the plant did not start at rest.</summary>
+    private int stepsOnTrial;
 
     public SensorEstimator(Instance instance)
     {
-        (this.instance, layout, filter) = (instance, instance.Layout, new KalmanFilter(instance));
-        (timing, published, open, Previews) = (new SensorTiming(layout.Sensors.Length), new Uncertainty(layout), new OpenLoop(layout, instance.Values), new Previews(layout));
-        (mean, applied, passed) = (new double[layout.States + layout.Biases], new double[layout.Inputs], new double[layout.Disturbances]);
-        (readings, weights) = (new double[layout.Measured.Length], new double[layout.FirstDefined]);
+        this.instance = instance;
+        layout = instance.Layout;
+        filter = new KalmanFilter(instance);
+        start = new SensorStart(instance, filter.Errors);
+        timing = new SensorTiming(layout.Sensors.Length);
+        published = new Uncertainty(layout);
+        open = new OpenLoop(layout, instance.Values);
+        Previews = new Previews(layout);
+        Innovations = new Innovations(layout.Measured.Length);
+        mean = new double[layout.States + layout.Biases];
+        applied = new double[layout.Inputs];
+        passed = new double[layout.Disturbances];
+        readings = new double[layout.Measured.Length];
+        sensed = new double[layout.Sensors.Length];
+        weights = new double[layout.FirstDefined];
         places = [.. layout.Sensors.Select(sensor => layout.Measured.IndexOf(sensor.Slot))];
         known = [.. Enumerable.Range(0, readings.Length).Except(places)];
-        isDeclared = [.. Enumerable.Range(0, layout.States).Select(slot => layout.Structure.InitialSlots.Contains(slot) || layout.Structure.Drifts.Contains(slot))];
     }
 
     public bool IsRunning { get; private set; }
+
+    public bool KnowsInput { get; private set; }
+
+    public Innovations Innovations { get; }
 
     public Estimate Estimate => new(mean) { Errors = published };
 
@@ -59,33 +73,24 @@ internal sealed class SensorEstimator : IEstimator
     public void SetApplied(ReadOnlySpan<double> input)
     {
         input.CopyTo(applied);
-        toldInput = true;
+        KnowsInput = true;
     }
 
     public void Reset()
     {
-        (IsRunning, toldInput, Bridged) = (false, false, false);
+        IsRunning = false;
+        KnowsInput = false;
+        Bridged = false;
         Array.Clear(applied);
         Previews.Clear();
         instance.Expansion.DisturbanceMeans(0).CopyTo(passed);
     }
 
-    public void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs)
-    {
-        Reset();
-        for (int row = 0, m = layout.Actuators; row * m < inputs.Length; row++)
-        {
-            SetApplied(inputs.Slice(Math.Max(row - 1, 0) * m, m));
-            Observe(measurements.Slice(row * width, width));
-            Settle();
-            SetApplied(inputs.Slice(row * m, m));
-        }
-    }
-
     public void Save(SavedValues saved)
     {
         saved.Add("running", IsRunning);
-        saved.Add("input.told", toldInput);
+        saved.Add("input.told", KnowsInput);
+        saved.Add("start.stepsOnTrial", stepsOnTrial);
         saved.Add("bridged", Bridged);
         saved.Add("input.applied", applied);
         saved.Add("estimate.mean", mean);
@@ -99,7 +104,8 @@ internal sealed class SensorEstimator : IEstimator
     public void Restore(SavedValues saved)
     {
         IsRunning = saved.Flag("running");
-        toldInput = saved.Flag("input.told");
+        KnowsInput = saved.Flag("input.told");
+        stepsOnTrial = (int)saved.NumberOr("start.stepsOnTrial", 0);
         Bridged = saved.Flag("bridged");
         saved["input.applied"].CopyTo(applied);
         saved["estimate.mean"].CopyTo(mean);
@@ -151,12 +157,19 @@ internal sealed class SensorEstimator : IEstimator
     [MethodImpl(Hot)]
     public Estimate Settle()
     {
+        for (int sensor = 0; sensor < places.Length; sensor++)
+        {
+            sensed[sensor] = readings[places[sensor]];
+        }
+
         if (isFirst)
         {
-            Begin();
+            stepsOnTrial = start.Begin(mean, applied, KnowsInput, sensed) ? layout.Horizon : 0;
+            timing.Reset();
         }
         else
         {
+            stepsOnTrial = Math.Max(stepsOnTrial - 1, 0);
             filter.AddNoise();
         }
 
@@ -164,7 +177,7 @@ internal sealed class SensorEstimator : IEstimator
         LoadStage();
         for (int sensor = 0; sensor < places.Length; sensor++)
         {
-            Read(sensor, readings[places[sensor]]);
+            Read(sensor, sensed[sensor]);
         }
 
         KalmanFilter.Add(filter.OnState, State);
@@ -196,77 +209,25 @@ internal sealed class SensorEstimator : IEstimator
         filter.Advance();
     }
 
-    /// <summary>Fills in the past that no reading shows.</summary>
-    private void Begin()
-    {
-        if (!toldInput)
-        {
-            instance.Initial.HeldInput.CopyTo(applied);
-        }
-
-        for (int slot = 0; slot < layout.States; slot++)
-        {
-            (int signal, int shift) = layout.Slots[slot];
-            mean[slot] = layout.KindOf(slot) == SignalKind.Input && toldInput ? applied[layout.PlaceInKind[signal]]
-                : layout.KindOf(slot) == SignalKind.Known && shift < 0 ? mean[layout.SignalSlots[signal]]
-                : mean[slot];
-        }
-
-        LoadStage();
-        for (int slot = 0; slot < layout.States && toldInput; slot++)
-        {
-            // What drives a delayed transfer function has been held with the input.
-            mean[slot] = layout.IsHidden(slot) && layout.KindOf(slot) == SignalKind.Output ? open.Stage[layout.SignalSlots[layout.Slots[slot].Signal]] : mean[slot];
-        }
-
-        instance.Noise.Start(filter.Errors);
-        timing.Reset();
-    }
-
     [MethodImpl(Hot)]
     private void Read(int sensor, double reading)
     {
+        Innovations.Set(places[sensor], double.NaN, 0);
         if (!double.IsNaN(reading))
         {
             (int slot, int noise) = layout.Sensors[sensor];
             ReadOnlySpan<double> observation = instance.Noise.Observation(0, sensor);
             double error = Magnitude.Clamp(reading - open.Stage[slot] - (noise < 0 ? 0 : open.Stage[noise]));
-            if (!timing.HasReported(sensor))
+            double innovation = filter.InnovationOf(observation, error);
+            if ((stepsOnTrial > 0 || !timing.HasReported(sensor)) && start.Admit(observation, innovation, isNoisy: noise >= 0))
             {
-                Admit(observation, filter.InnovationOf(observation, error), isNoisy: noise >= 0);
+                stepsOnTrial = 0;
             }
 
-            filter.Read(observation, error);
+            Innovations.Set(places[sensor], innovation, filter.Read(observation, error));
         }
 
         timing.Note(sensor, !double.IsNaN(reading));
-    }
-
-    /// <summary>
-    /// Makes the states without a declared start as unsure as a first reading shows that they are. For an exact sensor only the way that
-    /// it sees is opened, or the filter would differentiate its next readings to find the others.
-    /// </summary>
-    private void Admit(ReadOnlySpan<double> observation, double innovation, bool isNoisy)
-    {
-        double reach = 0;
-        for (int slot = 0; slot < layout.States; slot++)
-        {
-            weights[slot] = !isDeclared[slot] && instance.Noise.Stepped.Contains(slot) ? instance.Scales[slot] : 0;
-            reach = double.Hypot(reach, observation[slot] * weights[slot]);
-        }
-
-        if (reach > 0 && Math.Abs(innovation) > Implausible * Math.Sqrt(filter.Errors.VarianceOf(observation)))
-        {
-            Span<double> row = isNoisy ? default : filter.Errors.Append();
-            foreach (int slot in instance.Noise.Stepped)
-            {
-                // Ten times as wide, so that the estimate goes all the way.
-                double size = 10 * weights[slot] * innovation / reach;
-                (isNoisy ? filter.Errors.Append() : row)[slot] = isNoisy ? size : size * observation[slot] * weights[slot] / reach;
-            }
-
-            filter.Errors.Compress();
-        }
     }
 
     [MethodImpl(Hot)]

@@ -19,6 +19,8 @@ internal sealed class WindowEstimator : IEstimator
     private readonly DisturbanceFit fit;
     private readonly WindowFilter window;
     private readonly IntegralAction integral;
+    private readonly OperatingPoint operatingPoint;
+    private readonly RestFit rest;
     private readonly OpenLoop open;
     private readonly double[] stage, errors, allErrors, applied, lastDisturbance;
 
@@ -33,25 +35,53 @@ internal sealed class WindowEstimator : IEstimator
 
     /// <summary>Where a full measurement has the signals that the dynamics predict, and those of a short one.</summary>
     private readonly int[] predicted, shortPlaces;
+
+    /// <summary>The places in the mean of what integral action moves, and of the disturbances that are drawn once a run.</summary>
+    private readonly int[] loads;
+
+    /// <summary>For each predicted signal, the steps since its last reading.</summary>
+    private readonly double[] silences;
+    private readonly double[] noForecast;
     private readonly int firstDrift, drifts;
     private Phase phase;
-    private bool toldInput;
     private long step, lastBridged;
 
     public WindowEstimator(Instance instance)
     {
-        (this.instance, layout) = (instance, instance.Layout);
-        shortPlaces = [.. Enumerable.Range(0, layout.Measured.Length).Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Disturbance)];
-        predicted = [.. shortPlaces.Where(i => layout.KindOf(layout.Measured[i]) != SignalKind.Known)];
+        this.instance = instance;
+        layout = instance.Layout;
+        shortPlaces = [.. layout.ShortPlaces];
+        predicted = [.. layout.PredictedPlaces];
         fit = new DisturbanceFit(instance, [.. predicted.Select(i => layout.NextState[layout.Measured[i]])]);
-        (window, open, Previews) = (new WindowFilter(instance), new OpenLoop(layout, instance.Values), new Previews(layout));
-        (stage, mean, errors) = (open.Stage, new double[layout.States + layout.Biases], new double[predicted.Length]);
-        (applied, lastDisturbance, integral) = (new double[layout.Inputs], new double[layout.Disturbances], new IntegralAction(instance));
-        (firstDrift, drifts) = (layout.Structure.Drifts is [int first, ..] ? first : 0, layout.Structure.Drifts.Count);
-        (readings, allErrors, missedAt) = (new double[layout.Measured.Length], new double[layout.Measured.Length], new long[layout.SignalSlots.Length]);
+        window = new WindowFilter(instance);
+        integral = new IntegralAction(instance);
+        operatingPoint = new OperatingPoint(instance);
+        open = new OpenLoop(layout, instance.Values);
+        Previews = new Previews(layout);
+        Innovations = new Innovations(layout.Measured.Length);
+        stage = open.Stage;
+        mean = new double[layout.States + layout.Biases];
+        errors = new double[predicted.Length];
+        silences = new double[predicted.Length];
+        applied = new double[layout.Inputs];
+        lastDisturbance = new double[layout.Disturbances];
+        readings = new double[layout.Measured.Length];
+        allErrors = new double[layout.Measured.Length];
+        missedAt = new long[layout.SignalSlots.Length];
+        noForecast = [.. Enumerable.Repeat(double.NaN, layout.Structure.Data is null ? 0 : layout.Defined)];
+        firstDrift = layout.Structure.Drifts is [int first, ..] ? first : 0;
+        drifts = layout.Structure.Drifts.Count;
+        loads = layout.Conventions.ReservesBiases
+            ? [.. Enumerable.Range(layout.OutputBiases > 0 ? layout.States + layout.DisturbanceBiases : layout.States, layout.Defined)]
+            : [.. layout.Structure.Drifts, .. layout.LastingBiases];
+        rest = new RestFit(instance, [.. predicted.Select(i => layout.Measured[i])], loads.Length);
     }
 
     private enum Phase { Empty, Given, Running }
+
+    public bool KnowsInput { get; private set; }
+
+    public Innovations Innovations { get; }
 
     public bool IsRunning => phase == Phase.Running;
 
@@ -86,7 +116,9 @@ internal sealed class WindowEstimator : IEstimator
 
     public void Reset()
     {
-        (phase, toldInput, Bridged) = (Phase.Empty, false, false);
+        phase = Phase.Empty;
+        KnowsInput = false;
+        Bridged = false;
 
         // Nothing has been missed within sight of the new start.
         step += 2;
@@ -97,23 +129,20 @@ internal sealed class WindowEstimator : IEstimator
         instance.Expansion.DisturbanceMeans(0).CopyTo(lastDisturbance);
     }
 
-    public void Reset(ReadOnlySpan<double> measurements, int width, ReadOnlySpan<double> inputs)
+    /// <summary>A history that is shorter than the window starts at rest, as no history does.</summary>
+    public void ExpectHistory(int rows, bool isInputHeld)
     {
-        Reset();
-        (int m, int rows, DataSettings? data) = (layout.Actuators, inputs.Length / layout.Actuators, layout.Structure.Data);
-
-        // With feedthrough the first window lacks its oldest input, which is guessed right only where the input was held.
-        int lag = data?.Lag ?? 1, whole = lag + (data is { Feedthrough: true } && rows > 0 && !inputs[m..].SequenceEqual(inputs[..^m]) ? 1 : 0);
-        integral.AveragedFrom = step + 1 + whole;
-        for (int row = 0; row < rows; row++)
+        DataSettings? data = layout.Structure.Data;
+        int lag = data?.Lag ?? 1;
+        if (rows >= lag)
         {
-            SetApplied(inputs.Slice(Math.Max(row - 1, 0) * m, m));
-            Observe(measurements.Slice(row * width, width));
-            SetApplied(inputs.Slice(row * m, m));
+            // With feedthrough the first window lacks its oldest input, which is guessed right only where the input was held.
+            int whole = data is { Feedthrough: true } && !isInputHeld ? lag + 1 : lag;
+            integral.AverageHistory(step + 1 + whole);
         }
-
-        integral.AveragedFrom = rows >= lag ? integral.AveragedFrom : null;
     }
+
+    public void SetCalmed(bool isCalmed) => integral.IsCalmed = isCalmed;
 
     public void ResetToState(ReadOnlySpan<double> state)
     {
@@ -125,7 +154,8 @@ internal sealed class WindowEstimator : IEstimator
     public void Save(SavedValues saved)
     {
         saved.Add("running", IsRunning);
-        saved.Add("input.told", toldInput);
+        saved.Add("input.told", KnowsInput);
+        saved.Add("watch.silences", silences);
         saved.Add("bridged", Bridged);
         saved.Add("step", step);
         saved.Add("missed.last", lastBridged);
@@ -141,7 +171,8 @@ internal sealed class WindowEstimator : IEstimator
     public void Restore(SavedValues saved)
     {
         phase = saved.Flag("running") ? Phase.Running : Phase.Empty;
-        toldInput = saved.Flag("input.told");
+        KnowsInput = saved.Flag("input.told");
+        saved.CopyIfPresent("watch.silences", silences.AsSpan());
         Bridged = saved.Flag("bridged");
         step = (long)saved.Number("step");
         lastBridged = (long)saved.Number("missed.last");
@@ -158,20 +189,15 @@ internal sealed class WindowEstimator : IEstimator
         Previews.Restore(saved);
     }
 
-    public double[] SteadyForecast()
+    public ReadOnlySpan<double> SteadyForecast()
     {
-        if (layout.Structure.Data is null)
-        {
-            return [];
-        }
-
-        bool hasBiases = IsRunning && integral.Rule.Fraction > 0;
-        return hasBiases ? OperatingPoint.Forecast(instance, mean, applied) : [.. Enumerable.Repeat(double.NaN, layout.Defined)];
+        bool hasBiases = layout.Structure.Data is not null && IsRunning && integral.Rule.Fraction > 0;
+        return hasBiases ? operatingPoint.Forecast(mean, applied) : noForecast;
     }
 
-    public void MatchForecast(double[] forecast)
+    public void MatchForecast(ReadOnlySpan<double> forecast)
     {
-        double[] own = SteadyForecast();
+        ReadOnlySpan<double> own = SteadyForecast();
         for (int i = 0; i < own.Length; i++)
         {
             if (Magnitude.IsUsable(forecast[i] - own[i]))
@@ -199,7 +225,7 @@ internal sealed class WindowEstimator : IEstimator
     public void SetApplied(ReadOnlySpan<double> input)
     {
         input.CopyTo(applied);
-        toldInput = true;
+        KnowsInput = true;
     }
 
     [MethodImpl(Hot)]
@@ -265,7 +291,7 @@ internal sealed class WindowEstimator : IEstimator
             if (layout.KindOf(slot) == SignalKind.Input)
             {
                 ref double held = ref applied[layout.PlaceInKind[layout.Slots[slot].Signal]];
-                state[slot] = toldInput ? held : phase == Phase.Empty && layout.Conventions.StartsFromZeroInputs ? 0 : state[slot];
+                state[slot] = KnowsInput ? held : phase == Phase.Empty && layout.Conventions.StartsFromZeroInputs ? 0 : state[slot];
                 held = layout.Slots[slot].Shift == -1 ? state[slot] : held;
             }
         }
@@ -277,6 +303,14 @@ internal sealed class WindowEstimator : IEstimator
             stage.AsSpan(0, state.Length).CopyTo(state);
         }
 
+        if (phase == Phase.Empty && KnowsInput && !Bridged && loads.Length > 0 && !integral.IsAveraging)
+        {
+            rest.Fit(mean, loads, applied, readings: []);
+            integral.AverageAfterRest(step + 1);
+        }
+
+        Innovations.Clear();
+        Array.Clear(silences);
         window.Restart(pastIsKnown: phase == Phase.Given || full);
         phase = Phase.Running;
     }
@@ -314,7 +348,7 @@ internal sealed class WindowEstimator : IEstimator
 
         for (int j = 0; j < errors.Length; j++)
         {
-            errors[j] = double.IsNaN(readings[predicted[j]]) ? 0 : Magnitude.Clamp(readings[predicted[j]] - stage[layout.NextState[layout.Measured[predicted[j]]]]);
+            FindError(j);
         }
 
         if (filters)
@@ -335,6 +369,25 @@ internal sealed class WindowEstimator : IEstimator
         {
             stage[layout.NextState[layout.Measured[i]]] = double.IsNaN(readings[i]) ? mean[layout.Measured[i]] : readings[i];
         }
+    }
+
+    /// <summary>After a gap, an error is that of all its steps together.</summary>
+    [MethodImpl(Inline)]
+    private void FindError(int j)
+    {
+        int place = predicted[j];
+        int slot = layout.Measured[place];
+        if (double.IsNaN(readings[place]))
+        {
+            errors[j] = 0;
+            silences[j]++;
+            Innovations.Set(place, double.NaN, 0);
+            return;
+        }
+
+        errors[j] = Magnitude.Clamp(readings[place] - stage[layout.NextState[slot]]);
+        Innovations.Set(place, errors[j], instance.Noise.StepStds[slot] * Math.Sqrt(silences[j] + 1));
+        silences[j] = 0;
     }
 
     [MethodImpl(Inline)]
@@ -370,7 +423,7 @@ internal sealed class WindowEstimator : IEstimator
     {
         Span<double> disturbances = LoadStage();
         Shift();
-        window.Correct(allErrors);
+        window.Correct(allErrors, Innovations);
         KalmanFilter.Add(window.Filter.OnState, State);
         KalmanFilter.Add(window.Filter.OnLasting, DisturbanceBiases);
         KalmanFilter.Add(window.Filter.OnPassed, disturbances);

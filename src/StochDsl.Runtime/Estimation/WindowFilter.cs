@@ -96,7 +96,7 @@ internal sealed class WindowFilter(Instance instance)
     /// <summary>Moves on by a step, and takes in its readings.</summary>
     /// <param name="errors">Of the prediction of each measured slot, or NaN where there is no value.</param>
     [MethodImpl(Hot)]
-    public void Correct(ReadOnlySpan<double> errors)
+    public void Correct(ReadOnlySpan<double> errors, Innovations innovations)
     {
         // No reading shows a disturbance of its own step, so the fresh ones are added only now.
         Filter.AddNoise();
@@ -108,7 +108,13 @@ internal sealed class WindowFilter(Instance instance)
             if (!double.IsNaN(errors[j]) && layout.KindOf(slot) != SignalKind.Known)
             {
                 observation[slot] = 1;
-                Filter.Read(observation, errors[j], Absurd);
+                double innovation = Filter.InnovationOf(observation, errors[j]);
+                double std = Filter.Read(observation, errors[j], Absurd);
+                if (innovations.Stds[j] > 0)
+                {
+                    innovations.Set(j, innovation, Max(std, innovations.Stds[j]));
+                }
+
                 observation[slot] = 0;
             }
         }

@@ -23,7 +23,8 @@ internal static class Learner
             FittedModel fit = settings.Automatic
                 ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
                 : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
-            return hankel is null ? fit : fit with { Model = fit.Model with { HankelRows = fit.Evidence.Fitted.Take(hankel.Rows) } };
+            FittedRows? kept = hankel is null ? null : fit.Evidence.Fitted.Take(hankel.Rows);
+            return fit with { Model = fit.Model with { HankelRows = kept, Ranges = SignalRange.Of(fit.Evidence.Samples) } };
         }
         catch (RecordingException shortage) when (shortage.Remark.Fault is Recordings.Fault.TooFewRows or Recordings.Fault.StillInput)
         {

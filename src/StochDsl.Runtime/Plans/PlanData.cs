@@ -218,7 +218,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
             ref BoundResult bound = ref bounds[i];
             double excess = bound.Excess;
             double near = Touching * boundSizes[row.Bound];
-            bool mayBeBroken = !isOptimal || row.Info.Soft || bound.LeftOut;
+            bool mayBeBroken = !isOptimal || solution.MayBreak(r) || bound.LeftOut;
             bool isBroken = solution.IsLeftOut(r) ? !solution.KeepsLeftOut(r) : mayBeBroken && !(excess <= near / 10);
             bound = bound with { State = isBroken ? BoundState.Broken : excess >= -near ? BoundState.Active : BoundState.Slack };
             if (isBroken && row.Info.Soft && !bound.LeftOut)

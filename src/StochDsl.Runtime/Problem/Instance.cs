@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
@@ -21,7 +22,7 @@ internal sealed class Instance
     /// </summary>
     private const double MostDrift = 2;
 
-    private readonly double[] sigmas, ranges;
+    private readonly double[] sigmas;
     private readonly DriftTuning? tuning;
     private bool isLoaded;
 
@@ -37,7 +38,7 @@ internal sealed class Instance
         Parts = new Partition(layout, Values);
         Scales = new SlotScales(layout, Values);
         sigmas = new double[layout.Rows.Length];
-        ranges = new double[layout.Inputs];
+        InputLimits = new InputLimits(layout, Values);
     }
 
     public Layout Layout { get; }
@@ -63,11 +64,17 @@ internal sealed class Instance
 
     public SlotScales Scales { get; }
 
-    /// <inheritdoc cref="InputRanges.Of"/>
-    public ReadOnlySpan<double> Ranges => ranges;
+    public InputLimits InputLimits { get; }
+
+    /// <inheritdoc cref="InputLimits.Ranges"/>
+    public ReadOnlySpan<double> Ranges => InputLimits.Ranges;
 
     /// <summary>σ of each row: its margin in standard deviations.</summary>
     public ReadOnlySpan<double> Sigmas => sigmas;
+
+    /// <summary>What an input's moves are measured against: its range, or its natural size where it has none.</summary>
+    [MethodImpl(Inline)]
+    public double SpanOfInput(int input) => Ranges[input] is > 0 and < double.PositiveInfinity ? Ranges[input] : Scales[Layout.States + input];
 
     /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
     /// <param name="afresh">Keeps nothing that was found for other numbers, so that the result depends on these alone, to the bit.</param>
@@ -135,11 +142,7 @@ internal sealed class Instance
 
     private void UpdateLimits()
     {
-        for (int input = 0; input < ranges.Length; input++)
-        {
-            ranges[input] = InputRanges.Of(Layout, Values, input);
-        }
-
+        InputLimits.Update();
         foreach (ImmutableArray<int> rows in Layout.RowsOf)
         {
             // A quantile is slow to find, and a bound seldom changes its risk along the horizon.

@@ -130,19 +130,22 @@ internal sealed class ParamStore(Instance instance)
         return Simd.Same(trial, values) ? null : Try();
     }
 
-    /// <param name="learned">Null in a model problem.</param>
-    /// <exception cref="InvalidOperationException">The problem's numbers would be invalid. Nothing has changed.</exception>
-    public void Adopt(LearnedModel? learned)
+    /// <summary>Takes up a model, and allocates nothing.</summary>
+    /// <returns>Why the problem's numbers would be invalid, in which case nothing has changed, or null.</returns>
+    public string? TryAdopt(PreparedModel next)
     {
-        (StageValues filled, double[] its) = (new(layout), CoefficientsOf(learned));
-        PolynomialMoments itsMoments = new(layout.Structure, filled);
-        filled.Fill(values, its, ConstantsOf(learned));
-        if ((checks.Fault(values, filled, null) ?? lqr?.Solve(values, filled, itsMoments)) is string fault)
+        next.Values.Fill(values, next.Coefficients, ConstantsOf(next.Model));
+        if ((checks.Fault(values, next.Values, null) ?? lqr?.Solve(values, next.Values, next.Moments)) is string fault)
         {
-            throw new InvalidOperationException($"The problem cannot be solved as declared: {fault}.");
+            return fault;
         }
 
-        (model, coefficients, scratch, moments, pending) = (learned, its, filled, itsMoments, true);
+        model = next.Model;
+        coefficients = next.Coefficients;
+        scratch = next.Values;
+        moments = next.Moments;
+        pending = true;
+        return null;
     }
 
     /// <summary>Goes through all that a change of params does, with the values that they have.</summary>
@@ -191,8 +194,6 @@ internal sealed class ParamStore(Instance instance)
     }
 
     private static ReadOnlySpan<double> ConstantsOf(LearnedModel? learned) => learned is null ? default : learned.Constants.AsSpan();
-
-    private double[] CoefficientsOf(LearnedModel? learned) => learned is null ? [] : layout.CoefficientsOf(learned);
 
     private Range Extent(int index)
     {

@@ -70,4 +70,10 @@ internal enum Fault
 internal static class FaultNumbers
 {
     public static string Id(this Fault fault) => $"SDPC0{(int)fault}";
+
+    /// <summary>Whether a warning speaks against the model. The others tell how its recording was read or mended.</summary>
+    public static bool DoubtsModel(this Fault fault) => fault
+        is Fault.WeakExcitation or Fault.StillOutput or Fault.FewRows or Fault.NoisyHankel or Fault.CorrelatedResiduals
+        or Fault.WrongDistribution or Fault.MissingOffset or Fault.BetterLag or Fault.LowExcitation or Fault.LowCoverage
+        or Fault.NotValidated or Fault.PoorForecast or Fault.UnstableFit or Fault.NoEffect or Fault.FastLog;
 }

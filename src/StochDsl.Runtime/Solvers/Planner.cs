@@ -32,6 +32,11 @@ internal sealed class Planner
     private Change pending;
     private WarmStart warmStart;
 
+    private readonly StepLimits stepLimits;
+
+    /// <summary>Whether the rule's limits are those of a step, and fit the instance.</summary>
+    private bool hasStepLimits;
+
     public Planner(Instance instance)
     {
         layout = instance.Layout;
@@ -42,14 +47,22 @@ internal sealed class Planner
         recovery = new Recovery(problem, Budget);
         inForce = new PlanInForce(instance);
         heldInput = new PlanInForce(instance);
+        stepLimits = new StepLimits(instance);
+        Restraints = new Restraints(instance);
         Solution = new Solution(problem, rule, arena);
+        Verdicts = new BoundVerdicts(problem, Authority, rule);
     }
 
     public Budget Budget { get; } = new();
 
     public ControlAuthority Authority { get; }
 
+    /// <summary>Those that the closed loop's next plans are to be made under.</summary>
+    public Restraints Restraints { get; }
+
     public Solution Solution { get; }
+
+    public BoundVerdicts Verdicts { get; }
 
     public NewtonSolver Solver
     {
@@ -63,20 +76,14 @@ internal sealed class Planner
     [MethodImpl(Hot)]
     public Solution Plan(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
     {
-        Easing easing = EasingOf(estimate);
+        Purpose purpose = PurposeOf(estimate);
         PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
-        StartAt(estimate);
-        bool hasWeakRows = easing == Easing.Ease && Authority.LastWeakStep >= 0;
-        if (hasWeakRows)
+        hasStepLimits = !estimate.IsDeclared;
+        StartAt(estimate, applied);
+        SolveResult result = Solve(rule.Apply(purpose, shifts, earlier, applied), estimate.IsDeclared ? WarmStart.Cold : warmStart);
+        if (result.HasFailed && rule.HasReserves)
         {
-            earlier.Coast(problem.Start, applied, Authority.LastWeakStep);
-        }
-
-        SolveResult result = Solve(rule.Apply(shifts, earlier, easing), estimate.IsDeclared ? WarmStart.Cold : warmStart);
-        if (result.HasFailed && hasWeakRows)
-        {
-            // Weak rows are no promise, so they give way before anything else.
-            result = Solve(rule.Apply(shifts, earlier, Easing.Drop), WarmStart.FromSameStart);
+            result = Solve(rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied), WarmStart.FromSameStart);
         }
 
         SolveStatus status = result.HasFailed ? Recover(result) : result.Status;
@@ -102,18 +109,42 @@ internal sealed class Planner
         }
     }
 
+    /// <summary>Saves the newest step's limits for <see cref="Export"/>, before something other than the next step replaces them.</summary>
+    public void KeepStepLimits()
+    {
+        if (hasStepLimits)
+        {
+            stepLimits.Take(rule.Limits);
+            hasStepLimits = false;
+        }
+    }
+
     /// <summary>Follows the changes now, for those who ask about the rows before the next plan.</summary>
     public void CatchUp() => Follow(problem.Update(pending));
 
     /// <summary>Follows the changes and a new start. This is all that the solves of a step share.</summary>
     [MethodImpl(Inline)]
-    public void StartAt(in Estimate estimate)
+    public void StartAt(in Estimate estimate, ReadOnlySpan<double> applied)
     {
+        Change restrained = problem.Start.Restraints.Follow(estimate.IsDeclared ? null : Restraints, applied);
+        if (restrained != Change.None)
+        {
+            Note(restrained);
+            solvers.FollowRestraints();
+        }
+
         Change reached = problem.MoveTo(estimate, pending);
         if (reached != Change.None)
         {
             Follow(reached);
         }
+    }
+
+    /// <summary>The first input of the optimum without bounds, or nothing where there is none.</summary>
+    public ReadOnlySpan<double> FreeInput(in Estimate estimate, ReadOnlySpan<double> applied)
+    {
+        StartAt(estimate, applied);
+        return problem.Response.HasFreePlan ? problem.Base.FirstInput[..layout.Actuators] : [];
     }
 
     /// <inheritdoc cref="SolverChoice.Adopt"/>
@@ -124,41 +155,56 @@ internal sealed class Planner
     {
         warmStart = WarmStart.Cold;
         inForce.Forget();
+        rule.Content.Forget();
+        Verdicts.Clear();
+        stepLimits.Forget();
+        hasStepLimits = false;
     }
 
     /// <summary>The warm start is not saved, since it changes no optimum.</summary>
-    public void Save(SavedValues saved) => inForce.Save(saved);
+    public void Save(SavedValues saved)
+    {
+        inForce.Save(saved);
+        rule.Content.Save(saved);
+        Restraints.Save(saved);
+    }
 
     public void Restore(SavedValues saved)
     {
-        warmStart = WarmStart.Cold;
+        Forget();
         inForce.Restore(saved);
+        rule.Content.Restore(saved);
+        Restraints.Restore(saved);
     }
 
     /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
     public ConeProgram Export(Instance instance, in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
     {
+        KeepStepLimits();
         Arena memory = new();
         CondensedProblem copy = new(memory, instance);
+        copy.Start.Restraints.Follow(estimate.IsDeclared ? null : Restraints, applied);
         copy.Rollout = solvers.RolloutFor(copy);
         ControlAuthority authority = new(copy);
         authority.Update(copy.MoveTo(estimate, Change.Matrices));
-        PlanInForce earlier = inForce;
-        if (estimate.IsDeclared)
-        {
-            earlier = new PlanInForce(instance);
-            earlier.Coast(copy.Start, applied, authority.LastWeakStep);
-        }
-
-        RowLimits limits = new LimitRule(copy, authority).Apply(shifts, earlier, EasingOf(estimate));
-        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, withExcesses: true).Export(limits);
+        RowLimits limits = estimate.IsDeclared
+            ? new LimitRule(copy, authority).Apply(PurposeOf(estimate), shifts, new PlanInForce(instance), applied)
+            : stepLimits.For(instance);
+        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, limits, withExcesses: true).Export(limits);
         GC.KeepAlive(memory);
         return program;
     }
 
     [MethodImpl(Inline)]
-    private Easing EasingOf(in Estimate estimate) =>
-        estimate.IsDeclared && !layout.Conventions.EasesDeclaredPlan ? Easing.Enforce : Easing.Ease;
+    private Purpose PurposeOf(in Estimate estimate)
+    {
+        if (!estimate.IsDeclared)
+        {
+            return Purpose.ClosedLoop;
+        }
+
+        return layout.Conventions.EasesDeclaredPlan ? Purpose.DeclaredWithWeakRows : Purpose.AsDeclared;
+    }
 
     private void Follow(Change reached)
     {
@@ -185,22 +231,28 @@ internal sealed class Planner
         return status;
     }
 
-    /// <summary>The mean is traced only where a weak row or a margin will ask about it.</summary>
+    /// <summary>The mean is traced only where the next limits or a verdict will ask about it.</summary>
     [MethodImpl(Inline)]
     private void PutInForce()
     {
-        bool isUsable = Solution.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
-        bool isWanted = !Authority.AllFirm || (rule.HasAdaptiveMargins && !problem.Rooms.FreePlanFits);
-        if (isUsable && isWanted)
+        bool isInfeasible = Solution.Status == SolveStatus.Infeasible;
+        if ((Solution.Status == SolveStatus.Optimal && rule.NeedsPlanInForce) || isInfeasible)
         {
             Trajectory mean = Solution.TraceMean();
             inForce.Remember(mean);
-            Solution.FindPressedBounds(mean);
+            Verdicts.Judge(mean, isInfeasible);
+            rule.Remember(Verdicts.Means);
         }
         else
         {
             inForce.Forget();
-            Solution.FindPressedBounds(mean: null);
+            rule.Content.Forget();
+            Verdicts.JudgeByBasePlan();
+        }
+
+        if (Verdicts.AnyOutOfReach)
+        {
+            Solution.MarkInfeasible();
         }
     }
 }

@@ -9,17 +9,12 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers;
 
 /// <summary>
-/// The newest plan as the solvers hold it. Its status, first input and pressed bounds are its own. The rest is traced out of the workspace,
+/// The newest plan as the solvers hold it. Its status and first input are its own. The rest is traced out of the workspace,
 /// which holds it until the next plan or change of the instance.
 /// </summary>
 internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena arena)
 {
-    /// <summary>A plan presses on a bound when it comes within this many deviations of its margin.</summary>
-    private const double Near = 0.25;
-
-    private readonly Layout layout = problem.Instance.Layout;
     private readonly double[] firstInput = new double[problem.Instance.Layout.Inputs];
-    private readonly bool[] pressed = new bool[problem.Instance.Layout.Structure.Bounds.Count];
     private IPlanSolver? solver;
 
     /// <summary><see cref="SolveStatus.Optimal"/> only where the optimality conditions were checked.</summary>
@@ -33,8 +28,6 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
 
     public PlanStart Start => problem.Start;
 
-    /// <summary>Whether a bound with a margin was in the way of the closed loop's newest plan.</summary>
-    public bool Presses(int bound) => pressed[bound];
 
     /// <summary>Whether no input can influence a row, so that it was checked and not solved for.</summary>
     public bool IsLeftOut(int row) => problem.Response.LeftOut[row];
@@ -46,8 +39,8 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
     [MethodImpl(Inline)]
     public double SigmaOf(int row, double std) => rule.Limits[row].Sigma + (std > 0 ? rule.InsetOf(row) / std : 0);
 
-    /// <summary>A row's standard deviation before any bound has moved the plan.</summary>
-    public double BaseStd(int row) => problem.Base.Stds[row];
+    /// <summary>Whether an optimal plan may break a row: it has a price, or was allowed to slip.</summary>
+    public bool MayBreak(int row) => rule.Limits[row].IsPriced || rule.HasSlipped(row);
 
     /// <summary>A row's mean before any bound has moved the plan.</summary>
     public double BaseMean(int row) => KeepAlive(problem.Base.Means[row]);
@@ -85,31 +78,13 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
         Status = hasLostWeights || !Magnitude.AreUsable(firstInput) ? SolveStatus.NotConverged : status;
     }
 
-    /// <param name="mean">The plan's, or null to judge by the base plan.</param>
-    [MethodImpl(Hot)]
-    public void FindPressedBounds(Trajectory? mean)
+    /// <summary>An optimum under limits that have given way is no plan that keeps the declared ones.</summary>
+    public void MarkInfeasible()
     {
-        foreach (int bound in layout.ChanceBounds)
+        if (Status == SolveStatus.Optimal)
         {
-            pressed[bound] = !problem.Rooms.FreePlanFits && ComesNear(bound, mean);
+            Status = SolveStatus.Infeasible;
         }
-    }
-
-    [MethodImpl(Hot)]
-    private bool ComesNear(int bound, Trajectory? trace)
-    {
-        foreach (int r in layout.RowsOf[bound])
-        {
-            ref readonly RowLimit limit = ref rule.Limits[r];
-            double mean = trace is null ? problem.Base.Means[r] : trace.ValueOf(layout.Rows.ItemRef(r))[0];
-            double margin = (limit.Sigma + Near) * problem.Base.Stds[r];
-            if (!IsLeftOut(r) && !IsEased(r) && (mean + margin >= limit.Upper || mean - margin <= limit.Lower))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>An app may keep the plan and drop the controller, and a view does not keep its memory alive.</summary>

@@ -17,6 +17,8 @@ internal sealed class SolverChoice
 
     /// <summary>The Hankel form with g eliminated, where it can be.</summary>
     private WindowMap? map;
+    private WindowRollout? mapRollout;
+    private int restraintsVersion;
 
     public SolverChoice(Arena arena, CondensedProblem problem)
     {
@@ -32,7 +34,10 @@ internal sealed class SolverChoice
 
     public NewtonSolver Kind => Current == structured ? NewtonSolver.Structured : NewtonSolver.Sparse;
 
-    private bool NeedsSparse => Hankel is not null && map is null;
+    /// <summary>The eliminated Hankel form has no way to take an input as given.</summary>
+    private bool UsesMap => map is not null && !problem.Start.Restraints.HasManual;
+
+    private bool NeedsSparse => Hankel is not null && !UsesMap;
 
     /// <exception cref="ArgumentException">The problem cannot use it.</exception>
     public void Prefer(NewtonSolver value)
@@ -58,13 +63,29 @@ internal sealed class SolverChoice
     {
         Hankel = form.Matrices;
         map = WindowRollout.Suits(problem.Instance) ? form.Map : null;
-        problem.Rollout = RolloutFor(problem);
+        mapRollout = map is null ? null : new WindowRollout(problem.Instance, problem.Start, problem.Trajectory, map);
         sparse = null;
         Choose();
     }
 
-    public Rollout RolloutFor(CondensedProblem target) =>
-        map is null ? target.ModelRollout : new WindowRollout(target.Instance, target.Start, target.Trajectory, map);
+    /// <summary>The sparse solver's pattern depends on the restraints, so where that solver runs, a change of them allocates.</summary>
+    public void FollowRestraints()
+    {
+        if (restraintsVersion != problem.Start.Restraints.Version)
+        {
+            restraintsVersion = problem.Start.Restraints.Version;
+            sparse = null;
+            Choose();
+        }
+    }
 
-    private void Choose() => Current = prefersSparse || NeedsSparse ? sparse ??= new SparseSolver(problem, Hankel) : structured;
+    /// <summary>For a problem with a workspace of its own.</summary>
+    public Rollout RolloutFor(CondensedProblem copy) =>
+        map is null || copy.Start.Restraints.HasManual ? copy.ModelRollout : new WindowRollout(copy.Instance, copy.Start, copy.Trajectory, map);
+
+    private void Choose()
+    {
+        problem.Rollout = UsesMap ? mapRollout! : problem.ModelRollout;
+        Current = prefersSparse || NeedsSparse ? sparse ??= new SparseSolver(problem, Hankel) : structured;
+    }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Globalization;
 using System.Text.Json;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;
@@ -60,6 +61,8 @@ internal sealed class ModelReader
             HankelRows = Signature.HankelRows > 0 ? ReadHankelRows(root.Member("hankel"), means) : null,
             Integral = ReadIntegral(),
             LoggedLate = ReadLoggedLate(),
+            Ranges = root.TryGetProperty("ranges", out JsonElement ranges) ? [.. ReadLists(ranges, signals).Select(ReadRange)] : [],
+            Doubts = root.TryGetProperty("doubts", out JsonElement doubts) ? [.. doubts.Names().Select(text => ReadDoubt(text, place))] : [],
         };
     }
 
@@ -80,6 +83,22 @@ internal sealed class ModelReader
         return root.TryGetProperty("hankel", out JsonElement hankel)
             ? signature with { HankelRows = hankel.Member("rows").Member(signature.Inputs[0]).GetArrayLength() }
             : signature;
+    }
+
+    private static SignalRange ReadRange(double[] ends)
+    {
+        Require(Finite(ends, "ranges").Length == 2 && ends[0] <= ends[1], "ranges");
+        return new SignalRange(ends[0], ends[1]);
+    }
+
+    /// <summary>It is written as <c>SDPC0259: text</c>. A number that a later version has added is kept as it is.</summary>
+    private static RecordingWarning ReadDoubt(string text, Place place)
+    {
+        const string prefix = "SDPC";
+        string[] parts = text.Split(": ", 2);
+        Require(parts.Length == 2 && parts[0].StartsWith(prefix, StringComparison.Ordinal), "doubts");
+        Require(int.TryParse(parts[0].AsSpan(prefix.Length), NumberStyles.None, CultureInfo.InvariantCulture, out int number), "doubts");
+        return new RecordingWarning((Fault)number, place, parts[1]);
     }
 
     /// <summary>Columns of one length, which is not 0, as rows one after the other.</summary>

@@ -19,6 +19,7 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
     {
         json.WriteString("description", model.Description);
         json.Names("warnings", model.Warnings.Select(warning => $"{warning.Id}: {warning.Description}"));
+        json.Names("doubts", model.Doubts.Select(doubt => $"{doubt.Id}: {doubt.Description}"));
         json.WritePropertyName("sampleSeconds");
         json.WriteRawValue(model.SampleSeconds?.ToString(CultureInfo.InvariantCulture) ?? "null");
         WriteSignature();
@@ -35,6 +36,11 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
         json.WriteEndObject();
         json.Numbers("disturbanceFactor", model.DisturbanceFactor);
         WriteLists("lastRows", signals, signal => model.LastRows.Signal(signal));
+        if (!model.Ranges.IsEmpty)
+        {
+            WriteLists("ranges", signals, signal => [model.Ranges[signal].Low, model.Ranges[signal].High]);
+        }
+
         if (model.HankelRows is FittedRows rows)
         {
             WriteHankelRows(rows);

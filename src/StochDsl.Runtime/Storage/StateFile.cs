@@ -1,15 +1,30 @@
+using System.Text;
 using System.Text.Json;
 using StochDsl.Runtime.Contracts;
 using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Storage;
 
+/// <summary>A model that was learned in service.</summary>
+/// <param name="Replaces">The fingerprint of the one that the controller was given.</param>
+/// <param name="Json">As a model's own file has it, checksum included.</param>
+internal sealed record AdaptedModel(string Replaces, byte[] Json);
+
 /// <summary>All that a controller remembers, as JSON with a checksum.</summary>
 /// <param name="Slots">What the estimate is of, in its order, and then the inputs and disturbances.</param>
 /// <param name="Model">The fingerprint of the learned model; empty for a declared one.</param>
 internal sealed record StateFile(string Problem, int Horizon, string[] Measured, string[] Slots, string Model, SavedValues Values)
 {
-    public static readonly StoredJson Json = new("state", Version: 1, "Put back a sound copy, or move the file away to start afresh.");
+    public static readonly StoredJson Json = new("state", Version: 2, "Put back a sound copy, or move the file away to start afresh.");
+
+    /// <summary>
+    /// A list whose name begins so may be on one side alone: version 1 lacks it or alone has it, or it goes with <c>adapt</c>.
+    /// The part that it belongs to then starts afresh.
+    /// </summary>
+    private static readonly string[] Optional =
+        ["content.", "start.", "watch.", "manual", "margins.growing", "margins.overrides", "margins.mayGrow", "adapt."];
+
+    public AdaptedModel? Adapted { get; init; }
 
     /// <exception cref="RecordingException">The file is no sound state.</exception>
     public static StateFile Read(Stream stream, string name) => Json.Read(stream, name, root =>
@@ -21,7 +36,12 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
             root.Member("measured").Names(),
             root.Member("slots").Names(),
             root.Member("model").Name(),
-            new SavedValues(lists.ToDictionary(list => list.Name, list => list.Value.Numbers())));
+            new SavedValues(lists.ToDictionary(list => list.Name, list => list.Value.Numbers())))
+        {
+            Adapted = root.TryGetProperty("adapted", out JsonElement adapted)
+                ? new AdaptedModel(adapted.Member("replaces").Name(), Encoding.UTF8.GetBytes(adapted.Member("model").GetRawText()))
+                : null,
+        };
         return state.Checksum() == root.Member("checksum").Name() ? state : throw new InvalidDataException("its checksum does not match");
     });
 
@@ -39,6 +59,15 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
         }
 
         json.WriteEndObject();
+        if (Adapted is not null)
+        {
+            json.WriteStartObject("adapted");
+            json.WriteString("replaces", Adapted.Replaces);
+            json.WritePropertyName("model");
+            json.WriteRawValue(Adapted.Json.AsSpan().TrimEnd((byte)'\n'), skipInputValidation: true);
+            json.WriteEndObject();
+        }
+
         json.WriteString("checksum", Checksum());
     });
 
@@ -70,16 +99,22 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
         return odd is null ? null : $"The state is of a problem with other params, constraints or sensors: {Quote(odd)} differs.";
     }
 
-    private bool Fits(string name, StateFile other) =>
-        Values.Lists.TryGetValue(name, out double[]? own)
-        && other.Values.Lists.TryGetValue(name, out double[]? its)
-        && (own.Length == its.Length || name.EndsWith(SavedValues.Ragged, StringComparison.Ordinal));
+    private bool Fits(string name, StateFile other)
+    {
+        if (!Values.Has(name) || !other.Values.Has(name))
+        {
+            return Array.Exists(Optional, start => name.StartsWith(start, StringComparison.Ordinal));
+        }
+
+        bool isRagged = name.EndsWith(SavedValues.Ragged, StringComparison.Ordinal) || name.EndsWith(SavedValues.Rows, StringComparison.Ordinal);
+        return isRagged || Values[name].Length == other.Values[name].Length;
+    }
 
     private string Checksum()
     {
         KeyValuePair<string, double[]>[] lists = [.. Values.Lists.OrderBy(list => list.Key, StringComparer.Ordinal)];
         return Fingerprint.Of(
-            [Problem, .. Measured, .. Slots, Model, .. lists.Select(list => list.Key)],
+            [Problem, .. Measured, .. Slots, Model, .. lists.Select(list => list.Key), .. Adapted is null ? [] : (string[])[Adapted.Replaces]],
             lists.SelectMany(list => list.Value.Prepend(list.Value.Length)).Prepend(Horizon));
     }
 }

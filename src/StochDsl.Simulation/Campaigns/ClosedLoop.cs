@@ -20,16 +20,19 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
     public void Run(long run, RunTrace trace, Action<int>? advanced = null, CancellationToken stop = default)
     {
         (trace.Run, trace.Runaway) = (run, null);
+        trace.Alerts.Clear();
         Array.ForEach(sizes, Array.Clear);
         PlantRun plant = new(trial.Plant, trial.Options.Seed, run);
         plant.Sense();
         controller.ResetToState(Array.ConvertAll(trial.StatePlaces, place => place < 0 ? 0 : plant.Window[place]));
+        long swapsBefore = controller.Adaptation?.Swaps ?? 0;
         int steps = trial.Options.Steps;
         for (int step = 0; step <= steps && !stop.IsCancellationRequested; step++)
         {
             if (step < steps)
             {
                 trace.Statuses[step] = Control(plant.Window, step);
+                trace.CountAlerts(controller.GetAlerts());
                 plant.Actuate();
                 trace.Costs[step] = trial.Cost.Evaluate(plant.Window, step);
             }
@@ -49,6 +52,7 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
             }
         }
 
+        trace.Swaps = (controller.Adaptation?.Swaps ?? 0) - swapsBefore;
         advanced?.Invoke(steps % StepsBetweenNews);
     }
 
@@ -60,6 +64,7 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
             measured[i] = window[place] + (noise < 0 ? 0 : window[noise]);
         }
 
+        controller.Adaptation?.AwaitDueModel();
         long start = Stopwatch.GetTimestamp();
         Follow(trial.Plant.Scenario, step);
         SolveStatus status = controller.Step(measured, input);

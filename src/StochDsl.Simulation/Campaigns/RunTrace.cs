@@ -22,4 +22,18 @@ internal sealed class RunTrace(Trial trial)
 
     /// <summary>Where the plant diverged, which cut the run short.</summary>
     public (int Step, string Cause)? Runaway { get; set; }
+
+    /// <summary>The steps at which each alert held.</summary>
+    public Dictionary<Alert, int> Alerts { get; } = [];
+
+    /// <summary>How often <c>adapt</c> replaced the model.</summary>
+    public long Swaps { get; set; }
+
+    public void CountAlerts(ReadOnlySpan<Alert> alerts)
+    {
+        foreach (Alert alert in alerts)
+        {
+            Alerts[alert] = Alerts.GetValueOrDefault(alert) + 1;
+        }
+    }
 }

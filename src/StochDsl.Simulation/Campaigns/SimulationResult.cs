@@ -26,6 +26,9 @@ public sealed class SimulationResult
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The alerts that held at some step, by kind and signal.</summary>
+    public IReadOnlyList<AlertCount> Alerts => [.. Tally.Alerts];
+
     /// <summary>The <c>minimize</c> expression summed over the steps of a run, on average.</summary>
     public double MeanCost => Tally.RunCost.Mean[0];
 

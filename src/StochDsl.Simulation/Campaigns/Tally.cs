@@ -8,6 +8,8 @@ internal sealed class Tally(Trial trial)
 {
     private readonly long[] statuses = new long[Enum.GetValues<SolveStatus>().Length];
 
+    private readonly Dictionary<Alert, AlertCount> alerts = [];
+
     public Moments[] Signals { get; } = [.. trial.Lengths.Select(length => new Moments(length))];
 
     public Moments StepCosts { get; } = new(trial.Options.Steps);
@@ -30,8 +32,22 @@ internal sealed class Tally(Trial trial)
         where status == SolveStatus.Optimal || statuses[(int)status] > 0
         select (status, statuses[(int)status]);
 
+    /// <summary>Those that held at some step, by kind and signal.</summary>
+    public IEnumerable<AlertCount> Alerts =>
+        alerts.Values.OrderBy(count => count.Alert.Kind).ThenBy(count => count.Alert.Signal, StringComparer.Ordinal);
+
+    /// <inheritdoc cref="RunTrace.Swaps"/>
+    public long Swaps { get; private set; }
+
     public void Add(RunTrace trace)
     {
+        Swaps += trace.Swaps;
+        foreach ((Alert alert, int steps) in trace.Alerts)
+        {
+            AlertCount before = alerts.GetValueOrDefault(alert);
+            alerts[alert] = new AlertCount(alert, before.Steps + steps, before.Runs + 1);
+        }
+
         for (int signal = 0; signal < Signals.Length; signal++)
         {
             Signals[signal].Add(trace.Values[signal]);

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using StochDsl.Cli.Output;
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Reduction;
 using StochDsl.Runtime;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
@@ -11,7 +12,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
 {
     private readonly LineReader reader = new(problem, controller);
     private readonly Signal[] inputs = [.. problem.Signals.Where(signal => signal.Kind == SignalKind.Input)];
-    private readonly double[] input = [.. controller.InputInForce];
+    private readonly double[] input = controller.Loop.InputInForce();
     private readonly Signal[] estimated = [.. problem.Signals.Where(signal => problem.Sensors is not null && signal is { Kind: SignalKind.Output or SignalKind.State, IsHidden: false })];
     private long number;
 
@@ -24,6 +25,8 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         {
             line = text.Length <= BoundedLines.Longest ? reader.Read(text)
                 : throw new FormatException($"It is longer than {BoundedLines.Longest} characters. End each object with a line feed.");
+            line = line with { Applied = [.. line.Applied.Select(value => controller.Loop.Supervisor.Sensors.IsCode(value) ? double.NaN : value)] };
+            CheckManual(line);
             if (line.Params.Count > 0)
             {
                 controller.SetParams(line.Params);
@@ -39,8 +42,28 @@ internal sealed class LineLoop(Problem problem, Controller controller)
             controller.SetAppliedInput([.. line.Applied.Zip(input, (told, given) => double.IsNaN(told) ? given : told)]);
         }
 
+        if (line.Manual is not null)
+        {
+            controller.SetManual(line.Manual);
+        }
+
         line.Previews.ForEach(preview => controller.SetPreview(preview.Name, preview.Following));
+        controller.Adaptation?.AwaitDueModel();
         return (Write(controller.Step(line.Measured, input).Key(), message: null), true);
+    }
+
+    /// <summary>An input in manual is repeated in every answer, so its value must not be a guess.</summary>
+    private void CheckManual(Line line)
+    {
+        bool[] chosen = new bool[input.Length];
+        controller.Choose(line.Manual ?? [], chosen);
+        for (int i = 0; i < chosen.Length && !controller.Loop.Estimator.KnowsInput; i++)
+        {
+            if (chosen[i] && double.IsNaN(line.Applied[i]))
+            {
+                throw new FormatException($"{inputs[i].Name} is put in manual, but its value is not yet known. Give it in the same line.");
+            }
+        }
     }
 
     private string Write(string status, string? message) => Json.Text(json =>
@@ -51,7 +74,20 @@ internal sealed class LineLoop(Problem problem, Controller controller)
             json.WriteString("message", message);
         }
 
-        Write(json, "input", inputs, input);
+        if (controller.Loop.Estimator.KnowsInput)
+        {
+            Write(json, "input", inputs, input);
+        }
+
+        if (controller.GetAlerts().ToArray() is { Length: > 0 } alerts)
+        {
+            json.Objects("alerts", alerts, alert =>
+            {
+                json.WriteString("kind", alert.Kind.Key());
+                json.WriteString("signal", alert.Signal);
+            });
+        }
+
         if (message is null && estimated.Length > 0)
         {
             SignalEstimate[] estimates = [.. estimated.Select(signal => controller.GetEstimate(signal.Name))];

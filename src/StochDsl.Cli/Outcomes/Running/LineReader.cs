@@ -8,11 +8,17 @@ using SignalKind = StochDsl.Parser.Problems.SignalKind;
 namespace StochDsl.Cli.Outcomes.Running;
 
 /// <summary>What one line says. A value that it does not give is NaN.</summary>
-internal sealed record Line(double[] Measured, double[] Applied, List<(string Name, double[] Following)> Previews, List<(string Name, double[] Value)> Params);
+internal sealed record Line(double[] Measured, double[] Applied, List<(string Name, double[] Following)> Previews, List<(string Name, double[] Value)> Params)
+{
+    /// <summary>The inputs that are in manual from now on, or null where the line does not say.</summary>
+    public string[]? Manual { get; init; }
+}
 
 /// <summary>Reads a whole line before any of it takes effect.</summary>
 internal sealed class LineReader(Problem problem, Controller controller)
 {
+    private const string Manual = "manual";
+
     private readonly List<string> measured = [.. controller.MeasurementNames], inputs = [.. controller.InputNames];
     private readonly ILookup<string, Signal> signals = problem.Signals
         .Where(signal => signal.Kind == SignalKind.Input || controller.MeasurementNames.Contains(signal.Name)).ToLookup(signal => signal.BaseName);
@@ -33,14 +39,22 @@ internal sealed class LineReader(Problem problem, Controller controller)
                 throw new FormatException($"'{name}' is given twice. Keep one.");
             }
 
-            if (signals.Contains(name))
+            if (name == Manual && IsListOfInputs(member.Value))
+            {
+                line = line with { Manual = ReadManual(member.Value) };
+            }
+            else if (signals.Contains(name))
             {
                 ReadSignal([.. signals[name]], member.Value, line);
             }
+            else if (problem.Params.Any(param => param.Name == name))
+            {
+                line.Params.Add((name, [.. Flatten(name, member.Value)]));
+            }
             else
             {
-                line.Params.Add(problem.Params.Any(param => param.Name == name) ? (name, [.. Flatten(name, member.Value)]) : throw new FormatException(
-                    $"'{name}' is no measured signal, input or param. The names are: {string.Join(", ", signals.Select(signal => signal.Key).Concat(problem.Params.Select(param => param.Name)))}."));
+                IEnumerable<string> names = signals.Select(signal => signal.Key).Concat(problem.Params.Select(param => param.Name));
+                throw new FormatException($"'{name}' is no measured signal, input or param. The names are: {string.Join(", ", names)}.");
             }
         }
 
@@ -101,6 +115,26 @@ internal sealed class LineReader(Problem problem, Controller controller)
     /// <summary>A sized signal's preview is an array of its arrays.</summary>
     private static bool IsPreview(Signal[] signal, JsonElement value) => signal[0].Kind == SignalKind.Known && value.ValueKind == JsonValueKind.Array
         && (signal[0].Component is null || value.EnumerateArray().Any(part => part.ValueKind == JsonValueKind.Array) || (signal.Length == 1 && value.GetArrayLength() > 1));
+
+    private static string[] ReadManual(JsonElement value)
+    {
+        const string remedy = "\"manual\" takes a list of inputs' names, such as [\"valve\"], or [] for none.";
+        try
+        {
+            return [.. value.EnumerateArray().Select(name => name.GetString() ?? throw new FormatException(remedy))];
+        }
+        catch (InvalidOperationException)
+        {
+            throw new FormatException(remedy);
+        }
+    }
+
+    /// <summary>A signal or a param of that name takes numbers, so a list of names, or an empty one, is still understood.</summary>
+    private bool IsListOfInputs(JsonElement value)
+    {
+        bool isTaken = signals.Contains(Manual) || problem.Params.Any(param => param.Name == Manual);
+        return !isTaken || (value.ValueKind == JsonValueKind.Array && value.EnumerateArray().All(part => part.ValueKind == JsonValueKind.String));
+    }
 
     private void ReadSignal(Signal[] signal, JsonElement value, Line line)
     {

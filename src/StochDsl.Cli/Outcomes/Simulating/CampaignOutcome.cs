@@ -37,6 +37,8 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         : verdicts.All(verdict => verdict == PromiseVerdict.Kept) ? "Every promise is kept."
         : "No promise is shown to be broken. Where it is undecided, what was promised lies within the interval, which more runs would narrow.";
 
+    private bool Adapts => trial.File.Problem.Data is { Adapt: true };
+
     public IReadOnlyList<(string Name, string Value)> Facts() =>
     [
         ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
@@ -49,6 +51,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         }),
         .. options.Scenario is Runtime.Recording log ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")] : Array.Empty<(string, string)>(),
         ("Plans", string.Join(", ", tally.Statuses.Select(count => $"{count.Steps} {count.Status.Phrase()}"))),
+        .. Adapts ? [("Adapted", $"{Wording.Count(tally.Swaps, "new model")} in all runs")] : Array.Empty<(string, string)>(),
         ("Cost of a run", $"{Figure(tally.RunCost.Mean[0], 6)} ± {Figure(tally.RunCost.Std[0], 3)}"),
         ("Step time", $"mean {Words.Time(times.Mean)}, 99% within {Words.Time(times.Quantile(0.99))}, longest {Words.Time(times.Max)}"),
     ];
@@ -85,11 +88,22 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             ]),
         ]);
 
+    public Grid AlertTable() => new(
+        ["alert", "signal", "share of steps", "runs"],
+        [
+            .. tally.Alerts.Select(count => (string[])
+            [
+                count.Alert.Kind.Key(), count.Alert.Signal ?? "", Format.Percent((double)count.Steps / options.Runs / options.Steps), $"{count.Runs}",
+            ]),
+        ],
+        TextColumns: 2);
+
     public void Print(Screen screen)
     {
         screen.Facts(Facts());
         screen.Table(Course.Tabulate(Courses, MostRows));
         screen.Table(ActuatorTable());
+        screen.Table(AlertTable());
         screen.Table(PromiseTable());
         screen.Table(MeanTable());
         if (Verdict is string verdict)
@@ -114,6 +128,18 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.Numbers("byStep", StepCosts);
         });
         json.Object("statuses", () => tally.Statuses.ToList().ForEach(count => json.WriteNumber(count.Status.Key(), count.Steps)));
+        json.Objects("alerts", tally.Alerts, count =>
+        {
+            json.WriteString("kind", count.Alert.Kind.Key());
+            json.WriteString("signal", count.Alert.Signal);
+            json.WriteNumber("steps", count.Steps);
+            json.WriteNumber("runs", count.Runs);
+        });
+        if (Adapts)
+        {
+            json.WriteNumber("adaptations", tally.Swaps);
+        }
+
         json.Objects("constraints", Scores, score =>
         {
             json.WriteString("text", score.Constraint);

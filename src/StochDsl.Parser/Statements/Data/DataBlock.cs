@@ -41,6 +41,7 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         Data data = new(
             Paths(), lag, automatic, columns.Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
+        settings.Read("adapt", setting => data = data with { Adapt = CheckAdapt(setting, settings) });
         return LogSettings.Read(data, settings, columns, evaluator);
     }
 
@@ -50,6 +51,11 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         >= 0 and <= 1 and double fraction => fraction,
         double other => throw new MistakeException(Code.BadNumber, setting.Value.Position, $"This is {Wording.Number(other)}, but integral takes a fraction from 0 to 1. Use a value such as 0.1."),
     };
+
+    private static bool CheckAdapt(Statement setting, Settings settings) => !settings.Mentions("hankel")
+        ? true
+        : throw new MistakeException(Code.SettingConflict, setting.Line.First.Position,
+            "'adapt' replaces a fitted model, and 'hankel' keeps the recording's own rows, for which those of service are too poor. Remove one.");
 
     /// <summary>Enough for a dead time as long as the horizon, and for averaging a noisy sensor, as far as the limit on a model's size allows.</summary>
     private int ReservedLag()

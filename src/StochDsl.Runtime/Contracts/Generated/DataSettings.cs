@@ -57,6 +57,12 @@ public sealed record DataSettings
     /// <summary>The numbers that stand for a missing reading.</summary>
     public IReadOnlyList<double> Missing { get; init; } = [];
 
+    /// <summary>Whether the model is learned anew in service after a lasting mismatch.</summary>
+    public bool Adapt { get; init; }
+
+    /// <summary>Whether each input is known to stand in the row after which it was applied.</summary>
+    internal bool IsAligned { get; init; }
+
     /// <summary>The inputs, then the known signals. Learning treats them alike.</summary>
     internal IReadOnlyList<ColumnChoice> Drivers => [.. Inputs, .. Known];
 

@@ -46,7 +46,7 @@ internal sealed class AutomaticLearner
         DataSettings firstOrder = settings with { Lag = 1, Offset = true, Feedthrough = false };
         warnings.AddRange(new Identifiability(new ArxFit(new Regressors(samples, firstOrder), samples.WindowEnds(2), new double[samples.Outputs]), firstOrder, samples.Place).Check());
 
-        leads.UnionWith(settings.Feedthrough ? [] : OwnRow.Find(data, settings.Inputs.Count, steps));
+        leads.UnionWith(settings.Feedthrough || settings.IsAligned ? [] : OwnRow.Find(data, settings.Inputs.Count, steps));
         for (int round = 0; round < 4 && repairs.MendOutputs(Open(RowsToFit), scaling); round++)
         {
             scaling = new Scaling(samples);

@@ -74,6 +74,12 @@ internal sealed record LearnedModel
 
     public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
 
+    /// <summary>That of each signal in the recording. Empty for a model that was saved without them.</summary>
+    public ImmutableArray<SignalRange> Ranges { get; init; } = [];
+
+    /// <summary>What its assessment held against it.</summary>
+    public ImmutableArray<RecordingWarning> Doubts { get; init; } = [];
+
     public int DrawRows => Draws.Length / Shape.Outputs;
 
     /// <summary>How many rows back the model looks.</summary>
@@ -115,6 +121,13 @@ internal sealed record LearnedModel
         from term in Regressors.Indexed().OrderBy(term => (term.Item.Signal, term.Item.Delay))
         where Coefficients[(output * Regressors.Length) + term.Index] != 0
         select Coefficients[(output * Regressors.Length) + term.Index]);
+
+    /// <summary>The same model for rows in which no input is logged late.</summary>
+    public LearnedModel AsInService() => this with
+    {
+        Regressors = [.. Regressors.Select(regressor => regressor with { Delay = regressor.Delay + LatenessOf(regressor.Signal) })],
+        LoggedLate = [],
+    };
 
     /// <summary>The same model with some regressors alone, or null if it uses another.</summary>
     public LearnedModel? Keeping(Func<Regressor, bool> isKept)

@@ -144,7 +144,7 @@ internal sealed class Predictor(SignalShape shape, int lag)
         return [.. Enumerable.Range(lag, end - lag).Select(row => table.AsSpan((row * signals) + Inputs, Outputs).ToArray())];
     }
 
-    private Predictor WithoutConstants()
+    public Predictor WithoutConstants()
     {
         Predictor linear = new(shape, lag);
         Weights.CopyTo(linear.Weights, 0);

@@ -22,7 +22,7 @@ internal sealed class NoiseModel
     private readonly DeclaredInitial initial;
     private readonly Table<double> observations, fresh, lasting, covariance, root;
     private readonly int[] freshCounts, stepped;
-    private readonly double[] doubts, diagonal, row;
+    private readonly double[] doubts, stepStds, diagonal, row;
     private readonly Lanes[] adjoint;
     private int lastingCount;
 
@@ -37,11 +37,15 @@ internal sealed class NoiseModel
         (lasting, covariance, root, diagonal) = (new(count, count), new(most, most), new(most, most), new double[most]);
         stepped = [.. Enumerable.Range(0, layout.States).Where(slot => layout.NextState[slot] >= layout.FirstDefined && (layout.Slots[slot].Shift == 0 || layout.Structure.Data is not null))];
         (doubts, row, adjoint) = (new double[layout.States], new double[layout.Width], new Lanes[layout.Width]);
+        stepStds = new double[layout.States];
         DriftStds = new double[layout.Structure.Drifts.Count];
     }
 
     /// <summary>The state slots that an equation of their own steps on.</summary>
     public ReadOnlySpan<int> Stepped => stepped;
+
+    /// <summary>For each of those slots, how far one step's disturbances and a learned model's own error move it.</summary>
+    public ReadOnlySpan<double> StepStds => stepStds;
 
     /// <summary>By how much each drift moves in a step.</summary>
     public double[] DriftStds { get; }
@@ -216,6 +220,7 @@ internal sealed class NoiseModel
             }
 
             doubts[slot] = Math.Sqrt(variance);
+            stepStds[slot] = Max(doubts[slot], model?.ResidualDeviation(layout.NextState[slot] - layout.FirstDefined) ?? 0);
             least = variance > 0 ? Min(doubts[slot] / scales[slot], least) : least;
         }
 

@@ -28,11 +28,11 @@ internal sealed class Layout
         Defined = Structure.Equalities.Rows;
         States = Slots.Length - Inputs - Disturbances - Defined;
         Measured = [.. Structure.Measured];
-        MeasuredOutputs = Measured.Count(slot => KindOf(slot) != SignalKind.Disturbance);
+        ShortPlaces = [.. Enumerable.Range(0, Measured.Length).Where(place => KindOf(Measured[place]) != SignalKind.Disturbance)];
+        PredictedPlaces = [.. ShortPlaces.Where(place => KindOf(Measured[place]) != SignalKind.Known)];
         TermsAtStep = [.. Structure.TermsAtStep];
         Extras = Structure.Hankel is { HasL1Penalty: false } hankel && Terms == 0 ? hankel.MostFreedom(Horizon, Defined, Structure.Data!.Lag) : 0;
-        HasOnceSource = Enumerable.Range(0, Disturbances).SelectMany(i => Structure.Polynomials.Row(i).ToArray())
-            .SelectMany(monomial => Structure.Monomials.Row(monomial).ToArray()).Any(source => Structure.Sources[source].Once);
+        LastingBiases = [.. Enumerable.Range(0, Disturbances).Where(HasLastingPart).Select(disturbance => States + disturbance)];
         Conventions = Conventions.Of(Structure);
         bool integrates = Conventions.ReservesBiases;
         OutputBiases = integrates && (Disturbances == 0 || Structure.Data!.Disturbances.Count > 0) ? Defined : 0;
@@ -58,6 +58,8 @@ internal sealed class Layout
         RowsOf = [.. Structure.Bounds.Select((_, bound) => Enumerable.Range(0, Rows.Length).Where(r => Rows[r].Bound == bound).ToImmutableArray())];
         ChanceBounds = [.. Enumerable.Range(0, RowsOf.Length)
             .Where(bound => Structure.Bounds[bound].Margin != Margin.None && !RowsOf[bound].IsEmpty)];
+        OutputBounds = [.. Enumerable.Range(0, RowsOf.Length).Where(IsOnOutputs)];
+        HasBareLimits = Rows.Any(row => row.Firmness != Firmness.Output && row.Info.Margin == Margin.None);
         FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
     }
 
@@ -103,7 +105,10 @@ internal sealed class Layout
     public int Width => Slots.Length;
 
     /// <summary>Whether a disturbance has a part that is drawn once a run.</summary>
-    public bool HasOnceSource { get; }
+    public bool HasOnceSource => !LastingBiases.IsEmpty;
+
+    /// <summary>Where an estimate's mean has the biases of those disturbances.</summary>
+    public ImmutableArray<int> LastingBiases { get; }
 
     /// <summary>The estimated means of the disturbances, beyond the declared ones.</summary>
     public int DisturbanceBiases { get; }
@@ -123,7 +128,13 @@ internal sealed class Layout
     public ImmutableArray<int> Measured { get; }
 
     /// <summary>The length of a measurement that leaves the disturbances out.</summary>
-    public int MeasuredOutputs { get; }
+    public int MeasuredOutputs => ShortPlaces.Length;
+
+    /// <summary>Where a full measurement has the values of such a short one.</summary>
+    public ImmutableArray<int> ShortPlaces { get; }
+
+    /// <summary>Where it has the signals that the dynamics predict.</summary>
+    public ImmutableArray<int> PredictedPlaces { get; }
 
     public ImmutableArray<int> TermsAtStep { get; }
 
@@ -159,6 +170,12 @@ internal sealed class Layout
     /// <summary>The bounds that have a margin and a row.</summary>
     public ImmutableArray<int> ChanceBounds { get; }
 
+    /// <summary>The bounds of constraints that involve more than inputs, and have a row.</summary>
+    public ImmutableArray<int> OutputBounds { get; }
+
+    /// <summary>Whether some limit on inputs holds for their means alone, so that a plan may promise feedback beyond it.</summary>
+    public bool HasBareLimits { get; }
+
     /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
     public ImmutableArray<int> FirstRows { get; }
 
@@ -190,6 +207,9 @@ internal sealed class Layout
 
     public string NameOf(int slot) => SlotName.Of(Structure.Signals[Slots[slot].Signal].Name, Slots[slot].Shift);
 
+    /// <summary>The name of a slot's signal, whatever its step.</summary>
+    public string SignalOf(int slot) => Structure.Signals[Slots[slot].Signal].Name;
+
     /// <summary>The slot of the same signal at the newest step that is known before an input is chosen, or defined with it.</summary>
     public int Newest(int slot)
     {
@@ -213,6 +233,11 @@ internal sealed class Layout
     public double? Read(SignalTable table, int slot, int row) =>
         IsRecorded(slot) ? table.Signal(RecordedSignal(table.Shape, slot))[row] : null;
 
+    /// <summary>The number that a recording gives to a slot's signal.</summary>
+    public int RecordedSignal(SignalShape shape, int slot) => KindOf(slot) == SignalKind.Known
+        ? Actuators + PlaceInKind[Slots[slot].Signal]
+        : shape.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+
     public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(RegressorsOf(model));
 
     /// <summary>What the equations have places for, as a model counts it. The generated pattern alone fixes their order.</summary>
@@ -230,11 +255,13 @@ internal sealed class Layout
         NextState.Contains(slot) || Structure.Equalities.Indices.Contains(slot)
             || Structure.Cost.Indices.Contains(slot) || Structure.Cost.RowOf.Contains(slot);
 
+    private bool IsOnOutputs(int bound) => !IsOfCost(bound) && RowsOf[bound] is [int first, ..] && Rows[first].Firmness == Firmness.Output;
+
     private bool IsHeld(int step, int input) => Structure.Holds.Any(hold => hold.Signal == Slots[States + input].Signal && hold.FirstStep <= step && step <= hold.LastStep);
 
-    private int RecordedSignal(SignalShape shape, int slot) => KindOf(slot) == SignalKind.Known
-        ? Actuators + PlaceInKind[Slots[slot].Signal]
-        : shape.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+    private bool HasLastingPart(int disturbance) => Structure.Polynomials.Row(disturbance).ToArray()
+        .SelectMany(monomial => Structure.Monomials.Row(monomial).ToArray())
+        .Any(source => Structure.Sources[source].Once);
 
     private bool[] Reached(int first, int end)
     {

@@ -71,6 +71,9 @@ internal sealed class StageValues(Layout layout)
     [MethodImpl(Inline)]
     public ref readonly BoundValues Of(in BoundRow row) => ref bounds[row.Step, row.Bound];
 
+    /// <summary>A bound's limits at step 0, whether it has a row there or not. They may be NaN where it has none.</summary>
+    public ref readonly BoundValues PresentLimits(int bound) => ref bounds[0, bound];
+
     [MethodImpl(Inline)]
     public ReadOnlySpan<double> CoefficientsOf(in BoundRow row)
     {

@@ -9,12 +9,10 @@ namespace StochDsl.Runtime.Solvers.Bounds;
 /// <summary>What the inputs can do for a row.</summary>
 internal enum Authority
 {
-    /// <summary>Enough to answer a disturbance with a small part of their range. The row is enforced.</summary>
+    /// <summary>Enough to answer a disturbance with a small part of their range.</summary>
     Firm,
 
-    /// <summary>
-    /// Probably something, and in the right direction. The row may stop a plan from getting worse, but cannot demand a correction.
-    /// </summary>
+    /// <summary>Probably something, and in the right direction, but too little to answer noise with.</summary>
     Weak,
 
     /// <summary>Nothing that the recording can tell from zero, or the opposite of what follows later.</summary>
@@ -40,12 +38,9 @@ internal sealed class ControlAuthority
 
     private readonly CondensedProblem problem;
     private readonly Layout layout;
-    private readonly RowResponses responses;
     private readonly Authority[] ofRows;
+    private readonly Effect[] effects;
     private readonly int[] firstFirm;
-
-    /// <summary>The bounds on outputs of a problem with randomness. All others are firm wherever an input reaches them.</summary>
-    private readonly int[] graded;
 
     /// <summary>The inputs' ranges that the grades were given for.</summary>
     private readonly double[] ranges;
@@ -54,29 +49,47 @@ internal sealed class ControlAuthority
     {
         this.problem = problem;
         layout = problem.Instance.Layout;
-        responses = new RowResponses(problem);
         ofRows = new Authority[layout.Rows.Length];
+        effects = new Effect[layout.Rows.Length];
         firstFirm = new int[layout.Structure.Bounds.Count];
         ranges = new double[layout.Inputs];
-        graded = [.. Enumerable.Range(0, firstFirm.Length).Where(MayBeWeak)];
+        Graded = layout.Terms > 0 || layout.Structure.Data is not null ? layout.OutputBounds : [];
+        Responses = new BoundResponses(problem, Graded);
     }
+
+    /// <summary>The bounds on outputs, unless the model is declared and nothing is random. All others are firm wherever an input reaches them.</summary>
+    public ImmutableArray<int> Graded { get; }
+
+    public BoundResponses Responses { get; }
 
     public ReadOnlySpan<Authority> OfRows => ofRows;
 
-    /// <summary>For each bound, the first row that is enforced, or -1 where no input reaches it.</summary>
+    /// <summary>For each bound, its first firm row, or -1 where no input reaches it.</summary>
     public ReadOnlySpan<int> FirstFirm => firstFirm;
 
-    /// <summary>The last step that has a weak row, or -1.</summary>
-    public int LastWeakStep { get; private set; } = -1;
-
-    public bool AllFirm { get; private set; } = true;
-
-    /// <summary>Whether a closed loop eases the row before a bound's first firm one.</summary>
+    /// <summary>Whether the row before a bound's first firm one is not firm.</summary>
     public bool HasEasedRows(int bound)
     {
         int place = layout.RowsOf[bound].IndexOf(firstFirm[bound]);
         return place > 0 && ofRows[layout.RowsOf[bound][place - 1]] != Authority.Firm;
     }
+
+    /// <summary>
+    /// The standard deviation that a closed loop leaves a bound with, and that its margin is counted in.
+    /// Until the first firm step, no input answers the disturbances.
+    /// </summary>
+    public double DeviationOf(int bound)
+    {
+        int row = firstFirm[bound] >= 0 ? firstFirm[bound] : layout.RowsOf[bound][0];
+        double unanswered = HasEasedRows(bound) ? Responses.Spreads(bound)[layout.Rows[row].Step] : 0;
+        return Math.Max(problem.Base.Stds[row], unanswered);
+    }
+
+    /// <summary>How far the inputs surely move a graded row over their ranges. It is infinite if one without limits moves it.</summary>
+    public double SpanOf(int row) => effects[row].IsUnlimited ? double.PositiveInfinity : effects[row].Span;
+
+    /// <summary>Whether all that the inputs can do for a graded row would show beside one step's noise.</summary>
+    public bool CanHelp(int row) => ofRows[row] == Authority.Firm || effects[row].Span > effects[row].Noise;
 
     /// <summary>How each term of the first step's disturbance shows in a row.</summary>
     public ReadOnlySpan<double> FirstDisturbance(int row) => problem.Base.Tails[row].AsSpan(layout.TermsAtStep[1])[layout.InitialTerms..];
@@ -89,29 +102,28 @@ internal sealed class ControlAuthority
             return;
         }
 
-        if (change == Change.Matrices && graded.Length > 0)
+        if (change == Change.Matrices && !Graded.IsEmpty)
         {
-            responses.Update(graded);
+            Responses.FindResponses(Graded);
+        }
+
+        if (change >= Change.Randomness && !Graded.IsEmpty)
+        {
+            Responses.FindSpreads(Graded);
         }
 
         problem.Instance.Ranges.CopyTo(ranges);
         Array.Clear(ofRows);
-        LastWeakStep = -1;
-        AllFirm = true;
         for (int bound = 0; bound < firstFirm.Length; bound++)
         {
             firstFirm[bound] = FirstReached(bound);
         }
 
-        foreach (int bound in graded)
+        foreach (int bound in Graded)
         {
             Grade(bound);
         }
     }
-
-    private bool MayBeWeak(int bound) =>
-        layout.Terms > 0 && !layout.IsOfCost(bound) && layout.RowsOf[bound] is [int first, ..]
-            && layout.Rows[first].Firmness == Firmness.Output;
 
     private int FirstReached(int bound)
     {
@@ -130,15 +142,13 @@ internal sealed class ControlAuthority
     {
         ImmutableArray<int> rows = layout.RowsOf[bound];
         Effect best = default;
-        bool isRandom = false;
         foreach (int r in rows)
         {
-            Effect effect = EffectOn(r);
-            best = new Effect(Math.Max(best.Span, effect.Span), best.IsUnlimited || effect.IsUnlimited);
-            isRandom = isRandom || NoiseOf(r) > 0;
+            Effect effect = effects[r] = EffectOn(r);
+            best = new Effect(Max(best.Span, effect.Span), best.IsUnlimited || effect.IsUnlimited, Max(best.Noise, effect.Noise));
         }
 
-        if (!isRandom || best == default)
+        if (best.Noise == 0 || best is { Span: 0, IsUnlimited: false })
         {
             return;
         }
@@ -157,55 +167,51 @@ internal sealed class ControlAuthority
                 return;
             }
 
-            AllFirm = false;
-            ofRows[r] = responses.IsLikelyMoved(r) ? Authority.Weak : Authority.None;
-            if (ofRows[r] == Authority.Weak)
-            {
-                LastWeakStep = Math.Max(LastWeakStep, layout.Rows[r].Step);
-            }
+            ofRows[r] = Responses.IsLikelyMoved(bound, layout.Rows[r].Step) ? Authority.Weak : Authority.None;
         }
     }
 
     private bool IsFirm(int r, Effect best)
     {
-        Effect effect = EffectOn(r);
-        double noise = NoiseOf(r);
+        Effect effect = effects[r];
         double enough = problem.Instance.Model is null ? DisturbancesIfDeclared : DisturbancesIfLearned;
-        bool outweighsNoise = effect.Span >= enough * noise;
+        bool outweighsNoise = effect.Span >= enough * effect.Noise;
         bool isNearBest = !best.IsUnlimited && effect.Span >= ShareOfBest * best.Span;
         bool isCheap = problem.Response.Norms[r] >= ShareOfCheapest * problem.Response.BoundScales[layout.Rows[r].Bound];
-        return (effect.Span > 0 && (outweighsNoise || isNearBest)) || (effect.IsUnlimited && (noise == 0 || isCheap));
+        return (effect.Span > 0 && (outweighsNoise || isNearBest)) || (effect.IsUnlimited && (effect.Noise == 0 || isCheap));
     }
 
-    /// <summary>
-    /// How far one step's news moves a row. Where a sensor has none at the next step, all that is hidden may come out at once.
-    /// </summary>
+    /// <summary>Where a sensor has no reading at the next step, all that is hidden may come out at once.</summary>
     private double NoiseOf(int row)
     {
         double hidden = problem.Start.Prediction is { SkipsReadings: true } ? problem.Start.HiddenVariances[row] : 0;
-        return Math.Sqrt(Dot(FirstDisturbance(row), FirstDisturbance(row)) + hidden);
+        ReadOnlySpan<double> news = FirstDisturbance(row);
+        return Math.Sqrt(Dot(news, news) + hidden);
     }
 
-    private Effect EffectOn(int row)
+    private Effect EffectOn(int r)
     {
+        ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+        ReadOnlySpan<double> sure = problem.Response.LeftOut[r] ? [] : Responses.Sure(row.Bound, row.Step);
         double span = 0;
         bool isUnlimited = false;
-        for (int input = 0; input < layout.Actuators; input++)
+        for (int input = 0; input < sure.Length; input++)
         {
             if (double.IsFinite(ranges[input]))
             {
-                span += responses.Sure(row, input) * ranges[input];
+                span += Math.Abs(sure[input]) * ranges[input];
             }
             else
             {
-                isUnlimited |= responses.Sure(row, input) > 0;
+                isUnlimited |= sure[input] != 0;
             }
         }
 
-        return new Effect(span, isUnlimited);
+        return new Effect(span, isUnlimited, NoiseOf(r));
     }
 
     /// <param name="Span">How far the inputs that have limits surely move a row over their ranges.</param>
     /// <param name="IsUnlimited">Whether an input without limits moves it too.</param>
-    private readonly record struct Effect(double Span, bool IsUnlimited);
+    /// <param name="Noise">How far one step's news moves it.</param>
+    private readonly record struct Effect(double Span, bool IsUnlimited, double Noise);
 }

@@ -9,101 +9,348 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Bounds;
 
-/// <summary>What becomes of the rows over which the inputs have no firm authority.</summary>
-internal enum Easing { Enforce, Ease, Drop }
+/// <summary>What a plan is for, which decides what its rows are held to.</summary>
+internal enum Purpose
+{
+    /// <summary>The optimum of the problem as written.</summary>
+    AsDeclared,
+
+    /// <summary>The same, but a weak row asks for no more than holding the input would give.</summary>
+    DeclaredWithWeakRows,
+
+    ClosedLoop,
+
+    /// <summary>A closed loop that has no room for the reserves against saturated feedback.</summary>
+    ClosedLoopWithoutReserves,
+}
 
 /// <summary>
-/// The one place that makes the rows' limits, from the declared ones, the margins and the easing.
-/// A firm row keeps its limits, with a margin that may have adapted. A weak row takes the first firm row's margin, but asks for
-/// no more than the plan in force would give: so a plan cannot put off its braking, and a noise sample cannot demand any.
+/// The one place that makes the rows' limits. In a closed loop each side of a row on outputs is held to its declared limit, less its margin,
+/// plus its slip. The slip is what the plan in force misses it by, less what this step must make up: see <see cref="Shortfall.Demand"/>.
+/// Nothing is demanded beyond what the inputs can surely do, so the plan in force is never far from a feasible one.
 /// </summary>
-internal sealed class LimitRule(CondensedProblem problem, ControlAuthority authority)
+internal sealed class LimitRule
 {
-    /// <summary>A weak row leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
+    /// <summary>A row that has slipped leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
     private const double Spare = 1e-3;
 
-    private readonly Instance instance = problem.Instance;
-    private readonly Layout layout = problem.Instance.Layout;
-    private readonly double[] insets = new double[problem.Instance.Layout.Rows.Length];
-    private Easing easing;
+    /// <summary>On a weak row, news of up to so many deviations passes for noise.</summary>
+    private static readonly double NoiseDeviations = Tune.Of("EXCUSE", 3);
 
-    /// <summary>Whether the limits are the declared ones of the present instance, which a step need not make again.</summary>
-    private bool holdsDeclared;
+    /// <summary>Where a share of the steps is promised, news may ask this share of the inputs' range of one step.</summary>
+    private static readonly double Pace = Tune.Of("PACE", 0.15);
+
+    private static readonly bool UseReserve = Tune.Of("RESERVE", 1) > 0;
+
+    private readonly CondensedProblem problem;
+    private readonly Instance instance;
+    private readonly Layout layout;
+    private readonly ControlAuthority authority;
+    private readonly Headroom headroom;
+    private readonly RowPrices prices;
+
+    /// <summary>For each row, how each of its sides was held.</summary>
+    private readonly Holding[] uppers, lowers;
+
+    /// <summary>The bounds whose limits depend on the plan in force or on a margin's shift.</summary>
+    private readonly List<int> watched;
+    private Purpose purpose;
+    private bool isCurrent;
+
+    public LimitRule(CondensedProblem problem, ControlAuthority authority)
+    {
+        this.problem = problem;
+        this.authority = authority;
+        instance = problem.Instance;
+        layout = instance.Layout;
+        headroom = new Headroom(instance, authority.Responses);
+        prices = new RowPrices(problem, authority);
+        uppers = new Holding[layout.Rows.Length];
+        lowers = new Holding[layout.Rows.Length];
+        watched = new List<int>(authority.Graded.Length);
+        Limits = new RowLimits(layout.Rows.Length);
+        Content = new ContentLimits(instance);
+    }
 
     /// <summary>Those that were made last.</summary>
-    public RowLimits Limits { get; } = new(problem.Instance.Layout.Rows.Length);
+    public RowLimits Limits { get; }
 
-    public bool HasAdaptiveMargins { get; } = problem.Instance.Layout.Structure.Bounds.Any(bound => bound.Margin == Margin.Adaptive);
+    public ContentLimits Content { get; }
 
-    /// <summary>Whether the inputs have so little effect on a row that it was not enforced.</summary>
+    /// <summary>Whether the newest limits refer to the plan in force, so that the next will too.</summary>
+    public bool NeedsPlanInForce => watched.Count > 0;
+
+    /// <summary>Whether the newest limits keep a reserve against saturated feedback.</summary>
+    public bool HasReserves { get; private set; }
+
+    /// <summary>Whether a row was held to less than its limits and its margin.</summary>
     [MethodImpl(Inline)]
-    public bool IsEased(int row) => easing != Easing.Enforce && authority.OfRows[row] != Authority.Firm;
+    public bool IsEased(int row) => purpose != Purpose.AsDeclared && authority.OfRows[row] != Authority.Firm;
 
-    /// <summary>By how much a grown margin has moved a row's limits in.</summary>
-    public double InsetOf(int row) => insets[row];
+    /// <summary>The margin that a row has beyond its σ, as a distance.</summary>
+    public double InsetOf(int row) => Limits[row].Sigma > 0 || !IsEased(row) ? Max(uppers[row].Inset, lowers[row].Inset) : 0;
 
-    /// <summary>Takes note that the instance or the covariance has changed.</summary>
-    public void Invalidate() => holdsDeclared = false;
+    /// <summary>Whether a row was allowed to miss its margin.</summary>
+    public bool HasSlipped(int row) => uppers[row].Slip > 0 || lowers[row].Slip > 0;
+
+    /// <summary>Takes note that the instance, the restraints or the covariance has changed.</summary>
+    public void Invalidate() => isCurrent = false;
 
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
-    /// <param name="earlier">It must have coasted through the weak rows, if they are to be eased.</param>
+    /// <param name="applied">The input in force.</param>
     [MethodImpl(Inline)]
-    public RowLimits Apply(ReadOnlySpan<double> shifts, PlanInForce earlier, Easing wanted)
+    public RowLimits Apply(Purpose wanted, ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
-        easing = wanted;
-        if (!holdsDeclared)
+        if (!isCurrent || wanted != purpose)
         {
-            MakeLimits(shifts, earlier.Coasting);
-            holdsDeclared = authority.AllFirm && !HasAdaptiveMargins;
+            purpose = wanted;
+            Restart();
+        }
+
+        if (watched.Count > 0)
+        {
+            HoldWatchedBounds(shifts, earlier, applied);
         }
 
         return Limits;
     }
 
-    [MethodImpl(Hot)]
-    private void MakeLimits(ReadOnlySpan<double> shifts, ReadOnlySpan<double> coasting)
+    /// <summary>Makes the limits again from the same plan in force, and so without running it.</summary>
+    public RowLimits Repeat(Purpose wanted, ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
-        Span<RowLimit> limits = Limits.Edit();
-        for (int r = 0; r < limits.Length; r++)
+        purpose = wanted;
+        Restart();
+        HoldBounds(shifts, earlier, applied);
+        return Limits;
+    }
+
+    /// <summary>Notes what a closed loop's new plan is content with, and gives it to the next step.</summary>
+    [MethodImpl(Hot)]
+    public void Remember(ReadOnlySpan<double> means)
+    {
+        Content.Begin();
+        foreach (int bound in watched)
         {
-            RowLimit declared = RowLimit.Declared(instance, r);
-            int bound = layout.Rows.ItemRef(r).Bound;
-            insets[r] = 0;
-            if (!IsEased(r))
+            foreach (int r in layout.RowsOf[bound])
             {
-                limits[r] = shifts[bound] == 0 ? declared : WithAdaptedMargin(r, declared, shifts[bound]);
-            }
-            else if (easing == Easing.Ease && authority.OfRows[r] == Authority.Weak && Magnitude.IsUsable(coasting[r]))
-            {
-                limits[r] = NoWorseThan(coasting[r], declared, authority.FirstFirm[bound], shifts[bound]);
-            }
-            else
-            {
-                limits[r] = declared.Dropped;
+                Content.Set(r, means[r] + uppers[r].Margin - uppers[r].Slip, means[r] - lowers[r].Margin + lowers[r].Slip);
             }
         }
     }
 
-    /// <summary>
-    /// What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
-    /// </summary>
+    /// <summary>Whether a plan's mean misses a row by more than the promise allows and noise excuses.</summary>
+    /// <param name="rounding">By how much the solver may have missed it.</param>
     [MethodImpl(Inline)]
-    private RowLimit WithAdaptedMargin(int r, in RowLimit declared, double shift)
+    public bool IsMissed(int row, double mean, double rounding)
     {
-        double sigma = Margins.Shifted(declared.Sigma, shift);
-        double growth = Math.Max(sigma - declared.Sigma, 0) * problem.Base.Stds[r];
-        double inset = Math.Min(growth, (declared.Upper - declared.Lower) / 2);
-        insets[r] = inset;
-        return new RowLimit(declared.Lower + inset, declared.Upper - inset, Math.Min(sigma, declared.Sigma), declared.Price);
+        ref readonly BoundValues declared = ref instance.Values.Of(layout.Rows.ItemRef(row));
+        return uppers[row].IsMissed(mean - declared.Upper - rounding) || lowers[row].IsMissed(declared.Lower - mean - rounding);
     }
 
-    [MethodImpl(Inline)]
-    private RowLimit NoWorseThan(double coasting, in RowLimit declared, int firstFirm, double shift)
+    /// <summary>Starts from the declared limits, and finds the bounds that need more.</summary>
+    private void Restart()
     {
-        double std = problem.Base.Stds[firstFirm];
-        double margin = Margins.Shifted(instance.Sigmas[firstFirm], shift) * std;
+        isCurrent = true;
+        HasReserves = false;
+        Array.Clear(uppers);
+        Array.Clear(lowers);
+        Span<RowLimit> limits = Limits.Edit();
+        for (int r = 0; r < limits.Length; r++)
+        {
+            ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+            bool falls = purpose >= Purpose.ClosedLoop && row.Firmness == Firmness.Output && !layout.IsOfCost(row.Bound);
+            limits[r] = RowLimit.Declared(instance, r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : 1 };
+        }
+
+        watched.Clear();
+        foreach (int bound in authority.Graded)
+        {
+            if (NeedsWatching(bound))
+            {
+                watched.Add(bound);
+            }
+        }
+    }
+
+    private bool NeedsWatching(int bound)
+    {
+        Margin margin = layout.Structure.Bounds[bound].Margin;
+        if (purpose < Purpose.ClosedLoop || authority.FirstFirm[bound] < 0)
+        {
+            return margin == Margin.Adaptive || (purpose == Purpose.DeclaredWithWeakRows && authority.HasEasedRows(bound));
+        }
+
+        bool maySaturate = margin != Margin.None && double.IsFinite(authority.SpanOf(layout.RowsOf[bound][^1])) && layout.HasBareLimits;
+        return IsPaced(bound) || maySaturate || authority.HasEasedRows(bound) || authority.Responses.HasDoubt(bound);
+    }
+
+    /// <summary>An adaptive margin promises a share of the steps, and no single one. Nor can a loop that swings keep more.</summary>
+    private bool IsPaced(int bound) => layout.Structure.Bounds[bound].Margin == Margin.Adaptive || problem.Start.Restraints.Calm > 0;
+
+    [MethodImpl(Hot)]
+    private void HoldWatchedBounds(ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    {
+        if (purpose != Purpose.AsDeclared)
+        {
+            earlier.Coast(problem.Start, applied);
+        }
+
+        HoldBounds(shifts, earlier, applied);
+    }
+
+    [MethodImpl(Hot)]
+    private void HoldBounds(ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    {
+        Span<RowLimit> limits = Limits.Edit();
+        HasReserves = false;
+        if (purpose >= Purpose.ClosedLoop)
+        {
+            headroom.Load(earlier, applied);
+        }
+
+        foreach (int bound in watched)
+        {
+            bool isClosedLoop = purpose >= Purpose.ClosedLoop && authority.FirstFirm[bound] >= 0;
+            Terms terms = isClosedLoop ? TermsOf(bound, shifts[bound]) : default;
+            foreach (int r in layout.RowsOf[bound])
+            {
+                RowLimit declared = RowLimit.Declared(instance, r) with { Urgency = limits[r].Urgency };
+                limits[r] = isClosedLoop && !problem.Response.LeftOut[r]
+                    ? InClosedLoop(r, declared, terms, earlier.Coasting[r])
+                    : AsDeclared(r, declared, shifts[bound], earlier.Coasting[r]);
+            }
+        }
+
+        if (purpose >= Purpose.ClosedLoop)
+        {
+            SetPrices(limits);
+        }
+    }
+
+    private Terms TermsOf(int bound, double shift)
+    {
+        int firm = authority.FirstFirm[bound];
+        bool isAdaptive = layout.Structure.Bounds[bound].Margin == Margin.Adaptive;
+        return new Terms(authority.DeviationOf(bound), shift, layout.Rows[firm].Step, IsPaced(bound), isAdaptive);
+    }
+
+    /// <summary>What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.</summary>
+    private RowLimit AsDeclared(int r, in RowLimit declared, double shift, double coasting)
+    {
+        uppers[r] = lowers[r] = default;
+        if (!IsEased(r))
+        {
+            double sigma = Margins.Shifted(declared.Sigma, shift);
+            double inset = Math.Min(Math.Max(sigma - declared.Sigma, 0) * problem.Base.Stds[r], (declared.Upper - declared.Lower) / 2);
+            uppers[r] = lowers[r] = new Holding { Inset = inset };
+            return declared with { Lower = declared.Lower + inset, Upper = declared.Upper - inset, Sigma = Math.Min(sigma, declared.Sigma) };
+        }
+
+        if (authority.OfRows[r] == Authority.None || !Magnitude.IsUsable(coasting))
+        {
+            return declared.Dropped;
+        }
+
+        int firm = authority.FirstFirm[layout.Rows[r].Bound];
+        double std = problem.Base.Stds[firm];
+        double margin = Margins.Shifted(instance.Sigmas[firm], shift) * std;
         double lower = Math.Min(declared.Lower + margin, coasting - (Spare * std));
         double upper = Math.Max(declared.Upper - margin, coasting + (Spare * std));
-        return new RowLimit(lower, upper, Sigma: 0, declared.Price);
+        return declared with { Lower = lower, Upper = upper, Sigma = 0 };
     }
+
+    [MethodImpl(Hot)]
+    private RowLimit InClosedLoop(int r, in RowLimit declared, in Terms terms, double coasting)
+    {
+        if (authority.OfRows[r] == Authority.None || !Magnitude.IsUsable(coasting))
+        {
+            uppers[r] = lowers[r] = default;
+            return IsEased(r) ? declared.Dropped : declared;
+        }
+
+        double halfBand = (declared.Upper - declared.Lower) / 2;
+        double sigma = Margins.Shifted(declared.Sigma, terms.Shift);
+        Holding upper = double.IsFinite(declared.Upper) ? Hold(r, +1, declared.Upper, coasting, sigma, halfBand, terms) : default;
+        Holding lower = double.IsFinite(declared.Lower) ? Hold(r, -1, -declared.Lower, -coasting, sigma, halfBand, terms) : default;
+
+        // A fixed margin on a firm row is a promise of the plan itself, which may keep it with more feedback.
+        bool keepsCone = !terms.IsAdaptive && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
+        double inCone = keepsCone ? declared.Sigma * terms.Deviation : 0;
+        uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, 0) };
+        lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, 0) };
+        double spare = Spare * terms.Deviation;
+        return declared with
+        {
+            Lower = declared.Lower + lower.Inset - (lower.Slip > 0 ? lower.Slip + spare : 0),
+            Upper = declared.Upper - upper.Inset + (upper.Slip > 0 ? upper.Slip + spare : 0),
+            Sigma = keepsCone ? declared.Sigma : 0,
+        };
+    }
+
+    /// <summary>The limit and the mean are multiplied by the side, so that each is an upper one.</summary>
+    [MethodImpl(Hot)]
+    private Holding Hold(int r, int side, double limit, double coasting, double sigma, double halfBand, in Terms terms)
+    {
+        ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+        double promised = Min(sigma * terms.Deviation, halfBand);
+        double margin = promised;
+        if (purpose == Purpose.ClosedLoop && sigma > 0 && layout.HasBareLimits && UseReserve)
+        {
+            // A reserve is a precaution, so it asks for nothing that the inputs cannot give.
+            double wanted = Min(headroom.MarginWithout(row, side, instance.Sigmas[r], terms.FirmStep), halfBand);
+            double room = limit - coasting;
+            margin = wanted > promised ? Max(Min(wanted, room + (headroom.Total(row, side, wanted - room) / 2)), promised) : promised;
+            HasReserves |= margin > promised;
+        }
+
+        Shortfall shortfall = Shortfall.Of(coasting + margin - limit, Content.Of(r, side) - limit);
+        double excuse = IsEased(r) ? NoiseDeviations * terms.Deviation : 0;
+        double demand = 0;
+        if (shortfall.Size > 0 && authority.CanHelp(r))
+        {
+            double share = 1.0 / (1 << problem.Start.Restraints.Calm);
+            demand = shortfall.Demand(excuse, share, terms.IsPaced ? Pace * authority.SpanOf(r) : double.PositiveInfinity);
+            if (authority.Responses.HasDoubt(row.Bound) && !row.Info.Soft)
+            {
+                demand = Min(demand, headroom.Total(row, side, demand));
+            }
+        }
+
+        double tolerated = authority.CanHelp(r) && !row.Info.Soft ? excuse - (terms.IsPaced ? 0 : promised) : double.PositiveInfinity;
+        return new Holding { Margin = margin, Demand = demand, Slip = shortfall.Size - demand, Tolerated = tolerated, IsJudged = true };
+    }
+
+    /// <summary>A paced row is kept at a finite price, which is too low to buy it with an effect that may not be there.</summary>
+    [MethodImpl(Hot)]
+    private void SetPrices(Span<RowLimit> limits)
+    {
+        bool isMeasured = false;
+        foreach (int bound in watched)
+        {
+            if (!IsPaced(bound) || layout.Structure.Bounds[bound].Soft)
+            {
+                continue;
+            }
+
+            if (!isMeasured)
+            {
+                prices.Measure(limits);
+                isMeasured = true;
+            }
+
+            double deviation = authority.DeviationOf(bound);
+            foreach (int r in layout.RowsOf[bound])
+            {
+                if (!problem.Response.LeftOut[r])
+                {
+                    limits[r] = limits[r] with { Price = prices.Of(r, deviation + Max(uppers[r].Demand, lowers[r].Demand)) };
+                }
+            }
+        }
+    }
+
+    /// <summary>What all rows of a bound share in a step.</summary>
+    /// <param name="Deviation">As <see cref="ControlAuthority.DeviationOf"/> gives it.</param>
+    /// <param name="Shift">Of its margin.</param>
+    private readonly record struct Terms(double Deviation, double Shift, int FirmStep, bool IsPaced, bool IsAdaptive);
 }

@@ -17,10 +17,14 @@ internal sealed class PlanInForce(Instance instance)
     /// <summary>Only their changes from step 0 count, so zeros stand for holding the input.</summary>
     private readonly Table<double> inputs = new(instance.Layout.Horizon, instance.Layout.Inputs);
 
+    private readonly Table<double> continued = new(instance.Layout.Horizon, instance.Layout.Actuators);
     private readonly double[] coasting = [.. instance.Layout.Rows.Select(_ => double.NaN)];
     private bool holds = true;
 
-    /// <summary>For each row that <see cref="Coast"/> has reached, its mean if the plan goes on.</summary>
+    /// <summary>The actuators at each step if the plan goes on.</summary>
+    public ReadOnlyTable<double> Continued => continued;
+
+    /// <summary>The mean of each row on outputs if the plan goes on.</summary>
     public ReadOnlySpan<double> Coasting => coasting;
 
     [MethodImpl(Inline)]
@@ -55,32 +59,48 @@ internal sealed class PlanInForce(Instance instance)
     }
 
     /// <summary>
-    /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much.
+    /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much, within the limits.
     /// </summary>
     [MethodImpl(Hot)]
-    public void Coast(PlanStart start, ReadOnlySpan<double> applied, int lastStep)
+    public void Coast(PlanStart start, ReadOnlySpan<double> applied)
     {
         start.Origin[..layout.States].CopyTo(open.Stage);
-        for (int k = 0; k <= lastStep; k++)
+        ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
+        for (int k = 0, r = 0; k <= layout.Horizon; k++)
         {
-            int later = Math.Min(k + 1, layout.Horizon - 1);
-            for (int i = 0; i < applied.Length; i++)
+            if (k < layout.Horizon)
             {
-                open.Inputs[i] = applied[i] + inputs[later, i] - inputs[0, i];
-            }
-
-            for (int i = 0; i < layout.Disturbances && k < layout.Horizon; i++)
-            {
-                open.Stage[layout.FirstDisturbance + i] = start.DisturbanceMean(k, i);
+                LoadStep(k, start, applied);
             }
 
             open.Define(k, instance.Values.Dynamics.Constants[k], start.OutputBiases);
-            for (int r = layout.FirstRows[k]; r < layout.FirstRows[k + 1]; r++)
+            for (; r < rows.Length && rows[r].Step == k; r++)
             {
-                coasting[r] = instance.Values.Evaluate(layout.Rows.ItemRef(r), open.Stage);
+                if (rows[r].Firmness == Firmness.Output)
+                {
+                    coasting[r] = instance.Values.Evaluate(rows[r], open.Stage);
+                }
             }
 
             open.Advance();
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private void LoadStep(int step, PlanStart start, ReadOnlySpan<double> applied)
+    {
+        InputLimits limits = instance.InputLimits;
+        int later = Math.Min(step + 1, layout.Horizon - 1);
+        for (int i = 0; i < applied.Length; i++)
+        {
+            double planned = applied[i] + inputs[later, i] - inputs[0, i];
+            double limited = Max(Min(planned, limits.Highest[step, i]), limits.Lowest[step, i]);
+            continued[step, i] = open.Inputs[i] = start.Restraints.IsManual(i) ? applied[i] : limited;
+        }
+
+        for (int i = 0; i < layout.Disturbances; i++)
+        {
+            open.Stage[layout.FirstDisturbance + i] = start.DisturbanceMean(step, i);
         }
     }
 }

@@ -13,10 +13,10 @@ internal sealed class CondensedProblem
     {
         Instance = instance;
         Start = new PlanStart(instance);
-        Trajectory = new Trajectory(instance.Layout, instance.Values);
+        Trajectory = new Trajectory(instance.Layout, instance.Values, Start.Restraints);
         ModelRollout = new FeedbackRollout(arena, instance, Start, Trajectory);
         Rollout = ModelRollout;
-        Response = new Response(arena, instance, Trajectory);
+        Response = new Response(arena, instance, Start.Restraints, Trajectory);
         Base = new BasePlan(arena, instance, Start, Trajectory, Response);
         Rooms = new RowRooms(instance.Layout, Response, Base);
     }
@@ -28,7 +28,7 @@ internal sealed class CondensedProblem
     public Trajectory Trajectory { get; }
 
     /// <summary>That of the model's equations.</summary>
-    public Rollout ModelRollout { get; }
+    public FeedbackRollout ModelRollout { get; }
 
     /// <summary>The form of the dynamics in use. A new one counts from the next change of the matrices.</summary>
     public Rollout Rollout { get; set; }

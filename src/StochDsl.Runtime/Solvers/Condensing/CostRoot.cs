@@ -13,6 +13,7 @@ namespace StochDsl.Runtime.Solvers.Condensing;
 internal sealed class CostRoot
 {
     private readonly Instance instance;
+    private readonly Restraints restraints;
     private readonly Layout layout;
     private readonly int[] slots;
     private readonly bool[] steadied;
@@ -21,12 +22,15 @@ internal sealed class CostRoot
     private int step;
     private bool regularised;
 
-    public CostRoot(Instance instance)
+    public CostRoot(Instance instance, Restraints restraints)
     {
-        (this.instance, layout) = (instance, instance.Layout);
+        this.instance = instance;
+        this.restraints = restraints;
+        layout = instance.Layout;
         Pattern cost = layout.Structure.Cost;
         steadied = [.. Enumerable.Range(0, layout.Width).Select(slot => (slot >= layout.States && slot < layout.FirstDisturbance) || layout.Structure.Cones.Indices.Contains(slot))];
-        slots = [.. Enumerable.Range(0, layout.Width).Where(slot => steadied[slot]).Union(cost.RowOf).Union(cost.Indices).Order()];
+        IEnumerable<int> weighted = cost.RowOf.Union(cost.Indices).Union(layout.PreviousInputs.Where(slot => slot >= 0));
+        slots = [.. Enumerable.Range(0, layout.Width).Where(slot => steadied[slot]).Union(weighted).Order()];
         (hessian, rows, diagonal) = (new(slots.Length, slots.Length), new(slots.Length, slots.Length), new double[slots.Length]);
     }
 
@@ -43,7 +47,8 @@ internal sealed class CostRoot
 
     public void MoveTo(int k)
     {
-        if (step < 0 || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
+        // Step N has no move to weigh, so under calm it differs from the others.
+        if (step < 0 || (restraints.Calm > 0 && step == layout.Horizon != (k == layout.Horizon)) || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
         {
             Load(step = k);
             Count = Cholesky.Root(hessian, diagonal, rows);
@@ -61,11 +66,30 @@ internal sealed class CostRoot
             hessian[j, i] += instance.Values.Quadratic[k, p];
         }
 
+        for (int input = 0; restraints.Calm > 0 && k < layout.Horizon && input < layout.Actuators; input++)
+        {
+            AddMove(input);
+        }
+
         for (int i = 0; i < slots.Length; i++)
         {
             double scale = instance.Scales[slots[i]];
             hessian[i, i] += regularised && steadied[slots[i]] ? 1 / (scale * scale) : 0;
             diagonal[i] = instance.Parts.OfSlots[slots[i]] == Partition.None ? 0 : hessian[i, i];
+        }
+    }
+
+    private void AddMove(int input)
+    {
+        double curvature = 2 * restraints.MoveWeight(input);
+        int now = Array.BinarySearch(slots, layout.States + input);
+        hessian[now, now] += curvature;
+        if (restraints.MovedFrom(input) >= 0)
+        {
+            int before = Array.BinarySearch(slots, restraints.MovedFrom(input));
+            hessian[before, before] += curvature;
+            hessian[now, before] -= curvature;
+            hessian[before, now] -= curvature;
         }
     }
 }

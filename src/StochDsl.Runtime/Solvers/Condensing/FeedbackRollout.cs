@@ -18,7 +18,7 @@ internal sealed class FeedbackRollout : Rollout
     public FeedbackRollout(Arena arena, Instance instance, PlanStart start, Trajectory trajectory)
         : base(instance, start, trajectory)
     {
-        (layout, stages, riccati) = (instance.Layout, trajectory.Stages, new Riccati(arena, instance, Root, Pivots));
+        (layout, stages, riccati) = (instance.Layout, trajectory.Stages, new Riccati(arena, instance, Restraints, Root, Pivots));
         (adjoint, costate) = (new Lanes[layout.Width], new Lanes[layout.States]);
     }
 
@@ -39,8 +39,15 @@ internal sealed class FeedbackRollout : Rollout
 
     /// <summary>u = K x + Λ v and next(x) = A x + B u + E w + c at each step, for what has been loaded.</summary>
     [MethodImpl(Hot)]
-    public override void Forward()
+    public override void Forward() => Run(hasFeedback: true);
+
+    /// <summary>Fills the trajectory as if no input answered what has been loaded.</summary>
+    public void ForwardOpenLoop() => Run(hasFeedback: false);
+
+    [MethodImpl(Inline)]
+    private void Run(bool hasFeedback)
     {
+        bool hasManual = Restraints.HasManual;
         int states = layout.States;
         int width = layout.Width;
         int horizon = layout.Horizon;
@@ -55,13 +62,17 @@ internal sealed class FeedbackRollout : Rollout
             Span<Lanes> stage = rest[..width];
             int first = layout.FirstVariable(k);
             int count = layout.FirstVariable(k - 1) - first;
-            for (int i = 0; i < inputs && k < horizon; i++)
+            for (int i = 0; hasFeedback && i < inputs && k < horizon; i++)
             {
                 int variable = layout.VariableOf(k, i);
                 stage[states + i] = variable < 0
                     ? stage[layout.PreviousInputs[i]]
                     : Combine(gains.Slice(variable * states, states), stage)
                         + Combine(factors.Slice(variable * inputs, count), variables[first..]);
+                if (hasManual && Restraints.IsManual(i))
+                {
+                    stage[states + i] = Trajectory.One * Restraints.Applied[i];
+                }
             }
 
             layout.Predict(dynamics.FactorsAt(k), dynamics.Constants[k], Trajectory.One, stage);
@@ -107,6 +118,11 @@ internal sealed class FeedbackRollout : Rollout
             (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
             for (int i = 0; i < layout.Inputs && k < layout.Horizon; i++)
             {
+                if (Restraints.IsManual(i))
+                {
+                    continue;
+                }
+
                 if (layout.VariableOf(k, i) is >= 0 and int variable)
                 {
                     Spread(riccati.Gains[variable], adjoint[layout.States + i], costate);

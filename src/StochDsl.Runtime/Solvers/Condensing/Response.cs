@@ -9,7 +9,7 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.Condensing;
 
 /// <summary>How the bounded expressions and the cost answer to the variables v: the matrices G and P, which every term shares.</summary>
-internal sealed class Response(Arena arena, Instance instance, Trajectory trajectory)
+internal sealed class Response(Arena arena, Instance instance, Restraints restraints, Trajectory trajectory)
 {
     /// <summary>The entry of P for a direction that costs nothing, so that it moves no further than it must.</summary>
     private const double CostlessWeight = 1e-9;
@@ -133,6 +133,14 @@ internal sealed class Response(Arena arena, Instance instance, Trajectory trajec
         HasFreePlan = false;
         rollout.Update(regularised: true);
         Find(rollout, withHessian: true);
+        for (int i = layout.Extras; i < layout.Variables; i++)
+        {
+            // The variable of an input in manual does nothing, and some weight keeps it at zero.
+            if (restraints.IsManual(layout.InputOf(i)))
+            {
+                Hessian[i, i] = CostlessWeight;
+            }
+        }
     }
 
     /// <summary>Tests P v = v on four mixes of all variables, which spares finding P itself where nothing is delicate.</summary>

@@ -17,7 +17,7 @@ namespace StochDsl.Runtime.Solvers.Condensing;
 /// </code>
 /// A and B are sparse and never formed: the generated kernels apply them to four rows at a time.
 /// </summary>
-internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, double[] pivots)
+internal sealed class Riccati(Arena arena, Instance instance, Restraints restraints, CostRoot root, double[] pivots)
 {
     /// <summary>Below this ratio the inputs keep their declared order, so that no rounding error decides which of two alike does a job.</summary>
     private const double MuchStronger = 1.5;
@@ -148,6 +148,12 @@ internal sealed class Riccati(Arena arena, Instance instance, CostRoot root, dou
         for (int i = 0; i < m; i++)
         {
             magnitudes[i] = Max(magnitudes[i], rows.Norm(i, 0));
+
+            // An input in manual is given, so no variable of it acts.
+            for (int r = 0; restraints.IsManual(i) && r < rows.Count; r++)
+            {
+                rows[r][i] = 0;
+            }
 
             // A held input is a part of the state.
             for (int r = 0; layout.VariableOf(step, i) < 0 && r < rows.Count; r++)

@@ -42,7 +42,9 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
 
     protected Trajectory Trajectory => trajectory;
 
-    protected CostRoot Root { get; } = new(instance);
+    protected CostRoot Root { get; } = new(instance, start.Restraints);
+
+    protected Restraints Restraints { get; } = start.Restraints;
 
     protected ReadOnlySpan<Lanes> OutputBiases => trajectory.Biases.AsSpan(layout.DisturbanceBiases, layout.OutputBiases);
 

@@ -26,6 +26,9 @@ internal sealed class PlanStart(Instance instance)
 
     public Instance Instance => instance;
 
+    /// <summary>Those that the plan is made under.</summary>
+    public Restraints Restraints { get; } = new(instance);
+
     /// <summary>The estimate's mean followed by 1, so that whatever is affine in the mean is linear in this.</summary>
     public ReadOnlySpan<double> Origin => origin;
 

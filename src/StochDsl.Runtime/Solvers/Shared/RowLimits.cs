@@ -10,6 +10,9 @@ namespace StochDsl.Runtime.Solvers.Shared;
 /// <param name="Price">The cost of each unit by which the row is broken, or infinity where it must hold.</param>
 internal readonly record struct RowLimit(double Lower, double Upper, double Sigma, double Price)
 {
+    /// <summary>The share of a relaxation's price that breaking it costs, if it must hold but cannot.</summary>
+    public double Urgency { get; init; } = 1;
+
     public bool IsPriced => Price < double.PositiveInfinity;
 
     /// <summary>The same row with nothing asked of it.</summary>

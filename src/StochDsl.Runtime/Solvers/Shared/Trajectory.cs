@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -8,7 +9,7 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.Shared;
 
 /// <summary>The stage vectors of four terms along the horizon. Steps before <see cref="First"/> count as zero.</summary>
-internal sealed class Trajectory(Layout layout, StageValues values)
+internal sealed class Trajectory(Layout layout, StageValues values, Restraints restraints)
 {
     private readonly Pattern cost = layout.Structure.Cost, cones = layout.Structure.Cones;
 
@@ -45,7 +46,12 @@ internal sealed class Trajectory(Layout layout, StageValues values)
 
     /// <summary>The bounded expression of a row at or after <see cref="First"/>.</summary>
     [MethodImpl(Inline)]
-    public Lanes ValueOf(in BoundRow row) => ValueOf(cones.Starts[row.Bound], cones.Starts[row.Bound + 1], values.Cones[row.Step], cones.Indices, Stages[row.Step]);
+    public Lanes ValueOf(in BoundRow row) => ValueOf(row, row.Step);
+
+    /// <summary>The same expression on the stage vector of another step.</summary>
+    [MethodImpl(Inline)]
+    public Lanes ValueOf(in BoundRow row, int step) =>
+        ValueOf(cones.Starts[row.Bound], cones.Starts[row.Bound + 1], values.Cones[row.Step], cones.Indices, Stages[step]);
 
     /// <summary>Puts each row's bounded expression into four columns of a matrix. The rows before <see cref="First"/> stay.</summary>
     [MethodImpl(Hot)]
@@ -108,6 +114,16 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             quadratic = MulAdd(EndOf(i), TerminalSlope(i), quadratic);
         }
 
+        for (int input = 0; restraints.Calm > 0 && input < layout.Actuators; input++)
+        {
+            double weight = restraints.MoveWeight(input);
+            for (int k = First; k < layout.Horizon; k++)
+            {
+                Lanes move = MoveOf(input, Stages[k], One);
+                quadratic = MulAdd(move * weight, move, quadratic);
+            }
+        }
+
         return Sum(MulAdd(linear, One, quadratic)) + Penalty;
     }
 
@@ -154,6 +170,11 @@ internal sealed class Trajectory(Layout layout, StageValues values)
             gradient[right] = MulAdd(All(weights[p]), stage[left], gradient[right]);
         }
 
+        if (restraints.Calm > 0 && step < layout.Horizon)
+        {
+            AddGradientOfMoves(stage, one, gradient);
+        }
+
         ReadOnlySpan<int> places = step == layout.Horizon ? values.Terminal.Places : [];
         for (int i = 0; i < places.Length && places[i] < layout.States; i++)
         {
@@ -171,6 +192,26 @@ internal sealed class Trajectory(Layout layout, StageValues values)
         }
 
         return sum;
+    }
+
+    [MethodImpl(Inline)]
+    private Lanes MoveOf(int input, ReadOnlySpan<Lanes> stage, Lanes one)
+    {
+        int from = restraints.MovedFrom(input);
+        return stage[layout.States + input] - (from >= 0 ? stage[from] : one * restraints.Applied[input]);
+    }
+
+    private void AddGradientOfMoves(ReadOnlySpan<Lanes> stage, Lanes one, Span<Lanes> gradient)
+    {
+        for (int input = 0; input < layout.Actuators; input++)
+        {
+            Lanes slope = MoveOf(input, stage, one) * (2 * restraints.MoveWeight(input));
+            gradient[layout.States + input] += slope;
+            if (restraints.MovedFrom(input) is >= 0 and int from)
+            {
+                gradient[from] -= slope;
+            }
+        }
     }
 
     /// <summary>An entry of the origin at step N, by its place in the terminal value.</summary>

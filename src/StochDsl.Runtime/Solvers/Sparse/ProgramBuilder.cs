@@ -18,8 +18,9 @@ internal sealed class ProgramBuilder
     private readonly Operand[] heads;
     private readonly bool withExcesses;
 
-    /// <param name="withExcesses">Gives each side of a soft row a variable for its breach, as other solvers need. Ours takes a price instead.</param>
-    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, bool withExcesses)
+    /// <param name="limits">They fix the pattern together with the start's restraints.</param>
+    /// <param name="withExcesses">Gives each side of a priced row a variable for its breach, as other solvers need. Ours takes a price instead.</param>
+    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, RowLimits limits, bool withExcesses)
     {
         this.withExcesses = withExcesses;
         (this.problem, instance, layout, response) = (problem, problem.Instance, problem.Instance.Layout, problem.Response);
@@ -27,7 +28,7 @@ internal sealed class ProgramBuilder
         hankel = matrices is null ? null : new HankelEquations(instance, problem.Start, matrices, Variables, Writer);
         heads = new Operand[layout.Rows.Length];
         FirstInput = [.. Enumerable.Range(layout.States, layout.Inputs).Select(slot => Variables[StageVariables.Mean, 0, slot].Variable)];
-        Fill(RowLimits.Declared(instance));
+        Fill(limits);
         Writer.Freeze();
     }
 
@@ -53,6 +54,7 @@ internal sealed class ProgramBuilder
             for (int k = Variables.BirthOf(term); k <= layout.Horizon; k++)
             {
                 WriteCost(term, k);
+                WriteRestraints(term, k);
                 if (hankel is null)
                 {
                     WriteDynamics(term, k);
@@ -92,6 +94,30 @@ internal sealed class ProgramBuilder
         for (int slot = 0; term == StageVariables.Mean && slot < layout.Width; slot++)
         {
             Writer.AddProduct(Variables[term, step, slot], Operand.Known(1), instance.Values.Linear[step, slot]);
+        }
+    }
+
+    private void WriteRestraints(int term, int step)
+    {
+        Restraints restraints = problem.Start.Restraints;
+        for (int input = 0; input < layout.Actuators && step < layout.Horizon; input++)
+        {
+            Operand now = Variables[term, step, layout.States + input];
+            Operand applied = Operand.Known(term == StageVariables.Mean ? restraints.Applied[input] : 0);
+            if (restraints.IsManual(input) && now.IsVariable && layout.VariableOf(step, input) >= 0)
+            {
+                Writer.Equalities.Add(now, 1);
+                Writer.EndEquality(applied.Constant, new Turn(term, step, Phase.Equality));
+            }
+
+            if (restraints.Calm > 0)
+            {
+                Operand before = restraints.MovedFrom(input) is >= 0 and int from ? Variables[term, step, from] : applied;
+                double weight = restraints.MoveWeight(input);
+                Writer.AddProduct(now, now, weight);
+                Writer.AddProduct(now, before, -2 * weight);
+                Writer.AddProduct(before, before, weight);
+            }
         }
     }
 
@@ -143,7 +169,7 @@ internal sealed class ProgramBuilder
 
             // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
-            Operand excess = row.Info.Soft && withExcesses ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
+            Operand excess = bound.IsPriced && withExcesses ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
             Writer.Inequalities.Add(heads[r], kept * bound.Sigma);
             Writer.Inequalities.Add(excess, -kept);

@@ -34,7 +34,7 @@ internal sealed class SparseSolver : IPlanSolver
     {
         this.problem = problem;
         instance = problem.Instance;
-        builder = new ProgramBuilder(problem, hankel, withExcesses: false);
+        builder = new ProgramBuilder(problem, hankel, RowLimits.Declared(instance), withExcesses: false);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
         units = new Units(instance);
@@ -104,7 +104,7 @@ internal sealed class SparseSolver : IPlanSolver
                 int part = instance.Parts.OfRows[r];
                 double price = limits[r].IsPriced
                     ? limits[r].Price * units.Lengths[part] / units.Costs[part]
-                    : relaxation.PriceOf(row) / problem.Response.BreachUnits[row.Bound];
+                    : relaxation.PriceOf(row) * limits[r].Urgency / problem.Response.BreachUnits[row.Bound];
                 system.Cones.Linear.SetPrice(side, price / system.RowScale(side));
             }
         }

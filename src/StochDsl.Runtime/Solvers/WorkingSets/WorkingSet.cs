@@ -332,7 +332,7 @@ internal sealed class WorkingSet
                 ref readonly RowLimit limit = ref problem.Rooms.Limits[r];
                 Prices[i] = limit.IsPriced
                     ? limit.Price * UnitOf(r) / units.Costs[instance.Parts.OfRows[r]]
-                    : relaxation.PriceOf(row) * problem.Response.Norms[r] / problem.Response.BreachUnits[row.Bound];
+                    : relaxation.PriceOf(row) * limit.Urgency * problem.Response.Norms[r] / problem.Response.BreachUnits[row.Bound];
             }
         }
     }

@@ -1,0 +1,141 @@
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Recordings;
+using StochDsl.Runtime.Recordings.Selecting;
+
+namespace StochDsl.Runtime.Identification.Relearning;
+
+/// <summary>Learns a model from the rows of service, and judges whether it may replace the one in use.</summary>
+internal sealed class Relearner
+{
+    /// <summary>A new model is clearly better if some output's errors fall to this share, and none rises beyond the second.</summary>
+    private const double ClearlyBetter = 0.8, NoWorse = 1.05;
+
+    /// <summary>One that replaces a model of fewer of the same rows need only be a little better.</summary>
+    private const double Better = 0.98;
+
+    /// <summary>The rows show a driver if holding its free movement would move an output by this share of its noise.</summary>
+    private static readonly double LeastEffect = Tune.Of("EFFECT", 0.5);
+
+    /// <summary>They determine its response if that exceeds so many standard errors.</summary>
+    private const double Determined = 3;
+
+    private readonly ModelUse use;
+    private readonly LearnedModel old;
+    private readonly double[][] columns;
+    private readonly SignalTable table;
+    private readonly StepResponses oldResponses;
+
+    /// <param name="inUse">The model in use, with the problem's settings.</param>
+    /// <param name="rows">One after the other, with the signals in the order of <see cref="SignalShape"/>.</param>
+    public Relearner(ModelUse inUse, ReadOnlySpan<double> rows)
+    {
+        old = inUse.Model.AsInService();
+        use = inUse with { Model = old, Settings = ForService(inUse.Settings) };
+        int signals = old.Shape.Signals;
+        double[] values = [.. rows];
+        columns = [.. Enumerable.Range(0, signals).Select(signal => values.Where((_, i) => i % signals == signal).ToArray())];
+        table = new SignalTable(columns, old.Shape.Inputs, old.Shape.Outputs, [new Stretch(0, columns[0].Length)]);
+        oldResponses = Predictor.Of(old).StepResponses(use.Horizon + 1);
+    }
+
+    private IEnumerable<int> Drivers => Enumerable.Range(0, old.Shape.Inputs);
+
+    /// <param name="isRefinement">Whether the model in use was learned from the first of these rows.</param>
+    /// <returns>Null where the model in use should stay.</returns>
+    /// <exception cref="RecordingException">The rows cannot identify the plant.</exception>
+    public LearnedModel? Learn(bool isRefinement)
+    {
+        double[] free = [.. Drivers.Select(driver => FreeMovement.Of(table, driver))];
+        int[] borrowed = [.. Drivers.Where(driver => !MovesEnough(driver, free[driver], old))];
+        LearnedModel model = Fit(borrowed);
+        int[] unsure = [.. Drivers.Except(borrowed).Where(driver => !MovesEnough(driver, free[driver], model) || !IsDetermined(driver, model))];
+        if (unsure.Length > 0)
+        {
+            borrowed = [.. borrowed, .. unsure];
+            model = Fit(borrowed);
+        }
+
+        bool isAsStable = Predictor.Of(model).Growth() <= Math.Max(1, Predictor.Of(old).Growth()) * Stability.LargestPole;
+        double[] ratios = [.. ErrorsOf(model).Zip(ErrorsOf(old), (after, before) => after / before)];
+        bool isBetter = ratios.Min() <= (isRefinement ? Better : ClearlyBetter) && ratios.Max() <= NoWorse;
+        if (Tune.Of("TRACE", 0) > 0) Console.Error.WriteLine($"rows {table.Rows} free {string.Join(" ", free)} borrowed [{string.Join(" ", borrowed)}] unsure {unsure.Length} ratios {string.Join(" ", ratios)} stable {isAsStable} gain {Predictor.Of(model).StepResponses(200)[use.Horizon, 0, 0]} {Predictor.Of(model).StepResponses(200)[199, 0, 0]} +- {model.StepErrors[use.Horizon, 0, 0]} sd {model.ResidualDeviation(0)} int {model.Integral} {model.Description}");
+        return isAsStable && isBetter && Drivers.All(driver => KeepsDirection(driver, model)) ? Finish(model, borrowed.Length > 0) : null;
+    }
+
+    /// <summary>The rows of service are aligned as the controller saw them, and have no times or codes.</summary>
+    private static DataSettings ForService(DataSettings settings)
+    {
+        static ColumnChoice[] ByName(IEnumerable<ColumnChoice> choices) => [.. choices.Select(choice => new ColumnChoice(choice.Signal, choice.Signal))];
+        return settings with
+        {
+            Inputs = ByName(settings.Inputs),
+            Known = ByName(settings.Known),
+            Outputs = ByName(settings.Outputs),
+            Disturbances = ByName(settings.Disturbances),
+            FirstRow = 1,
+            LastRow = null,
+            SampleSeconds = null,
+            Time = null,
+            IgnoresTime = true,
+            IsAligned = true,
+        };
+    }
+
+    private Recording RecordingOf(double[][] values) =>
+        Recording.FromColumns([.. use.Settings.Signals.Zip(values, (choice, column) => (choice.Signal, column))]);
+
+    private LearnedModel Fit(int[] borrowed) =>
+        Learner.Learn(RecordingOf(BorrowedResponses.Add(columns, old, borrowed)), use.Settings, use.Laws, use.Horizon).Model;
+
+    /// <summary>One step ahead. Under feedback, later inputs betray later errors, so a longer forecast would favour the controller's inverse.</summary>
+    private IEnumerable<double> ErrorsOf(LearnedModel model) =>
+        new ExternalValidation(use with { Model = model, Horizon = 1 }, RecordingOf(columns), runsAway: false).Outputs
+            .Select(output => output.Steps[0].Error);
+
+    /// <summary>Where the old model's response to a driver is largest beside the noise.</summary>
+    private (int Row, int Output) PeakOf(int driver) =>
+        (from row in Enumerable.Range(0, oldResponses.Rows) from output in Enumerable.Range(0, old.Shape.Outputs) select (row, output))
+        .MaxBy(place => Math.Abs(oldResponses[place.row, place.output, driver]) / old.ResidualDeviation(place.output));
+
+    private double PeakResponse(int driver, LearnedModel model)
+    {
+        (int row, int output) = PeakOf(driver);
+        return Predictor.Of(model).StepResponses(row + 1)[row, output, driver];
+    }
+
+    private bool MovesEnough(int driver, double free, LearnedModel noiseOf)
+    {
+        double response = Math.Max(Math.Abs(PeakResponse(driver, old)), Math.Abs(PeakResponse(driver, noiseOf)));
+        return free * response > LeastEffect * noiseOf.ResidualDeviation(PeakOf(driver).Output);
+    }
+
+    private bool IsDetermined(int driver, LearnedModel model)
+    {
+        (int row, int output) = PeakOf(driver);
+        return KeepsDirection(driver, model) && Math.Abs(PeakResponse(driver, model)) > Determined * model.StepErrors[row, output, driver];
+    }
+
+    /// <summary>A controller's inverse has the opposite sign of its plant, and a plant seldom turns round.</summary>
+    private bool KeepsDirection(int driver, LearnedModel model)
+    {
+        (int row, int output) = PeakOf(driver);
+        double before = oldResponses[row, output, driver];
+        bool wasSure = Math.Abs(before) > StepResponses.Significance * old.StepErrors[row, output, driver];
+        return !wasSure || before * PeakResponse(driver, model) > 0;
+    }
+
+    /// <summary>Takes the added moves out of what describes the rows. What was borrowed brings its doubts along.</summary>
+    private LearnedModel Finish(LearnedModel model, bool hasBorrowed) => model with
+    {
+        LastRows = table.TakeLast(1, LearnedModel.MostLag + 1),
+        Ranges = [.. old.Ranges.Zip(SignalRange.Of(table), (logged, served) => logged.With(served.Low).With(served.High))],
+        SampleSeconds = old.SampleSeconds,
+        Place = old.Place,
+        Description = $"learned in service from {table.Rows} rows: {model.Description}",
+        Warnings = [],
+        Doubts = hasBorrowed ? old.Doubts : [],
+    };
+}

@@ -1,0 +1,139 @@
+using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Bounds;
+using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers;
+
+/// <summary>How a closed loop's newest plan stands to each bound on outputs.</summary>
+internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority authority, LimitRule rule)
+{
+    /// <summary>A plan presses on a bound when it comes within this many deviations of its margin.</summary>
+    private const double Near = 0.25;
+
+    /// <summary>A solver keeps a limit to far less than this share of the row's size and deviation.</summary>
+    private const double Rounding = 1e-6, RoundingOfDeviation = 0.01;
+
+    private readonly Layout layout = problem.Instance.Layout;
+    private readonly double[] means = new double[problem.Instance.Layout.Rows.Length];
+    private readonly int[] onInputs = [.. problem.Instance.Layout.ChanceBounds.Except(problem.Instance.Layout.OutputBounds)];
+    private readonly Verdict[] verdicts = new Verdict[problem.Instance.Layout.RowsOf.Length];
+
+    /// <summary>Those of the rows on outputs.</summary>
+    public ReadOnlySpan<double> Means => means;
+
+    public bool AnyOutOfReach { get; private set; }
+
+    /// <summary>Whether it was in the way of the plan.</summary>
+    public bool Presses(int bound) => verdicts[bound].IsPressed;
+
+    /// <summary>Whether the plan keeps the margin of its first firm row. If not, a wider one would only wind up.</summary>
+    public bool KeepsMargin(int bound) => !verdicts[bound].LacksMargin;
+
+    /// <summary>Whether the plan breaks it, and could do no better.</summary>
+    public bool IsOutOfReach(int bound) => verdicts[bound].IsOutOfReach;
+
+    /// <summary>For a plan that has not been traced. That only tells which bounds were in its way.</summary>
+    [MethodImpl(Inline)]
+    public void JudgeByBasePlan()
+    {
+        Clear();
+        if (!problem.Rooms.FreePlanFits)
+        {
+            FindPressedByBasePlan();
+        }
+    }
+
+    [MethodImpl(Inline)]
+    public void Clear()
+    {
+        AnyOutOfReach = false;
+        verdicts.AsSpan().Clear();
+    }
+
+    /// <param name="trace">The plan's mean.</param>
+    /// <param name="isInfeasible">Whether the solver has found that the limits contradict each other.</param>
+    [MethodImpl(Hot)]
+    public void Judge(Trajectory trace, bool isInfeasible)
+    {
+        AnyOutOfReach = false;
+        foreach (int bound in layout.OutputBounds)
+        {
+            double deviation = authority.DeviationOf(bound);
+            Verdict verdict = default;
+            foreach (int r in layout.RowsOf[bound])
+            {
+                means[r] = trace.ValueOf(layout.Rows.ItemRef(r))[0];
+                if (!problem.Response.LeftOut[r])
+                {
+                    Judge(r, deviation, isInfeasible, ref verdict);
+                }
+            }
+
+            verdicts[bound] = verdict;
+            AnyOutOfReach |= verdict.IsOutOfReach;
+        }
+
+        FindPressedInputs(trace);
+    }
+
+    /// <summary>A chance constraint on inputs has a record too.</summary>
+    [MethodImpl(Inline)]
+    private void FindPressedInputs(Trajectory trace)
+    {
+        foreach (int bound in onInputs)
+        {
+            verdicts[bound] = default;
+            foreach (int r in problem.Rooms.FreePlanFits ? [] : layout.RowsOf[bound])
+            {
+                verdicts[bound].IsPressed |= ComesNear(r, trace.ValueOf(layout.Rows.ItemRef(r))[0], deviation: 0);
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void FindPressedByBasePlan()
+    {
+        foreach (int bound in layout.ChanceBounds)
+        {
+            ImmutableArray<int> rows = layout.RowsOf[bound];
+            for (int i = 0; i < rows.Length && !verdicts[bound].IsPressed; i++)
+            {
+                verdicts[bound].IsPressed = ComesNear(rows[i], problem.Base.Means[rows[i]], deviation: 0);
+            }
+        }
+    }
+
+    /// <param name="deviation">What the margin of a row without a cone is counted in.</param>
+    [MethodImpl(Inline)]
+    private bool ComesNear(int r, double mean, double deviation)
+    {
+        ref readonly RowLimit limit = ref rule.Limits[r];
+        double margin = limit.Sigma > 0 ? (limit.Sigma + Near) * problem.Base.Stds[r] : Near * deviation;
+        return !problem.Response.LeftOut[r] && !rule.IsEased(r) && (mean + margin >= limit.Upper || mean - margin <= limit.Lower);
+    }
+
+    [MethodImpl(Inline)]
+    private void Judge(int r, double deviation, bool isInfeasible, ref Verdict verdict)
+    {
+        ref readonly RowLimit limit = ref rule.Limits[r];
+        ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
+        double excess = Max(means[r] - limit.Upper, limit.Lower - means[r]);
+        double rounding = (Rounding * Math.Abs(means[r])) + (RoundingOfDeviation * deviation);
+        verdict.IsPressed |= !problem.Rooms.FreePlanFits && ComesNear(r, means[r], deviation);
+
+        // The solver has seen to a cone, unless it says otherwise.
+        bool isBroken = (limit.IsPriced || isInfeasible) && excess + (isInfeasible ? limit.Sigma * problem.FreshStd(r) : 0) > rounding;
+        bool isMissed = limit.Sigma == 0 && rule.IsMissed(r, means[r], rounding);
+        verdict.IsOutOfReach |= isMissed || (isBroken && !limit.IsPriced);
+        if (r == authority.FirstFirm[row.Bound])
+        {
+            verdict.LacksMargin = rule.HasSlipped(r) || (isBroken && !row.Info.Soft);
+        }
+    }
+
+    private record struct Verdict(bool IsPressed, bool LacksMargin, bool IsOutOfReach);
+}

@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Bounds;
+
+/// <summary>How much further than the plan in force the actuators can surely push a bound. A side is +1 for an upper limit, and -1 for a lower.</summary>
+internal sealed class Headroom(Instance instance, BoundResponses responses)
+{
+    /// <summary>A random walk touches a level twice as often as it ends beyond it. Halving a normal tail adds about this to σ².</summary>
+    private const double Reflection = 1.4;
+
+    private readonly Layout layout = instance.Layout;
+
+    /// <summary>How far each actuator can rise and fall at each step.</summary>
+    private readonly Table<double> up = new(instance.Layout.Horizon, instance.Layout.Actuators);
+    private readonly Table<double> down = new(instance.Layout.Horizon, instance.Layout.Actuators);
+
+    [MethodImpl(Hot)]
+    public void Load(PlanInForce plan, ReadOnlySpan<double> applied)
+    {
+        InputLimits limits = instance.InputLimits;
+        for (int i = 0; i < applied.Length; i++)
+        {
+            for (int k = 0; k < layout.Horizon; k++)
+            {
+                double travel = (k + 1) * limits.Rates[i];
+                up[k, i] = Max(Min(limits.Highest[k, i], applied[i] + travel) - plan.Continued[k, i], 0);
+                down[k, i] = Max(plan.Continued[k, i] - Max(limits.Lowest[k, i], applied[i] - travel), 0);
+            }
+        }
+    }
+
+    /// <summary>What all steps before a row can do for one of its sides, or at least <paramref name="enough"/>.</summary>
+    [MethodImpl(Hot)]
+    public double Total(in BoundRow row, int side, double enough)
+    {
+        double sum = 0;
+        for (int lag = 0; lag <= row.Step && sum < enough; lag++)
+        {
+            sum += Of(row, side, lag);
+        }
+
+        return sum;
+    }
+
+    /// <summary>
+    /// The margin that makes up for feedback which the actuators cannot give. For each number of steps before the row,
+    /// it and the headroom of those steps together must cover what their disturbances may add up to.
+    /// </summary>
+    /// <param name="firmStep">So many steps pass before any feedback counts.</param>
+    [MethodImpl(Hot)]
+    public double MarginWithout(in BoundRow row, int side, double sigma, int firmStep)
+    {
+        ReadOnlySpan<double> spreads = responses.Spreads(row.Bound)[..(row.Step + 1)];
+        double deviations = Math.Sqrt((sigma * sigma) + Reflection);
+        double headroom = 0;
+        double margin = 0;
+        for (int steps = 1; steps <= row.Step && headroom + margin < deviations * spreads[^1]; steps++)
+        {
+            headroom += Of(row, side, steps - 1);
+            if (steps > firmStep)
+            {
+                margin = Max((deviations * spreads[steps]) - headroom, margin);
+            }
+        }
+
+        return margin;
+    }
+
+    /// <summary>What the inputs so many steps before a row can do for it.</summary>
+    [MethodImpl(Inline)]
+    private double Of(in BoundRow row, int side, int lag)
+    {
+        int step = row.Step - lag;
+        if (step == layout.Horizon)
+        {
+            return 0;
+        }
+
+        ReadOnlySpan<double> now = responses.Sure(row.Bound, lag), before = lag > 0 ? responses.Sure(row.Bound, lag - 1) : default;
+        double sum = 0;
+        for (int i = 0; i < now.Length; i++)
+        {
+            double harm = side * (lag > 0 ? now[i] - before[i] : now[i]);
+            if (harm != 0)
+            {
+                sum += harm > 0 ? harm * down[step, i] : -harm * up[step, i];
+            }
+        }
+
+        return sum;
+    }
+}

@@ -240,7 +240,7 @@ internal sealed class Adaptation
         return new Successor(new IdentifiedModel(loop.Layout, model), new PreparedModel(loop.Layout, model), [.. trial.Margins.Starts]);
     }
 
-    private sealed record Successor(IdentifiedModel Model, PreparedModel Prepared, double[] MarginStarts);
+    private sealed record Successor(IdentifiedModel Model, PreparedModel Prepared, BySide[] MarginStarts);
 
     /// <summary>The time from the onset of a mismatch until the loop has long been free of it. A saved state has its fields in this order.</summary>
     private struct Episode

@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Control;
 
@@ -6,7 +7,7 @@ namespace StochDsl.Runtime.Control;
 internal sealed class Handover(ControlLoop loop)
 {
     private readonly double[] forecast = new double[loop.Estimator.SteadyForecast().Length];
-    private readonly double[] distances = new double[loop.Layout.Structure.Bounds.Count];
+    private readonly BySide[] distances = new BySide[loop.Layout.Structure.Bounds.Count];
 
     public void Measure()
     {
@@ -23,12 +24,17 @@ internal sealed class Handover(ControlLoop loop)
     public void Save(SavedValues saved)
     {
         saved.Add("handover.forecast", forecast);
-        saved.Add("handover.distances", distances);
+        saved.Add("handover.distances", distances.Select(distance => distance.Upper));
+        saved.Add("handover.lowerDistances", distances.Select(distance => distance.Lower));
     }
 
     public void Restore(SavedValues saved)
     {
         saved["handover.forecast"].CopyTo(forecast);
-        saved["handover.distances"].CopyTo(distances);
+        string lower = saved.Has("handover.lowerDistances") ? "handover.lowerDistances" : "handover.distances";
+        for (int bound = 0; bound < distances.Length; bound++)
+        {
+            distances[bound] = new BySide(saved[lower][bound], saved["handover.distances"][bound]);
+        }
     }
 }

@@ -15,8 +15,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Control;
 
 /// <summary>
-/// Counts how often each chance bound is broken while it is in the way, and moves the adaptive margins:
-/// shift += gain · (broken - risk). Summed over the steps, the broken share then exceeds the risk by (shift's growth) / (gain · steps) at most.
+/// Counts how often each chance bound is broken while it is in the way, and moves the adaptive margins: shift += gain · (broken - risk).
+/// Summed over the steps, the broken share then exceeds the risk by (shift's growth) / (gain · steps) at most.
+/// Each limit of a band has a margin of its own, or overheating would raise the lower limit and so add to itself.
 /// </summary>
 internal sealed class MarginKeeper
 {
@@ -28,16 +29,17 @@ internal sealed class MarginKeeper
     /// <summary>A shift stops here, at a margin of some 100,000 deviations, so that it can come back in reasonable time.</summary>
     private const double MostShift = 45;
 
+    /// <summary>
+    /// A wider margin would have made the plans act earlier, and so have avoided a breach at saturated actuators that lasts up to this share
+    /// of the horizon. Under a longer one it would only wind up.
+    /// </summary>
+    private static readonly double Avoidable = Tune.Of("AVOID", 0.5);
+
     /// <summary>Applied inputs that keep a bound this many deviations from where the given ones would take it are another controller's.</summary>
     private const double Overridden = 0.5;
 
     /// <summary>The weight of the newest step in that distance. What an actuator rounds off then averages out.</summary>
     private const double OverrideSmoothing = 0.2;
-
-    private const int Draws = 4000;
-
-    /// <summary>With fewer outcomes than this in a tail, it cannot be shown to be lighter than a Gaussian one.</summary>
-    private const int FewestInTail = 10;
 
     private readonly Instance instance;
     private readonly Layout layout;
@@ -45,7 +47,7 @@ internal sealed class MarginKeeper
     private readonly BoundVerdicts verdicts;
     private readonly ControlAuthority authority;
     private readonly ImmutableArray<int> watched;
-    private readonly double[] starts, shifts;
+    private readonly BySide[] starts, shifts;
     private readonly Tally[] tallies;
     private readonly BoundMargin[] margins;
 
@@ -58,8 +60,8 @@ internal sealed class MarginKeeper
         authority = planner.Authority;
         watched = layout.ChanceBounds;
         IReadOnlyList<BoundInfo> bounds = layout.Structure.Bounds;
-        starts = new double[bounds.Count];
-        shifts = new double[bounds.Count];
+        starts = new BySide[bounds.Count];
+        shifts = new BySide[bounds.Count];
         tallies = new Tally[bounds.Count];
         margins = [.. watched.Select(bound => new BoundMargin
         {
@@ -69,26 +71,24 @@ internal sealed class MarginKeeper
     }
 
     /// <summary>For each bound, how far the disturbance's own quantile lies from the Gaussian one.</summary>
-    public ReadOnlySpan<double> Starts => starts;
+    public ReadOnlySpan<BySide> Starts => starts;
 
     /// <summary>For each bound, how far its margin now lies from the Gaussian one, in deviations.</summary>
-    public ReadOnlySpan<double> Shifts => shifts;
+    public ReadOnlySpan<BySide> Shifts => shifts;
 
     /// <summary>Finds <see cref="Starts"/> for a new model.</summary>
     public void FindStarts()
     {
         int[] adaptive = [.. watched.Where(bound => Adapts(RowOf(bound)) && !layout.IsFiltered)];
-        Random random = new(1);
-        double[] Draw() => Sampler.DrawTerms(instance, instance.Expansion, random, layout.TermsAtStep[1])[layout.InitialTerms..];
-        double[][] draws = [.. Enumerable.Range(0, adaptive.Length > 0 ? Draws : 0).Select(_ => Draw())];
+        double[][] draws = adaptive.Length > 0 ? MarginStarts.Draw(instance) : [];
         foreach (int bound in adaptive)
         {
-            starts[bound] = StartOf(bound, draws);
+            starts[bound] = new BySide(MarginStarts.Of(instance, authority, RowOf(bound), draws));
         }
     }
 
     /// <summary>Takes the starts that another keeper has found for the same model.</summary>
-    public void SetStarts(ReadOnlySpan<double> found) => found.CopyTo(starts);
+    public void SetStarts(ReadOnlySpan<BySide> found) => found.CopyTo(starts);
 
     public void Reset()
     {
@@ -98,51 +98,55 @@ internal sealed class MarginKeeper
 
     public void Save(SavedValues saved)
     {
-        saved.Add("margins.growing", tallies.Select(tally => tally.MayGrow ? 1.0 : 0));
+        saved.Add("margins.shifts", shifts.Select(shift => shift.Upper));
+        saved.Add("margins.lowerShifts", shifts.Select(shift => shift.Lower));
+        saved.Add("margins.pressedSides", tallies.Select(tally => (double)tally.Pressed));
+        saved.AddRecords<BySide>("margins.unkeptSteps", [.. tallies.Select(tally => tally.Unkept)]);
         saved.Add("margins.overrides", tallies.Select(tally => tally.Override));
-        saved.Add("margins.shifts", shifts);
-        saved.Add("margins.pressed", tallies.Select(tally => tally.IsPressed ? 1.0 : 0));
         saved.Add("margins.steps", tallies.Select(tally => (double)tally.Steps));
         saved.Add("margins.held", tallies.Select(tally => tally.Held));
     }
 
+    /// <summary>A state of the first format has one shift for both sides, and flags in place of sides.</summary>
     public void Restore(SavedValues saved)
     {
-        saved["margins.shifts"].CopyTo(shifts);
+        bool hasSides = saved.Has("margins.lowerShifts");
         for (int bound = 0; bound < tallies.Length; bound++)
         {
+            Sides sides = layout.Structure.Bounds[bound].Sides;
+            shifts[bound] = new BySide(saved[hasSides ? "margins.lowerShifts" : "margins.shifts"][bound], saved["margins.shifts"][bound]);
             tallies[bound] = new Tally
             {
-                IsPressed = saved["margins.pressed"][bound] != 0,
-                MayGrow = saved.Has("margins.growing") ? saved["margins.growing"][bound] != 0 : saved.Flag("margins.mayGrow"),
-                Override = saved.Has("margins.overrides") ? saved["margins.overrides"][bound] : 0,
+                Pressed = hasSides ? (Sides)saved["margins.pressedSides"][bound] : saved["margins.pressed"][bound] != 0 ? sides : Sides.None,
+                Unkept = hasSides
+                    ? new BySide(saved["margins.unkeptSteps"][2 * bound], saved["margins.unkeptSteps"][(2 * bound) + 1])
+                    : new BySide(saved.Flag("margins.mayGrow") ? 0 : layout.Horizon),
+                Override = hasSides ? saved["margins.overrides"][bound] : 0,
                 Steps = (long)saved["margins.steps"][bound],
                 Held = saved["margins.held"][bound],
             };
         }
     }
 
-    /// <summary>Each bound's margin in its own units, or NaN if it has never been in the way, and so says nothing of the plant.</summary>
-    public void FindDistances(Span<double> distances)
+    /// <summary>Each bound's margins in its own units, or NaN if it has never been in the way, and so says nothing of the plant.</summary>
+    public void FindDistances(Span<BySide> distances)
     {
-        distances.Fill(double.NaN);
+        distances.Fill(new BySide(double.NaN));
         foreach (int bound in watched)
         {
-            if (tallies[bound].IsPressed || tallies[bound].Steps > 0)
+            if (tallies[bound].Pressed != Sides.None || tallies[bound].Steps > 0)
             {
-                distances[bound] = Margins.Shifted(instance.Sigmas[RowOf(bound)], shifts[bound]) * authority.DeviationOf(bound);
+                distances[bound] = new BySide(DistanceOf(bound, shifts[bound].Lower), DistanceOf(bound, shifts[bound].Upper));
             }
         }
     }
 
     /// <summary>Takes over the margins that another model had. The loop has tested them, and a new model's deviations have not been.</summary>
-    public void Match(ReadOnlySpan<double> distances)
+    public void Match(ReadOnlySpan<BySide> distances)
     {
         foreach (int bound in watched)
         {
-            int r = RowOf(bound);
-            double sigmas = distances[bound] / authority.DeviationOf(bound);
-            shifts[bound] = double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[r], sigmas)) : starts[bound];
+            shifts[bound] = new BySide(ShiftTo(bound, distances[bound].Lower), ShiftTo(bound, distances[bound].Upper));
         }
     }
 
@@ -163,32 +167,34 @@ internal sealed class MarginKeeper
                 continue;
             }
 
-            double chance = estimator.ChanceOfBreach(row);
-            bool isTelling = tally.IsPressed || chance > 0.5;
-            if (!isTelling || double.IsNaN(chance))
+            BySide chance = estimator.ChanceOfBreach(row);
+            Sides telling = tally.Pressed | (chance.Lower > 0.5 ? Sides.Lower : Sides.None) | (chance.Upper > 0.5 ? Sides.Upper : Sides.None);
+            if (telling == Sides.None || double.IsNaN(chance.Sum))
             {
                 continue;
             }
 
             tally.Steps++;
-            tally.Held += 1 - chance;
-            double change = Gain * (chance - (Aim * RiskOf(instance.Values.Of(row))));
-            if (tally.MayGrow || change < 0)
-            {
-                shifts[bound] = Allowed(bound, shifts[bound] + change);
-            }
+            tally.Held += 1 - chance.Sum;
+
+            // The limits that are in the way share the risk.
+            double aim = Aim * RiskOf(instance.Values.Of(row)) / (telling == Sides.Both ? 2 : 1);
+            double lower = Moved(bound, shifts[bound].Lower, tally.Unkept.Lower, chance.Lower - ((telling & Sides.Lower) != 0 ? aim : 0));
+            double upper = Moved(bound, shifts[bound].Upper, tally.Unkept.Upper, chance.Upper - ((telling & Sides.Upper) != 0 ? aim : 0));
+            shifts[bound] = new BySide(lower, upper);
         }
     }
 
-    /// <summary>A wider margin would not help a plan that cannot keep the present one, and would only wind up.</summary>
     [MethodImpl(Hot)]
     public void NotePlan()
     {
         bool isUsable = solution.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
         foreach (int bound in watched)
         {
-            tallies[bound].IsPressed = verdicts.Presses(bound);
-            tallies[bound].MayGrow = isUsable && verdicts.KeepsMargin(bound);
+            tallies[bound].Pressed = verdicts.Pressed(bound);
+            Sides unkept = isUsable ? verdicts.Unkept(bound) : Sides.Both;
+            BySide before = tallies[bound].Unkept;
+            tallies[bound].Unkept = new BySide(Count(before.Lower, (unkept & Sides.Lower) != 0), Count(before.Upper, (unkept & Sides.Upper) != 0));
         }
     }
 
@@ -198,7 +204,7 @@ internal sealed class MarginKeeper
         {
             int bound = watched[i];
             int r = RowOf(bound);
-            double sigma = Margins.Shifted(instance.Sigmas[r], shifts[bound]);
+            double sigma = Margins.Shifted(instance.Sigmas[r], shifts[bound].LargestOf(SidesInUse(bound)));
             margins[i] = margins[i] with
             {
                 PromisedRate = 1 - RiskOf(instance.Values.Of(layout.Rows[r])),
@@ -215,6 +221,26 @@ internal sealed class MarginKeeper
 
     [MethodImpl(Inline)]
     private static double RiskOf(in BoundValues limits) => double.IsFinite(limits.Lower) && double.IsFinite(limits.Upper) ? 2 * limits.Risk : limits.Risk;
+
+    /// <summary>Those that are in the way, or else all that the bound has.</summary>
+    private Sides SidesInUse(int bound) => tallies[bound].Pressed != Sides.None ? tallies[bound].Pressed : layout.Structure.Bounds[bound].Sides;
+
+    /// <summary>It counts down as it counts up, so that a step in reach now and then does not start it anew.</summary>
+    [MethodImpl(Inline)]
+    private double Count(double steps, bool isUnkept) => Math.Clamp(steps + (isUnkept ? 1 : -1), 0, layout.Horizon);
+
+    /// <param name="excess">By how much the chance that the side was broken exceeds its risk.</param>
+    [MethodImpl(Inline)]
+    private double Moved(int bound, double shift, double unkeptSteps, double excess) =>
+        excess < 0 || unkeptSteps <= Avoidable * layout.Horizon ? Allowed(bound, shift + (Gain * excess)) : shift;
+
+    private double DistanceOf(int bound, double shift) => Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * authority.DeviationOf(bound);
+
+    private double ShiftTo(int bound, double distance)
+    {
+        double sigmas = distance / authority.DeviationOf(bound);
+        return double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[RowOf(bound)], sigmas)) : starts[bound].Upper;
+    }
 
     /// <summary>A fixed margin's proof needs the first step that an input reaches. Without that step it may grow, but never shrink.</summary>
     [MethodImpl(Inline)]
@@ -248,34 +274,10 @@ internal sealed class MarginKeeper
         return Math.Clamp(Magnitude.Clamp(effect / authority.DeviationOf(row.Bound)), -MostShift, MostShift);
     }
 
-    private double StartOf(int bound, double[][] draws)
-    {
-        int r = RowOf(bound);
-        BoundValues limits = instance.Values.Of(layout.Rows[r]);
-        IEnumerable<double[]> effects = layout.RowsOf[bound].Select(row => authority.FirstDisturbance(row).ToArray());
-        if (effects.FirstOrDefault(effect => Vectors.Norm(effect) > 0) is not double[] direction)
-        {
-            return 0;
-        }
-
-        double[] outcomes = [.. draws.Select(draw => Vectors.Dot(direction, draw) / Vectors.Norm(direction))];
-        double above = layout.Rows[r].Info.Sides.HasFlag(Sides.Upper) ? outcomes.Quantile(1 - limits.Risk) : 0;
-        double below = layout.Rows[r].Info.Sides.HasFlag(Sides.Lower) ? -outcomes.Quantile(limits.Risk) : 0;
-
-        double shift = Math.Max(above, below) - instance.Sigmas[r];
-        if (!double.IsFinite(shift))
-        {
-            return 0;
-        }
-
-        int independent = layout.Structure.Residuals.Count > 0 ? Math.Min(instance.Model!.DrawRows, Draws) : Draws;
-        return limits.Risk * independent < FewestInTail ? Math.Max(shift, 0) : shift;
-    }
-
-    /// <param name="IsPressed">Whether the bound was in the way of the newest plan.</param>
+    /// <param name="Pressed">The limits that were in the way of the newest plan.</param>
     /// <param name="Steps">Those at which it was in the way, or broken.</param>
     /// <param name="Held">At how many of them it held.</param>
-    /// <param name="MayGrow">Whether that plan kept the present margin.</param>
+    /// <param name="Unkept">For how many steps the plans have been unable to keep the margin.</param>
     /// <param name="Override">The running mean of <see cref="OverrideOf"/>.</param>
-    private record struct Tally(bool IsPressed, long Steps, double Held, bool MayGrow, double Override);
+    private record struct Tally(Sides Pressed, long Steps, double Held, BySide Unkept, double Override);
 }

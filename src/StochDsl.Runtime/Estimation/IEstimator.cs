@@ -32,7 +32,7 @@ internal interface IEstimator
     Previews Previews { get; }
 
     /// <summary>How likely it is that a row was broken at the step before the newest measurement: 0 or 1 where that was seen, and NaN where nothing can be said.</summary>
-    double ChanceOfBreach(in BoundRow row);
+    BySide ChanceOfBreach(in BoundRow row);
 
     /// <summary>The estimator that serves a problem.</summary>
     static IEstimator For(Instance instance) => instance.Layout.IsFiltered ? new SensorEstimator(instance) : new WindowEstimator(instance);
@@ -55,7 +55,7 @@ internal interface IEstimator
     {
     }
 
-    /// <summary>Says whether the loop has been calmed. Its biases then keep their usual pace, since a swing looks like a load that has jumped.</summary>
+    /// <summary>Says whether the loop has been calmed. Its biases then keep their usual pace, since a faster one costs delay margin.</summary>
     void SetCalmed(bool isCalmed)
     {
     }

@@ -59,6 +59,7 @@ internal sealed class IntegralAction(Instance instance)
     {
         saved.Add("drift.averagedFrom", averagedFrom);
         saved.Add("start.priorErrors", priorErrors);
+        saved.AddRecords<ErrorRuns>("watch.errorRuns", [.. trackers.Select(tracker => tracker.Runs)]);
         saved.Add("drift.meanErrors", trackers.Select(tracker => tracker.Mean));
     }
 
@@ -66,9 +67,11 @@ internal sealed class IntegralAction(Instance instance)
     {
         averagedFrom = saved.Number("drift.averagedFrom");
         priorErrors = (int)saved.NumberOr("start.priorErrors", instance.Model?.Needs.PriorErrors ?? 0);
+        ErrorRuns[] runs = new ErrorRuns[trackers.Length];
+        saved.CopyIfPresent("watch.errorRuns", runs.AsSpan());
         for (int i = 0; i < trackers.Length; i++)
         {
-            trackers[i] = new BiasTracker(saved["drift.meanErrors"][i]);
+            trackers[i] = new BiasTracker(saved["drift.meanErrors"][i], runs[i]);
         }
     }
 

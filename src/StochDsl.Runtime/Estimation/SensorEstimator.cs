@@ -120,7 +120,7 @@ internal sealed class SensorEstimator : IEstimator
     public void ResetToState(ReadOnlySpan<double> state) => Reset();
 
     [MethodImpl(Hot)]
-    public double ChanceOfBreach(in BoundRow row)
+    public BySide ChanceOfBreach(in BoundRow row)
     {
         instance.Noise.PullBack(0, layout.Structure.Cones.Row(row.Bound), instance.Values.CoefficientsOf(row), weights);
         return Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, open.Stage),

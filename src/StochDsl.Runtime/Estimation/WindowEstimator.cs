@@ -208,7 +208,7 @@ internal sealed class WindowEstimator : IEstimator
     }
 
     [MethodImpl(Hot)]
-    public double ChanceOfBreach(in BoundRow row)
+    public BySide ChanceOfBreach(in BoundRow row)
     {
         ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
         bool seen = true;
@@ -218,7 +218,7 @@ internal sealed class WindowEstimator : IEstimator
             seen &= !derived && missedAt[layout.Slots[slots[i]].Signal] < step - 1;
         }
 
-        return seen ? Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, stage), std: 0) : double.NaN;
+        return seen ? Breach.ChanceOf(instance.Values.Of(row), instance.Values.Evaluate(row, stage), std: 0) : new BySide(double.NaN);
     }
 
     [MethodImpl(Hot)]

@@ -1,32 +1,48 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem;
 
+/// <summary>How much a loop has been calmed, and for what swing.</summary>
+/// <param name="Level">0 for the declared tuning.</param>
+/// <param name="InputTravel">How far the inputs swung, as a share of their ranges.</param>
+internal readonly record struct Calm(int Level, double Period, double InputTravel)
+{
+    /// <summary>Each level lowers the loop's gain at the swing's period by this factor.</summary>
+    private static readonly double PerLevel = Tune.Of("LEVEL", 2);
+
+    /// <summary>The share of its declared answer that the controller gives.</summary>
+    public double Share => Level == 0 ? 1 : Math.Pow(PerLevel, -Level);
+}
+
 /// <summary>
-/// What a running loop adds to the declared problem: the inputs that an operator has put in manual, and a weight on moves that calms a swing.
+/// What a running loop adds to the declared problem: the inputs that an operator has put in manual, and a weight that calms a swing.
+/// That pulls each input towards its recent mean. A weight on moves would add lag, and so only make the swing slower and larger.
 /// </summary>
 internal sealed class Restraints(Instance instance)
 {
-    /// <summary>Each level of calm makes moves this much dearer, which about halves the loop's gain.</summary>
-    private const double WeightPerLevel = 4;
-
-    private readonly Layout layout = instance.Layout;
     private readonly bool[] manual = new bool[instance.Layout.Inputs];
-    private readonly double[] applied = new double[instance.Layout.Inputs];
+    private readonly double[] anchors = new double[instance.Layout.Actuators], weights = new double[instance.Layout.Actuators];
+    private readonly SwingCost swingCost = new(instance.Layout, instance.Values);
+    private bool isWeighed;
 
-    /// <summary>0 for the declared tuning.</summary>
-    public int Calm { get; set; }
+    public Calm Calm { get; private set; }
+
+    public bool IsCalmed => Calm.Level > 0;
 
     public bool HasManual { get; private set; }
 
-    /// <summary>Counts the changes of which inputs are in manual, and of whether moves have a weight.</summary>
+    /// <summary>Counts the changes of which inputs are in manual, and of whether the loop is calmed.</summary>
     public int Version { get; private set; }
 
-    /// <summary>The input in force, as far as anything here refers to it.</summary>
-    public ReadOnlySpan<double> Applied => applied;
+    /// <summary>For each actuator, where it stays if it is in manual, or else what calm pulls it towards.</summary>
+    public ReadOnlySpan<double> Anchors => anchors;
+
+    /// <summary>On the square of each actuator's distance from its anchor.</summary>
+    public ReadOnlySpan<double> Weights => weights;
 
     [MethodImpl(Inline)]
     public bool IsManual(int input) => manual[input];
@@ -38,46 +54,62 @@ internal sealed class Restraints(Instance instance)
         HasManual = inputs.Contains(true);
     }
 
+    /// <param name="means">The recent mean of each actuator.</param>
+    public void SetCalm(Calm calm, ReadOnlySpan<double> means)
+    {
+        isWeighed &= calm == Calm;
+        Calm = calm;
+        means.CopyTo(anchors);
+    }
+
+    /// <summary>Takes note that the dynamics or the cost have changed.</summary>
+    public void Invalidate() => isWeighed = false;
+
     public void Save(SavedValues saved) => saved.Add("manual", manual.Select(isManual => isManual ? 1.0 : 0));
 
     public void Restore(SavedValues saved) => SetManual(saved.Has("manual") ? [.. saved["manual"].ToArray().Select(flag => flag != 0)] : []);
 
-    /// <summary>
-    /// On the square of an actuator's move. An impulse is two moves, so where the declared cost is one of moves, each level multiplies it.
-    /// </summary>
-    public double MoveWeight(int input) => (Math.Pow(WeightPerLevel, Calm) - 1) * instance.Scales.ImpulseCost(input) / 2;
-
-    /// <summary>The slot that a move is measured from, or -1 where the state has no earlier input. It is then measured from the applied one.</summary>
-    public int MovedFrom(int input) => layout.PreviousInputs[input];
-
     /// <summary>Becomes a copy of other restraints, or of none.</summary>
+    /// <param name="applied">The input in force.</param>
     /// <returns>How far that changes a plan.</returns>
     [MethodImpl(Inline)]
-    public Change Follow(Restraints? wanted, ReadOnlySpan<double> inForce)
+    public Change Follow(Restraints? wanted, ReadOnlySpan<double> applied)
     {
-        bool isIdle = Calm == 0 && !HasManual && wanted is null or { Calm: 0, HasManual: false };
-        return isIdle ? Change.None : Copy(wanted, inForce);
+        bool isIdle = !IsCalmed && !HasManual && wanted is null or { IsCalmed: false, HasManual: false };
+        return isIdle ? Change.None : Copy(wanted, applied);
     }
 
-    private Change Copy(Restraints? wanted, ReadOnlySpan<double> inForce)
+    private Change Copy(Restraints? wanted, ReadOnlySpan<double> applied)
     {
-        int calm = wanted?.Calm ?? 0;
+        wanted?.Weigh();
         bool sameManual = wanted is null ? !HasManual : manual.AsSpan().SequenceEqual(wanted.manual);
-        Change change = calm == Calm && sameManual ? Change.None : Change.Matrices;
-        Version += sameManual && calm > 0 == Calm > 0 ? 0 : 1;
-        Calm = calm;
+        bool sameKind = sameManual && IsCalmed == (wanted?.IsCalmed ?? false);
+        bool sameWeights = sameKind;
+        bool sameAnchors = true;
+        Version += sameKind ? 0 : 1;
+        Calm = wanted?.Calm ?? default;
         SetManual(wanted?.manual);
-        for (int input = 0; input < inForce.Length; input++)
+        for (int input = 0; input < anchors.Length; input++)
         {
-            bool matters = manual[input] || (calm > 0 && MovedFrom(input) < 0);
-            if (matters && applied[input] != inForce[input] && change == Change.None)
-            {
-                change = Change.Offsets;
-            }
-
-            applied[input] = inForce[input];
+            double weight = IsCalmed && !manual[input] ? wanted!.weights[input] : 0;
+            double anchor = manual[input] ? applied[input] : IsCalmed ? wanted!.anchors[input] : 0;
+            sameWeights &= weight == weights[input];
+            sameAnchors &= anchor == anchors[input];
+            weights[input] = weight;
+            anchors[input] = anchor;
         }
 
-        return change;
+        return !sameWeights ? Change.Matrices : !sameAnchors ? Change.Offsets : Change.None;
+    }
+
+    private void Weigh()
+    {
+        for (int input = 0; IsCalmed && !isWeighed && input < weights.Length; input++)
+        {
+            double amplitude = Calm.InputTravel * instance.SpanOfInput(input) / 2;
+            weights[input] = ((1 / Calm.Share) - 1) * swingCost.Of(input, Calm.Period, amplitude);
+        }
+
+        isWeighed = true;
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
@@ -27,11 +28,11 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
 
     public bool AnyOutOfReach { get; private set; }
 
-    /// <summary>Whether it was in the way of the plan.</summary>
-    public bool Presses(int bound) => verdicts[bound].IsPressed;
+    /// <summary>The limits that were in the way of the plan.</summary>
+    public Sides Pressed(int bound) => verdicts[bound].Pressed;
 
-    /// <summary>Whether the plan keeps the margin of its first firm row. If not, a wider one would only wind up.</summary>
-    public bool KeepsMargin(int bound) => !verdicts[bound].LacksMargin;
+    /// <summary>Those whose margin the plan cannot keep at the first firm row.</summary>
+    public Sides Unkept(int bound) => verdicts[bound].Unkept;
 
     /// <summary>Whether the plan breaks it, and could do no better.</summary>
     public bool IsOutOfReach(int bound) => verdicts[bound].IsOutOfReach;
@@ -89,7 +90,7 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
             verdicts[bound] = default;
             foreach (int r in problem.Rooms.FreePlanFits ? [] : layout.RowsOf[bound])
             {
-                verdicts[bound].IsPressed |= ComesNear(r, trace.ValueOf(layout.Rows.ItemRef(r))[0], deviation: 0);
+                verdicts[bound].Pressed |= SidesNear(r, trace.ValueOf(layout.Rows.ItemRef(r))[0], deviation: 0);
             }
         }
     }
@@ -100,20 +101,26 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         foreach (int bound in layout.ChanceBounds)
         {
             ImmutableArray<int> rows = layout.RowsOf[bound];
-            for (int i = 0; i < rows.Length && !verdicts[bound].IsPressed; i++)
+            for (int i = 0; i < rows.Length && verdicts[bound].Pressed != layout.Structure.Bounds[bound].Sides; i++)
             {
-                verdicts[bound].IsPressed = ComesNear(rows[i], problem.Base.Means[rows[i]], deviation: 0);
+                verdicts[bound].Pressed |= SidesNear(rows[i], problem.Base.Means[rows[i]], deviation: 0);
             }
         }
     }
 
     /// <param name="deviation">What the margin of a row without a cone is counted in.</param>
     [MethodImpl(Inline)]
-    private bool ComesNear(int r, double mean, double deviation)
+    private Sides SidesNear(int r, double mean, double deviation)
     {
         ref readonly RowLimit limit = ref rule.Limits[r];
         double margin = limit.Sigma > 0 ? (limit.Sigma + Near) * problem.Base.Stds[r] : Near * deviation;
-        return !problem.Response.LeftOut[r] && !rule.IsEased(r) && (mean + margin >= limit.Upper || mean - margin <= limit.Lower);
+        return problem.Response.LeftOut[r] || rule.IsEased(r) ? Sides.None : SidesBeyond(limit, mean, margin);
+    }
+
+    [MethodImpl(Inline)]
+    private static Sides SidesBeyond(in RowLimit limit, double mean, double margin)
+    {
+        return (mean + margin >= limit.Upper ? Sides.Upper : Sides.None) | (mean - margin <= limit.Lower ? Sides.Lower : Sides.None);
     }
 
     [MethodImpl(Inline)]
@@ -121,19 +128,19 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
     {
         ref readonly RowLimit limit = ref rule.Limits[r];
         ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-        double excess = Max(means[r] - limit.Upper, limit.Lower - means[r]);
-        double rounding = (Rounding * Math.Abs(means[r])) + (RoundingOfDeviation * deviation);
-        verdict.IsPressed |= !problem.Rooms.FreePlanFits && ComesNear(r, means[r], deviation);
+        double rounding = (Rounding * Math.Abs(means[r])) + (RoundingOfDeviation * deviation) + double.Epsilon;
+        verdict.Pressed |= problem.Rooms.FreePlanFits ? Sides.None : SidesNear(r, means[r], deviation);
 
         // The solver has seen to a cone, unless it says otherwise.
-        bool isBroken = (limit.IsPriced || isInfeasible) && excess + (isInfeasible ? limit.Sigma * problem.FreshStd(r) : 0) > rounding;
+        double margin = isInfeasible ? limit.Sigma * problem.FreshStd(r) : 0;
+        Sides broken = limit.IsPriced || isInfeasible ? SidesBeyond(limit, means[r], margin - rounding) : Sides.None;
         bool isMissed = limit.Sigma == 0 && rule.IsMissed(r, means[r], rounding);
-        verdict.IsOutOfReach |= isMissed || (isBroken && !limit.IsPriced);
+        verdict.IsOutOfReach |= isMissed || (broken != Sides.None && !limit.IsPriced);
         if (r == authority.FirstFirm[row.Bound])
         {
-            verdict.LacksMargin = rule.HasSlipped(r) || (isBroken && !row.Info.Soft);
+            verdict.Unkept = rule.SaturatedSides(r) | (row.Info.Soft ? Sides.None : broken);
         }
     }
 
-    private record struct Verdict(bool IsPressed, bool LacksMargin, bool IsOutOfReach);
+    private record struct Verdict(Sides Pressed, Sides Unkept, bool IsOutOfReach);
 }

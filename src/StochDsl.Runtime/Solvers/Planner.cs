@@ -74,7 +74,7 @@ internal sealed class Planner
     /// <param name="applied">The input in force.</param>
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
     [MethodImpl(Hot)]
-    public Solution Plan(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
+    public Solution Plan(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<BySide> shifts)
     {
         Purpose purpose = PurposeOf(estimate);
         PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
@@ -103,6 +103,11 @@ internal sealed class Planner
     [MethodImpl(Inline)]
     public void Note(Change change)
     {
+        if (change == Change.Matrices)
+        {
+            Restraints.Invalidate();
+        }
+
         if (change > pending)
         {
             pending = change;
@@ -178,7 +183,7 @@ internal sealed class Planner
     }
 
     /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
-    public ConeProgram Export(Instance instance, in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<double> shifts)
+    public ConeProgram Export(Instance instance, in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<BySide> shifts)
     {
         KeepStepLimits();
         Arena memory = new();

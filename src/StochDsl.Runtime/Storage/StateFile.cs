@@ -22,7 +22,10 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
     /// The part that it belongs to then starts afresh.
     /// </summary>
     private static readonly string[] Optional =
-        ["content.", "start.", "watch.", "manual", "margins.growing", "margins.overrides", "margins.mayGrow", "adapt."];
+    [
+        "content.", "start.", "watch.", "manual", "adapt.", "handover.lower",
+        "margins.lower", "margins.pressed", "margins.unkept", "margins.overrides", "margins.mayGrow",
+    ];
 
     public AdaptedModel? Adapted { get; init; }
 

@@ -12,8 +12,14 @@ internal sealed class MismatchWatch(Layout layout)
     /// <summary>The weight of the newest error. With the clip, it takes a dozen gross errors in a row to raise an alert.</summary>
     private const double Smoothing = 0.02, Clip = 25;
 
-    /// <summary>The alert begins at errors of 2.5 deviations, and ends well below, so that it does not flicker.</summary>
-    private const double Raised = 6, Cleared = 3;
+    /// <summary>The alert begins at errors of over two deviations, and ends well below, so that it does not flicker.</summary>
+    private const double Raised = 5, Cleared = 2.5;
+
+    /// <summary>
+    /// Errors that keep their sign add up in a longer forecast, so their mean over some ten steps counts with this weight.
+    /// For independent errors that is a quarter of their square.
+    /// </summary>
+    private const double OffsetSmoothing = 0.1, OffsetWeight = 5;
 
     private readonly Level[] levels = new Level[layout.Measured.Length];
 
@@ -36,7 +42,9 @@ internal sealed class MismatchWatch(Layout layout)
             double deviations = innovations.Errors[place] / innovations.Stds[place];
             if (double.IsFinite(deviations))
             {
-                level.Mean += Smoothing * (Min(deviations * deviations, Clip) - level.Mean);
+                double square = Min(deviations * deviations, Clip);
+                level.Offset += OffsetSmoothing * (Math.CopySign(Math.Sqrt(square), deviations) - level.Offset);
+                level.Mean += Smoothing * (Math.Clamp(OffsetWeight * level.Offset * level.Offset, square, Clip) - level.Mean);
                 level.Alert = level.Mean > (level.Alert != 0 ? Cleared : Raised) ? 1 : 0;
             }
 
@@ -57,5 +65,5 @@ internal sealed class MismatchWatch(Layout layout)
 
     public void Restore(SavedValues saved) => saved.CopyIfPresent("watch.mismatch", levels.AsSpan());
 
-    private record struct Level(double Mean, double Alert);
+    private record struct Level(double Mean, double Offset, double Alert);
 }

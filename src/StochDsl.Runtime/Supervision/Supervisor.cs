@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Estimation;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
@@ -19,7 +20,7 @@ internal sealed class Supervisor
     private readonly SwingWatch swings;
     private readonly Forcing forcing;
     private readonly RangeWatch ranges;
-    private readonly Calming calming = new();
+    private readonly Calming calming;
     private readonly List<Alert> alerts;
 
     /// <summary>For each bound on outputs, the signal that stands for it.</summary>
@@ -35,6 +36,7 @@ internal sealed class Supervisor
         Mismatch = new MismatchWatch(layout);
         Obedience = new Obedience(instance);
         swings = new SwingWatch(instance);
+        calming = new Calming(layout.Actuators);
         forcing = new Forcing(layout, swings.LongestHalfWave);
         ranges = new RangeWatch(instance);
         bounded = [.. layout.OutputBounds.Select(SignalOfBound)];
@@ -48,10 +50,16 @@ internal sealed class Supervisor
     public Obedience Obedience { get; }
 
     /// <summary>Whether the plant has shown that it is not as the model says.</summary>
-    public bool DoubtsModel => Mismatch.Holds || calming.Level > 0;
+    public bool DoubtsModel => Mismatch.Holds || IsCalmed;
+
+    private bool IsCalmed => calming.Calm.Level > 0;
 
     /// <summary>Takes in the first measurement, once the estimator has.</summary>
-    public void Begin() => Obedience.Begin(estimator.Applied);
+    public void Begin()
+    {
+        Obedience.Begin(estimator.Applied);
+        calming.Begin(estimator.Applied);
+    }
 
     /// <summary>Takes in a later one.</summary>
     [MethodImpl(Hot)]
@@ -64,13 +72,14 @@ internal sealed class Supervisor
         Mismatch.Observe(innovations);
         ranges.Observe(applied, Sensors.Readings);
         forcing.Observe(Sensors.Readings, paramValues);
-        calming.Advance(Mismatch.IsQuiet && Obedience.IsInCharge);
+        calming.Advance(applied, Obedience.IsInCharge);
         if (swings.Observe(innovations, applied) is Swing swing && Obedience.IsInCharge && !forcing.Has(swing.Period))
         {
+            if (Tune.Of("TRACE", 0) > 0) Console.Error.WriteLine($"{swing} level {calming.Calm.Level}");
             calming.Answer(swing);
         }
 
-        if (calming.Level != planner.Restraints.Calm)
+        if (IsCalmed || planner.Restraints.IsCalmed)
         {
             PassOnCalm();
         }
@@ -85,7 +94,7 @@ internal sealed class Supervisor
             string signal = layout.SignalOf(layout.Measured[place]);
             AddIf(Sensors.IsStuck(place), AlertKind.StuckSensor, signal);
             AddIf(Mismatch.HoldsFor(place), AlertKind.ModelMismatch, signal);
-            AddIf(calming.Level > 0 && calming.Place == place, AlertKind.Oscillation, signal);
+            AddIf(IsCalmed && calming.Place == place, AlertKind.Oscillation, signal);
         }
 
         for (int i = 0; i < ranges.Slots.Length; i++)
@@ -137,6 +146,7 @@ internal sealed class Supervisor
         swings.Restore(saved);
         forcing.Restore(saved);
         ranges.Restore(saved);
+        calming.Begin(estimator.Applied);
         calming.Restore(saved);
         PassOnCalm();
     }
@@ -152,8 +162,8 @@ internal sealed class Supervisor
 
     private void PassOnCalm()
     {
-        planner.Restraints.Calm = calming.Level;
-        estimator.SetCalmed(calming.Level > 0);
+        planner.Restraints.SetCalm(calming.Calm, calming.Means);
+        estimator.SetCalmed(IsCalmed);
     }
 
     private void AddIf(bool holds, AlertKind kind, string? signal)

@@ -10,11 +10,12 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;
 
-/// <summary>A regular swing of one signal's forecast errors that does not die out.</summary>
+/// <summary>A regular swing of one signal's forecast errors that dies out slowly or not at all.</summary>
 /// <param name="Place">Of the signal in a measurement.</param>
 /// <param name="Size">The mean size of the errors.</param>
 /// <param name="InputTravel">How far the input that swings most has gone, as a share of its range.</param>
-internal readonly record struct Swing(int Place, double Period, double Size, double InputTravel);
+/// <param name="Growth">The height of the newest half-wave over that of the one before.</param>
+internal readonly record struct Swing(int Place, double Period, double Size, double InputTravel, double Growth);
 
 /// <summary>
 /// Looks for swings in the running sum of each signal's forecast errors. A loop that does what its model says has none there,
@@ -26,7 +27,7 @@ internal sealed class SwingWatch
     private const double Leak = 0.01;
 
     /// <summary>In deviations of one error: a turn comes back by the first, and a half-wave of n steps is higher than the second times √n.</summary>
-    private const double Noise = 3, Significance = 3;
+    private static readonly double Noise = Tune.Of("NOISE", 3), Significance = Tune.Of("SIG", 3);
 
     /// <summary>Half-waves are regular while their lengths stay within this ratio, give or take a step, and their heights within this one.</summary>
     private const double LengthRatio = 1.8, HeightRatio = 3;
@@ -34,8 +35,14 @@ internal sealed class SwingWatch
     /// <summary>It takes so many regular half-waves, and so many steps of them, since noise often makes a few short ones.</summary>
     private const int FewestWaves = 3, FewestSteps = 24;
 
-    /// <summary>A swing that shrinks to less than this share in a period dies out by itself.</summary>
-    private const double Decay = 0.6;
+    /// <summary>
+    /// Errors that are large but random make regular half-waves by chance. So each train that has broken off asks for one more, beyond
+    /// the free ones and up to the most. That is forgiven by a share each step.
+    /// </summary>
+    private const double FreeStarts = 1.5, MostWaves = 16, Forgiving = 0.002;
+
+    /// <summary>Shrinking to this share with each half-wave is the quarter decay that classical tuning rules still accept.</summary>
+    private static readonly double Decay = Tune.Of("DECAY", 0.5);
 
     /// <summary>Inputs that travel less than this share of their range cause no swing worth calming.</summary>
     private const double LeastTravel = 0.02;
@@ -68,6 +75,7 @@ internal sealed class SwingWatch
             int place = layout.PredictedPlaces[j];
             ref Train train = ref trains[j];
             train.Sum -= Leak * train.Sum;
+            train.FalseStarts -= Forgiving * train.FalseStarts;
             if (!double.IsNaN(innovations.Errors[place]))
             {
                 train.Sum += innovations.Errors[place];
@@ -103,15 +111,18 @@ internal sealed class SwingWatch
         saved.CopyIfPresent("watch.inputRanges", inputRanges.All.AsSpan());
     }
 
-    private static bool IsRegular(HalfWave wave, HalfWave before) =>
-        Max(wave.Steps, before.Steps) <= (LengthRatio * Min(wave.Steps, before.Steps)) + 1
+    /// <param name="isSecond">The first half-wave is as short as the kick that began the swing.</param>
+    private static bool IsRegular(HalfWave wave, HalfWave before, bool isSecond) =>
+        before.Steps <= (LengthRatio * wave.Steps) + 1
+        && (isSecond || wave.Steps <= (LengthRatio * before.Steps) + 1)
         && Max(wave.Height, before.Height) <= HeightRatio * Min(wave.Height, before.Height);
 
     private static Swing? Add(ref Train train, HalfWave wave, int place, double travel)
     {
         bool counts = wave.Height > Significance * train.Std * Math.Sqrt(wave.Steps) && travel >= LeastTravel;
-        if (!counts || !IsRegular(wave, train.Last))
+        if (!counts || !IsRegular(wave, train.Last, isSecond: train.Waves == 1))
         {
+            train.FalseStarts += train.Waves > 0 ? 1 : 0;
             train.Waves = 0;
             train.Steps = 0;
         }
@@ -122,10 +133,11 @@ internal sealed class SwingWatch
             train.Steps += wave.Steps;
         }
 
-        bool lasts = train.Waves >= FewestWaves && train.Steps >= FewestSteps && wave.Height >= Decay * train.EarlierHeight;
+        if (Tune.Of("TRACE", 0) > 1 && counts) Console.Error.WriteLine($"wave {wave.Height / train.Std:F1} {wave.Steps} n {train.Waves} travel {travel:F3}");
+        double needed = Math.Clamp(FewestWaves + train.FalseStarts - FreeStarts, FewestWaves, MostWaves);
+        bool lasts = train.Waves >= needed && train.Steps >= FewestSteps && wave.Height >= Decay * train.Last.Height;
         double period = wave.Steps + train.Last.Steps;
-        Swing swing = new(place, period, (wave.Height + train.Last.Height) / period, Max(travel, train.LastTravel));
-        train.EarlierHeight = train.Last.Height;
+        Swing swing = new(place, period, (wave.Height + train.Last.Height) / period, Max(travel, train.LastTravel), wave.Height / train.Last.Height);
         train.Last = wave;
         train.LastTravel = travel;
         return lasts ? swing : null;
@@ -149,6 +161,6 @@ internal sealed class SwingWatch
     {
         public ZigZag Path;
         public HalfWave Last;
-        public double Sum, Std, EarlierHeight, LastTravel, Waves, Steps;
+        public double Sum, Std, LastTravel, Waves, Steps, FalseStarts;
     }
 }

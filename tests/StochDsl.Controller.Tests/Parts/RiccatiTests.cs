@@ -38,8 +38,8 @@ public class RiccatiTests
         problem.Update(Change.Matrices);
 
         Assert.True(problem.Response.HasFreePlan);
-        CostRoot root = new(instance);
-        Riccati riccati = new(arena, instance, root, new double[N * m]);
+        CostRoot root = new(instance, problem.Start.Restraints);
+        Riccati riccati = new(arena, instance, problem.Start.Restraints, root, new double[N * m]);
         root.Begin(withExtraWeights: false);
         riccati.Triangulate(costless: 0);
         riccati.FindGains();

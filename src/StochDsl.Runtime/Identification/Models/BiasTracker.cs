@@ -15,10 +15,10 @@ internal readonly record struct BiasRule(double Fraction, bool SpeedsUp)
 
 /// <summary>
 /// Applies a <see cref="BiasRule"/> to one output. Errors that keep their sign for longer than chance allows show a jump,
-/// such as another load or a gain that is off.
+/// such as another load or a gain that is off. Runs that keep changing their sign show a swing, which a faster bias would only feed.
 /// </summary>
 /// <param name="Mean">The running mean of the errors, in deviations.</param>
-internal record struct BiasTracker(double Mean)
+internal record struct BiasTracker(double Mean, ErrorRuns Runs = default)
 {
     /// <summary>Of the running mean of the errors, which for independent ones then has 0.23 of their deviation.</summary>
     private const double Smoothing = 0.1;
@@ -44,6 +44,12 @@ internal record struct BiasTracker(double Mean)
 
         double deviations = deviation > 0 ? Math.Clamp(error / deviation, -MostDeviations, MostDeviations) : 0;
         Mean += Smoothing * (deviations - Mean);
+        Runs = Runs.After(Mean);
+        if (Runs.IsSwing)
+        {
+            return rule.Fraction;
+        }
+
         double raised = rule.Fraction + (Slope * (Math.Abs(Mean) - Threshold));
         return Math.Max(rule.Fraction, Math.Min(raised, MostFraction));
     }

@@ -35,6 +35,15 @@ internal sealed class StepResponses(int outputs, int inputs, ImmutableArray<doub
         return new(centre.Outputs, centre.Inputs, [.. sums.Select(sum => double.IsNaN(sum) ? double.PositiveInfinity : Math.Sqrt(sum))]);
     }
 
+    /// <summary>The same with another's figures for some inputs.</summary>
+    public StepResponses With(StepResponses other, int[] replaced) => new(outputs, inputs,
+    [
+        .. from row in Enumerable.Range(0, Rows)
+           from output in Enumerable.Range(0, outputs)
+           from input in Enumerable.Range(0, inputs)
+           select (replaced.Contains(input) ? other : this)[row, output, input],
+    ]);
+
     private ImmutableArray<double> Values => values;
 
     private int Outputs => outputs;

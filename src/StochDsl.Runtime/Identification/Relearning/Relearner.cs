@@ -22,6 +22,9 @@ internal sealed class Relearner
     /// <summary>They determine its response if that exceeds so many standard errors.</summary>
     private const double Determined = 3;
 
+    /// <summary>A response that is borrowed from the old model must come out within this share of it.</summary>
+    private const double Kept = 0.15;
+
     private readonly ModelUse use;
     private readonly LearnedModel old;
     private readonly double[][] columns;
@@ -62,7 +65,8 @@ internal sealed class Relearner
         double[] ratios = [.. ErrorsOf(model).Zip(ErrorsOf(old), (after, before) => after / before)];
         bool isBetter = ratios.Min() <= (isRefinement ? Better : ClearlyBetter) && ratios.Max() <= NoWorse;
         if (Tune.Of("TRACE", 0) > 0) Console.Error.WriteLine($"rows {table.Rows} free {string.Join(" ", free)} borrowed [{string.Join(" ", borrowed)}] unsure {unsure.Length} ratios {string.Join(" ", ratios)} stable {isAsStable} gain {Predictor.Of(model).StepResponses(200)[use.Horizon, 0, 0]} {Predictor.Of(model).StepResponses(200)[199, 0, 0]} +- {model.StepErrors[use.Horizon, 0, 0]} sd {model.ResidualDeviation(0)} int {model.Integral} {model.Description}");
-        return isAsStable && isBetter && Drivers.All(driver => KeepsDirection(driver, model)) ? Finish(model, borrowed.Length > 0) : null;
+        bool isSound = Drivers.All(driver => borrowed.Contains(driver) ? IsKept(driver, model) : KeepsDirection(driver, model));
+        return isAsStable && isBetter && isSound ? Finish(model, borrowed) : null;
     }
 
     /// <summary>The rows of service are aligned as the controller saw them, and have no times or codes.</summary>
@@ -112,10 +116,28 @@ internal sealed class Relearner
         return free * response > LeastEffect * noiseOf.ResidualDeviation(PeakOf(driver).Output);
     }
 
+    /// <summary>The new response must be sure, and either surer than the old one or clearly another.</summary>
     private bool IsDetermined(int driver, LearnedModel model)
     {
         (int row, int output) = PeakOf(driver);
-        return KeepsDirection(driver, model) && Math.Abs(PeakResponse(driver, model)) > Determined * model.StepErrors[row, output, driver];
+        double error = model.StepErrors[row, output, driver];
+        bool isSure = Math.Abs(PeakResponse(driver, model)) > Determined * error;
+        bool tellsMore = error <= old.StepErrors[row, output, driver] || ChangeOf(driver, model) > Determined * error;
+        return isSure && tellsMore && KeepsDirection(driver, model);
+    }
+
+    private bool IsKept(int driver, LearnedModel model)
+    {
+        (int row, int output) = PeakOf(driver);
+        return ChangeOf(driver, model) <= (Kept * Math.Abs(oldResponses[row, output, driver])) + old.StepErrors[row, output, driver];
+    }
+
+    /// <summary>The largest difference of the two models' responses within the horizon, on the output that the driver moves most.</summary>
+    private double ChangeOf(int driver, LearnedModel model)
+    {
+        int output = PeakOf(driver).Output;
+        StepResponses responses = Predictor.Of(model).StepResponses(oldResponses.Rows);
+        return Enumerable.Range(0, responses.Rows).Max(row => Math.Abs(responses[row, output, driver] - oldResponses[row, output, driver]));
     }
 
     /// <summary>A controller's inverse has the opposite sign of its plant, and a plant seldom turns round.</summary>
@@ -128,14 +150,15 @@ internal sealed class Relearner
     }
 
     /// <summary>Takes the added moves out of what describes the rows. What was borrowed brings its doubts along.</summary>
-    private LearnedModel Finish(LearnedModel model, bool hasBorrowed) => model with
+    private LearnedModel Finish(LearnedModel model, int[] borrowed) => model with
     {
+        StepErrors = model.StepErrors.With(old.StepErrors, borrowed),
         LastRows = table.TakeLast(1, LearnedModel.MostLag + 1),
         Ranges = [.. old.Ranges.Zip(SignalRange.Of(table), (logged, served) => logged.With(served.Low).With(served.High))],
         SampleSeconds = old.SampleSeconds,
         Place = old.Place,
         Description = $"learned in service from {table.Rows} rows: {model.Description}",
         Warnings = [],
-        Doubts = hasBorrowed ? old.Doubts : [],
+        Doubts = borrowed.Length > 0 ? old.Doubts : [],
     };
 }

@@ -15,7 +15,6 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];
     private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
-    private readonly double[] impulseCosts = new double[layout.Inputs];
     private readonly double[] noConstants = new double[layout.Defined], ofRows = new double[layout.Rows.Length];
 
     /// <summary>Each factor of the dynamics at the step where it is largest, since an input may be switched off at the first.</summary>
@@ -26,9 +25,6 @@ internal sealed class SlotScales(Layout layout, StageValues values)
 
     /// <summary>Positive for every slot.</summary>
     public double this[int slot] => scales[slot];
-
-    /// <summary>What the squares of the cost make of a unit impulse of an input. It is 0 where they do not see it.</summary>
-    public double ImpulseCost(int input) => impulseCosts[input];
 
     /// <summary>The size of a bounded expression when its slots have their natural sizes.</summary>
     public double OfRow(int row) => ofRows[row];
@@ -113,8 +109,7 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         {
             Respond(input);
             double cost = CostOfImpulse(input, 0, layout.Horizon - 1) is > 0 and double stages ? stages : CostOfImpulse(input, layout.Horizon, layout.Horizon);
-            impulseCosts[input] = double.IsFinite(cost) ? cost : 0;
-            impulses[input] = impulseCosts[input] > 0 ? 1 / Math.Sqrt(cost) : 0;
+            impulses[input] = cost is > 0 and < double.PositiveInfinity ? 1 / Math.Sqrt(cost) : 0;
         }
 
         // Where no input beside it has a size, the first one's is arbitrary: the units of its part make up for that.

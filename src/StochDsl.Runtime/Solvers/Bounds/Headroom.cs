@@ -9,8 +9,11 @@ namespace StochDsl.Runtime.Solvers.Bounds;
 /// <summary>How much further than the plan in force the actuators can surely push a bound. A side is +1 for an upper limit, and -1 for a lower.</summary>
 internal sealed class Headroom(Instance instance, BoundResponses responses)
 {
-    /// <summary>A random walk touches a level twice as often as it ends beyond it. Halving a normal tail adds about this to σ².</summary>
-    private const double Reflection = 1.4;
+    /// <summary>
+    /// The chance that a reserve does not suffice adds to the promised risk, so it is held to a quarter of that. And a random walk touches
+    /// a level twice as often as it ends beyond it. Making a normal tail eight times smaller adds about this to σ².
+    /// </summary>
+    private const double SmallerTail = 3.6;
 
     private readonly Layout layout = instance.Layout;
 
@@ -47,27 +50,31 @@ internal sealed class Headroom(Instance instance, BoundResponses responses)
     }
 
     /// <summary>
-    /// The margin that makes up for feedback which the actuators cannot give. For each number of steps before the row,
-    /// it and the headroom of those steps together must cover what their disturbances may add up to.
+    /// What a margin must grow by to make up for feedback that the actuators cannot give. For each number of steps before the row,
+    /// it and the headroom of those steps together must cover the disturbances that feedback was to answer in them.
     /// </summary>
-    /// <param name="firmStep">So many steps pass before any feedback counts.</param>
+    /// <param name="firmStep">So many steps pass before any feedback counts. The margin itself covers those.</param>
     [MethodImpl(Hot)]
-    public double MarginWithout(in BoundRow row, int side, double sigma, int firmStep)
+    public double ReserveFor(in BoundRow row, int side, double sigma, int firmStep)
     {
-        ReadOnlySpan<double> spreads = responses.Spreads(row.Bound)[..(row.Step + 1)];
-        double deviations = Math.Sqrt((sigma * sigma) + Reflection);
-        double headroom = 0;
-        double margin = 0;
-        for (int steps = 1; steps <= row.Step && headroom + margin < deviations * spreads[^1]; steps++)
+        if (row.Step <= firmStep)
         {
-            headroom += Of(row, side, steps - 1);
-            if (steps > firmStep)
-            {
-                margin = Max((deviations * spreads[steps]) - headroom, margin);
-            }
+            return 0;
         }
 
-        return margin;
+        ReadOnlySpan<double> spreads = responses.Spreads(row.Bound);
+        double covered = spreads[firmStep] * spreads[firmStep];
+        double deviations = Math.Sqrt((sigma * sigma) + SmallerTail);
+        double headroom = 0;
+        double reserve = 0;
+        for (int steps = 1; steps <= row.Step && headroom + reserve < deviations * spreads[row.Step]; steps++)
+        {
+            headroom += Of(row, side, steps - 1);
+            double needed = deviations * Math.Sqrt(Max((spreads[steps] * spreads[steps]) - covered, 0));
+            reserve = Max(needed - headroom, reserve);
+        }
+
+        return reserve;
     }
 
     /// <summary>What the inputs so many steps before a row can do for it.</summary>

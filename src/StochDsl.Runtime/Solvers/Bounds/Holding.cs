@@ -19,6 +19,9 @@ internal readonly record struct Holding
     /// <summary>How far beyond the declared limit a mean may lie before the limit counts as out of reach.</summary>
     public double Tolerated { get; init; }
 
+    /// <summary>Whether the actuators have too little room left for what would be demanded.</summary>
+    public bool IsSaturated { get; init; }
+
     public bool IsJudged { get; init; }
 
     public bool IsMissed(double excess) => IsJudged && excess > Tolerated;

@@ -40,8 +40,6 @@ internal sealed class LimitRule
     /// <summary>Where a share of the steps is promised, news may ask this share of the inputs' range of one step.</summary>
     private static readonly double Pace = Tune.Of("PACE", 0.15);
 
-    private static readonly bool UseReserve = Tune.Of("RESERVE", 1) > 0;
-
     private readonly CondensedProblem problem;
     private readonly Instance instance;
     private readonly Layout layout;
@@ -93,13 +91,17 @@ internal sealed class LimitRule
     /// <summary>Whether a row was allowed to miss its margin.</summary>
     public bool HasSlipped(int row) => uppers[row].Slip > 0 || lowers[row].Slip > 0;
 
+    /// <summary>The sides of a row that the actuators have no room left to keep.</summary>
+    public Sides SaturatedSides(int row) =>
+        (uppers[row].IsSaturated ? Sides.Upper : Sides.None) | (lowers[row].IsSaturated ? Sides.Lower : Sides.None);
+
     /// <summary>Takes note that the instance, the restraints or the covariance has changed.</summary>
     public void Invalidate() => isCurrent = false;
 
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>
     /// <param name="applied">The input in force.</param>
     [MethodImpl(Inline)]
-    public RowLimits Apply(Purpose wanted, ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    public RowLimits Apply(Purpose wanted, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
         if (!isCurrent || wanted != purpose)
         {
@@ -116,7 +118,7 @@ internal sealed class LimitRule
     }
 
     /// <summary>Makes the limits again from the same plan in force, and so without running it.</summary>
-    public RowLimits Repeat(Purpose wanted, ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    public RowLimits Repeat(Purpose wanted, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
         purpose = wanted;
         Restart();
@@ -185,10 +187,10 @@ internal sealed class LimitRule
     }
 
     /// <summary>An adaptive margin promises a share of the steps, and no single one. Nor can a loop that swings keep more.</summary>
-    private bool IsPaced(int bound) => layout.Structure.Bounds[bound].Margin == Margin.Adaptive || problem.Start.Restraints.Calm > 0;
+    private bool IsPaced(int bound) => layout.Structure.Bounds[bound].Margin == Margin.Adaptive || problem.Start.Restraints.IsCalmed;
 
     [MethodImpl(Hot)]
-    private void HoldWatchedBounds(ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    private void HoldWatchedBounds(ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
         if (purpose != Purpose.AsDeclared)
         {
@@ -199,7 +201,7 @@ internal sealed class LimitRule
     }
 
     [MethodImpl(Hot)]
-    private void HoldBounds(ReadOnlySpan<double> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    private void HoldBounds(ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
     {
         Span<RowLimit> limits = Limits.Edit();
         HasReserves = false;
@@ -217,7 +219,7 @@ internal sealed class LimitRule
                 RowLimit declared = RowLimit.Declared(instance, r) with { Urgency = limits[r].Urgency };
                 limits[r] = isClosedLoop && !problem.Response.LeftOut[r]
                     ? InClosedLoop(r, declared, terms, earlier.Coasting[r])
-                    : AsDeclared(r, declared, shifts[bound], earlier.Coasting[r]);
+                    : AsDeclared(r, declared, shifts[bound].LargestOf(layout.Structure.Bounds[bound].Sides), earlier.Coasting[r]);
             }
         }
 
@@ -227,7 +229,7 @@ internal sealed class LimitRule
         }
     }
 
-    private Terms TermsOf(int bound, double shift)
+    private Terms TermsOf(int bound, BySide shift)
     {
         int firm = authority.FirstFirm[bound];
         bool isAdaptive = layout.Structure.Bounds[bound].Margin == Margin.Adaptive;
@@ -269,9 +271,8 @@ internal sealed class LimitRule
         }
 
         double halfBand = (declared.Upper - declared.Lower) / 2;
-        double sigma = Margins.Shifted(declared.Sigma, terms.Shift);
-        Holding upper = double.IsFinite(declared.Upper) ? Hold(r, +1, declared.Upper, coasting, sigma, halfBand, terms) : default;
-        Holding lower = double.IsFinite(declared.Lower) ? Hold(r, -1, -declared.Lower, -coasting, sigma, halfBand, terms) : default;
+        Holding upper = double.IsFinite(declared.Upper) ? Hold(r, +1, declared.Upper, coasting, halfBand, terms) : default;
+        Holding lower = double.IsFinite(declared.Lower) ? Hold(r, -1, -declared.Lower, -coasting, halfBand, terms) : default;
 
         // A fixed margin on a firm row is a promise of the plan itself, which may keep it with more feedback.
         bool keepsCone = !terms.IsAdaptive && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
@@ -289,15 +290,16 @@ internal sealed class LimitRule
 
     /// <summary>The limit and the mean are multiplied by the side, so that each is an upper one.</summary>
     [MethodImpl(Hot)]
-    private Holding Hold(int r, int side, double limit, double coasting, double sigma, double halfBand, in Terms terms)
+    private Holding Hold(int r, int side, double limit, double coasting, double halfBand, in Terms terms)
     {
+        double sigma = Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower);
         ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
         double promised = Min(sigma * terms.Deviation, halfBand);
         double margin = promised;
-        if (purpose == Purpose.ClosedLoop && sigma > 0 && layout.HasBareLimits && UseReserve)
+        if (purpose == Purpose.ClosedLoop && sigma > 0 && layout.HasBareLimits)
         {
             // A reserve is a precaution, so it asks for nothing that the inputs cannot give.
-            double wanted = Min(headroom.MarginWithout(row, side, instance.Sigmas[r], terms.FirmStep), halfBand);
+            double wanted = Min(promised + headroom.ReserveFor(row, side, instance.Sigmas[r], terms.FirmStep), halfBand);
             double room = limit - coasting;
             margin = wanted > promised ? Max(Min(wanted, room + (headroom.Total(row, side, wanted - room) / 2)), promised) : promised;
             HasReserves |= margin > promised;
@@ -306,18 +308,29 @@ internal sealed class LimitRule
         Shortfall shortfall = Shortfall.Of(coasting + margin - limit, Content.Of(r, side) - limit);
         double excuse = IsEased(r) ? NoiseDeviations * terms.Deviation : 0;
         double demand = 0;
+        bool isSaturated = false;
         if (shortfall.Size > 0 && authority.CanHelp(r))
         {
-            double share = 1.0 / (1 << problem.Start.Restraints.Calm);
+            double share = problem.Start.Restraints.Calm.Share;
             demand = shortfall.Demand(excuse, share, terms.IsPaced ? Pace * authority.SpanOf(r) : double.PositiveInfinity);
             if (authority.Responses.HasDoubt(row.Bound) && !row.Info.Soft)
             {
-                demand = Min(demand, headroom.Total(row, side, demand));
+                double possible = headroom.Total(row, side, demand);
+                isSaturated = possible < demand;
+                demand = Min(demand, possible);
             }
         }
 
         double tolerated = authority.CanHelp(r) && !row.Info.Soft ? excuse - (terms.IsPaced ? 0 : promised) : double.PositiveInfinity;
-        return new Holding { Margin = margin, Demand = demand, Slip = shortfall.Size - demand, Tolerated = tolerated, IsJudged = true };
+        return new Holding
+        {
+            Margin = margin,
+            Demand = demand,
+            Slip = shortfall.Size - demand,
+            Tolerated = tolerated,
+            IsSaturated = isSaturated,
+            IsJudged = true,
+        };
     }
 
     /// <summary>A paced row is kept at a finite price, which is too low to buy it with an effect that may not be there.</summary>
@@ -352,5 +365,5 @@ internal sealed class LimitRule
     /// <summary>What all rows of a bound share in a step.</summary>
     /// <param name="Deviation">As <see cref="ControlAuthority.DeviationOf"/> gives it.</param>
     /// <param name="Shift">Of its margin.</param>
-    private readonly record struct Terms(double Deviation, double Shift, int FirmStep, bool IsPaced, bool IsAdaptive);
+    private readonly record struct Terms(double Deviation, BySide Shift, int FirmStep, bool IsPaced, bool IsAdaptive);
 }

@@ -29,7 +29,7 @@ internal sealed class CostRoot
         layout = instance.Layout;
         Pattern cost = layout.Structure.Cost;
         steadied = [.. Enumerable.Range(0, layout.Width).Select(slot => (slot >= layout.States && slot < layout.FirstDisturbance) || layout.Structure.Cones.Indices.Contains(slot))];
-        IEnumerable<int> weighted = cost.RowOf.Union(cost.Indices).Union(layout.PreviousInputs.Where(slot => slot >= 0));
+        IEnumerable<int> weighted = cost.RowOf.Union(cost.Indices);
         slots = [.. Enumerable.Range(0, layout.Width).Where(slot => steadied[slot]).Union(weighted).Order()];
         (hessian, rows, diagonal) = (new(slots.Length, slots.Length), new(slots.Length, slots.Length), new double[slots.Length]);
     }
@@ -47,8 +47,9 @@ internal sealed class CostRoot
 
     public void MoveTo(int k)
     {
-        // Step N has no move to weigh, so under calm it differs from the others.
-        if (step < 0 || (restraints.Calm > 0 && step == layout.Horizon != (k == layout.Horizon)) || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
+        // Step N has no input to weigh, so under calm it differs from the others.
+        bool crossesEnd = restraints.IsCalmed && step != k && Math.Max(step, k) == layout.Horizon;
+        if (step < 0 || crossesEnd || !Same(instance.Values.Quadratic[k], instance.Values.Quadratic[step]))
         {
             Load(step = k);
             Count = Cholesky.Root(hessian, diagonal, rows);
@@ -66,9 +67,10 @@ internal sealed class CostRoot
             hessian[j, i] += instance.Values.Quadratic[k, p];
         }
 
-        for (int input = 0; restraints.Calm > 0 && k < layout.Horizon && input < layout.Actuators; input++)
+        for (int input = 0; restraints.IsCalmed && k < layout.Horizon && input < layout.Actuators; input++)
         {
-            AddMove(input);
+            int place = Array.BinarySearch(slots, layout.States + input);
+            hessian[place, place] += 2 * restraints.Weights[input];
         }
 
         for (int i = 0; i < slots.Length; i++)
@@ -76,20 +78,6 @@ internal sealed class CostRoot
             double scale = instance.Scales[slots[i]];
             hessian[i, i] += regularised && steadied[slots[i]] ? 1 / (scale * scale) : 0;
             diagonal[i] = instance.Parts.OfSlots[slots[i]] == Partition.None ? 0 : hessian[i, i];
-        }
-    }
-
-    private void AddMove(int input)
-    {
-        double curvature = 2 * restraints.MoveWeight(input);
-        int now = Array.BinarySearch(slots, layout.States + input);
-        hessian[now, now] += curvature;
-        if (restraints.MovedFrom(input) >= 0)
-        {
-            int before = Array.BinarySearch(slots, restraints.MovedFrom(input));
-            hessian[before, before] += curvature;
-            hessian[now, before] -= curvature;
-            hessian[before, now] -= curvature;
         }
     }
 }

@@ -71,7 +71,7 @@ internal sealed class FeedbackRollout : Rollout
                         + Combine(factors.Slice(variable * inputs, count), variables[first..]);
                 if (hasManual && Restraints.IsManual(i))
                 {
-                    stage[states + i] = Trajectory.One * Restraints.Applied[i];
+                    stage[states + i] = Trajectory.One * Restraints.Anchors[i];
                 }
             }
 

@@ -114,13 +114,12 @@ internal sealed class Trajectory(Layout layout, StageValues values, Restraints r
             quadratic = MulAdd(EndOf(i), TerminalSlope(i), quadratic);
         }
 
-        for (int input = 0; restraints.Calm > 0 && input < layout.Actuators; input++)
+        for (int input = 0; restraints.IsCalmed && input < layout.Actuators; input++)
         {
-            double weight = restraints.MoveWeight(input);
             for (int k = First; k < layout.Horizon; k++)
             {
-                Lanes move = MoveOf(input, Stages[k], One);
-                quadratic = MulAdd(move * weight, move, quadratic);
+                Lanes distance = FromAnchor(input, Stages[k], One);
+                quadratic = MulAdd(distance * restraints.Weights[input], distance, quadratic);
             }
         }
 
@@ -170,9 +169,9 @@ internal sealed class Trajectory(Layout layout, StageValues values, Restraints r
             gradient[right] = MulAdd(All(weights[p]), stage[left], gradient[right]);
         }
 
-        if (restraints.Calm > 0 && step < layout.Horizon)
+        for (int input = 0; restraints.IsCalmed && step < layout.Horizon && input < layout.Actuators; input++)
         {
-            AddGradientOfMoves(stage, one, gradient);
+            gradient[layout.States + input] += FromAnchor(input, stage, one) * (2 * restraints.Weights[input]);
         }
 
         ReadOnlySpan<int> places = step == layout.Horizon ? values.Terminal.Places : [];
@@ -195,24 +194,7 @@ internal sealed class Trajectory(Layout layout, StageValues values, Restraints r
     }
 
     [MethodImpl(Inline)]
-    private Lanes MoveOf(int input, ReadOnlySpan<Lanes> stage, Lanes one)
-    {
-        int from = restraints.MovedFrom(input);
-        return stage[layout.States + input] - (from >= 0 ? stage[from] : one * restraints.Applied[input]);
-    }
-
-    private void AddGradientOfMoves(ReadOnlySpan<Lanes> stage, Lanes one, Span<Lanes> gradient)
-    {
-        for (int input = 0; input < layout.Actuators; input++)
-        {
-            Lanes slope = MoveOf(input, stage, one) * (2 * restraints.MoveWeight(input));
-            gradient[layout.States + input] += slope;
-            if (restraints.MovedFrom(input) is >= 0 and int from)
-            {
-                gradient[from] -= slope;
-            }
-        }
-    }
+    private Lanes FromAnchor(int input, ReadOnlySpan<Lanes> stage, Lanes one) => stage[layout.States + input] - (one * restraints.Anchors[input]);
 
     /// <summary>An entry of the origin at step N, by its place in the terminal value.</summary>
     [MethodImpl(Inline)]

@@ -103,20 +103,19 @@ internal sealed class ProgramBuilder
         for (int input = 0; input < layout.Actuators && step < layout.Horizon; input++)
         {
             Operand now = Variables[term, step, layout.States + input];
-            Operand applied = Operand.Known(term == StageVariables.Mean ? restraints.Applied[input] : 0);
+            Operand anchor = Operand.Known(term == StageVariables.Mean ? restraints.Anchors[input] : 0);
             if (restraints.IsManual(input) && now.IsVariable && layout.VariableOf(step, input) >= 0)
             {
                 Writer.Equalities.Add(now, 1);
-                Writer.EndEquality(applied.Constant, new Turn(term, step, Phase.Equality));
+                Writer.EndEquality(anchor.Constant, new Turn(term, step, Phase.Equality));
             }
 
-            if (restraints.Calm > 0)
+            if (restraints.IsCalmed)
             {
-                Operand before = restraints.MovedFrom(input) is >= 0 and int from ? Variables[term, step, from] : applied;
-                double weight = restraints.MoveWeight(input);
+                double weight = restraints.Weights[input];
                 Writer.AddProduct(now, now, weight);
-                Writer.AddProduct(now, before, -2 * weight);
-                Writer.AddProduct(before, before, weight);
+                Writer.AddProduct(now, anchor, -2 * weight);
+                Writer.AddProduct(anchor, anchor, weight);
             }
         }
     }

@@ -1,0 +1,33 @@
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Numerics;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Identification.Models;
+
+/// <summary>The runs of errors of one sign that an output has lately had. A saved state has its fields in this order.</summary>
+/// <param name="Sign">That of the newest run, or 0.</param>
+/// <param name="Age">The steps since that began.</param>
+/// <param name="Reversals">How many runs in a row have soon followed one of the other sign.</param>
+internal readonly record struct ErrorRuns(double Sign, double Age, double Reversals)
+{
+    /// <summary>A running mean of so many deviations is no chance.</summary>
+    private static readonly double Clear = Tune.Of("CLEAR", 0.8);
+
+    /// <summary>Runs that begin more steps apart have nothing to do with each other.</summary>
+    private static readonly double Soon = Tune.Of("SOON", 50);
+
+    /// <summary>A load that comes and goes makes one reversal.</summary>
+    public bool IsSwing => Reversals >= Tune.Of("REV", 2);
+
+    /// <param name="mean">The running mean of the errors, in deviations.</param>
+    [MethodImpl(Inline)]
+    public ErrorRuns After(double mean)
+    {
+        if (Math.Abs(mean) > Clear && mean * Sign <= 0)
+        {
+            return new ErrorRuns(Math.Sign(mean), Age: 0, Sign != 0 ? Reversals + 1 : 0);
+        }
+
+        return Sign != 0 && Age < Soon ? this with { Age = Age + 1 } : default;
+    }
+}

@@ -22,6 +22,7 @@ internal enum Mistake
     AlreadyBroken = 131,
     StateCarriedOver = 132,
     StateNotSaved = 133,
+    ThinMargins = 134,
 
     OutOfMemory = 198,
     InternalFault = 199,

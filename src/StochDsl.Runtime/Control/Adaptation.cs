@@ -16,7 +16,7 @@ namespace StochDsl.Runtime.Control;
 /// </summary>
 internal sealed class Adaptation
 {
-    /// <summary>The first try takes so many rows, and so many more for each signal. Each later one takes twice as many as the last.</summary>
+    /// <summary>The first try takes so many rows, and so many more for each signal. Each later one takes half as many again as the last.</summary>
     private const int BaseRows = 100, RowsPerSignal = 25;
 
     /// <summary>The log has room for so many first tries.</summary>
@@ -42,7 +42,7 @@ internal sealed class Adaptation
 
     /// <summary>The job's own copies, which nothing touches while it is busy.</summary>
     private readonly double[] jobRows, jobParams;
-    private (LearnedModel Model, int Rows, bool IsRefinement) request;
+    private (LearnedModel Model, int Rows, bool IsRefinement, bool Swings) request;
     private Successor? successor;
 
     private Episode episode;
@@ -83,8 +83,10 @@ internal sealed class Adaptation
         FollowAlerts();
         if (episode.Rows >= episode.NextTry && episode.AlertSteps >= LastingSteps && !job.IsBusy && !IsLearning)
         {
-            episode.NextTry = episode.Rows + Math.Min(episode.Rows, log.Capacity / 2);
+            episode.NextTry = episode.Rows + Math.Min(episode.Rows / 2, log.Capacity / 2);
             episode.StepsToWait = StepsForLearning();
+            episode.Swings = loop.Supervisor.IsCalmed ? 1 : 0;
+            episode.Refines = episode.SinceSwap > 0 && !loop.Supervisor.DoubtsModel ? 1 : 0;
             StartLearning(log.Values);
         }
 
@@ -156,14 +158,17 @@ internal sealed class Adaptation
     private void FollowAlerts()
     {
         bool isAlerted = loop.Supervisor.DoubtsModel;
-        if (isAlerted && (episode.AlertSteps == 0 || episode.HasSwapped != 0))
+
+        // An alert soon after a swap shows a poor model, which more of the same rows will mend. A later one shows another change.
+        bool isAnotherChange = episode.SinceSwap > firstRows && episode.CalmSteps > 0;
+        if (isAlerted && (episode.AlertSteps == 0 || isAnotherChange))
         {
-            // After a swap, another alert is taken for another change of the plant.
-            log.KeepLast(episode.HasSwapped != 0 ? LeadRows : firstRows);
+            log.KeepLast(isAnotherChange ? LeadRows : firstRows);
             episode = new Episode { Rows = log.Count - 1, NextTry = firstRows };
         }
 
         episode.Rows++;
+        episode.SinceSwap += episode.SinceSwap > 0 ? 1 : 0;
         episode.AlertSteps += isAlerted ? 1 : 0;
         episode.CalmSteps = isAlerted ? 0 : episode.CalmSteps + 1;
         if (episode.CalmSteps > log.Capacity / 2 && !IsLearning)
@@ -187,7 +192,7 @@ internal sealed class Adaptation
     {
         rows.CopyTo(jobRows);
         loop.Params.Values.CopyTo(jobParams);
-        request = (loop.Instance.Model!, rows.Length / signals, episode.HasSwapped != 0);
+        request = (loop.Instance.Model!, rows.Length / signals, episode.Refines != 0, episode.Swings != 0);
         episode.LearnedRows = request.Rows;
         job.Start();
     }
@@ -207,7 +212,7 @@ internal sealed class Adaptation
             loop.Margins.SetStarts(next.MarginStarts);
             handover.Match();
             Adapted = next.Model;
-            episode.HasSwapped = 1;
+            episode.SinceSwap = 1;
             Swaps++;
         }
     }
@@ -222,7 +227,7 @@ internal sealed class Adaptation
             Layout layout = loop.Layout;
             ModelUse use = new(request.Model, layout.Structure.Data!, DeclaredLaws.Of(layout, jobParams), layout.Horizon);
             Relearner learner = new(use, jobRows.AsSpan(0, request.Rows * signals));
-            successor = learner.Learn(request.IsRefinement) is LearnedModel model ? Prepare(model) : null;
+            successor = learner.Learn(request.IsRefinement, request.Swings) is LearnedModel model ? Prepare(model) : null;
         }
         catch (Exception fault) when (fault is not OutOfMemoryException)
         {
@@ -253,6 +258,11 @@ internal sealed class Adaptation
 
         /// <summary>The rows that a model is being learned from, or 0, and the steps until it is due.</summary>
         public double LearnedRows, StepsToWait;
-        public double HasSwapped;
+
+        /// <summary>Whether the loop was calmed when that began, and whether its model was a sound one from fewer of these rows.</summary>
+        public double Swings, Refines;
+
+        /// <summary>The steps since a model was swapped in, or 0.</summary>
+        public double SinceSwap;
     }
 }

@@ -52,7 +52,7 @@ internal sealed class Supervisor
     /// <summary>Whether the plant has shown that it is not as the model says.</summary>
     public bool DoubtsModel => Mismatch.Holds || IsCalmed;
 
-    private bool IsCalmed => calming.Calm.Level > 0;
+    public bool IsCalmed => calming.Calm.Level > 0;
 
     /// <summary>Takes in the first measurement, once the estimator has.</summary>
     public void Begin()

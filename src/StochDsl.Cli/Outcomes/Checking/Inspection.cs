@@ -16,6 +16,9 @@ internal sealed record Inspection(
     string Name, ProblemSizes Sizes, SampleTime? Sample, AssessmentDetails? Data, LoopTiming? Timing,
     ExternalValidation? Against, string Verdict) : IOutcome
 {
+    /// <summary>Null where the dynamics await a recording.</summary>
+    public Robustness? Robustness { get; private init; }
+
     public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
@@ -24,17 +27,22 @@ internal sealed record Inspection(
         AssessmentDetails? data = setup.ModelPath is null ? (controller as DataController)?.Assess(setup.Recording).Details : null;
         ExternalValidation? against = other is null ? null : ((DataController)controller!).ValidateOn(other, data);
         setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
+        Robustness? robustness = controller is null ? null : Robustness.Of(controller);
+        setup.Log.Add(robustness?.Warnings(setup.File.Path) ?? []);
         int warnings = setup.Log.All.Count;
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
         return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(controller), against,
-            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null && other is null ? " A saved model is judged only --against a log." : ""));
+            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null && other is null ? " A saved model is judged only --against a log." : ""))
+        {
+            Robustness = robustness,
+        };
     }
 
     public IReadOnlyList<(string Name, string Value)> Facts() => [.. Sizes.Facts(), .. SampleTime.Facts(Sample), .. Data is null ? [] : AssessmentText.Facts(Data)];
 
-    public IEnumerable<Grid> TimingTables() => Timing is null ? [] : [Timing.Delays(), Timing.Enforcement()];
+    public IEnumerable<Grid> TimingTables() => Timing is null ? [] : [Timing.Delays(), Timing.Enforcement(), Robustness!.Table()];
 
     public void Print(Screen screen)
     {
@@ -56,6 +64,7 @@ internal sealed record Inspection(
         Sizes.Write(json);
         SampleTime.Write(json, Sample);
         Timing?.WriteMembers(json);
+        Robustness?.WriteMembers(json);
         if (Against is not null)
         {
             json.Object("against", () =>

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
@@ -17,7 +18,7 @@ internal sealed class Relearner
     private const double Better = 0.98;
 
     /// <summary>The rows show a driver if holding its free movement would move an output by this share of its noise.</summary>
-    private static readonly double LeastEffect = Tune.Of("EFFECT", 0.5);
+    private static readonly double LeastEffect = Tune.Of("EFFECT", 0.25);
 
     /// <summary>They determine its response if that exceeds so many standard errors.</summary>
     private const double Determined = 3;
@@ -47,17 +48,28 @@ internal sealed class Relearner
     private IEnumerable<int> Drivers => Enumerable.Range(0, old.Shape.Inputs);
 
     /// <param name="isRefinement">Whether the model in use was learned from the first of these rows.</param>
+    /// <param name="swings">Whether the loop has had to be calmed.</param>
     /// <returns>Null where the model in use should stay.</returns>
     /// <exception cref="RecordingException">The rows cannot identify the plant.</exception>
-    public LearnedModel? Learn(bool isRefinement)
+    public LearnedModel? Learn(bool isRefinement, bool swings)
     {
         double[] free = [.. Drivers.Select(driver => FreeMovement.Of(table, driver))];
         int[] borrowed = [.. Drivers.Where(driver => !MovesEnough(driver, free[driver], old))];
+        if (!MayBorrow(borrowed, swings))
+        {
+            return null;
+        }
+
         LearnedModel model = Fit(borrowed);
         int[] unsure = [.. Drivers.Except(borrowed).Where(driver => !MovesEnough(driver, free[driver], model) || !IsDetermined(driver, model))];
         if (unsure.Length > 0)
         {
             borrowed = [.. borrowed, .. unsure];
+            if (!MayBorrow(borrowed, swings))
+            {
+                return null;
+            }
+
             model = Fit(borrowed);
         }
 
@@ -87,6 +99,15 @@ internal sealed class Relearner
             IsAligned = true,
         };
     }
+
+    /// <summary>
+    /// With a wrong response kept, a fit takes the loop's own swing for a disturbance. That forecasts far better, and controls far worse.
+    /// </summary>
+    private bool MayBorrow(int[] borrowed, bool swings) =>
+        borrowed.Length < old.Shape.Inputs && !(swings && borrowed.Any(driver => driver < use.Settings.Inputs.Count && TakesPart(driver)));
+
+    /// <summary>Whether all the movement of a driver, free or not, would show beside the noise.</summary>
+    private bool TakesPart(int driver) => MovesEnough(driver, LeastEffect * columns[driver].Where(double.IsFinite).StandardDeviation(), old);
 
     private Recording RecordingOf(double[][] values) =>
         Recording.FromColumns([.. use.Settings.Signals.Zip(values, (choice, column) => (choice.Signal, column))]);

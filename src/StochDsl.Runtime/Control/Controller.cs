@@ -102,6 +102,9 @@ public abstract class Controller
     /// <summary>Null unless the data block says <c>adapt</c>.</summary>
     internal Adaptation? Adaptation { get; }
 
+    /// <summary>Whether an input has been given or told since the last reset.</summary>
+    internal bool KnowsInput => Loop.Estimator.KnowsInput;
+
     /// <summary>The values of all params.</summary>
     internal ReadOnlySpan<double> ParamValues => Loop.Params.Values;
 
@@ -265,6 +268,9 @@ public abstract class Controller
         Reset();
         Loop.Estimator.ResetToState(state);
     }
+
+    /// <summary>Whether the data block declares a number as the code for a missing reading.</summary>
+    internal bool IsMissingCode(double value) => Loop.Supervisor.Sensors.IsCode(value);
 
     /// <summary>Marks the inputs that some names stand for.</summary>
     /// <exception cref="ArgumentException">There is no such input.</exception>

@@ -33,7 +33,7 @@ internal sealed class MarginKeeper
     /// A wider margin would have made the plans act earlier, and so have avoided a breach at saturated actuators that lasts up to this share
     /// of the horizon. Under a longer one it would only wind up.
     /// </summary>
-    private static readonly double Avoidable = Tune.Of("AVOID", 0.5);
+    private const double Avoidable = 0.5;
 
     /// <summary>Applied inputs that keep a bound this many deviations from where the given ones would take it are another controller's.</summary>
     private const double Overridden = 0.5;

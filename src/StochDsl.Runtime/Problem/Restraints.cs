@@ -12,7 +12,7 @@ namespace StochDsl.Runtime.Problem;
 internal readonly record struct Calm(int Level, double Period, double InputTravel)
 {
     /// <summary>Each level lowers the loop's gain at the swing's period by this factor.</summary>
-    private static readonly double PerLevel = Tune.Of("LEVEL", 2);
+    private const double PerLevel = 2;
 
     /// <summary>The share of its declared answer that the controller gives.</summary>
     public double Share => Level == 0 ? 1 : Math.Pow(PerLevel, -Level);

@@ -17,7 +17,7 @@ internal sealed class Calming(int actuators)
     private const double Lasting = 0.8;
 
     /// <summary>Half-waves that grow by this factor take two levels at once.</summary>
-    private static readonly double Growing = Tune.Of("GROW", 1.4);
+    private const double Growing = 1.4;
 
     /// <summary>It goes down a level after so many steps without a swing, or periods of the last one if that is longer.</summary>
     private const double QuietSteps = 500, QuietPeriods = 12;
@@ -38,7 +38,7 @@ internal sealed class Calming(int actuators)
     private const double SamePeriods = 4;
 
     /// <summary>An input's mean follows it within this share of a period, which adds little lag to the swing, or else within so many steps.</summary>
-    private static readonly double MeanPeriods = Tune.Of("MEAN", 0.5), UsualMeanSteps = 30;
+    private const double MeanPeriods = 0.5, UsualMeanSteps = 30;
 
     private readonly double[] means = new double[actuators];
     private Memory memory;

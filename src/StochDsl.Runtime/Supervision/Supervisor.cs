@@ -75,7 +75,6 @@ internal sealed class Supervisor
         calming.Advance(applied, Obedience.IsInCharge);
         if (swings.Observe(innovations, applied) is Swing swing && Obedience.IsInCharge && !forcing.Has(swing.Period))
         {
-            if (Tune.Of("TRACE", 0) > 0) Console.Error.WriteLine($"{swing} level {calming.Calm.Level}");
             calming.Answer(swing);
         }
 

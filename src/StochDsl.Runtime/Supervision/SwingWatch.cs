@@ -27,7 +27,7 @@ internal sealed class SwingWatch
     private const double Leak = 0.01;
 
     /// <summary>In deviations of one error: a turn comes back by the first, and a half-wave of n steps is higher than the second times √n.</summary>
-    private static readonly double Noise = Tune.Of("NOISE", 3), Significance = Tune.Of("SIG", 3);
+    private const double Noise = 3, Significance = 3;
 
     /// <summary>Half-waves are regular while their lengths stay within this ratio, give or take a step, and their heights within this one.</summary>
     private const double LengthRatio = 1.8, HeightRatio = 3;
@@ -42,7 +42,7 @@ internal sealed class SwingWatch
     private const double FreeStarts = 1.5, MostWaves = 16, Forgiving = 0.002;
 
     /// <summary>Shrinking to this share with each half-wave is the quarter decay that classical tuning rules still accept.</summary>
-    private static readonly double Decay = Tune.Of("DECAY", 0.5);
+    private const double Decay = 0.5;
 
     /// <summary>Inputs that travel less than this share of their range cause no swing worth calming.</summary>
     private const double LeastTravel = 0.02;
@@ -133,7 +133,6 @@ internal sealed class SwingWatch
             train.Steps += wave.Steps;
         }
 
-        if (Tune.Of("TRACE", 0) > 1 && counts) Console.Error.WriteLine($"wave {wave.Height / train.Std:F1} {wave.Steps} n {train.Waves} travel {travel:F3}");
         double needed = Math.Clamp(FewestWaves + train.FalseStarts - FreeStarts, FewestWaves, MostWaves);
         bool lasts = train.Waves >= needed && train.Steps >= FewestSteps && wave.Height >= Decay * train.Last.Height;
         double period = wave.Steps + train.Last.Steps;

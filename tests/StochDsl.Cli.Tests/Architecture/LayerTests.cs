@@ -27,7 +27,7 @@ public sealed class LayerTests
     }
 
     [Theory]
-    [InlineData("StochDsl.Cli", "Numerics Identification/Arx Problem Solvers Estimation Plans")]
+    [InlineData("StochDsl.Cli", "Numerics Identification/Arx Problem Solvers Estimation Supervision Plans")]
     [InlineData("StochDsl.Simulation", "Solvers Estimation Plans")]
     public void OtherProjectsStayOutOfTheRuntimesWorkings(string project, string folders) =>
         Assert.Empty(Users(CompiledProject.Read(project), type => !type.IsPublic && folders.Split(' ').Any(folder => IsWithin(type.Folder, folder))));

@@ -53,7 +53,7 @@ public sealed class RunTests : Workspace
         Assert.Equal(["error", "optimal", "error", "optimal"], answers.Select(answer => answer.Text("status")));
         Assert.StartsWith("Line 3: ", answers[2].Text("message"), StringComparison.Ordinal);
         Assert.Contains(words, answers[2].Text("message"), StringComparison.Ordinal);
-        Assert.Equal(1, answers[0].Number("input/v"));
+        Assert.Equal(["status", "message"], answers[0].Members());
         Assert.Equal(answers[1].At("input").ToJsonString(), answers[2].At("input").ToJsonString());
         Assert.Equal((-2, 4), (Math.Round(answers[3].Number("input/u/0"), 6), Math.Round(answers[3].Number("input/v"), 6)));
     }

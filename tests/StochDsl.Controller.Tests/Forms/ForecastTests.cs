@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Assessment;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Tests.Forms;
 
@@ -31,7 +32,10 @@ public class ForecastTests
         // The load that comes halfway makes the biases move, and speed up.
         (double[] u, double[] y) = plant.Log(seed: 2);
         y = [.. y.Select((value, row) => value + (row > y.Length / 2 ? 1.5 : 0))];
-        controller.SetAppliedInput([u[0]]);
+
+        // A recording's first row is taken as held, but not as a state of rest, so the biases start at zero.
+        Layout layout = controller.Instance.Layout;
+        controller.ResetToState([.. Enumerable.Range(0, layout.States).Select(slot => layout.KindOf(slot) == SignalKind.Input ? u[0] : y[0])]);
         int compared = 0;
         foreach (Forecast forecast in controller.ValidateOn(Recording.FromColumns(("u", u), ("y", y)), own: null).Forecasts())
         {

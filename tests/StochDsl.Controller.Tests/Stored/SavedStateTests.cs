@@ -66,7 +66,7 @@ public class SavedStateTests
         AssertRefused("", "SDPC0230", "cut off");
         AssertRefused(own[..^9], "SDPC0230", "cut off");
         AssertRefused(own.Replace("[-3]", "[-8]"), "SDPC0230", "checksum");
-        AssertRefused(own.Replace("\"version\": 1", "\"version\": 7"), "SDPC0231", "version 7");
+        AssertRefused(own.Replace("\"version\": 2", "\"version\": 7"), "SDPC0231", "version 7");
         AssertRefused(own.Replace("-state", "-model"), "SDPC0230", "no saved state");
         AssertRefused(Saved(Problems.Sample("servo")), "SDPC0232", "of problem 'Servo', not 'Test'");
         AssertRefused(Saved(sensed), "SDPC0232", "other signals");

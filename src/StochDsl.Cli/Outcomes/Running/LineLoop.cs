@@ -25,7 +25,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         {
             line = text.Length <= BoundedLines.Longest ? reader.Read(text)
                 : throw new FormatException($"It is longer than {BoundedLines.Longest} characters. End each object with a line feed.");
-            line = line with { Applied = [.. line.Applied.Select(value => controller.Loop.Supervisor.Sensors.IsCode(value) ? double.NaN : value)] };
+            line = line with { Applied = [.. line.Applied.Select(value => controller.IsMissingCode(value) ? double.NaN : value)] };
             CheckManual(line);
             if (line.Params.Count > 0)
             {
@@ -57,7 +57,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
     {
         bool[] chosen = new bool[input.Length];
         controller.Choose(line.Manual ?? [], chosen);
-        for (int i = 0; i < chosen.Length && !controller.Loop.Estimator.KnowsInput; i++)
+        for (int i = 0; i < chosen.Length && !controller.KnowsInput; i++)
         {
             if (chosen[i] && double.IsNaN(line.Applied[i]))
             {
@@ -74,7 +74,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
             json.WriteString("message", message);
         }
 
-        if (controller.Loop.Estimator.KnowsInput)
+        if (controller.KnowsInput)
         {
             Write(json, "input", inputs, input);
         }

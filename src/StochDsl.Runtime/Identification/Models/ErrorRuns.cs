@@ -11,13 +11,13 @@ namespace StochDsl.Runtime.Identification.Models;
 internal readonly record struct ErrorRuns(double Sign, double Age, double Reversals)
 {
     /// <summary>A running mean of so many deviations is no chance.</summary>
-    private static readonly double Clear = Tune.Of("CLEAR", 0.8);
+    private const double Clear = 0.8;
 
     /// <summary>Runs that begin more steps apart have nothing to do with each other.</summary>
-    private static readonly double Soon = Tune.Of("SOON", 50);
+    private const double Soon = 50;
 
     /// <summary>A load that comes and goes makes one reversal.</summary>
-    public bool IsSwing => Reversals >= Tune.Of("REV", 2);
+    public bool IsSwing => Reversals > 1;
 
     /// <param name="mean">The running mean of the errors, in deviations.</param>
     [MethodImpl(Inline)]

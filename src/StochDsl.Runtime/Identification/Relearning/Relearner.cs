@@ -18,7 +18,7 @@ internal sealed class Relearner
     private const double Better = 0.98;
 
     /// <summary>The rows show a driver if holding its free movement would move an output by this share of its noise.</summary>
-    private static readonly double LeastEffect = Tune.Of("EFFECT", 0.25);
+    private const double LeastEffect = 0.25;
 
     /// <summary>They determine its response if that exceeds so many standard errors.</summary>
     private const double Determined = 3;
@@ -76,7 +76,6 @@ internal sealed class Relearner
         bool isAsStable = Predictor.Of(model).Growth() <= Math.Max(1, Predictor.Of(old).Growth()) * Stability.LargestPole;
         double[] ratios = [.. ErrorsOf(model).Zip(ErrorsOf(old), (after, before) => after / before)];
         bool isBetter = ratios.Min() <= (isRefinement ? Better : ClearlyBetter) && ratios.Max() <= NoWorse;
-        if (Tune.Of("TRACE", 0) > 0) Console.Error.WriteLine($"rows {table.Rows} free {string.Join(" ", free)} borrowed [{string.Join(" ", borrowed)}] unsure {unsure.Length} ratios {string.Join(" ", ratios)} stable {isAsStable} gain {Predictor.Of(model).StepResponses(200)[use.Horizon, 0, 0]} {Predictor.Of(model).StepResponses(200)[199, 0, 0]} +- {model.StepErrors[use.Horizon, 0, 0]} sd {model.ResidualDeviation(0)} int {model.Integral} {model.Description}");
         bool isSound = Drivers.All(driver => borrowed.Contains(driver) ? IsKept(driver, model) : KeepsDirection(driver, model));
         return isAsStable && isBetter && isSound ? Finish(model, borrowed) : null;
     }

@@ -35,10 +35,10 @@ internal sealed class LimitRule
     private const double Spare = 1e-3;
 
     /// <summary>On a weak row, news of up to so many deviations passes for noise.</summary>
-    private static readonly double NoiseDeviations = Tune.Of("EXCUSE", 3);
+    private const double NoiseDeviations = 3;
 
     /// <summary>Where a share of the steps is promised, news may ask this share of the inputs' range of one step.</summary>
-    private static readonly double Pace = Tune.Of("PACE", 0.15);
+    private const double Pace = 0.15;
 
     private readonly CondensedProblem problem;
     private readonly Instance instance;
@@ -321,15 +321,22 @@ internal sealed class LimitRule
             }
         }
 
-        double tolerated = authority.CanHelp(r) && !row.Info.Soft ? excuse - (terms.IsPaced ? 0 : promised) : double.PositiveInfinity;
+        double slip = shortfall.Size - demand;
+        double tolerated = excuse - (terms.IsPaced ? 0 : promised);
+        if (terms.IsPaced && !isSaturated && row.Step > terms.FirmStep)
+        {
+            // What the pace puts off at a distant row, later steps make up.
+            tolerated = Max(slip - margin, 0);
+        }
+
         return new Holding
         {
             Margin = margin,
             Demand = demand,
-            Slip = shortfall.Size - demand,
+            Slip = slip,
             Tolerated = tolerated,
             IsSaturated = isSaturated,
-            IsJudged = true,
+            IsJudged = authority.CanHelp(r) && !row.Info.Soft,
         };
     }
 

@@ -14,7 +14,7 @@ internal sealed class RowPrices(CondensedProblem problem, ControlAuthority autho
     /// At step 0 and at step N, as multiples of the force that moves a row as far as anything has to move.
     /// That is enough for the inputs that act on it, and too little to draw in one whose effect is a small error of the model.
     /// </summary>
-    private static readonly double NearPrice = Tune.Of("NEAR", 30), FarPrice = Tune.Of("FAR", 3);
+    private const double NearPrice = 30, FarPrice = 3;
 
     /// <summary>Among rows that must hold, that of step N counts this much beside that of step 0.</summary>
     private const double FarUrgency = 1e-3;

@@ -8,7 +8,8 @@ public sealed class NamingTests
 {
     /// <summary>A param of such a name was there first, so it is not renamed.</summary>
     private static readonly string[] LaterMembers =
-    ["SetManual", "GetAlerts", 
+    [
+        nameof(Controller.SetManual), nameof(Controller.GetAlerts),
         nameof(DataController.Assess), nameof(Controller.GetEstimate), nameof(Controller.GetMargins), nameof(Controller.SetPreview), nameof(DataController.GetSampleSeconds),
         nameof(DataController.Identify), nameof(DataController.GetModel), nameof(DataController.SetModel), nameof(Controller.SaveState), nameof(Controller.RestoreState),
     ];

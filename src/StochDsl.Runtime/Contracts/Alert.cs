@@ -3,7 +3,9 @@ namespace StochDsl.Runtime;
 /// <summary>The ways in which a loop can differ from what its plans assume.</summary>
 public enum AlertKind
 {
-    /// <summary>A reading repeats for longer than its noise, its resolution and its usual interval allow. It is bridged as a missing one.</summary>
+    /// <summary>
+    /// A reading repeats for longer than its noise, its resolution and its usual interval allow. It is bridged as a missing one.
+    /// </summary>
     StuckSensor,
 
     /// <summary>The forecast errors stay far larger than expected.</summary>
@@ -22,7 +24,9 @@ public enum AlertKind
     LimitOutOfReach,
 }
 
-/// <summary>Something that an operator should know of. A status says how well a plan was solved; this says that the loop is not as planned.</summary>
+/// <summary>
+/// Something that an operator should know of. A status says how well a plan was solved; this says that the loop is not as planned.
+/// </summary>
 /// <param name="Kind">What is wrong.</param>
 /// <param name="Signal">The signal that shows it, as the problem file names it. Null for a doubtful model.</param>
 public readonly record struct Alert(AlertKind Kind, string? Signal);

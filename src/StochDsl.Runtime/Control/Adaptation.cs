@@ -16,7 +16,9 @@ namespace StochDsl.Runtime.Control;
 /// </summary>
 internal sealed class Adaptation
 {
-    /// <summary>The first try takes so many rows, and so many more for each signal. Each later one takes half as many again as the last.</summary>
+    /// <summary>
+    /// The first try takes so many rows, and so many more for each signal. Each later one takes half as many again as the last.
+    /// </summary>
     private const int BaseRows = 100, RowsPerSignal = 25;
 
     /// <summary>The log has room for so many first tries.</summary>
@@ -86,14 +88,15 @@ internal sealed class Adaptation
             episode.NextTry = episode.Rows + Math.Min(episode.Rows / 2, log.Capacity / 2);
             episode.StepsToWait = StepsForLearning();
             episode.Swings = loop.Supervisor.IsCalmed ? 1 : 0;
-            episode.Refines = episode.SinceSwap > 0 && !loop.Supervisor.DoubtsModel ? 1 : 0;
             StartLearning(log.Values);
         }
 
         return status;
     }
 
-    /// <summary>Waits for a model that is due at the next step. Whoever calls this before each step gets the same inputs every time.</summary>
+    /// <summary>
+    /// Waits for a model that is due at the next step. Whoever calls this before each step gets the same inputs every time.
+    /// </summary>
     public void AwaitDueModel()
     {
         if (job.IsBusy && (!IsLearning || episode.StepsToWait <= 1))
@@ -192,7 +195,7 @@ internal sealed class Adaptation
     {
         rows.CopyTo(jobRows);
         loop.Params.Values.CopyTo(jobParams);
-        request = (loop.Instance.Model!, rows.Length / signals, episode.Refines != 0, episode.Swings != 0);
+        request = (loop.Instance.Model!, rows.Length / signals, episode.SinceSwap > 0, episode.Swings != 0);
         episode.LearnedRows = request.Rows;
         job.Start();
     }
@@ -206,6 +209,7 @@ internal sealed class Adaptation
         }
 
         successor = null;
+        loop.Plan.Expire();
         handover.Measure();
         if (loop.TryAdopt(next.Prepared, hankel: null) is null)
         {
@@ -247,7 +251,9 @@ internal sealed class Adaptation
 
     private sealed record Successor(IdentifiedModel Model, PreparedModel Prepared, BySide[] MarginStarts);
 
-    /// <summary>The time from the onset of a mismatch until the loop has long been free of it. A saved state has its fields in this order.</summary>
+    /// <summary>
+    /// The time from the onset of a mismatch until the loop has long been free of it. A saved state has its fields in this order.
+    /// </summary>
     private struct Episode
     {
         /// <summary>The rows since the onset, and how many of them the next try waits for.</summary>
@@ -259,8 +265,8 @@ internal sealed class Adaptation
         /// <summary>The rows that a model is being learned from, or 0, and the steps until it is due.</summary>
         public double LearnedRows, StepsToWait;
 
-        /// <summary>Whether the loop was calmed when that began, and whether its model was a sound one from fewer of these rows.</summary>
-        public double Swings, Refines;
+        /// <summary>Whether the loop was calmed when that began.</summary>
+        public double Swings;
 
         /// <summary>The steps since a model was swapped in, or 0.</summary>
         public double SinceSwap;

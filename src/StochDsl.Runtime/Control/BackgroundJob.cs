@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace StochDsl.Runtime.Control;
 
-/// <summary>Runs one piece of work at a time beside the caller. Starting it allocates nothing, which a task or a new pool thread would.</summary>
+/// <summary>
+/// Runs one piece of work at a time beside the caller. Starting it allocates nothing, which a task or a new pool thread would.
+/// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "A timer that is not set holds no resource, and is collected with its controller.")]
 internal sealed class BackgroundJob
 {

@@ -91,7 +91,9 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
         }
     }
 
-    /// <summary>A model that was learned in service is dropped once the controller is given another than the one that it replaced.</summary>
+    /// <summary>
+    /// A model that was learned in service is dropped once the controller is given another than the one that it replaced.
+    /// </summary>
     private IdentifiedModel? ReadAdapted(StateFile state, string name)
     {
         if (adaptation is null || state.Adapted is not AdaptedModel stored || stored.Replaces != ofGivenModel.Of(adaptation.Given))

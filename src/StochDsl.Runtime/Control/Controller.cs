@@ -113,7 +113,8 @@ public abstract class Controller
     /// <summary>Takes a measurement and gives the input to apply. It allocates nothing, and no value of the measurement makes it throw.</summary>
     /// <param name="measured">The values of <see cref="MeasurementNames"/>.</param>
     /// <param name="input">
-    /// Receives the values of <see cref="InputNames"/>: finite and within the actuator limits, whatever the status. One in manual stays as it is.
+    /// Receives the values of <see cref="InputNames"/>: finite and within the actuator limits, whatever the status.
+    /// One in manual stays as it is.
     /// </param>
     /// <exception cref="ArgumentException">A span has the wrong length.</exception>
     [MethodImpl(Hot)]
@@ -289,7 +290,8 @@ public abstract class Controller
 
             if (!isFound)
             {
-                throw new ArgumentException($"There is no input '{name}' to put in manual. The inputs are: {string.Join(", ", inputNames)}.");
+                throw new ArgumentException(
+                    $"There is no input '{name}' to put in manual. The inputs are: {string.Join(", ", inputNames)}.");
             }
         }
     }

@@ -3,7 +3,9 @@ using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Control;
 
-/// <summary>What a new model must agree on with the old one, so that the input makes no bump: the forecast at rest, and the margins.</summary>
+/// <summary>
+/// What a new model must agree on with the old one, so that the input makes no bump: the forecast at rest, and the margins.
+/// </summary>
 internal sealed class Handover(ControlLoop loop)
 {
     private readonly double[] forecast = new double[loop.Estimator.SteadyForecast().Length];

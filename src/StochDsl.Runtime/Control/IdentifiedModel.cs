@@ -38,7 +38,9 @@ public sealed class IdentifiedModel
     /// <summary>What was amiss in its recording. A model that was loaded has none.</summary>
     public IReadOnlyList<RecordingWarning> Warnings => Learned.Warnings;
 
-    /// <summary>What <c>check</c> holds against the model itself. They are saved with it, and raise <see cref="AlertKind.DoubtfulModel"/>.</summary>
+    /// <summary>
+    /// What <c>check</c> holds against the model itself. They are saved with it, and raise <see cref="AlertKind.DoubtfulModel"/>.
+    /// </summary>
     public IReadOnlyList<RecordingWarning> Doubts => Learned.Doubts;
 
     internal LearnedModel Learned { get; }

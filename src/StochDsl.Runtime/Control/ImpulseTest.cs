@@ -35,7 +35,9 @@ internal sealed class ImpulseTest
         plant = new OpenLoop(layout, loop.Instance.Values);
     }
 
-    /// <summary>One for each input that the cost alone feeds back. None where only the bounds make a plan, or keep the loop from running away.</summary>
+    /// <summary>
+    /// One for each input that the cost alone feeds back. None where only the bounds make a plan, or keep the loop from running away.
+    /// </summary>
     public static LoopMargins[] Run(ControlLoop original)
     {
         if (original.Layout.Structure.Hankel is not null || original.Layout.Inputs > original.Layout.Actuators)

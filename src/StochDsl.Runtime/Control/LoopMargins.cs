@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace StochDsl.Runtime.Control;
 
-/// <summary>How far the plant may differ from the model at one input before the loop becomes unstable, while no bound is in the way.</summary>
+/// <summary>
+/// How far the plant may differ from the model at one input before the loop becomes unstable, while no bound is in the way.
+/// </summary>
 /// <param name="Gain">The factor by which the plant's gain may rise. Infinity where no rise would do it.</param>
 /// <param name="LeastGain">The factor to which it may fall, or 0.</param>
 /// <param name="Delay">The steps of dead time that may be added. Infinity where no delay would do it.</param>
@@ -12,8 +14,8 @@ internal sealed record LoopMargins(string Input, double Gain, double LeastGain, 
     private const int Frequencies = 800;
     private const double LowestFrequency = 1e-4;
 
-    /// <summary>Beyond this a margin is rounding, and none is needed.</summary>
-    private const double LargestGain = 1000;
+    /// <summary>Beyond these a margin is no more than the error of cutting the answer off, and none is needed.</summary>
+    private const double LargestGain = 1000, SmallestGain = 0.05;
 
     /// <summary>
     /// The closed loop answers a change d of the input that the plant gets by -T d. A gain g makes it unstable where 1 + (g - 1) T = 0,
@@ -23,7 +25,8 @@ internal sealed record LoopMargins(string Input, double Gain, double LeastGain, 
     public static LoopMargins Of(string input, double[] answer)
     {
         double gain = double.PositiveInfinity;
-        double leastGain = 0;
+        double atRest = 1 - (1 / Transfer(answer, frequency: 0).Real);
+        double leastGain = atRest is > SmallestGain and < 1 ? atRest : 0;
         double delay = double.PositiveInfinity;
         (double Frequency, Complex T) last = (LowestFrequency, Transfer(answer, LowestFrequency));
         for (int i = 1; i <= Frequencies; i++)
@@ -35,7 +38,7 @@ internal sealed record LoopMargins(string Input, double Gain, double LeastGain, 
                 double real = i == Frequencies ? t.Real : Between(last.T, t, last.T.Imaginary / (last.T.Imaginary - t.Imaginary)).Real;
                 double critical = 1 - (1 / real);
                 gain = critical is > 1 and < LargestGain ? Math.Min(critical, gain) : gain;
-                leastGain = critical is > 1 / LargestGain and < 1 ? Math.Max(critical, leastGain) : leastGain;
+                leastGain = critical is > SmallestGain and < 1 ? Math.Max(critical, leastGain) : leastGain;
             }
 
             // |L| = 1 where T is as far from 0 as from 1.

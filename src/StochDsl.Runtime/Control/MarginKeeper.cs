@@ -1,11 +1,9 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Plans;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
@@ -30,12 +28,14 @@ internal sealed class MarginKeeper
     private const double MostShift = 45;
 
     /// <summary>
-    /// A wider margin would have made the plans act earlier, and so have avoided a breach at saturated actuators that lasts up to this share
-    /// of the horizon. Under a longer one it would only wind up.
+    /// A wider margin would have made the plans act earlier, and so have avoided a breach at saturated actuators that lasts up to this
+    /// share of the horizon. Under a longer one it would only wind up.
     /// </summary>
     private const double Avoidable = 0.5;
 
-    /// <summary>Applied inputs that keep a bound this many deviations from where the given ones would take it are another controller's.</summary>
+    /// <summary>
+    /// Applied inputs that keep a bound this many deviations from where the given ones would take it are another controller's.
+    /// </summary>
     private const double Overridden = 0.5;
 
     /// <summary>The weight of the newest step in that distance. What an actuator rounds off then averages out.</summary>
@@ -117,7 +117,9 @@ internal sealed class MarginKeeper
             shifts[bound] = new BySide(saved[hasSides ? "margins.lowerShifts" : "margins.shifts"][bound], saved["margins.shifts"][bound]);
             tallies[bound] = new Tally
             {
-                Pressed = hasSides ? (Sides)saved["margins.pressedSides"][bound] : saved["margins.pressed"][bound] != 0 ? sides : Sides.None,
+                Pressed = hasSides
+                    ? (Sides)saved["margins.pressedSides"][bound]
+                    : saved["margins.pressed"][bound] != 0 ? sides : Sides.None,
                 Unkept = hasSides
                     ? new BySide(saved["margins.unkeptSteps"][2 * bound], saved["margins.unkeptSteps"][(2 * bound) + 1])
                     : new BySide(saved.Flag("margins.mayGrow") ? 0 : layout.Horizon),
@@ -168,7 +170,8 @@ internal sealed class MarginKeeper
             }
 
             BySide chance = estimator.ChanceOfBreach(row);
-            Sides telling = tally.Pressed | (chance.Lower > 0.5 ? Sides.Lower : Sides.None) | (chance.Upper > 0.5 ? Sides.Upper : Sides.None);
+            Sides telling =
+                tally.Pressed | (chance.Lower > 0.5 ? Sides.Lower : Sides.None) | (chance.Upper > 0.5 ? Sides.Upper : Sides.None);
             if (telling == Sides.None || double.IsNaN(chance.Sum))
             {
                 continue;
@@ -194,7 +197,8 @@ internal sealed class MarginKeeper
             tallies[bound].Pressed = verdicts.Pressed(bound);
             Sides unkept = isUsable ? verdicts.Unkept(bound) : Sides.Both;
             BySide before = tallies[bound].Unkept;
-            tallies[bound].Unkept = new BySide(Count(before.Lower, (unkept & Sides.Lower) != 0), Count(before.Upper, (unkept & Sides.Upper) != 0));
+            tallies[bound].Unkept =
+                new BySide(Count(before.Lower, (unkept & Sides.Lower) != 0), Count(before.Upper, (unkept & Sides.Upper) != 0));
         }
     }
 
@@ -223,7 +227,8 @@ internal sealed class MarginKeeper
     private static double RiskOf(in BoundValues limits) => double.IsFinite(limits.Lower) && double.IsFinite(limits.Upper) ? 2 * limits.Risk : limits.Risk;
 
     /// <summary>Those that are in the way, or else all that the bound has.</summary>
-    private Sides SidesInUse(int bound) => tallies[bound].Pressed != Sides.None ? tallies[bound].Pressed : layout.Structure.Bounds[bound].Sides;
+    private Sides SidesInUse(int bound) =>
+        tallies[bound].Pressed != Sides.None ? tallies[bound].Pressed : layout.Structure.Bounds[bound].Sides;
 
     /// <summary>It counts down as it counts up, so that a step in reach now and then does not start it anew.</summary>
     [MethodImpl(Inline)]
@@ -234,7 +239,8 @@ internal sealed class MarginKeeper
     private double Moved(int bound, double shift, double unkeptSteps, double excess) =>
         excess < 0 || unkeptSteps <= Avoidable * layout.Horizon ? Allowed(bound, shift + (Gain * excess)) : shift;
 
-    private double DistanceOf(int bound, double shift) => Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * authority.DeviationOf(bound);
+    private double DistanceOf(int bound, double shift) =>
+        Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * authority.DeviationOf(bound);
 
     private double ShiftTo(int bound, double distance)
     {

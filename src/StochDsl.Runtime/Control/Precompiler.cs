@@ -51,7 +51,8 @@ internal static class Precompiler
             typeof(Simd), typeof(Vec), typeof(Mat), typeof(Vectors),
             typeof(Controller), typeof(ControlLoop), typeof(Plan), typeof(SignalPlan), typeof(BoundResult), typeof(PlanData),
             typeof(ErrorRoot), typeof(NoiseModel), typeof(Expansion), typeof(KalmanFilter), typeof(Breach),
-            typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(SensorStart), typeof(RestFit), typeof(MarginKeeper),
+            typeof(WindowFilter), typeof(WindowEstimator), typeof(SensorEstimator), typeof(SensorStart),
+                typeof(RestFit), typeof(MarginKeeper),
         ];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
         {

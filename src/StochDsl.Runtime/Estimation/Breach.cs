@@ -20,5 +20,6 @@ internal static class Breach
     }
 
     [MethodImpl(Inline)]
-    private static double Tail(double room, double std) => std > 0 ? SpecialFunctions.Erfc(room / (std * Constants.Sqrt2)) / 2 : room < 0 ? 1 : 0;
+    private static double Tail(double room, double std) =>
+        std > 0 ? SpecialFunctions.Erfc(room / (std * Constants.Sqrt2)) / 2 : room < 0 ? 1 : 0;
 }

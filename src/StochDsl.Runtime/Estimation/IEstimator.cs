@@ -55,7 +55,9 @@ internal interface IEstimator
     {
     }
 
-    /// <summary>Says whether the loop has been calmed. Its biases then keep their usual pace, since a faster one costs delay margin.</summary>
+    /// <summary>
+    /// Says whether the loop has been calmed. Its biases then keep their usual pace, since a faster one costs delay margin.
+    /// </summary>
     void SetCalmed(bool isCalmed)
     {
     }

@@ -22,7 +22,9 @@ internal sealed class IntegralAction(Instance instance)
     private readonly Layout layout = instance.Layout;
     private readonly BiasTracker[] trackers = new BiasTracker[instance.Layout.Defined];
 
-    /// <summary>From this step on, the biases are the average of what the errors say. NaN where they only follow at their usual pace.</summary>
+    /// <summary>
+    /// From this step on, the biases are the average of what the errors say. NaN where they only follow at their usual pace.
+    /// </summary>
     private double averagedFrom = double.NaN;
 
     /// <summary>What the biases had before that counts as so many errors.</summary>

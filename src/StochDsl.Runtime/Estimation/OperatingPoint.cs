@@ -18,7 +18,8 @@ internal sealed class OperatingPoint(Instance instance)
     private readonly double[] inputs = new double[instance.Layout.Inputs];
 
     private readonly int[][] slotsBySignal =
-        [.. Enumerable.Range(0, instance.Layout.States).GroupBy(slot => instance.Layout.Slots[slot].Signal).Select(slots => slots.ToArray())];
+        [.. Enumerable.Range(0, instance.Layout.States).GroupBy(slot => instance.Layout.Slots[slot].Signal)
+            .Select(slots => slots.ToArray())];
 
     /// <summary>The next outputs, had each signal rested at its recent mean.</summary>
     /// <param name="mean">The window, then the biases.</param>

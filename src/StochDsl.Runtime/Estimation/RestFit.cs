@@ -6,15 +6,19 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Estimation;
 
 /// <summary>
-/// Finds what nobody has seen at a start, such as hidden states and unknown loads, so that the plant is as near to rest as its readings allow.
+/// Finds what nobody has seen at a start, such as hidden states and unknown loads, so that the plant is as near to rest as its readings
+/// allow.
 /// </summary>
 internal sealed class RestFit
 {
-    /// <summary>Beside a state that moves by its natural size in a step, missing a reading by that much counts so many times more.</summary>
+    /// <summary>
+    /// Beside a state that moves by its natural size in a step, missing a reading by that much counts so many times more.
+    /// </summary>
     private const double ReadingWeight = 1e3;
 
     /// <summary>
-    /// And leaving an unknown's own start counts this much, which decides what nothing else does. It is small beside the pull of a slow state.
+    /// And leaving an unknown's own start counts this much, which decides what nothing else does. It is small beside the pull of a slow
+    /// state.
     /// </summary>
     private const double PriorWeight = 1e-6;
 

@@ -22,7 +22,9 @@ internal sealed class SensorStart
     private readonly RestFit rest;
     private readonly OpenLoop open;
 
-    /// <summary>The places of an estimate's mean that are neither inputs nor known signals, and those of them that no <c>initial</c> sets.</summary>
+    /// <summary>
+    /// The places of an estimate's mean that are neither inputs nor known signals, and those of them that no <c>initial</c> sets.
+    /// </summary>
     private readonly int[] unseen, undeclared;
     private readonly bool[] isDeclared;
     private readonly double[] sizes;

@@ -74,7 +74,8 @@ internal sealed class Instance
 
     /// <summary>What an input's moves are measured against: its range, or its natural size where it has none.</summary>
     [MethodImpl(Inline)]
-    public double SpanOfInput(int input) => Ranges[input] is > 0 and < double.PositiveInfinity ? Ranges[input] : Scales[Layout.States + input];
+    public double SpanOfInput(int input) =>
+        Ranges[input] is > 0 and < double.PositiveInfinity ? Ranges[input] : Scales[Layout.States + input];
 
     /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
     /// <param name="afresh">Keeps nothing that was found for other numbers, so that the result depends on these alone, to the bit.</param>

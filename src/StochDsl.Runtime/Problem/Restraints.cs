@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -67,7 +66,8 @@ internal sealed class Restraints(Instance instance)
 
     public void Save(SavedValues saved) => saved.Add("manual", manual.Select(isManual => isManual ? 1.0 : 0));
 
-    public void Restore(SavedValues saved) => SetManual(saved.Has("manual") ? [.. saved["manual"].ToArray().Select(flag => flag != 0)] : []);
+    public void Restore(SavedValues saved) =>
+        SetManual(saved.Has("manual") ? [.. saved["manual"].ToArray().Select(flag => flag != 0)] : []);
 
     /// <summary>Becomes a copy of other restraints, or of none.</summary>
     /// <param name="applied">The input in force.</param>

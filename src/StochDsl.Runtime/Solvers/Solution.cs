@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;

@@ -81,7 +81,9 @@ internal sealed class SolverChoice
 
     /// <summary>For a problem with a workspace of its own.</summary>
     public Rollout RolloutFor(CondensedProblem copy) =>
-        map is null || copy.Start.Restraints.HasManual ? copy.ModelRollout : new WindowRollout(copy.Instance, copy.Start, copy.Trajectory, map);
+        map is null || copy.Start.Restraints.HasManual
+            ? copy.ModelRollout
+            : new WindowRollout(copy.Instance, copy.Start, copy.Trajectory, map);
 
     private void Choose()
     {

@@ -62,7 +62,9 @@ internal sealed class ModelReader
             Integral = ReadIntegral(),
             LoggedLate = ReadLoggedLate(),
             Ranges = root.TryGetProperty("ranges", out JsonElement ranges) ? [.. ReadLists(ranges, signals).Select(ReadRange)] : [],
-            Doubts = root.TryGetProperty("doubts", out JsonElement doubts) ? [.. doubts.Names().Select(text => ReadDoubt(text, place))] : [],
+            Doubts = root.TryGetProperty("doubts", out JsonElement doubts)
+                ? [.. doubts.Names().Select(text => ReadDoubt(text, place))]
+                : [],
         };
     }
 

@@ -98,18 +98,21 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
             return $"The state is of a problem with other signals or another lag: {Quote(slot)} differs.";
         }
 
-        string? odd = Values.Lists.Keys.Union(other.Values.Lists.Keys).FirstOrDefault(name => !Fits(name, other));
+        string? odd = Values.Lists.Keys.Union(other.Values.Lists.Keys).OrderBy(IsOptional).FirstOrDefault(name => !Fits(name, other));
         return odd is null ? null : $"The state is of a problem with other params, constraints or sensors: {Quote(odd)} differs.";
     }
+
+    private static bool IsOptional(string name) => Array.Exists(Optional, start => name.StartsWith(start, StringComparison.Ordinal));
 
     private bool Fits(string name, StateFile other)
     {
         if (!Values.Has(name) || !other.Values.Has(name))
         {
-            return Array.Exists(Optional, start => name.StartsWith(start, StringComparison.Ordinal));
+            return IsOptional(name);
         }
 
-        bool isRagged = name.EndsWith(SavedValues.Ragged, StringComparison.Ordinal) || name.EndsWith(SavedValues.Rows, StringComparison.Ordinal);
+        bool isRagged =
+            name.EndsWith(SavedValues.Ragged, StringComparison.Ordinal) || name.EndsWith(SavedValues.Rows, StringComparison.Ordinal);
         return isRagged || Values[name].Length == other.Values[name].Length;
     }
 
@@ -117,7 +120,8 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
     {
         KeyValuePair<string, double[]>[] lists = [.. Values.Lists.OrderBy(list => list.Key, StringComparer.Ordinal)];
         return Fingerprint.Of(
-            [Problem, .. Measured, .. Slots, Model, .. lists.Select(list => list.Key), .. Adapted is null ? [] : (string[])[Adapted.Replaces]],
+            [Problem, .. Measured, .. Slots, Model, .. lists.Select(list => list.Key),
+                .. Adapted is null ? [] : (string[])[Adapted.Replaces]],
             lists.SelectMany(list => list.Value.Prepend(list.Value.Length)).Prepend(Horizon));
     }
 }

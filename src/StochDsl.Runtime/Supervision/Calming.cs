@@ -1,13 +1,13 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;
 
-/// <summary>Lowers the loop's gain, a level at a time, while it swings, and returns to the declared tuning when it has long been quiet.</summary>
+/// <summary>
+/// Lowers the loop's gain, a level at a time, while it swings, and returns to the declared tuning when it has long been quiet.
+/// </summary>
 internal sealed class Calming(int actuators)
 {
     /// <summary>At this level the gain is some 60 times lower. A plant that has changed by more needs a person.</summary>
@@ -37,7 +37,9 @@ internal sealed class Calming(int actuators)
     /// <summary>Swings that are more periods apart than this are separate ones.</summary>
     private const double SamePeriods = 4;
 
-    /// <summary>An input's mean follows it within this share of a period, which adds little lag to the swing, or else within so many steps.</summary>
+    /// <summary>
+    /// An input's mean follows it within this share of a period, which adds little lag to the swing, or else within so many steps.
+    /// </summary>
     private const double MeanPeriods = 0.5, UsualMeanSteps = 30;
 
     private readonly double[] means = new double[actuators];

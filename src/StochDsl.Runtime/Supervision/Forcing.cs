@@ -5,7 +5,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;
 
-/// <summary>Knows the periods with which the known signals and the params go up and down. A loop that follows one does not swing by itself.</summary>
+/// <summary>
+/// Knows the periods with which the known signals and the params go up and down. A loop that follows one does not swing by itself.
+/// </summary>
 internal sealed class Forcing
 {
     /// <summary>Two periods within this ratio are taken for one, since weather and schedules keep theirs only roughly.</summary>
@@ -22,7 +24,8 @@ internal sealed class Forcing
     {
         this.longestHalfWave = longestHalfWave;
         knownPlaces = [.. layout.ShortPlaces.Except(layout.PredictedPlaces)];
-        paramPlaces = [.. layout.Structure.Params.SelectMany(param => Enumerable.Range(param.Offset, Math.Min(param.Size, MostComponents)))];
+        paramPlaces = [.. layout.Structure.Params.SelectMany(param =>
+            Enumerable.Range(param.Offset, Math.Min(param.Size, MostComponents)))];
         rhythms = new Rhythm[knownPlaces.Length + paramPlaces.Length];
     }
 

@@ -4,7 +4,6 @@ using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings.Lookup;
-using StochDsl.Runtime.Recordings.Timing;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;

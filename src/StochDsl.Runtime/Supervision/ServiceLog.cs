@@ -2,7 +2,6 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Supervision;

@@ -3,7 +3,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;
 
-/// <summary>Tells an analyser that reports every so many steps from a sensor that has dropped out. A saved state has its fields in this order.</summary>
+/// <summary>
+/// Tells an analyser that reports every so many steps from a sensor that has dropped out. A saved state has its fields in this order.
+/// </summary>
 internal struct Silence
 {
     /// <summary>A reading may be this much later than the last ones were.</summary>

@@ -5,7 +5,6 @@ using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Supervision;
@@ -26,11 +25,21 @@ internal sealed class SwingWatch
     /// <summary>The sum forgets by this share a step, so that an offset does not hide a swing.</summary>
     private const double Leak = 0.01;
 
-    /// <summary>In deviations of one error: a turn comes back by the first, and a half-wave of n steps is higher than the second times √n.</summary>
+    /// <summary>
+    /// In deviations of one error: a turn comes back by the first, and a half-wave of n steps is higher than the second times √n.
+    /// </summary>
     private const double Noise = 3, Significance = 3;
 
-    /// <summary>Half-waves are regular while their lengths stay within this ratio, give or take a step, and their heights within this one.</summary>
+    /// <summary>
+    /// Half-waves are regular while their lengths stay within this ratio, give or take a step, and their heights within this one.
+    /// </summary>
     private const double LengthRatio = 1.8, HeightRatio = 3;
+
+    /// <summary>
+    /// A sensor may have become noisier than its model says, which the changes from one error to the next show. A fast swing shows
+    /// there too, so a half-wave that repeats the last one within this ratio is judged by the model's noise alone.
+    /// </summary>
+    private const double RoughnessSmoothing = 0.1, CopyRatio = 1.5;
 
     /// <summary>It takes so many regular half-waves, and so many steps of them, since noise often makes a few short ones.</summary>
     private const int FewestWaves = 3, FewestSteps = 24;
@@ -78,6 +87,9 @@ internal sealed class SwingWatch
             train.FalseStarts -= Forgiving * train.FalseStarts;
             if (!double.IsNaN(innovations.Errors[place]))
             {
+                double change = innovations.Errors[place] - train.LastError;
+                train.Roughness += RoughnessSmoothing * ((change * change / 2) - train.Roughness);
+                train.LastError = innovations.Errors[place];
                 train.Sum += innovations.Errors[place];
                 train.Std = innovations.Stds[place];
             }
@@ -117,9 +129,13 @@ internal sealed class SwingWatch
         && (isSecond || wave.Steps <= (LengthRatio * before.Steps) + 1)
         && Max(wave.Height, before.Height) <= HeightRatio * Min(wave.Height, before.Height);
 
+    private static bool IsCopy(HalfWave wave, HalfWave before) =>
+        Math.Abs(wave.Steps - before.Steps) <= 1 && Max(wave.Height, before.Height) <= CopyRatio * Min(wave.Height, before.Height);
+
     private static Swing? Add(ref Train train, HalfWave wave, int place, double travel)
     {
-        bool counts = wave.Height > Significance * train.Std * Math.Sqrt(wave.Steps) && travel >= LeastTravel;
+        double std = IsCopy(wave, train.Last) ? train.Std : Max(Math.Sqrt(train.Roughness), train.Std);
+        bool counts = wave.Height > Significance * std * Math.Sqrt(wave.Steps) && travel >= LeastTravel;
         if (!counts || !IsRegular(wave, train.Last, isSecond: train.Waves == 1))
         {
             train.FalseStarts += train.Waves > 0 ? 1 : 0;
@@ -136,7 +152,8 @@ internal sealed class SwingWatch
         double needed = Math.Clamp(FewestWaves + train.FalseStarts - FreeStarts, FewestWaves, MostWaves);
         bool lasts = train.Waves >= needed && train.Steps >= FewestSteps && wave.Height >= Decay * train.Last.Height;
         double period = wave.Steps + train.Last.Steps;
-        Swing swing = new(place, period, (wave.Height + train.Last.Height) / period, Max(travel, train.LastTravel), wave.Height / train.Last.Height);
+        Swing swing =
+            new(place, period, (wave.Height + train.Last.Height) / period, Max(travel, train.LastTravel), wave.Height / train.Last.Height);
         train.Last = wave;
         train.LastTravel = travel;
         return lasts ? swing : null;
@@ -160,6 +177,6 @@ internal sealed class SwingWatch
     {
         public ZigZag Path;
         public HalfWave Last;
-        public double Sum, Std, LastTravel, Waves, Steps, FalseStarts;
+        public double Sum, Std, LastTravel, Waves, Steps, FalseStarts, LastError, Roughness;
     }
 }

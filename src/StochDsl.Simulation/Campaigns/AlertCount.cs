@@ -1,4 +1,3 @@
-using StochDsl.Parser.Reduction;
 using StochDsl.Runtime;
 
 namespace StochDsl.Simulation;

@@ -9,7 +9,8 @@ public sealed class CheckTests : Workspace
     {
         JsonNode result = Ask("check", Sample("scalar_gaussian.sdpc"));
         Assert.Equal("""{"inputs":1,"outputs":0,"states":1,"disturbances":1,"params":0,"constraints":1,"horizon":25,"memory":1,"terms":26,"known":0}""", result.At("sizes").ToJsonString());
-        Assert.Equal(["status", "problem", "sizes", "sampleSeconds", "delays", "enforced", "margins", "recording", "diagnostics"], result.Members());
+        Assert.Equal(["status", "problem", "sizes", "sampleSeconds", "delays", "enforced", "margins", "recording", "diagnostics"],
+            result.Members());
         Assert.Null(result["recording"]);
     }
 

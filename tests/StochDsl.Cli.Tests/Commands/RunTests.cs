@@ -58,6 +58,44 @@ public sealed class RunTests : Workspace
         Assert.Equal((-2, 4), (Math.Round(answers[3].Number("input/u/0"), 6), Math.Round(answers[3].Number("input/v"), 6)));
     }
 
+    [Fact]
+    public void ManualHoldsUntilItIsSaidAgain()
+    {
+        JsonNode[] answers = Answers(
+            """{"x": [1], "d": 0, "manual": ["u"]}""",
+            """{"x": [1], "d": 0, "u": [3], "manual": ["u"]}""",
+            """{"x": [4], "d": 0}""",
+            """{"x": [7], "d": 0, "manual": ["w"]}""",
+            """{"x": [7], "d": 0, "manual": "u"}""",
+            """{"x": [7], "d": 0, "manual": []}""");
+        Assert.Contains("not yet known", answers[0].Text("message"), StringComparison.Ordinal);
+        Assert.Contains("no input 'w'", answers[3].Text("message"), StringComparison.Ordinal);
+        Assert.Contains("takes a list", answers[4].Text("message"), StringComparison.Ordinal);
+        Assert.Equal([3, 3, 3, 3, -7], answers.Skip(1).Select(answer => Math.Round(answer.Number("input/u/0"), 6)));
+    }
+
+    [Fact]
+    public void AnAnswerHasItsAlertsAndSimulateCountsThem()
+    {
+        string file = Write("""
+            problem Drain
+            input u
+            state x
+            disturbance w ~ normal(0, 0.01)
+            model { next(x) = x + u + w }
+            initial x = 100
+            horizon 3
+            minimize u^2
+            subject to { -1 <= u <= 1; P(x <= 5) >= 0.9 }
+            """);
+        StandardInput = "{\"x\": 100}\n";
+        JsonNode answer = JsonNode.Parse(Run("run", file).Out)!;
+        Assert.Equal("""[{"kind":"limit_out_of_reach","signal":"x"}]""", answer.At("alerts").ToJsonString());
+
+        JsonNode result = Ask("simulate", file, "--steps", "7", "--runs", "3");
+        Assert.Equal("""[{"kind":"limit_out_of_reach","signal":"x","steps":21,"runs":3}]""", result.At("alerts").ToJsonString());
+    }
+
     private JsonNode[] Answers(params string[] lines)
     {
         StandardInput = string.Concat(lines.Select(line => line + "\n"));

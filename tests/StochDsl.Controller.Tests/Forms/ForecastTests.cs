@@ -35,7 +35,8 @@ public class ForecastTests
 
         // A recording's first row is taken as held, but not as a state of rest, so the biases start at zero.
         Layout layout = controller.Instance.Layout;
-        controller.ResetToState([.. Enumerable.Range(0, layout.States).Select(slot => layout.KindOf(slot) == SignalKind.Input ? u[0] : y[0])]);
+        controller.ResetToState(
+            [.. Enumerable.Range(0, layout.States).Select(slot => layout.KindOf(slot) == SignalKind.Input ? u[0] : y[0])]);
         int compared = 0;
         foreach (Forecast forecast in controller.ValidateOn(Recording.FromColumns(("u", u), ("y", y)), own: null).Forecasts())
         {

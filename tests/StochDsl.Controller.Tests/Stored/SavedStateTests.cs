@@ -50,6 +50,18 @@ public class SavedStateTests
     [Fact]
     public void VersionOneOfAWindowStillOpens() => Assert.Equal(3.125, StepFrom(DriftingController(), "state-1-window.json", 21.5), 1e-9);
 
+    /// <summary>
+    /// It began at rest at y = 5 and u = 2, so with a bias of -2.5, and aimed at 20. A reading of 21.5 makes the bias -1.75, and 20 then
+    /// takes u = 5.
+    /// </summary>
+    [Fact]
+    public void VersionTwoStillOpens()
+    {
+        string text = Drifting.Replace("offset;", "offset; adapt;") + "subject to { P(y <= 1000) >= 0.9 }\n";
+        Controller controller = Problems.FromModel(Problems.Create(text, Plant.Record(seed: 1)), DriftingController().GetModel());
+        Assert.Equal(5, StepFrom(controller, "state-2.json", 21.5), 1e-9);
+    }
+
     [Fact]
     public void ADamagedOrForeignStateIsRefusedAndChangesNothing()
     {

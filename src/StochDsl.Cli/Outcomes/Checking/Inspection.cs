@@ -34,7 +34,8 @@ internal sealed record Inspection(
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
         return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(controller), against,
-            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null && other is null ? " A saved model is judged only --against a log." : ""))
+            verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null
+                && other is null ? " A saved model is judged only --against a log." : ""))
         {
             Robustness = robustness,
         };

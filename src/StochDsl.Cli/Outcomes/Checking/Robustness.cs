@@ -3,8 +3,6 @@ using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Control;
-using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Contracts.Format;
 
 namespace StochDsl.Cli.Outcomes.Checking;

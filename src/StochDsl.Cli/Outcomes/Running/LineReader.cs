@@ -8,7 +8,8 @@ using SignalKind = StochDsl.Parser.Problems.SignalKind;
 namespace StochDsl.Cli.Outcomes.Running;
 
 /// <summary>What one line says. A value that it does not give is NaN.</summary>
-internal sealed record Line(double[] Measured, double[] Applied, List<(string Name, double[] Following)> Previews, List<(string Name, double[] Value)> Params)
+internal sealed record Line(
+    double[] Measured, double[] Applied, List<(string Name, double[] Following)> Previews, List<(string Name, double[] Value)> Params)
 {
     /// <summary>The inputs that are in manual from now on, or null where the line does not say.</summary>
     public string[]? Manual { get; init; }
@@ -133,7 +134,8 @@ internal sealed class LineReader(Problem problem, Controller controller)
     private bool IsListOfInputs(JsonElement value)
     {
         bool isTaken = signals.Contains(Manual) || problem.Params.Any(param => param.Name == Manual);
-        return !isTaken || (value.ValueKind == JsonValueKind.Array && value.EnumerateArray().All(part => part.ValueKind == JsonValueKind.String));
+        return !isTaken || (value.ValueKind == JsonValueKind.Array
+            && value.EnumerateArray().All(part => part.ValueKind == JsonValueKind.String));
     }
 
     private void ReadSignal(Signal[] signal, JsonElement value, Line line)

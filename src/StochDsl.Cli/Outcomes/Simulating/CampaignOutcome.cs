@@ -93,7 +93,8 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         [
             .. tally.Alerts.Select(count => (string[])
             [
-                count.Alert.Kind.Key(), count.Alert.Signal ?? "", Format.Percent((double)count.Steps / options.Runs / options.Steps), $"{count.Runs}",
+                count.Alert.Kind.Key(), count.Alert.Signal
+                    ?? "", Format.Percent((double)count.Steps / options.Runs / options.Steps), $"{count.Runs}",
             ]),
         ],
         TextColumns: 2);

@@ -55,7 +55,8 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
     private static bool CheckAdapt(Statement setting, Settings settings) => !settings.Mentions("hankel")
         ? true
         : throw new MistakeException(Code.SettingConflict, setting.Line.First.Position,
-            "'adapt' replaces a fitted model, and 'hankel' keeps the recording's own rows, for which those of service are too poor. Remove one.");
+            "'adapt' replaces a fitted model, and 'hankel' keeps the recording's own rows, for which those of service are too poor. " +
+            "Remove one.");
 
     /// <summary>Enough for a dead time as long as the horizon, and for averaging a noisy sensor, as far as the limit on a model's size allows.</summary>
     private int ReservedLag()

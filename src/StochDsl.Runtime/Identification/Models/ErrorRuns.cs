@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Numerics;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Identification.Models;

@@ -35,7 +35,8 @@ internal static class BorrowedResponses
         }
 
         predictor.Run(table, predictor.Lag, end, predictor.Constants);
-        return [.. columns.Select((column, signal) => column.Select((value, row) => value + table[((predictor.Lag + row) * signals) + signal]).ToArray())];
+        return [.. columns.Select((column, signal) =>
+            column.Select((value, row) => value + table[((predictor.Lag + row) * signals) + signal]).ToArray())];
     }
 
     private static double SizeOf(double[] column, LearnedModel old, int driver)

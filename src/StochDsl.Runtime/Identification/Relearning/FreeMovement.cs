@@ -13,7 +13,9 @@ internal static class FreeMovement
     /// <summary>The regression looks back so many rows at most, and has at least so many rows for each weight.</summary>
     private const int MostLag = 12, RowsPerWeight = 5;
 
-    /// <summary>The root-mean-square of what is left unexplained of an input or a known signal. It is 0 where the rows are too few to tell.</summary>
+    /// <summary>
+    /// The root-mean-square of what is left unexplained of an input or a known signal. It is 0 where the rows are too few to tell.
+    /// </summary>
     public static double Of(SignalTable table, int driver)
     {
         int lag = Math.Clamp(table.Rows / (RowsPerWeight * table.Signals), 1, MostLag);

@@ -2,7 +2,6 @@ using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
@@ -14,11 +13,18 @@ internal sealed class Relearner
     /// <summary>A new model is clearly better if some output's errors fall to this share, and none rises beyond the second.</summary>
     private const double ClearlyBetter = 0.8, NoWorse = 1.05;
 
-    /// <summary>One that replaces a model of fewer of the same rows need only be a little better.</summary>
-    private const double Better = 0.98;
+    /// <summary>
+    /// One that replaces a model of fewer of the same rows need only be better by more than fitting the newest of them explains.
+    /// </summary>
+    private const double Better = 0.97;
 
     /// <summary>The rows show a driver if holding its free movement would move an output by this share of its noise.</summary>
     private const double LeastEffect = 0.25;
+
+    /// <summary>
+    /// Quiet rows thin that movement out, and take nothing from the earlier ones. So for a refinement it counts so many times.
+    /// </summary>
+    private const double Leniency = 2;
 
     /// <summary>They determine its response if that exceeds so many standard errors.</summary>
     private const double Determined = 3;
@@ -53,7 +59,7 @@ internal sealed class Relearner
     /// <exception cref="RecordingException">The rows cannot identify the plant.</exception>
     public LearnedModel? Learn(bool isRefinement, bool swings)
     {
-        double[] free = [.. Drivers.Select(driver => FreeMovement.Of(table, driver))];
+        double[] free = [.. Drivers.Select(driver => FreeMovement.Of(table, driver) * (isRefinement ? Leniency : 1))];
         int[] borrowed = [.. Drivers.Where(driver => !MovesEnough(driver, free[driver], old))];
         if (!MayBorrow(borrowed, swings))
         {
@@ -61,7 +67,8 @@ internal sealed class Relearner
         }
 
         LearnedModel model = Fit(borrowed);
-        int[] unsure = [.. Drivers.Except(borrowed).Where(driver => !MovesEnough(driver, free[driver], model) || !IsDetermined(driver, model))];
+        int[] unsure = [.. Drivers.Except(borrowed)
+            .Where(driver => !MovesEnough(driver, free[driver], model) || !IsDetermined(driver, model, isRefinement))];
         if (unsure.Length > 0)
         {
             borrowed = [.. borrowed, .. unsure];
@@ -83,7 +90,8 @@ internal sealed class Relearner
     /// <summary>The rows of service are aligned as the controller saw them, and have no times or codes.</summary>
     private static DataSettings ForService(DataSettings settings)
     {
-        static ColumnChoice[] ByName(IEnumerable<ColumnChoice> choices) => [.. choices.Select(choice => new ColumnChoice(choice.Signal, choice.Signal))];
+        static ColumnChoice[] ByName(IEnumerable<ColumnChoice> choices) =>
+            [.. choices.Select(choice => new ColumnChoice(choice.Signal, choice.Signal))];
         return settings with
         {
             Inputs = ByName(settings.Inputs),
@@ -106,7 +114,8 @@ internal sealed class Relearner
         borrowed.Length < old.Shape.Inputs && !(swings && borrowed.Any(driver => driver < use.Settings.Inputs.Count && TakesPart(driver)));
 
     /// <summary>Whether all the movement of a driver, free or not, would show beside the noise.</summary>
-    private bool TakesPart(int driver) => MovesEnough(driver, LeastEffect * columns[driver].Where(double.IsFinite).StandardDeviation(), old);
+    private bool TakesPart(int driver) =>
+        MovesEnough(driver, LeastEffect * columns[driver].Where(double.IsFinite).StandardDeviation(), old);
 
     private Recording RecordingOf(double[][] values) =>
         Recording.FromColumns([.. use.Settings.Signals.Zip(values, (choice, column) => (choice.Signal, column))]);
@@ -114,7 +123,9 @@ internal sealed class Relearner
     private LearnedModel Fit(int[] borrowed) =>
         Learner.Learn(RecordingOf(BorrowedResponses.Add(columns, old, borrowed)), use.Settings, use.Laws, use.Horizon).Model;
 
-    /// <summary>One step ahead. Under feedback, later inputs betray later errors, so a longer forecast would favour the controller's inverse.</summary>
+    /// <summary>
+    /// One step ahead. Under feedback, later inputs betray later errors, so a longer forecast would favour the controller's inverse.
+    /// </summary>
     private IEnumerable<double> ErrorsOf(LearnedModel model) =>
         new ExternalValidation(use with { Model = model, Horizon = 1 }, RecordingOf(columns), runsAway: false).Outputs
             .Select(output => output.Steps[0].Error);
@@ -136,13 +147,15 @@ internal sealed class Relearner
         return free * response > LeastEffect * noiseOf.ResidualDeviation(PeakOf(driver).Output);
     }
 
-    /// <summary>The new response must be sure, and either surer than the old one or clearly another.</summary>
-    private bool IsDetermined(int driver, LearnedModel model)
+    /// <summary>
+    /// The new response must be sure, and rest on more of the same rows, or be surer than the old one, or clearly another.
+    /// </summary>
+    private bool IsDetermined(int driver, LearnedModel model, bool isRefinement)
     {
         (int row, int output) = PeakOf(driver);
         double error = model.StepErrors[row, output, driver];
         bool isSure = Math.Abs(PeakResponse(driver, model)) > Determined * error;
-        bool tellsMore = error <= old.StepErrors[row, output, driver] || ChangeOf(driver, model) > Determined * error;
+        bool tellsMore = isRefinement || error <= old.StepErrors[row, output, driver] || ChangeOf(driver, model) > Determined * error;
         return isSure && tellsMore && KeepsDirection(driver, model);
     }
 

@@ -17,7 +17,9 @@ namespace StochDsl.Runtime.Solvers.Bounds;
 /// </summary>
 internal sealed class BoundResponses
 {
-    /// <summary>A response that ends below this share of its peak dies out, as that of a rate does, and has its direction at the peak.</summary>
+    /// <summary>
+    /// A response that ends below this share of its peak dies out, as that of a rate does, and has its direction at the peak.
+    /// </summary>
     private const double Lasting = 0.2;
 
     /// <summary>A doubt below this share of the largest response is rounding.</summary>
@@ -151,7 +153,8 @@ internal sealed class BoundResponses
             for (int step = 0; step < steps; step++)
             {
                 double size = direction * responses[(bound * steps) + step, input];
-                double error = errorsFrom is null || peak == 0 ? 0 : ErrorOf(layout.Rows.ItemRef(rows[bound, step]), step, input, errorsFrom);
+                double error =
+                    errorsFrom is null || peak == 0 ? 0 : ErrorOf(layout.Rows.ItemRef(rows[bound, step]), step, input, errorsFrom);
                 double sureSize = Max(size - (StepResponses.Significance * error), 0);
                 sure[(bound * steps) + step, input] = direction * sureSize;
                 likely[bound, step] |= size > error;

@@ -57,7 +57,9 @@ internal sealed class ControlAuthority
         Responses = new BoundResponses(problem, Graded);
     }
 
-    /// <summary>The bounds on outputs, unless the model is declared and nothing is random. All others are firm wherever an input reaches them.</summary>
+    /// <summary>
+    /// The bounds on outputs, unless the model is declared and nothing is random. All others are firm wherever an input reaches them.
+    /// </summary>
     public ImmutableArray<int> Graded { get; }
 
     public BoundResponses Responses { get; }

@@ -6,7 +6,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Bounds;
 
-/// <summary>How much further than the plan in force the actuators can surely push a bound. A side is +1 for an upper limit, and -1 for a lower.</summary>
+/// <summary>
+/// How much further than the plan in force the actuators can surely push a bound. A side is +1 for an upper limit, and -1 for a lower.
+/// </summary>
 internal sealed class Headroom(Instance instance, BoundResponses responses)
 {
     /// <summary>

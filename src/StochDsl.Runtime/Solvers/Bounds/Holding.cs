@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Generated;
-
 namespace StochDsl.Runtime.Solvers.Bounds;
 
 /// <summary>How one side of a row is held. All are distances in the row's own units.</summary>

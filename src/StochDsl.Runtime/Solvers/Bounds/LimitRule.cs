@@ -25,14 +25,21 @@ internal enum Purpose
 }
 
 /// <summary>
-/// The one place that makes the rows' limits. In a closed loop each side of a row on outputs is held to its declared limit, less its margin,
-/// plus its slip. The slip is what the plan in force misses it by, less what this step must make up: see <see cref="Shortfall.Demand"/>.
-/// Nothing is demanded beyond what the inputs can surely do, so the plan in force is never far from a feasible one.
+/// The one place that makes the rows' limits. In a closed loop each side of a row on outputs is held to its declared limit, less its
+/// margin, plus its slip. The slip is what the plan in force misses it by, less what this step must make up: see
+/// <see cref="Shortfall.Demand"/>. Nothing is demanded beyond what the inputs can surely do, so the plan in force is never far from a
+/// feasible one.
 /// </summary>
 internal sealed class LimitRule
 {
     /// <summary>A row that has slipped leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
     private const double Spare = 1e-3;
+
+    /// <summary>Where little or nothing is random, it leaves this share of what the inputs can do instead.</summary>
+    private const double SpareOfSpan = 1e-4;
+
+    /// <summary>And this share of the slip, or rounding would swallow the rest after a wild reading.</summary>
+    private const double SpareOfSlip = 1e-6;
 
     /// <summary>On a weak row, news of up to so many deviations passes for noise.</summary>
     private const double NoiseDeviations = 3;
@@ -236,7 +243,9 @@ internal sealed class LimitRule
         return new Terms(authority.DeviationOf(bound), shift, layout.Rows[firm].Step, IsPaced(bound), isAdaptive);
     }
 
-    /// <summary>What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.</summary>
+    /// <summary>
+    /// What a margin has grown by moves the limits. Counted in deviations, a plan could dodge it by promising more feedback.
+    /// </summary>
     private RowLimit AsDeclared(int r, in RowLimit declared, double shift, double coasting)
     {
         uppers[r] = lowers[r] = default;
@@ -245,7 +254,12 @@ internal sealed class LimitRule
             double sigma = Margins.Shifted(declared.Sigma, shift);
             double inset = Math.Min(Math.Max(sigma - declared.Sigma, 0) * problem.Base.Stds[r], (declared.Upper - declared.Lower) / 2);
             uppers[r] = lowers[r] = new Holding { Inset = inset };
-            return declared with { Lower = declared.Lower + inset, Upper = declared.Upper - inset, Sigma = Math.Min(sigma, declared.Sigma) };
+            return declared with
+            {
+                Lower = declared.Lower + inset,
+                Upper = declared.Upper - inset,
+                Sigma = Math.Min(sigma, declared.Sigma)
+            };
         }
 
         if (authority.OfRows[r] == Authority.None || !Magnitude.IsUsable(coasting))
@@ -279,7 +293,9 @@ internal sealed class LimitRule
         double inCone = keepsCone ? declared.Sigma * terms.Deviation : 0;
         uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, 0) };
         lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, 0) };
-        double spare = Spare * terms.Deviation;
+        double span = authority.SpanOf(r);
+        double spare =
+            Max(Spare * terms.Deviation, double.IsFinite(span) ? SpareOfSpan * span : 0) + (SpareOfSlip * (upper.Slip + lower.Slip));
         return declared with
         {
             Lower = declared.Lower + lower.Inset - (lower.Slip > 0 ? lower.Slip + spare : 0),

@@ -59,7 +59,8 @@ internal sealed class PlanInForce(Instance instance)
     }
 
     /// <summary>
-    /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much, within the limits.
+    /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much, within the
+    /// limits.
     /// </summary>
     [MethodImpl(Hot)]
     public void Coast(PlanStart start, ReadOnlySpan<double> applied)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
@@ -7,7 +6,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Bounds;
 
-/// <summary>What breaking a row costs in a closed loop. A near row comes first: a distant breach is less certain, and can still be mended.</summary>
+/// <summary>
+/// What breaking a row costs in a closed loop. A near row comes first: a distant breach is less certain, and can still be mended.
+/// </summary>
 internal sealed class RowPrices(CondensedProblem problem, ControlAuthority authority)
 {
     /// <summary>

@@ -3,7 +3,9 @@ using StochDsl.Runtime.Solvers.Shared;
 
 namespace StochDsl.Runtime.Solvers.Bounds;
 
-/// <summary>How the closed loop's newest limits differed from the declared ones, so that they can be made again under other params.</summary>
+/// <summary>
+/// How the closed loop's newest limits differed from the declared ones, so that they can be made again under other params.
+/// </summary>
 internal sealed class StepLimits(Instance instance)
 {
     private readonly RowLimit[] held = new RowLimit[instance.Layout.Rows.Length];
@@ -40,5 +42,6 @@ internal sealed class StepLimits(Instance instance)
         return limits;
     }
 
-    private static double Carry(double held, double before, double now) => held == before || !double.IsFinite(now) ? now : held + (now - before);
+    private static double Carry(double held, double before, double now) =>
+        held == before || !double.IsFinite(now) ? now : held + (now - before);
 }

@@ -194,7 +194,8 @@ internal sealed class Trajectory(Layout layout, StageValues values, Restraints r
     }
 
     [MethodImpl(Inline)]
-    private Lanes FromAnchor(int input, ReadOnlySpan<Lanes> stage, Lanes one) => stage[layout.States + input] - (one * restraints.Anchors[input]);
+    private Lanes FromAnchor(int input, ReadOnlySpan<Lanes> stage, Lanes one) =>
+        stage[layout.States + input] - (one * restraints.Anchors[input]);
 
     /// <summary>An entry of the origin at step N, by its place in the terminal value.</summary>
     [MethodImpl(Inline)]

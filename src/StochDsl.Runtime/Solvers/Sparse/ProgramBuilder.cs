@@ -19,7 +19,9 @@ internal sealed class ProgramBuilder
     private readonly bool withExcesses;
 
     /// <param name="limits">They fix the pattern together with the start's restraints.</param>
-    /// <param name="withExcesses">Gives each side of a priced row a variable for its breach, as other solvers need. Ours takes a price instead.</param>
+    /// <param name="withExcesses">
+    /// Gives each side of a priced row a variable for its breach, as other solvers need. Ours takes a price instead.
+    /// </param>
     public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, RowLimits limits, bool withExcesses)
     {
         this.withExcesses = withExcesses;
@@ -43,7 +45,7 @@ internal sealed class ProgramBuilder
         Writer.Begin();
         foreach ((int term, int step, int slot) in Variables.Each)
         {
-            Turn turn = hankel?.TurnOf(term, step) ?? new Turn(term, step, slot < layout.FirstDefined ? Phase.Input : Phase.Defined);
+            Turn turn = hankel?.TurnOf(term, step) ?? new Turn(term, step, IsDefined(slot) ? Phase.Defined : Phase.Input);
             Writer.NewVariable(instance.Scales[slot], turn, instance.Parts.OfSlots[slot]);
         }
 
@@ -83,6 +85,10 @@ internal sealed class ProgramBuilder
             Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators]);
     }
 
+    /// <summary>An input in manual has an equality too.</summary>
+    private bool IsDefined(int slot) => slot >= layout.FirstDefined
+        || (slot >= layout.States && slot < layout.FirstDisturbance && problem.Start.Restraints.IsManual(slot - layout.States));
+
     private void WriteCost(int term, int step)
     {
         Pattern cost = layout.Structure.Cost;
@@ -107,7 +113,7 @@ internal sealed class ProgramBuilder
             if (restraints.IsManual(input) && now.IsVariable && layout.VariableOf(step, input) >= 0)
             {
                 Writer.Equalities.Add(now, 1);
-                Writer.EndEquality(anchor.Constant, new Turn(term, step, Phase.Equality));
+                Writer.EndEquality(anchor.Constant, hankel is null ? new Turn(term, step, Phase.Equality) : Turn.Last(Phase.Input));
             }
 
             if (restraints.IsCalmed)
@@ -168,7 +174,9 @@ internal sealed class ProgramBuilder
 
             // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
-            Operand excess = bound.IsPriced && withExcesses ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r]) : Operand.Known(0);
+            Operand excess = bound.IsPriced && withExcesses
+                ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r])
+                : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);
             Writer.Inequalities.Add(heads[r], kept * bound.Sigma);
             Writer.Inequalities.Add(excess, -kept);

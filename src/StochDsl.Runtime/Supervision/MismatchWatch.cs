@@ -21,6 +21,9 @@ internal sealed class MismatchWatch(Layout layout)
     /// </summary>
     private const double OffsetSmoothing = 0.1, OffsetWeight = 5;
 
+    /// <summary>So many first errors have an offset from the guess that the plant was at rest, which says nothing of the model.</summary>
+    private const double StartErrors = 50;
+
     private readonly Level[] levels = new Level[layout.Measured.Length];
 
     /// <summary>Whether any signal has an alert.</summary>
@@ -43,7 +46,11 @@ internal sealed class MismatchWatch(Layout layout)
             if (double.IsFinite(deviations))
             {
                 double square = Min(deviations * deviations, Clip);
-                level.Offset += OffsetSmoothing * (Math.CopySign(Math.Sqrt(square), deviations) - level.Offset);
+                if (++level.Errors > StartErrors)
+                {
+                    level.Offset += OffsetSmoothing * (Math.CopySign(Math.Sqrt(square), deviations) - level.Offset);
+                }
+
                 level.Mean += Smoothing * (Math.Clamp(OffsetWeight * level.Offset * level.Offset, square, Clip) - level.Mean);
                 level.Alert = level.Mean > (level.Alert != 0 ? Cleared : Raised) ? 1 : 0;
             }
@@ -65,5 +72,5 @@ internal sealed class MismatchWatch(Layout layout)
 
     public void Restore(SavedValues saved) => saved.CopyIfPresent("watch.mismatch", levels.AsSpan());
 
-    private record struct Level(double Mean, double Offset, double Alert);
+    private record struct Level(double Mean, double Offset, double Errors, double Alert);
 }

@@ -23,7 +23,7 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
     private readonly int[] onInputs = [.. problem.Instance.Layout.ChanceBounds.Except(problem.Instance.Layout.OutputBounds)];
     private readonly Verdict[] verdicts = new Verdict[problem.Instance.Layout.RowsOf.Length];
 
-    /// <summary>Those of the rows on outputs.</summary>
+    /// <summary>Those of the rows that are in play.</summary>
     public ReadOnlySpan<double> Means => means;
 
     public bool AnyOutOfReach { get; private set; }
@@ -44,7 +44,10 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         Clear();
         if (!problem.Rooms.FreePlanFits)
         {
-            FindPressedByBasePlan();
+            foreach (int bound in layout.ChanceBounds)
+            {
+                verdicts[bound].Pressed = PressedByBasePlan(bound, layout.RowsOf[bound].AsSpan());
+            }
         }
     }
 
@@ -65,7 +68,10 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         {
             double deviation = authority.DeviationOf(bound);
             Verdict verdict = default;
-            foreach (int r in layout.RowsOf[bound])
+            ReadOnlySpan<int> rows = layout.RowsOf[bound].AsSpan();
+            int traced = isInfeasible ? rows.Length : rule.RowsInPlay(bound).Length;
+            verdict.Pressed = problem.Rooms.FreePlanFits ? Sides.None : PressedByBasePlan(bound, rows[traced..]);
+            foreach (int r in rows[..traced])
             {
                 means[r] = trace.ValueOf(layout.Rows.ItemRef(r))[0];
                 if (!problem.Response.LeftOut[r])
@@ -96,16 +102,16 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
     }
 
     [MethodImpl(Hot)]
-    private void FindPressedByBasePlan()
+    private Sides PressedByBasePlan(int bound, ReadOnlySpan<int> rows)
     {
-        foreach (int bound in layout.ChanceBounds)
+        Sides all = layout.Structure.Bounds[bound].Sides;
+        Sides pressed = Sides.None;
+        for (int i = 0; i < rows.Length && pressed != all; i++)
         {
-            ImmutableArray<int> rows = layout.RowsOf[bound];
-            for (int i = 0; i < rows.Length && verdicts[bound].Pressed != layout.Structure.Bounds[bound].Sides; i++)
-            {
-                verdicts[bound].Pressed |= SidesNear(rows[i], problem.Base.Means[rows[i]], deviation: 0);
-            }
+            pressed |= SidesNear(rows[i], problem.Base.Means[rows[i]], deviation: 0);
         }
+
+        return pressed;
     }
 
     /// <param name="deviation">What the margin of a row without a cone is counted in.</param>

@@ -17,6 +17,9 @@ internal readonly record struct Holding
     /// <summary>How far beyond the declared limit a mean may lie before the limit counts as out of reach.</summary>
     public double Tolerated { get; init; }
 
+    /// <summary>Whether the margin has grown for saturated feedback.</summary>
+    public bool HasReserve { get; init; }
+
     /// <summary>Whether the actuators have too little room left for what would be demanded.</summary>
     public bool IsSaturated { get; init; }
 

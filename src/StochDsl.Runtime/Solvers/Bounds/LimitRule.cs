@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
@@ -24,12 +25,7 @@ internal enum Purpose
     ClosedLoopWithoutReserves,
 }
 
-/// <summary>
-/// The one place that makes the rows' limits. In a closed loop each side of a row on outputs is held to its declared limit, less its
-/// margin, plus its slip. The slip is what the plan in force misses it by, less what this step must make up: see
-/// <see cref="Shortfall.Demand"/>. Nothing is demanded beyond what the inputs can surely do, so the plan in force is never far from a
-/// feasible one.
-/// </summary>
+/// <summary>The one place that makes the rows' limits. <see cref="SideRule"/> says how a closed loop holds each side of a row on outputs.</summary>
 internal sealed class LimitRule
 {
     /// <summary>A row that has slipped leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
@@ -41,17 +37,13 @@ internal sealed class LimitRule
     /// <summary>And this share of the slip, or rounding would swallow the rest after a wild reading.</summary>
     private const double SpareOfSlip = 1e-6;
 
-    /// <summary>On a weak row, news of up to so many deviations passes for noise.</summary>
-    private const double NoiseDeviations = 3;
-
-    /// <summary>Where a share of the steps is promised, news may ask this share of the inputs' range of one step.</summary>
-    private const double Pace = 0.15;
 
     private readonly CondensedProblem problem;
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly ControlAuthority authority;
     private readonly Headroom headroom;
+    private readonly SideRule sides;
     private readonly RowPrices prices;
 
     /// <summary>For each row, how each of its sides was held.</summary>
@@ -59,6 +51,12 @@ internal sealed class LimitRule
 
     /// <summary>The bounds whose limits depend on the plan in force or on a margin's shift.</summary>
     private readonly List<int> watched;
+
+    /// <summary>For each bound, <see cref="RowsInPlay"/>, and the shift that its later rows have been given.</summary>
+    private readonly int[] rowsInPlay;
+    private readonly BySide[] laterShifts;
+    private int lastStepInPlay;
+    private bool needsHeadroom;
     private Purpose purpose;
     private bool isCurrent;
 
@@ -75,6 +73,9 @@ internal sealed class LimitRule
         watched = new List<int>(authority.Graded.Length);
         Limits = new RowLimits(layout.Rows.Length);
         Content = new ContentLimits(instance);
+        sides = new SideRule(problem, authority, headroom, Content);
+        rowsInPlay = new int[layout.RowsOf.Length];
+        laterShifts = new BySide[layout.RowsOf.Length];
     }
 
     /// <summary>Those that were made last.</summary>
@@ -87,6 +88,10 @@ internal sealed class LimitRule
 
     /// <summary>Whether the newest limits keep a reserve against saturated feedback.</summary>
     public bool HasReserves { get; private set; }
+
+    /// <summary>The first rows of a bound, whose limits depend on the plan in force.</summary>
+    [MethodImpl(Inline)]
+    public ReadOnlySpan<int> RowsInPlay(int bound) => layout.RowsOf[bound].AsSpan()[..rowsInPlay[bound]];
 
     /// <summary>Whether a row was held to less than its limits and its margin.</summary>
     [MethodImpl(Inline)]
@@ -140,7 +145,7 @@ internal sealed class LimitRule
         Content.Begin();
         foreach (int bound in watched)
         {
-            foreach (int r in layout.RowsOf[bound])
+            foreach (int r in RowsInPlay(bound))
             {
                 Content.Set(r, means[r] + uppers[r].Margin - uppers[r].Slip, means[r] - lowers[r].Margin + lowers[r].Slip);
             }
@@ -172,26 +177,41 @@ internal sealed class LimitRule
         }
 
         watched.Clear();
+        Array.Clear(rowsInPlay);
+        Array.Clear(laterShifts);
+        lastStepInPlay = 0;
+        needsHeadroom = false;
         foreach (int bound in authority.Graded)
         {
-            if (NeedsWatching(bound))
+            rowsInPlay[bound] = CountRowsInPlay(bound);
+            if (rowsInPlay[bound] > 0)
             {
                 watched.Add(bound);
+                lastStepInPlay = Math.Max(layout.Rows.ItemRef(RowsInPlay(bound)[^1]).Step, lastStepInPlay);
+                needsHeadroom |= IsInClosedLoop(bound) && TermsOf(bound, shift: default) is { IsCapped: true } or { KeepsReserve: true };
             }
         }
     }
 
-    private bool NeedsWatching(int bound)
+    private int CountRowsInPlay(int bound)
     {
-        Margin margin = layout.Structure.Bounds[bound].Margin;
-        if (purpose < Purpose.ClosedLoop || authority.FirstFirm[bound] < 0)
+        ImmutableArray<int> rows = layout.RowsOf[bound];
+        if (!IsInClosedLoop(bound))
         {
-            return margin == Margin.Adaptive || (purpose == Purpose.DeclaredWithWeakRows && authority.HasEasedRows(bound));
+            bool eases = purpose == Purpose.DeclaredWithWeakRows && authority.HasEasedRows(bound);
+            return eases || layout.Structure.Bounds[bound].Margin == Margin.Adaptive ? rows.Length : 0;
         }
 
-        bool maySaturate = margin != Margin.None && double.IsFinite(authority.SpanOf(layout.RowsOf[bound][^1])) && layout.HasBareLimits;
-        return IsPaced(bound) || maySaturate || authority.HasEasedRows(bound) || authority.Responses.HasDoubt(bound);
+        if (TermsOf(bound, shift: default).ConcernsFirmRows)
+        {
+            return rows.Length;
+        }
+
+        return authority.HasEasedRows(bound) ? rows.IndexOf(authority.FirstFirm[bound]) + 1 : 0;
     }
+
+    [MethodImpl(Inline)]
+    private bool IsInClosedLoop(int bound) => purpose >= Purpose.ClosedLoop && authority.FirstFirm[bound] >= 0;
 
     /// <summary>An adaptive margin promises a share of the steps, and no single one. Nor can a loop that swings keep more.</summary>
     private bool IsPaced(int bound) => layout.Structure.Bounds[bound].Margin == Margin.Adaptive || problem.Start.Restraints.IsCalmed;
@@ -201,7 +221,7 @@ internal sealed class LimitRule
     {
         if (purpose != Purpose.AsDeclared)
         {
-            earlier.Coast(problem.Start, applied);
+            earlier.Coast(problem.Start, applied, lastStepInPlay);
         }
 
         HoldBounds(shifts, earlier, applied);
@@ -212,16 +232,22 @@ internal sealed class LimitRule
     {
         Span<RowLimit> limits = Limits.Edit();
         HasReserves = false;
-        if (purpose >= Purpose.ClosedLoop)
+        if (needsHeadroom)
         {
             headroom.Load(earlier, applied);
         }
 
         foreach (int bound in watched)
         {
-            bool isClosedLoop = purpose >= Purpose.ClosedLoop && authority.FirstFirm[bound] >= 0;
-            Terms terms = isClosedLoop ? TermsOf(bound, shifts[bound]) : default;
-            foreach (int r in layout.RowsOf[bound])
+            bool isClosedLoop = IsInClosedLoop(bound);
+            BoundTerms terms = isClosedLoop ? TermsOf(bound, shifts[bound]) : default;
+            if (laterShifts[bound] != shifts[bound])
+            {
+                ShiftLaterRows(bound, terms, limits);
+                laterShifts[bound] = shifts[bound];
+            }
+
+            foreach (int r in RowsInPlay(bound))
             {
                 RowLimit declared = RowLimit.Declared(instance, r) with { Urgency = limits[r].Urgency };
                 limits[r] = isClosedLoop && !problem.Response.LeftOut[r]
@@ -236,11 +262,30 @@ internal sealed class LimitRule
         }
     }
 
-    private Terms TermsOf(int bound, BySide shift)
+    private BoundTerms TermsOf(int bound, BySide shift)
     {
-        int firm = authority.FirstFirm[bound];
-        bool isAdaptive = layout.Structure.Bounds[bound].Margin == Margin.Adaptive;
-        return new Terms(authority.DeviationOf(bound), shift, layout.Rows[firm].Step, IsPaced(bound), isAdaptive);
+        BoundInfo info = layout.Structure.Bounds[bound];
+        bool maySaturate = double.IsFinite(authority.SpanOf(layout.RowsOf[bound][^1]));
+        return new BoundTerms(authority.DeviationOf(bound), shift, layout.Rows.ItemRef(authority.FirstFirm[bound]).Step)
+        {
+            IsAdaptive = info.Margin == Margin.Adaptive,
+            IsPaced = IsPaced(bound),
+            IsCapped = maySaturate && authority.Responses.HasDoubt(bound) && !info.Soft,
+            KeepsReserve = maySaturate && purpose == Purpose.ClosedLoop && info.Margin != Margin.None && layout.HasBareLimits,
+        };
+    }
+
+    /// <summary>The rows that are not in play follow the margin alone.</summary>
+    private void ShiftLaterRows(int bound, in BoundTerms terms, Span<RowLimit> limits)
+    {
+        foreach (int r in layout.RowsOf[bound].AsSpan()[rowsInPlay[bound]..])
+        {
+            RowLimit declared = RowLimit.Declared(instance, r) with { Urgency = limits[r].Urgency };
+            double halfBand = (declared.Upper - declared.Lower) / 2;
+            Holding upper = new() { Margin = sides.Promised(r, +1, halfBand, terms) };
+            Holding lower = new() { Margin = sides.Promised(r, -1, halfBand, terms) };
+            limits[r] = problem.Response.LeftOut[r] ? declared : Combine(r, declared, upper, lower, terms);
+        }
     }
 
     /// <summary>
@@ -276,7 +321,7 @@ internal sealed class LimitRule
     }
 
     [MethodImpl(Hot)]
-    private RowLimit InClosedLoop(int r, in RowLimit declared, in Terms terms, double coasting)
+    private RowLimit InClosedLoop(int r, in RowLimit declared, in BoundTerms terms, double coasting)
     {
         if (authority.OfRows[r] == Authority.None || !Magnitude.IsUsable(coasting))
         {
@@ -285,9 +330,15 @@ internal sealed class LimitRule
         }
 
         double halfBand = (declared.Upper - declared.Lower) / 2;
-        Holding upper = double.IsFinite(declared.Upper) ? Hold(r, +1, declared.Upper, coasting, halfBand, terms) : default;
-        Holding lower = double.IsFinite(declared.Lower) ? Hold(r, -1, -declared.Lower, -coasting, halfBand, terms) : default;
+        Holding upper = double.IsFinite(declared.Upper) ? sides.Hold(r, +1, declared.Upper, coasting, halfBand, terms) : default;
+        Holding lower = double.IsFinite(declared.Lower) ? sides.Hold(r, -1, -declared.Lower, -coasting, halfBand, terms) : default;
+        HasReserves |= upper.HasReserve || lower.HasReserve;
+        return Combine(r, declared, upper, lower, terms);
+    }
 
+    [MethodImpl(Inline)]
+    private RowLimit Combine(int r, in RowLimit declared, Holding upper, Holding lower, in BoundTerms terms)
+    {
         // A fixed margin on a firm row is a promise of the plan itself, which may keep it with more feedback.
         bool keepsCone = !terms.IsAdaptive && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
         double inCone = keepsCone ? declared.Sigma * terms.Deviation : 0;
@@ -301,58 +352,6 @@ internal sealed class LimitRule
             Lower = declared.Lower + lower.Inset - (lower.Slip > 0 ? lower.Slip + spare : 0),
             Upper = declared.Upper - upper.Inset + (upper.Slip > 0 ? upper.Slip + spare : 0),
             Sigma = keepsCone ? declared.Sigma : 0,
-        };
-    }
-
-    /// <summary>The limit and the mean are multiplied by the side, so that each is an upper one.</summary>
-    [MethodImpl(Hot)]
-    private Holding Hold(int r, int side, double limit, double coasting, double halfBand, in Terms terms)
-    {
-        double sigma = Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower);
-        ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
-        double promised = Min(sigma * terms.Deviation, halfBand);
-        double margin = promised;
-        if (purpose == Purpose.ClosedLoop && sigma > 0 && layout.HasBareLimits)
-        {
-            // A reserve is a precaution, so it asks for nothing that the inputs cannot give.
-            double wanted = Min(promised + headroom.ReserveFor(row, side, instance.Sigmas[r], terms.FirmStep), halfBand);
-            double room = limit - coasting;
-            margin = wanted > promised ? Max(Min(wanted, room + (headroom.Total(row, side, wanted - room) / 2)), promised) : promised;
-            HasReserves |= margin > promised;
-        }
-
-        Shortfall shortfall = Shortfall.Of(coasting + margin - limit, Content.Of(r, side) - limit);
-        double excuse = IsEased(r) ? NoiseDeviations * terms.Deviation : 0;
-        double demand = 0;
-        bool isSaturated = false;
-        if (shortfall.Size > 0 && authority.CanHelp(r))
-        {
-            double share = problem.Start.Restraints.Calm.Share;
-            demand = shortfall.Demand(excuse, share, terms.IsPaced ? Pace * authority.SpanOf(r) : double.PositiveInfinity);
-            if (authority.Responses.HasDoubt(row.Bound) && !row.Info.Soft)
-            {
-                double possible = headroom.Total(row, side, demand);
-                isSaturated = possible < demand;
-                demand = Min(demand, possible);
-            }
-        }
-
-        double slip = shortfall.Size - demand;
-        double tolerated = excuse - (terms.IsPaced ? 0 : promised);
-        if (terms.IsPaced && !isSaturated && row.Step > terms.FirmStep)
-        {
-            // What the pace puts off at a distant row, later steps make up.
-            tolerated = Max(slip - margin, 0);
-        }
-
-        return new Holding
-        {
-            Margin = margin,
-            Demand = demand,
-            Slip = slip,
-            Tolerated = tolerated,
-            IsSaturated = isSaturated,
-            IsJudged = authority.CanHelp(r) && !row.Info.Soft,
         };
     }
 
@@ -384,9 +383,4 @@ internal sealed class LimitRule
             }
         }
     }
-
-    /// <summary>What all rows of a bound share in a step.</summary>
-    /// <param name="Deviation">As <see cref="ControlAuthority.DeviationOf"/> gives it.</param>
-    /// <param name="Shift">Of its margin.</param>
-    private readonly record struct Terms(double Deviation, BySide Shift, int FirmStep, bool IsPaced, bool IsAdaptive);
 }

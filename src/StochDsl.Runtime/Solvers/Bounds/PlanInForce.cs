@@ -62,12 +62,13 @@ internal sealed class PlanInForce(Instance instance)
     /// Runs the plan from a start one step later. Where another input was applied, the rest of the plan moves by as much, within the
     /// limits.
     /// </summary>
+    /// <param name="lastStep">No later one is asked about.</param>
     [MethodImpl(Hot)]
-    public void Coast(PlanStart start, ReadOnlySpan<double> applied)
+    public void Coast(PlanStart start, ReadOnlySpan<double> applied, int lastStep)
     {
         start.Origin[..layout.States].CopyTo(open.Stage);
         ReadOnlySpan<BoundRow> rows = layout.Rows.AsSpan();
-        for (int k = 0, r = 0; k <= layout.Horizon; k++)
+        for (int k = 0, r = 0; k <= lastStep; k++)
         {
             if (k < layout.Horizon)
             {

@@ -31,11 +31,10 @@ internal sealed class LimitRule
     /// <summary>A row that has slipped leaves this share of a deviation to spare, so that the plan in force lies strictly inside.</summary>
     private const double Spare = 1e-3;
 
-    /// <summary>Where little or nothing is random, it leaves this share of what the inputs can do instead.</summary>
-    private const double SpareOfSpan = 1e-4;
-
-    /// <summary>And this share of the slip, or rounding would swallow the rest after a wild reading.</summary>
-    private const double SpareOfSlip = 1e-6;
+    /// <summary>
+    /// Where little is random, or after a wild reading, it leaves this share of what the inputs can do and of the slip instead.
+    /// </summary>
+    private const double SpareOfDistance = 1e-4;
 
 
     private readonly CondensedProblem problem;
@@ -345,8 +344,8 @@ internal sealed class LimitRule
         uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, 0) };
         lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, 0) };
         double span = authority.SpanOf(r);
-        double spare =
-            Max(Spare * terms.Deviation, double.IsFinite(span) ? SpareOfSpan * span : 0) + (SpareOfSlip * (upper.Slip + lower.Slip));
+        double distance = (double.IsFinite(span) ? span : 0) + upper.Slip + lower.Slip;
+        double spare = Max(Spare * terms.Deviation, SpareOfDistance * distance);
         return declared with
         {
             Lower = declared.Lower + lower.Inset - (lower.Slip > 0 ? lower.Slip + spare : 0),

@@ -72,7 +72,7 @@ internal sealed class Supervisor
         ranges.Observe(applied, Sensors.Readings);
         forcing.Observe(Sensors.Readings, paramValues);
         calming.Advance(applied, Obedience.IsInCharge);
-        if (swings.Observe(innovations, applied) is Swing swing && Obedience.IsInCharge && !forcing.Has(swing.Period))
+        if (swings.Observe(innovations, applied) is Swing swing && Obedience.IsInCharge && !IsForced(swing))
         {
             calming.Answer(swing);
         }
@@ -148,6 +148,8 @@ internal sealed class Supervisor
         calming.Restore(saved);
         PassOnCalm();
     }
+
+    private bool IsForced(Swing swing) => forcing.Has(swing.Period) || forcing.Has(swing.MeanPeriod);
 
     private void ForgetErrors()
     {

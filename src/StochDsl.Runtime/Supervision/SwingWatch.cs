@@ -14,7 +14,11 @@ namespace StochDsl.Runtime.Supervision;
 /// <param name="Size">The mean size of the errors.</param>
 /// <param name="InputTravel">How far the input that swings most has gone, as a share of its range.</param>
 /// <param name="Growth">The height of the newest half-wave over that of the one before.</param>
-internal readonly record struct Swing(int Place, double Period, double Size, double InputTravel, double Growth);
+internal readonly record struct Swing(int Place, double Period, double Size, double InputTravel, double Growth)
+{
+    /// <summary>Over all its half-waves, where <see cref="Period"/> is that of the last two.</summary>
+    public double MeanPeriod { get; init; }
+}
 
 /// <summary>
 /// Looks for swings in the running sum of each signal's forecast errors. A loop that does what its model says has none there,
@@ -156,7 +160,7 @@ internal sealed class SwingWatch
             new(place, period, (wave.Height + train.Last.Height) / period, Max(travel, train.LastTravel), wave.Height / train.Last.Height);
         train.Last = wave;
         train.LastTravel = travel;
-        return lasts ? swing : null;
+        return lasts ? swing with { MeanPeriod = 2 * train.Steps / train.Waves } : null;
     }
 
     /// <summary>Gives the largest travel of an input as a share of its range, and starts all anew.</summary>

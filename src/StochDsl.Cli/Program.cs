@@ -14,5 +14,6 @@ return (int)Tool.Run(args, new Host(Console.Out, Console.Error)
     StopBetween = ThisProcess.StopBetween,
     OutIsTerminal = !Console.IsOutputRedirected,
     ErrorIsTerminal = !Console.IsErrorRedirected,
+    Patience = TimeSpan.FromSeconds(2),
     CacheFolder = CacheLocation.Find(Environment.GetEnvironmentVariable),
 });

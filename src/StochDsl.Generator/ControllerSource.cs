@@ -51,6 +51,12 @@ public static class ControllerSource
             code.Block($"file sealed class {formulation}() : Formulation(Describe())", () =>
             {
                 new StructureEmitter(code, program).Emit();
+                if (problem.Fit is not null)
+                {
+                    code.Gap();
+                    code.Line($"public override Formulation Copy() => new {formulation}();");
+                }
+
                 new FillEmitter(code, program).Emit();
                 new KernelEmitter(code, program.Layout).Emit();
             });

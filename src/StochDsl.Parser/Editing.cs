@@ -41,7 +41,7 @@ public static class Editing
 
         string[] keywords = block switch
         {
-            "data" => [.. Keywords.Data, "likelihood", "least_squares", "l1", "l2", "none"],
+            "data" => [.. Keywords.Data, .. Keywords.Effects, "likelihood", "least_squares", "l1", "l2", "none"],
             "subject" => [.. Clauses, .. Values],
             "model" => ["integral", .. Values],
             "plant" => [.. Keywords.Plant, .. Values],
@@ -60,7 +60,7 @@ public static class Editing
     /// <summary>Those of a param are the declared ones, at step 0.</summary>
     private static string? Numbers(Draft draft, Symbol symbol)
     {
-        if (symbol.Value is not Matrix matrix || (symbol.Kind != SymbolKind.Param && !Array.TrueForAll(matrix.Entries, entry => entry.IsNumber)))
+        if (symbol.Value is not Matrix matrix || symbol.IsUnknown || (symbol.Kind != SymbolKind.Param && !Array.TrueForAll(matrix.Entries, entry => entry.IsNumber)))
         {
             return null;
         }

@@ -1,8 +1,10 @@
 using StochDsl.Parser;
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Reduction;
 using StochDsl.Runtime;
 using StochDsl.Simulation.Campaigns;
 using StochDsl.Simulation.Diagnostics;
+using StochDsl.Simulation.Plants;
 using StochDsl.Simulation.Recorder;
 
 namespace StochDsl.Simulation;
@@ -71,6 +73,20 @@ public sealed class Testbed
             ? new Campaign(new Trial(file, controllers[0], options), controllers)
             : throw new ArgumentException("The controllers differ in their params, so a run would depend on its thread. Give each the same.", nameof(createController));
     }
+
+    /// <summary>One run of the controller's own model through a log. A plant block plays no part.</summary>
+    /// <exception cref="RecordingException">The log lacks a signal, or has no rows to replay.</exception>
+    internal Campaign PrepareReplay(Controller controller, Recording log, int mostSteps)
+    {
+        Agreement.Require(file, controller);
+        int room = (int)Math.Min(MostValues / (file.Problem.Signals.Count + file.Problem.Constraints.Count), mostSteps);
+        LoggedRun run = new(log, file.Problem, controller.Instance, room);
+        SimulationOptions options = new() { Steps = run.Steps, Runs = 1, Threads = 1, Scenario = run.Scenario };
+        return new Campaign(new Trial(file with { Problem = file.Problem with { Plant = null } }, controller, options, run), [controller]);
+    }
+
+    /// <exception cref="SimulationException">An input has no range, or the limits contradict each other.</exception>
+    internal PlantTest Design(double[] paramValues, TestSettings settings) => new(new InputRegion(file, paramValues), settings);
 
     private static Testbed Parse(string text, string name)
     {

@@ -25,14 +25,14 @@ internal sealed class CheckCommand : ProblemCommand
             throw new ToolException(Mistake.WrongCall, Tool.Name, "--csv writes the forecasts of another recording. Name one with --against.");
         }
 
-        if (other is not null && setup.Problem.Data is null)
+        if (other is not null && setup.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so nothing is learned that --against could judge. Leave it out, or replace 'model' by 'data'.");
+            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so nothing is learned that --against could judge. Leave it out, or add 'data' and 'unknown'.");
         }
 
         destinations = destinations.Sparing(other);
         (Destination? page, Destination? table) = (destinations.Claim(call.GetValue(report)), destinations.Claim(call.GetValue(csv)));
-        Inspection inspection = Inspection.Of(setup, other is null ? null : Setup.Load(other));
+        Inspection inspection = setup.Log.Status.Show("Checking", () => Inspection.Of(setup, other is null ? null : Setup.Load(other, setup.Log)));
         table?.Write(writer => ForecastCsv.Write(inspection.Against!, writer));
         page?.Write(writer => InspectionReport.Write(writer, setup, inspection));
         return inspection;

@@ -11,6 +11,8 @@ internal static class Flags
     public const int MostSteps = 1_000_000;
     public const string JsonName = "--json";
 
+    private static readonly (string Unit, double Seconds)[] TimeUnits = [("ms", 1e-3), ("s", 1), ("min", 60), ("h", 3600), ("", 1)];
+
     public static Option<bool> Json() => new(JsonName) { Arity = ArgumentArity.Zero, Description = "Prints one JSON object and nothing else." };
 
     public static Option<string> Path(string name, string description) => new(name) { HelpName = "FILE", Description = description };
@@ -31,6 +33,27 @@ internal static class Flags
             }
 
             return (long)count;
+        },
+    };
+
+    /// <summary>A time in seconds, written with a unit of <c>sample</c> or with none.</summary>
+    public static Option<double?> Duration(string name, string description) => new(name)
+    {
+        HelpName = "TIME",
+        Description = description,
+        Arity = new ArgumentArity(1, 2),
+        AllowMultipleArgumentsPerToken = true,
+        CustomParser = result =>
+        {
+            string text = string.Concat(result.Tokens.Select(token => token.Value));
+            (string unit, double size) = Array.Find(TimeUnits, known => text.EndsWith(known.Unit, StringComparison.Ordinal));
+            if (double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double time) && time * size is >= 1e-9 and <= 1e9)
+            {
+                return time * size;
+            }
+
+            result.AddError($"{name} takes a positive time in ms, s, min or h, such as 10min, not '{text}'.");
+            return null;
         },
     };
 

@@ -16,6 +16,9 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
 
     public bool ErrorIsTerminal { get; init; }
 
+    /// <summary>How long a call goes on before it shows its progress.</summary>
+    public TimeSpan Patience { get; init; } = Timeout.InfiniteTimeSpan;
+
     /// <summary>Null where nothing is to be cached.</summary>
     public string? CacheFolder { get; init; }
 

@@ -20,9 +20,9 @@ internal sealed class LearnCommand : ProblemCommand
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
-        if (setup.Problem.Data is null)
+        if (setup.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so there is nothing to learn. Replace 'model' by 'data'.");
+            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so there is nothing to learn. Add 'data' and 'unknown', or replace 'model' by 'data'.");
         }
 
         Destination file = destinations.Claim(call.GetRequiredValue(output))!;

@@ -5,6 +5,7 @@ using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Generated;
 
 namespace StochDsl.Cli.Commands;
 
@@ -15,11 +16,13 @@ internal sealed class NewCommand : ToolCommand
     private readonly Option<string[]> inputs = Names("--inputs", "What the controller is to choose."), outputs = Names("--outputs", "What it is to control."),
         known = Names("--known", "What is measured or forecast, and that nobody chooses.");
 
+    private readonly Option<double?> sample = Flags.Duration("--sample", "The time between steps, such as 10min. The default suits the plant.");
+
     public NewCommand()
         : base("new", "Writes a problem file from a log. Without --inputs and --outputs, lists the log's columns.")
     {
         Add(file);
-        AddAll(Flags.Json(), data, inputs, outputs, known);
+        AddAll(Flags.Json(), data, inputs, outputs, known, sample);
     }
 
     public override IOutcome Run(ParseResult call, Host host, FindingLog log)
@@ -27,7 +30,7 @@ internal sealed class NewCommand : ToolCommand
         (string path, string[] logs) = (call.GetRequiredValue(file), call.GetRequiredValue(data));
         string[][] asked = [.. ((Option<string[]>[])[inputs, known, outputs]).Select(option => call.GetValue(option) ?? [])];
         Destination? destination = asked is [[], _, []] ? null : new Destinations(logs, log).ClaimNew(path);
-        Recording recording = Recording.Combine([.. logs.Select(Setup.Load)]);
+        Recording recording = Recording.Combine([.. logs.Select(name => Setup.Load(name, log))]);
         Inventory inventory = new(recording);
         if (destination is null)
         {
@@ -39,7 +42,8 @@ internal sealed class NewCommand : ToolCommand
             throw new ToolException(Mistake.WrongCall, Tool.Name, $"A problem needs both --inputs and --outputs. Leave out both to see the log's columns. See '{Tool.Name} new --help'.");
         }
 
-        Survey survey = Survey.Of(recording, Picks.Of(inventory, asked[0], asked[1], asked[2]));
+        DataSettings signals = Picks.Of(inventory, asked[0], asked[1], asked[2]) with { SampleSeconds = call.GetValue(sample) };
+        Survey survey = log.Status.ShowLearning("Learning", () => Survey.Of(recording, signals));
         log.Add(survey.Warnings.Select(Finding.Of));
         string text = ProblemDraft.Write(destination.FullPath, logs, survey);
         return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {ColumnListing.Argument(path)} --report check.html");

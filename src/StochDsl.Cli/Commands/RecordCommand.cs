@@ -26,7 +26,7 @@ internal sealed class RecordCommand : ProblemCommand
         PlantRecorder recorder = setup.Testbed.Recorder(setup.ParamValues);
         int rows = (int)call.GetValue(steps);
         Flags.CheckSize(rows, recorder.Columns.Count, setup.File.Path);
-        Take take = recorder.Record(rows, call.GetValue(seed), file.Name);
+        Take take = setup.Log.Status.ShowLearning("Recording", () => recorder.Record(rows, call.GetValue(seed), file.Name));
         return new WrittenRecording(file.WriteBytes(stream => stream.Write(take.Content)), take);
     }
 }

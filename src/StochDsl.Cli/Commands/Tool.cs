@@ -26,7 +26,8 @@ internal static class Tool
 
         // A call that does not parse must still answer in JSON, so the flag is looked for by hand.
         bool json = arguments.TakeWhile(argument => argument != "--").Contains(Flags.JsonName);
-        FindingLog log = new(host.Error);
+        using StatusLine status = new(host.Error, host.ErrorIsTerminal, host.Patience);
+        FindingLog log = new(status);
         try
         {
             IOutcome outcome = FindMistake(call) is string cause ? throw WrongCall(call, cause) : ((ToolCommand)call.CommandResult.Command).Run(call, host, log);
@@ -58,7 +59,7 @@ internal static class Tool
     private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
     {
         new NewCommand(), new CheckCommand(), new SolveCommand(), new SimulateCommand(), new LearnCommand(), new RunCommand(),
-        new RecordCommand(), new EmitCommand(), new ExportCommand(), new LspCommand(),
+        new DesignCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(), new LspCommand(),
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 

@@ -3,11 +3,14 @@ using StochDsl.Cli.Output;
 namespace StochDsl.Cli.Diagnostics;
 
 /// <summary>Prints each finding once, as it comes, and keeps them for the JSON and the report.</summary>
-internal sealed class FindingLog(TextWriter error)
+internal sealed class FindingLog(StatusLine error)
 {
     private readonly List<Finding> all = [];
 
     public IReadOnlyList<Finding> All => all;
+
+    /// <summary>Shows long work between the findings.</summary>
+    public StatusLine Status => error;
 
     /// <summary>The exit code of a call that has gone on after an error, or null if it has met none.</summary>
     public ExitCode? Failure { get; private set; }

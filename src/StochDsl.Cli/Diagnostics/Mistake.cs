@@ -23,6 +23,7 @@ internal enum Mistake
     StateCarriedOver = 132,
     StateNotSaved = 133,
     ThinMargins = 134,
+    ShortTest = 135,
 
     OutOfMemory = 198,
     InternalFault = 199,

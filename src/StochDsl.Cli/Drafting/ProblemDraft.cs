@@ -6,6 +6,7 @@ using StochDsl.Parser;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Resampling;
+using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Drafting;
 
@@ -25,7 +26,7 @@ internal sealed class ProblemDraft
     {
         (this.survey, settings, taken) = (survey, survey.Settings, [.. survey.Settings.Signals.Select(choice => choice.Signal)]);
         extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal =>
-            new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()]));
+            new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()], LargestMove(survey.Samples, signal.Index)));
     }
 
     /// <param name="path">Where it will stand, since it names its logs from there.</param>
@@ -36,6 +37,9 @@ internal sealed class ProblemDraft
         return ProblemParser.Parse(text).Diagnostics.FirstOrDefault(found => found.Severity == Severity.Error) is not Diagnostic fault ? text
             : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
     }
+
+    private static double LargestMove(Samples samples, int signal) =>
+        samples.WindowEnds(2).Select(row => Math.Abs(samples.Signal(signal)[row] - samples.Signal(signal)[row - 1])).DefaultIfEmpty().Max();
 
     private static string Quoted(string name) => name.Contains('"') ? $"'{name}'" : $"\"{name}\"";
 
@@ -68,7 +72,9 @@ internal sealed class ProblemDraft
         Line();
         WriteData(logs);
         Line();
-        Line($"horizon {survey.Horizon}", survey.Rise is int rise ? $"steps; the plant takes about {rise} to answer an input" : "steps; the plant does not settle within the log");
+        Line($"horizon {survey.Horizon}", survey.Rises.Length > 0
+            ? $"steps; the plant takes about {survey.Rises.Max()} to answer an input"
+            : "steps; the log does not show how long the plant takes to answer");
         Line();
         Line("# Each term is scaled by its signal's range. A larger weight on a move gives a calmer and slower input.");
         Line("minimize " + string.Join(" +\n  ", goals.Select(goal => $"(({goal.Output} - {goal.Target})/{extents[goal.Output].Range})^2")
@@ -78,6 +84,10 @@ internal sealed class ProblemDraft
         foreach ((string input, Extent extent) in settings.Inputs.Select(choice => (choice.Signal, extents[choice.Signal])))
         {
             Line($"  {extent.Least} <= {input} <= {extent.Most}", extent.IsSwitched ? "logged as a switch, and given as a duty cycle" : "as far as it moved in the log");
+            if (extent.Rate is string rate)
+            {
+                Line($"  -{rate} <= {input} - prev({input}) <= {rate}", "and as fast");
+            }
         }
 
         Line();
@@ -108,7 +118,7 @@ internal sealed class ProblemDraft
     private void Line(string code = "", string? remark = null) => text.Append(remark is null ? code : $"{code,-44}  # {remark}").Append('\n');
 
     /// <summary>A signal's range in the log, in round numbers.</summary>
-    private sealed class Extent(double[] sorted)
+    private sealed class Extent(double[] sorted, double largestMove)
     {
         private readonly double span = sorted[^1] > sorted[0] ? sorted[^1] - sorted[0] : 1;
 
@@ -124,6 +134,17 @@ internal sealed class ProblemDraft
         public string Least => Rounded(sorted[0], Math.Ceiling, 4);
 
         public string Most => Rounded(sorted[^1], Math.Floor, 4);
+
+        /// <summary>The largest move in a step, rounded up. Null where that is the whole range.</summary>
+        public string? Rate
+        {
+            get
+            {
+                double unit = Math.Pow(10, Math.Floor(Math.Log10(largestMove)) - 1);
+                double rate = Math.Ceiling(Math.Round(largestMove / unit, 6)) * unit;
+                return rate < span && !IsSwitched ? rate.ToString("G12", CultureInfo.InvariantCulture) : null;
+            }
+        }
 
         public bool IsSwitched => (sorted[0], sorted[^1]) == (0, 1) && 2 * sorted.Count(value => value is 0 or 1) > sorted.Length;
 

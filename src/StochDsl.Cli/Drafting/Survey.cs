@@ -7,43 +7,95 @@ using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using StochDsl.Runtime.Recordings.Timing;
+using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Cli.Drafting;
 
 /// <summary>What a log shows of the settings that a problem needs: the sample time, the codes for missing readings, and the horizon.</summary>
-/// <param name="Rise">The steps that the slowest output takes to answer an input; null if the plant does not settle.</param>
-internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples Samples, int? Rise)
+/// <param name="Rises">For each output that clearly answers an input, the steps that it takes.</param>
+internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples Samples, int[] Rises)
 {
     private const int ShortestHorizon = 20, UsualHorizon = 30, LongestHorizon = 60;
 
-    /// <summary>A plant that takes more steps to answer is sampled more slowly, if the log is long enough.</summary>
-    private const int SlowRise = 25;
+    /// <summary>A log's own step is kept unless the fastest output takes more steps to answer, or the slowest more than the second.</summary>
+    private const int SlowRise = 25, SlowestRise = 30;
 
-    public int Horizon => Rise is int rise ? Math.Clamp(2 * rise, ShortestHorizon, LongestHorizon) : UsualHorizon;
+    /// <summary>Otherwise the slowest gets no more than so many steps.</summary>
+    private const int StepsOfSlowest = 20;
+
+    /// <summary>A rise of fewer steps is too short to be measured, and the next try has a step so many times shorter.</summary>
+    private const int Resolved = 5, Refinement = 6;
+
+    /// <summary>A sample time leaves at least so many rows for each signal.</summary>
+    private const int RowsPerSignal = 20;
+
+    /// <summary>Two steps within this ratio suit a plant alike.</summary>
+    private const double Alike = 1.5;
+
+    /// <summary>The window and the coefficients that a problem without <c>lag</c> has at least and at most.</summary>
+    private const int Window = 40, Coefficients = 900;
+
+    public int Horizon => Rises.Length > 0 ? Math.Clamp(2 * Rises.Max(), ShortestHorizon, LongestHorizon) : UsualHorizon;
 
     public IEnumerable<RecordingWarning> Warnings => Model.Warnings;
 
+    /// <summary>
+    /// The search begins at the longest step that leaves enough rows. There a fit is quick, and its window spans the slow responses
+    /// and the long dead times that a short step cannot see.
+    /// </summary>
+    /// <param name="signals">With the sample time, if one is chosen.</param>
     /// <exception cref="RecordingException">The log cannot identify the plant.</exception>
     public static Survey Of(Recording recording, DataSettings signals)
     {
-        DataSettings settings = signals with { Lag = Math.Clamp(900 / signals.Signals.Count, 1, 40), SampleSeconds = OwnSample(recording, signals) };
-        settings = settings with { Missing = [.. Selection.Select(recording, settings).Provenance.Files.All.SelectMany(file => file.UndeclaredCodes).Distinct()] };
-        for (int round = 0; ; round++)
+        DataSettings settings = signals with
         {
-            (LearnedModel model, Evidence evidence) = Learner.Learn(recording, settings, [], UsualHorizon);
-            Samples samples = evidence.Samples;
-            SteadyState settling = SteadyState.Of(Predictor.Of(model), samples, settings);
-            int[] rises = [.. PaceCheck.Rises(model, samples, settings, settling).Select(rise => rise.Rows)];
-            double step = samples.Provenance.Clock is null ? double.NaN : model.SampleSeconds ?? double.NaN;
-            double slower = rises.Length > 0 && rises.Min() > SlowRise && step > 0
-                ? PaceCheck.Round(step * Math.Min(rises.Min() / (double)PaceCheck.Advised, samples.Rows / (double)PaceCheck.Enough))
-                : 0;
-            if (!(slower > 1.5 * step) || round == 3)
-            {
-                return new(settings, model, samples, rises.Length > 0 ? rises.Max() : null);
-            }
+            Lag = Math.Clamp(Coefficients / signals.Signals.Count, 1, Window),
+            SampleSeconds = signals.SampleSeconds ?? OwnSample(recording, signals),
+        };
+        Samples rows = Selection.Select(recording, settings);
+        settings = settings with { Missing = [.. rows.Provenance.Files.All.SelectMany(file => file.UndeclaredCodes).Distinct()] };
+        if (signals.SampleSeconds is not null || rows.Provenance is not { Clock: not null, Step: double own })
+        {
+            return At(recording, settings);
+        }
 
-            settings = settings with { SampleSeconds = slower };
+        double longest = PaceCheck.Round(own * rows.Rows / Math.Max(PaceCheck.Enough, RowsPerSignal * rows.Signals));
+        for (double step = longest; step > Alike * own; step = PaceCheck.Round(step / Refinement))
+        {
+            if (TryAt(recording, settings with { SampleSeconds = step }) is Survey coarse && coarse.Rises.Any(rise => rise >= Resolved))
+            {
+                double wanted = Math.Min(StepFor(coarse.Rises.Min() * step, coarse.Rises.Max() * step, own), longest);
+                return wanted == step ? coarse : (wanted > Alike * own ? TryAt(recording, settings with { SampleSeconds = wanted }) : null) ?? At(recording, settings);
+            }
+        }
+
+        // A coarse step can average a quick test signal away, so the log's own step has the last word.
+        Survey fine = At(recording, settings);
+        double slower = fine.Rises.Length > 0 ? Math.Min(StepFor(fine.Rises.Min() * own, fine.Rises.Max() * own, own), longest) : own;
+        return (slower > Alike * own ? TryAt(recording, settings with { SampleSeconds = slower }) : null) ?? fine;
+    }
+
+    /// <summary>All in seconds.</summary>
+    private static double StepFor(double fastest, double slowest, double own) => fastest <= SlowRise * own && slowest <= SlowestRise * own
+        ? own
+        : PaceCheck.Round(Math.Max(fastest / PaceCheck.Advised, slowest / StepsOfSlowest));
+
+    private static Survey At(Recording recording, DataSettings settings)
+    {
+        (LearnedModel model, Evidence evidence) = Learner.Learn(recording, settings, [], UsualHorizon);
+        return new Survey(settings, model, evidence.Samples, [.. ResponseTimes.Of(model, settings.Inputs.Count)]);
+    }
+
+    private static Survey? TryAt(Recording recording, DataSettings settings)
+    {
+        try
+        {
+            return At(recording, settings);
+        }
+        catch (RecordingException)
+        {
+            // The log's own step says what is wrong, if that does not serve either.
+            return null;
         }
     }
 

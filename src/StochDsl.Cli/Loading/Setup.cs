@@ -18,12 +18,14 @@ internal sealed class Setup
     private readonly Lazy<Recording> recording;
     private readonly Lazy<IdentifiedModel> saved;
     private readonly Lazy<Type> controllerType;
+    private IdentifiedModel? learned;
+    private bool isReported;
 
     public Setup(ProblemFile file, IReadOnlyList<string> data, string? model, IReadOnlyList<ParamChange> changes, string? cacheFolder, FindingLog log)
     {
-        if ((data.Count > 0 || model is not null) && file.Problem.Data is null)
+        if ((data.Count > 0 || model is not null) && file.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, file.Path, $"The problem has a model, so it reads no recording. Leave out {(model is null ? "--data" : "--model")}, or replace 'model' by 'data'.");
+            throw new ToolException(Mistake.NoDataBlock, file.Path, $"The problem has a model, so it reads no recording. Leave out {(model is null ? "--data" : "--model")}, or add 'data' and 'unknown'.");
         }
 
         if (data.Count > 0 && model is not null)
@@ -36,7 +38,7 @@ internal sealed class Setup
         saved = new(() => IdentifiedModel.Load(FileIdentity.ToRead(model!)));
         ParamValues = ParamChange.Apply(changes, file.Problem);
         recording = new(LoadRecording);
-        controllerType = new(() => ControllerAssembly.Load(file, new AssemblyCache(cacheFolder)));
+        controllerType = new(() => log.Status.Show("Compiling", () => ControllerAssembly.Load(file, new AssemblyCache(cacheFolder))));
     }
 
     public ProblemFile File { get; }
@@ -61,10 +63,15 @@ internal sealed class Setup
 
     public Type ControllerType => controllerType.Value;
 
+    private bool Learns => Problem.Recorded is not null && ModelPath is null;
+
     private IEnumerable<string> Used => RecordingPaths.Prepend(File.Path).Append(ModelPath).OfType<string>();
 
-    public static Recording Load(string path) =>
-        (Workbook.Matches(path) ? Workbook.Load : MatFile.Matches(path) ? MatFile.Load : (Func<string, Recording>)Recording.Load)(FileIdentity.ToRead(path));
+    public static Recording Load(string path, FindingLog log)
+    {
+        Func<string, Recording> load = Workbook.Matches(path) ? Workbook.Load : MatFile.Matches(path) ? MatFile.Load : Recording.Load;
+        return log.Status.Show("Reading a log", () => load(FileIdentity.ToRead(path)));
+    }
 
     /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
     public IEnumerable<(string Name, string Value)> Facts() =>
@@ -76,22 +83,17 @@ internal sealed class Setup
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
     public Controller CreateController(string? solver = null)
     {
-        Controller controller = Construct();
-        if (changes.Count > 0)
-        {
-            SetParams(controller);
-            (ModelPath is null ? controller as DataController : null)?.LearnForNewLaws(Recording);
-        }
-
+        Controller controller = Log.Status.ShowLearning(Learns ? "Learning" : "Preparing", ConstructWithParams);
         if (solver == "structured" && controller.Solver == NewtonSolver.Sparse)
         {
             throw new ToolException(Mistake.WrongSolver, File.Path, "This 'hankel' problem keeps its vectors g, and has no stage structure. Leave out --solver, or remove 'hankel'.");
         }
 
         controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
-        if (controller is DataController learned)
+        if (controller is DataController recorded && !isReported)
         {
-            Log.Add(learned.Warnings.Concat(ModelPath is null ? [] : learned.GetModel().Doubts).Select(Finding.Of));
+            isReported = true;
+            Log.Add(recorded.Warnings.Concat(ModelPath is null ? [] : recorded.GetModel().Doubts).Select(Finding.Of));
         }
 
         return controller;
@@ -112,13 +114,37 @@ internal sealed class Setup
 
     private ToolException Refusal(string reason) => new(Mistake.BadParam, File.Path, $"--set: {reason} Choose other values.");
 
-    private Controller Construct()
+    /// <summary>A model is learned once, however many controllers a simulation needs.</summary>
+    private Controller ConstructWithParams()
+    {
+        IdentifiedModel? model = ModelPath is null ? learned : saved.Value;
+        Controller controller = Construct(model);
+        if (changes.Count > 0)
+        {
+            SetParams(controller);
+        }
+
+        if (controller is DataController recorded && model is null)
+        {
+            recorded.LearnForNewParams(Recording);
+            learned = recorded.GetModel();
+        }
+        else if (controller is DataController given)
+        {
+            given.RetakeForNewParams();
+        }
+
+        return controller;
+    }
+
+    private Controller Construct(IdentifiedModel? model)
     {
         // A fault in the recording shows before the wait for the compiler.
-        object[] arguments = Problem.Data is null ? [] : [ModelPath is null ? Recording : saved.Value];
+        object[] arguments = Problem.Recorded is null ? [] : [model ?? (object)Recording];
+        BindingFlags access = model is null ? BindingFlags.Public : BindingFlags.NonPublic;
         try
         {
-            return (Controller)ControllerType.GetConstructors(BindingFlags.Instance | (ModelPath is null ? BindingFlags.Public : BindingFlags.NonPublic))[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
+            return (Controller)ControllerType.GetConstructors(BindingFlags.Instance | access)[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
         }
         catch (InvalidOperationException refusal) when (refusal.GetType() == typeof(InvalidOperationException) && refusal.Source == typeof(Controller).Assembly.GetName().Name)
         {
@@ -139,6 +165,6 @@ internal sealed class Setup
     }
 
     private Recording LoadRecording() => RecordingPaths.Count > 0
-        ? Recording.Combine([.. RecordingPaths.Select(Load)])
-        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Data!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv or --model model.json."));
+        ? Recording.Combine([.. RecordingPaths.Select(path => Load(path, Log))])
+        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Recorded!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv or --model model.json."));
 }

@@ -26,7 +26,7 @@ internal sealed record ProblemFile(string Path, string Text, Problem Problem)
 
     /// <summary>The recordings that the file names, as paths from the working folder.</summary>
     public IEnumerable<string> DeclaredRecordings() =>
-        from path in Problem.Data?.Paths ?? []
+        from path in Problem.Recorded?.Paths ?? []
         select System.IO.Path.Combine(System.IO.Path.GetDirectoryName(Path) ?? "", path.Replace('\\', System.IO.Path.DirectorySeparatorChar));
 
     private static Finding Describe(Diagnostic found, string path, string text) => Place(new Finding(found.Id, found.Severity == Severity.Error, found.Message, path), text, found.Position);

@@ -3,6 +3,7 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes.Checking;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports.Charts;
+using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Identification.Assessment;
@@ -22,6 +23,12 @@ internal static class InspectionReport
         if (inspection.Data is not null)
         {
             LogSection.Write(page, inspection.Data.Samples);
+        }
+
+        if (inspection.Data is { Unknowns.Count: > 0 } fitted)
+        {
+            page.Heading("Unknowns");
+            page.Table(AssessmentText.Unknowns(fitted));
         }
 
         if (inspection.Timing is LoopTiming timing)
@@ -49,7 +56,7 @@ internal static class InspectionReport
 
         if (data.Disturbances.Count > 0)
         {
-            page.Heading("Disturbances");
+            page.Heading(data.Unknowns.Count > 0 ? "Errors a step ahead" : "Disturbances");
             page.Legend((Ink.Strong, "in the recording"), (Ink.Second, "declared"), (Ink.Limit, "what 95% of the correlations of independent draws stay within"));
             page.Figures(data.Disturbances.SelectMany(disturbance => (Chart[])[Histogram(disturbance), Autocorrelation(disturbance)]));
             page.Table(AssessmentText.Disturbances(data));

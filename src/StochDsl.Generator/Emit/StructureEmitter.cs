@@ -1,5 +1,6 @@
 using StochDsl.Generator.Stages;
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Statements;
 using static StochDsl.Generator.Emit.CodeWriter;
 
 namespace StochDsl.Generator.Emit;
@@ -14,6 +15,24 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
 
     private static string Column(Column column, string name) =>
         $"new({Quote(name)}, {(column.Header is null ? "null, " + Number(column.Number) : Quote(column.Header))})";
+
+    private static string Describe(Unknown unknown) =>
+        $"new({Quote(unknown.Name)}, Low: {Number(unknown.Low)}, High: {Number(unknown.High)}, Mean: {Number(unknown.Mean)}, " +
+        $"Std: {Number(unknown.Std)}, IsLogarithmic: {Truth(unknown.IsLogarithmic)}),";
+
+    private static string Describe(Effect effect, Column[] outputs, Column[] drivers)
+    {
+        string[] arguments =
+        [
+            $"Output: {Number(Array.FindIndex(outputs, column => column.Signal == effect.Output))}",
+            $"Driver: {Number(Array.FindIndex(drivers, column => column.Signal == effect.Driver))}",
+            double.IsInfinity(effect.LeastGain) ? "" : $"LeastGain: {Number(effect.LeastGain)}",
+            double.IsInfinity(effect.MostGain) ? "" : $"MostGain: {Number(effect.MostGain)}",
+            effect.LeastDelay == 0 ? "" : $"LeastDelay: {Number(effect.LeastDelay)}",
+            effect.MostDelay is int most ? $"MostDelay: {Number(most)}" : "",
+        ];
+        return $"new({string.Join(", ", arguments.Where(argument => argument.Length > 0))})";
+    }
 
     private void EmitMembers()
     {
@@ -36,6 +55,12 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         if (problem.Data is Data data)
         {
             EmitData(data);
+        }
+
+        if (problem.Fit is Data fit)
+        {
+            EmitSettings("Fit", fit);
+            code.Block("Unknowns =", () => code.Lines(problem.Unknowns.Select(Describe)), "[", "],");
         }
     }
 
@@ -83,27 +108,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
     private void EmitData(Data data)
     {
         Setting("StartsAtLastRow", problem.Initial.Count == 0);
-        code.Block("Data = new()", close: "},", body: () =>
-        {
-            code.Line($"Lag = {Number(data.Lag)},");
-            Setting("Automatic", data.Automatic);
-            foreach (SignalKind kind in new[] { SignalKind.Input, SignalKind.Known, SignalKind.Output, SignalKind.Disturbance })
-            {
-                List(kind == SignalKind.Known ? "Known" : kind + "s", data.Columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => Column(column, problem.Signals[column.Signal].Name)));
-            }
-
-            Setting("FirstRow", data.Rows?.First);
-            Setting("LastRow", data.Rows?.Last);
-            Setting("Offset", data.Offset);
-            Setting("Feedthrough", data.Feedthrough);
-            Setting("Likelihood", data.Likelihood);
-            Setting("Integral", data.Integral > 0 ? Number(data.Integral) : null);
-            Setting("SampleSeconds", problem.Sample is null ? null : Number(problem.Sample.Seconds));
-            Setting("Time", data.Time is null ? null : Column(data.Time, "time"));
-            Setting("IgnoresTime", data.IgnoresTime);
-            List("Missing", data.Missing.Select(Number));
-            Setting("Adapt", data.Adapt);
-        });
+        EmitSettings("Data", data);
         if (data.Hankel is Hankel hankel)
         {
             code.Block("Hankel = new()", close: "},", body: () =>
@@ -116,6 +121,32 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
             });
         }
     }
+
+    private void EmitSettings(string member, Data data) => code.Block($"{member} = new()", close: "},", body: () =>
+    {
+        Column[] Of(params SignalKind[] kinds) => [.. data.Columns.Where(column => kinds.Contains(problem.Signals[column.Signal].Kind))];
+        void Columns(string name, Column[] columns) => List(name, columns.Select(column => Column(column, problem.Signals[column.Signal].Name)));
+        Column[] outputs = Of(SignalKind.Output, SignalKind.State);
+        Column[] drivers = [.. Of(SignalKind.Input), .. Of(SignalKind.Known)];
+        code.Line($"Lag = {Number(data.Lag)},");
+        Setting("Automatic", data.Automatic);
+        Columns("Inputs", Of(SignalKind.Input));
+        Columns("Known", Of(SignalKind.Known));
+        Columns("Outputs", outputs);
+        Columns("Disturbances", Of(SignalKind.Disturbance));
+        Setting("FirstRow", data.Rows?.First);
+        Setting("LastRow", data.Rows?.Last);
+        Setting("Offset", data.Offset);
+        Setting("Feedthrough", data.Feedthrough);
+        Setting("Likelihood", data.Likelihood);
+        Setting("Integral", data.Integral > 0 ? Number(data.Integral) : null);
+        Setting("SampleSeconds", problem.Sample is null ? null : Number(problem.Sample.Seconds));
+        Setting("Time", data.Time is null ? null : Column(data.Time, "time"));
+        Setting("IgnoresTime", data.IgnoresTime);
+        List("Missing", data.Missing.Select(Number));
+        Setting("Adapt", data.Adapt);
+        List("Effects", data.Effects.Select(effect => Describe(effect, outputs, drivers)));
+    });
 
     /// <summary>A setting that has its default is left out.</summary>
     private void Setting(string name, object? value)

@@ -49,6 +49,8 @@ internal static class Descriptors
         Error("SDPC0052", "Settings conflict"),
         Error("SDPC0053", "No density to maximise"),
         Warning("SDPC0054", "Sensors will be ignored"),
+        Error("SDPC0055", "Invalid gain or delay"),
+        Error("SDPC0056", "Invalid prior"),
         Error("SDPC0060", "Cost is not quadratic"),
         Error("SDPC0061", "Cost is not convex"),
         Error("SDPC0062", "Step outside the horizon"),

@@ -46,6 +46,8 @@ internal enum Code
     SettingConflict = 52,
     NoDensity = 53,
     IgnoredSensors = 54,
+    BadEffect = 55,
+    BadPrior = 56,
 
     NotQuadratic = 60,
     NotConvex = 61,

@@ -1,3 +1,5 @@
+using StochDsl.Parser.Statements;
+
 namespace StochDsl.Parser.Problems;
 
 /// <summary>
@@ -69,6 +71,18 @@ public sealed record Penalty(Norm Norm, double Weight);
 
 public sealed record Hankel(int Rows, int? Segment, int? Rank, Penalty? Slack, Penalty? Regularize);
 
+/// <summary>What is declared of how an input or a known signal acts on an output. Both are indices of signals.</summary>
+public sealed record Effect(int Output, int Driver)
+{
+    public double LeastGain { get; init; } = double.NegativeInfinity;
+
+    public double MostGain { get; init; } = double.PositiveInfinity;
+
+    public int LeastDelay { get; init; }
+
+    public int? MostDelay { get; init; }
+}
+
 /// <summary>The <c>data</c> block. A data problem has inputs and outputs, and no state.</summary>
 /// <param name="Paths">The files as written: none, one, or several separated by commas.</param>
 /// <param name="Lag">As declared. Where the file has none, the past steps that are reserved for whatever is learned.</param>
@@ -98,6 +112,9 @@ public sealed record Data(
 
     /// <summary>Whether the model is learned anew in service.</summary>
     public bool Adapt { get; init; }
+
+    /// <summary>At most one for each pair of signals.</summary>
+    public IReadOnlyList<Effect> Effects { get; init; } = [];
 
     /// <summary>The numbers that stand for a missing reading.</summary>
     public IReadOnlyList<double> Missing { get; init; } = [];

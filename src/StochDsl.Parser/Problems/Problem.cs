@@ -1,9 +1,25 @@
+using StochDsl.Parser.Statements;
+
 namespace StochDsl.Parser.Problems;
 
 /// <summary>A param's values stand row by row from <paramref name="Offset"/>, and for <c>per step</c> N + 1 times over.</summary>
 /// <param name="Size">Values at one step.</param>
 /// <param name="IsScalar">Declared without a size and with one value.</param>
 public sealed record Param(string Name, int Offset, int Size, bool IsScalar, bool PerStep, Position Position);
+
+/// <summary>One number that is fitted to the recording, with the support and the moments of its prior.</summary>
+/// <param name="Name">Such as <c>C[2]</c>.</param>
+/// <param name="IsFlat">Whether the prior is uniform.</param>
+public sealed record Unknown(string Name, double Low, double High, double Mean, double Std, bool IsFlat)
+{
+    /// <summary>A flat prior over so many times its lower end is meant as one on the order of magnitude.</summary>
+    private const double WideRatio = 10;
+
+    public bool IsLogarithmic => IsFlat && Low > 0 && High >= WideRatio * Low;
+
+    /// <summary>What stands for it until it is fitted.</summary>
+    public double Centre => IsLogarithmic ? Math.Sqrt(Low) * Math.Sqrt(High) : Mean;
+}
 
 /// <summary>
 /// What params must satisfy at the given steps: <c>Value > 0</c> if strict, else <c>Value >= 0</c>. It covers distribution
@@ -18,7 +34,8 @@ public sealed record Requirement(Scalar Value, bool Strict, int FirstStep, int L
 /// </summary>
 /// <param name="Truncate">How many steps have a random disturbance: N unless the file says otherwise.</param>
 /// <param name="Signals">In declaration order. The hidden ones follow, and plant states come last.</param>
-/// <param name="ParamValues">The declared values of all params.</param>
+/// <param name="ParamValues">The declared values of all params, and then the centres of the unknowns.</param>
+/// <param name="Data">The data block of a problem without a model.</param>
 /// <param name="Disturbances">One for each disturbance signal, in their order.</param>
 /// <param name="Model">Null in a data problem.</param>
 /// <param name="Initial">
@@ -52,6 +69,14 @@ public sealed record Problem(
     public IntegralAction? Integral { get; init; }
 
     public IReadOnlyList<Hold> Holds { get; init; } = [];
+
+    /// <summary>The data block of a problem with a model. Its recording serves to fit <see cref="Unknowns"/>.</summary>
+    public Data? Fit { get; init; }
+
+    /// <summary>The data block, of either kind.</summary>
+    public Data? Recorded => Data ?? Fit;
+
+    public IReadOnlyList<Unknown> Unknowns { get; init; } = [];
 
     /// <summary>All that the controller's side of the problem reads.</summary>
     public IEnumerable<Atom> Reads => (Model ?? []).SelectMany(equation => equation.Reads).Concat(StageCost.Reads).Concat(TerminalCost.Reads)

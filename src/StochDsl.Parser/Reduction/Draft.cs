@@ -1,4 +1,6 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Problems;
+using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Parser.Reduction;
@@ -48,6 +50,8 @@ internal sealed class Draft
     public List<Signal> Signals { get; } = [];
 
     public List<Param> Params { get; } = [];
+
+    public List<Unknown> Unknowns { get; } = [];
 
     public List<double> ParamValues { get; } = [];
 

@@ -20,6 +20,9 @@ internal sealed class Symbol(SymbolKind kind, Declarator declarator, Statement s
 
     public bool InPlant => inPlant;
 
+    /// <summary>Whether it is a param that a recording sets, and not the app.</summary>
+    public bool IsUnknown => statement.Keyword == "unknown";
+
     /// <summary>Null until the declaration has been checked, and for good if it has a mistake.</summary>
     public Matrix? Value { get; set; }
 

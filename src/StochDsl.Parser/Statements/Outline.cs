@@ -6,6 +6,9 @@ namespace StochDsl.Parser.Statements;
 internal sealed record Outline(
     Block File, Statement? Problem, Statement? Horizon, Statement? Truncate, Statement? Model, Statement? Data, Statement? Plant, Statement? Minimize, Statement? Terminal)
 {
+    /// <summary>The data block where it stands beside a model. <see cref="Data"/> is then null.</summary>
+    public Statement? Fit { get; init; }
+
     /// <summary>Reports those that are missing or repeated. Null where the file has no statement at all.</summary>
     public static Outline? Read(Block file, Report report)
     {
@@ -42,9 +45,23 @@ internal sealed record Outline(
 
         if (outline is { Model: not null, Data: not null })
         {
+            if (file.Mentions("unknown"))
+            {
+                return outline with { Data = null, Fit = outline.Data };
+            }
+
             Statement later = outline.Model.Position.Offset > outline.Data.Position.Offset ? outline.Model : outline.Data;
-            report.Error(Code.RepeatedStatement, later.Line.First.Position, "A problem has either a model or data. To keep the equations for simulation, rename 'model' to 'plant'.");
+            report.Error(Code.RepeatedStatement, later.Line.First.Position,
+                "Beside a model, data serves to fit its unknowns, and there are none. Declare some, as in 'unknown R ~ uniform(0.1, 10)'. " +
+                "To keep the equations for simulation only, rename 'model' to 'plant'.");
             return outline with { Model = null, Data = null };
+        }
+
+        if (file.All("unknown") is [Statement unknown, ..] && file.Mentions("model") != file.Mentions("data"))
+        {
+            report.Error(Code.MissingStatement, unknown.Line.First.Position, file.Mentions("model")
+                ? "An unknown is fitted to a recording. Add data \"file.csv\", or declare it with const or param."
+                : "An unknown is a number of a model. Add model { ... } with its equations, or declare it with const or param.");
         }
 
         return outline;

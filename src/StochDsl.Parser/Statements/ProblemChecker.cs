@@ -20,6 +20,7 @@ internal static class ProblemChecker
         SampleTime.Read(draft, file);
         ModelBlock? model = ModelBlock.Read(draft, outline, disturbances);
         Data? data = outline.Data is null ? null : new DataBlock(draft, outline, disturbances).Read();
+        Data? fit = outline.Fit is null || model is null ? null : FitBlock.Read(draft, outline.Fit, model);
         Plant? plant = outline.Plant is null ? null : PlantBlock.Read(draft, outline.Plant);
         var timing = new Timing(draft, model?.System, outline.Data?.Body.Mentions("feedthrough"));
         List<InitialValue> initial = InitialValues.Read(draft, file, inPlant: false, timing.HasInitialValue);
@@ -43,6 +44,8 @@ internal static class ProblemChecker
             Sensors = model?.Sensors,
             Integral = model?.Integral,
             Holds = holds,
+            Fit = fit,
+            Unknowns = draft.Unknowns,
         };
         if (report.Try(outline.Horizon!.Position, () => ProblemSize.Check(problem, outline.Horizon.Position)))
         {

@@ -46,6 +46,11 @@ internal sealed class FileReader(List<Line> lines, Report report)
             throw new MistakeException(Code.UnknownStatement, line.First.Position, $"'{word}' cannot stand inside this block. Move it out of the braces.");
         }
 
+        if (block == "data" && !Keywords.Data.Contains(word) && line.Tokens.Exists(token => Keywords.Effects.Contains(token.Text)))
+        {
+            return StatementGrammar.Effect.ReadAll(line, 0) with { Line = line };
+        }
+
         bool hasKeyword = block switch
         {
             "" => Keywords.File.Contains(word) ? true : throw Hints.UnknownStatement(line, Keywords.File, "statement"),

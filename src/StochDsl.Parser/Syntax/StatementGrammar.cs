@@ -1,4 +1,5 @@
 using Sprache;
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Text;
 using static StochDsl.Parser.Syntax.ExpressionGrammar;
 using static StochDsl.Parser.Syntax.Tokens;
@@ -18,6 +19,9 @@ internal static class StatementGrammar
 
     public static Parser<Statement> Constraint => Relation.Then(relation => Clauses(new Statement { Values = [relation] }));
 
+    /// <summary>A comparison of a gain or a delay, in a data block.</summary>
+    public static Parser<Statement> Effect => Relation.Select(relation => new Statement { Values = [relation] });
+
     public static Parser<Statement> After(string keyword) => keyword switch
     {
         "problem" => Name.Select(name => new Statement { Names = [new Declarator(name, [])] }),
@@ -25,7 +29,7 @@ internal static class StatementGrammar
         "const" => Definition(Declarator.Select(name => new[] { name }), Assign),
         "param" => Definition(Declarator.Select(name => new[] { name }), Assign).WithOption(Word("per").Then(Word("step").Expect("'step'").Return).OrNull()),
         "random" => Definition(Declarator.Select(name => new[] { name }), Distributed).WithOption(Word("once").OrNull()),
-        "disturbance" => Definition(Declarator.List("a name"), Distributed),
+        "disturbance" or "unknown" => Definition(Declarator.List("a name"), Distributed),
         "initial" or "excite" => Assignment(AssignOrTilde.Expect("'=' and a value, or '~' and a distribution")),
         "column" => Assignment(Assign),
         "data" => Of(TokenKind.Quoted).Select(Expression (path) => new Leaf(path)).List("a file name in quotes")

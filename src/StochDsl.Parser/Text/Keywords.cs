@@ -1,3 +1,5 @@
+using StochDsl.Parser.Statements;
+
 namespace StochDsl.Parser.Text;
 
 /// <summary>The words that start statements. They are contextual, so each is also a valid name.</summary>
@@ -5,7 +7,7 @@ internal static class Keywords
 {
     public static readonly string[] File =
     [
-        "problem", "input", "output", "state", "known", "const", "param", "horizon", "truncate", "disturbance", "random",
+        "problem", "input", "output", "state", "known", "const", "param", "unknown", "horizon", "truncate", "disturbance", "random",
         "sample", "model", "measure", "data", "plant", "initial", "minimize", "terminal", "subject",
     ];
 
@@ -15,10 +17,13 @@ internal static class Keywords
         "adapt",
     ];
 
+    /// <summary>What a comparison in a data block may bound.</summary>
+    public static readonly string[] Effects = ["gain", "delay"];
+
     public static readonly string[] Plant = ["state", "const", "random", "initial", "excite"];
 
     /// <summary>Released files may use these as names anywhere, also at the start of a row of a matrix.</summary>
-    public static readonly string[] Added = ["known", "sample", "measure", "time", "missing"];
+    public static readonly string[] Added = ["known", "sample", "measure", "time", "missing", "unknown"];
 
     /// <summary>Whether the tokens from <paramref name="at"/> on start a statement, and cannot be the rest of an expression.</summary>
     public static bool StartStatement(List<Token> tokens, int at)

@@ -6,6 +6,7 @@ using StochDsl.Runtime.Identification.Relearning;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Recordings.Selecting;
 using StochDsl.Runtime.Supervision;
 
 namespace StochDsl.Runtime.Control;
@@ -44,7 +45,7 @@ internal sealed class Adaptation
 
     /// <summary>The job's own copies, which nothing touches while it is busy.</summary>
     private readonly double[] jobRows, jobParams;
-    private (LearnedModel Model, int Rows, bool IsRefinement, bool Swings) request;
+    private (RecordedModel Model, int Rows, bool IsRefinement, bool Swings) request;
     private Successor? successor;
 
     private Episode episode;
@@ -53,7 +54,7 @@ internal sealed class Adaptation
     {
         this.loop = loop;
         handover = new Handover(loop);
-        signals = loop.Layout.Structure.Data!.Signals.Count;
+        signals = loop.Layout.Structure.Recorded!.Signals.Count;
         firstRows = BaseRows + (RowsPerSignal * signals);
         log = new ServiceLog(loop.Layout, TriesInLog * firstRows);
         jobRows = new double[log.Capacity * signals];
@@ -62,7 +63,7 @@ internal sealed class Adaptation
     }
 
     /// <summary>The model that the app gave.</summary>
-    public LearnedModel? Given { get; private set; }
+    public RecordedModel? Given { get; private set; }
 
     /// <summary>The one that has replaced it, if any.</summary>
     public IdentifiedModel? Adapted { get; private set; }
@@ -108,7 +109,7 @@ internal sealed class Adaptation
     /// <summary>Takes note that the app has put a model in use.</summary>
     public void NoteGivenModel()
     {
-        Given = loop.Instance.Model;
+        Given = loop.Instance.Recorded;
         Adapted = null;
         ForgetRows();
     }
@@ -187,7 +188,7 @@ internal sealed class Adaptation
 
     private double StepsForLearning()
     {
-        double? sample = loop.Layout.Structure.Data!.SampleSeconds ?? loop.Instance.Model!.SampleSeconds;
+        double? sample = loop.Layout.Structure.Recorded!.SampleSeconds ?? loop.Instance.Recorded!.SampleSeconds;
         return Math.Clamp(Math.Ceiling(SecondsPerPair * signals * signals / (sample ?? 1)), LeastWait, MostWait);
     }
 
@@ -195,7 +196,7 @@ internal sealed class Adaptation
     {
         rows.CopyTo(jobRows);
         loop.Params.Values.CopyTo(jobParams);
-        request = (loop.Instance.Model!, rows.Length / signals, episode.SinceSwap > 0, episode.Swings != 0);
+        request = (loop.Instance.Recorded!, rows.Length / signals, episode.SinceSwap > 0, episode.Swings != 0);
         episode.LearnedRows = request.Rows;
         job.Start();
     }
@@ -228,10 +229,9 @@ internal sealed class Adaptation
         successor = null;
         try
         {
-            Layout layout = loop.Layout;
-            ModelUse use = new(request.Model, layout.Structure.Data!, DeclaredLaws.Of(layout, jobParams), layout.Horizon);
-            Relearner learner = new(use, jobRows.AsSpan(0, request.Rows * signals));
-            successor = learner.Learn(request.IsRefinement, request.Swings) is LearnedModel model ? Prepare(model) : null;
+            SignalTable rows = SignalTable.OfRows(jobRows.AsSpan(0, request.Rows * signals), request.Model.Shape);
+            RecordedModel? model = Identifier.For(loop.Layout, jobParams).Relearn(request.Model, rows, request.IsRefinement, request.Swings);
+            successor = model is null ? null : Prepare(model);
         }
         catch (Exception fault) when (fault is not OutOfMemoryException)
         {
@@ -240,9 +240,9 @@ internal sealed class Adaptation
     }
 
     /// <summary>A loop of its own shows that the problem can be solved with the model, and finds where its margins start.</summary>
-    private Successor Prepare(LearnedModel model)
+    private Successor Prepare(RecordedModel model)
     {
-        ControlLoop trial = new(loop.Layout);
+        ControlLoop trial = new(new Layout(loop.Layout.Formulation.Copy()));
         trial.Adopt(model, hankel: null);
         trial.Params.TrySetAll(jobParams);
         trial.Adopt(model, hankel: null);

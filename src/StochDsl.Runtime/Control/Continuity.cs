@@ -14,7 +14,7 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
     private string[]? slots;
 
     /// <summary>Changes the model so that the forecast at the present operating point, the margins and the plan in force stay as they are.</summary>
-    public void Swap(LearnedModel model, HankelForm? hankel)
+    public void Swap(RecordedModel model, HankelForm? hankel)
     {
         handover.Measure();
         loop.Adopt(model, hankel);
@@ -33,7 +33,7 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
         handover.Measure();
         handover.Save(saved);
         slots ??= [.. Enumerable.Range(0, loop.Layout.FirstDefined).Select(loop.Layout.NameOf)];
-        return new StateFile(problem, loop.Layout.Horizon, [.. measured], slots, ofModelInUse.Of(loop.Instance.Model), saved)
+        return new StateFile(problem, loop.Layout.Horizon, [.. measured], slots, ofModelInUse.Of(loop.Instance.Recorded), saved)
         {
             Adapted = adaptation?.Adapted is IdentifiedModel model ? new AdaptedModel(ofGivenModel.Of(adaptation.Given), model.Json) : null,
         };
@@ -64,7 +64,7 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
             loop.Planner.StartAt(loop.Estimator.Estimate, loop.Estimator.Applied);
         }
 
-        bool isSameModel = state.Model == ofModelInUse.Of(loop.Instance.Model);
+        bool isSameModel = state.Model == ofModelInUse.Of(loop.Instance.Recorded);
         if (isSameModel)
         {
             adaptation?.Restore(state.Values);
@@ -117,10 +117,10 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
     /// <summary>A state may be saved at every step, and the model seldom changes.</summary>
     private sealed class ModelFingerprint
     {
-        private LearnedModel? last;
+        private RecordedModel? last;
         private string text = "";
 
-        public string Of(LearnedModel? model)
+        public string Of(RecordedModel? model)
         {
             if (model is not null && !ReferenceEquals(model, last))
             {

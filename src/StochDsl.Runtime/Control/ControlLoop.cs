@@ -155,9 +155,9 @@ internal sealed class ControlLoop
     }
 
     /// <summary>Takes up a model. The history, the plan in force and the margins stay, but the biases go with the old model.</summary>
-    /// <param name="model">Null in a model problem.</param>
+    /// <param name="model">Null in a problem without a recording.</param>
     /// <exception cref="InvalidOperationException">The problem's numbers would be invalid. Nothing has changed.</exception>
-    public void Adopt(LearnedModel? model, HankelForm? hankel)
+    public void Adopt(RecordedModel? model, HankelForm? hankel)
     {
         if (TryAdopt(new PreparedModel(Layout, model), hankel) is string fault)
         {

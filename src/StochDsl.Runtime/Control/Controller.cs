@@ -36,7 +36,7 @@ public abstract class Controller
         inputNames = [.. Enumerable.Range(layout.States, layout.Actuators).Select(layout.NameOf)];
         InputNames = [.. inputNames];
         MeasurementNames = [.. layout.Measured.Select(layout.SignalOf)];
-        Adaptation = layout.Structure.Data is { Adapt: true } ? new Adaptation(Loop) : null;
+        Adaptation = layout.Structure.Recorded is { Adapt: true } ? new Adaptation(Loop) : null;
         Continuity = new Continuity(Loop, Adaptation, GetType().Name, MeasurementNames);
     }
 

@@ -16,16 +16,14 @@ namespace StochDsl.Runtime;
 /// <summary>A controller that knows its plant from a recording.</summary>
 public abstract class DataController : Controller
 {
-    /// <summary>Two declared means within this share of the residuals' deviation are the same.</summary>
-    private const double SameMean = 0.01;
 
     /// <summary>
     /// The newest verdict on each recording, for as long as the app itself keeps that recording. So judging one needs no second fit.
     /// </summary>
     private readonly ConditionalWeakTable<Recording, Verdict> verdicts = [];
 
-    /// <summary>The declared distributions under which the model in use was taken up.</summary>
-    private DisturbanceLaw[] learnedUnder = [];
+    /// <summary>The premises under which the model in use was taken up.</summary>
+    private double[] learnedUnder = [];
     private IdentifiedModel? inUse;
 
     /// <summary>For generated code.</summary>
@@ -42,16 +40,14 @@ public abstract class DataController : Controller
     protected DataController(Formulation formulation, IdentifiedModel model)
         : base(new Layout(formulation))
     {
-        Take(model, Structure.Data!.SampleSeconds, Restart);
+        Take(model, Settings.SampleSeconds, Restart);
         Rehearse();
     }
 
     /// <summary>What was amiss in the recording in use, such as gaps.</summary>
     public IReadOnlyList<RecordingWarning> Warnings { get; private set; } = [];
 
-    private ProblemStructure Structure => Instance.Layout.Structure;
-
-    private DisturbanceLaw[] Laws => DeclaredLaws.Of(Instance.Layout, Loop.Params.CopyValues());
+    private DataSettings Settings => Instance.Layout.Structure.Recorded!;
 
     /// <summary>Learns the plant anew. The history and the params stay; what integral action and adaptive margins have gathered is dropped.</summary>
     /// <exception cref="RecordingException">The recording cannot identify the plant. The controller is as it was.</exception>
@@ -62,7 +58,7 @@ public abstract class DataController : Controller
     public IdentifiedModel Identify(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        return Fit(recording).Model;
+        return Fit(recording, NewIdentifier()).Model;
     }
 
     /// <summary>The model in use. With <c>adapt</c>, it may be one that was learned in service.</summary>
@@ -80,69 +76,68 @@ public abstract class DataController : Controller
     public RecordingAssessment Assess(Recording recording)
     {
         ArgumentNullException.ThrowIfNull(recording);
-        if (!verdicts.TryGetValue(recording, out Verdict? verdict) || !verdict.Laws.SequenceEqual(Laws))
+        Identifier identifier = NewIdentifier();
+        if (!verdicts.TryGetValue(recording, out Verdict? verdict) || !verdict.Premises.SequenceEqual(identifier.Premises))
         {
-            verdict = Fit(recording).Verdict;
+            verdict = Fit(recording, identifier).Verdict;
         }
 
         return new RecordingAssessment(verdict.Details);
     }
 
     /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
-    public double? GetSampleSeconds() => Structure.Data!.SampleSeconds ?? Instance.Model!.SampleSeconds;
+    public double? GetSampleSeconds() => Settings.SampleSeconds ?? Instance.Recorded!.SampleSeconds;
 
-    /// <summary>The declared distributions enter the fit, so it is made again if params have changed them.</summary>
-    internal void LearnForNewLaws(Recording recording)
+    /// <summary>The declared distributions and equations enter the fit, so it is made again if params have changed them.</summary>
+    internal void LearnForNewParams(Recording recording)
     {
-        if (!Laws.SequenceEqual(learnedUnder))
+        if (!NewIdentifier().Premises.SequenceEqual(learnedUnder))
         {
             Learn(recording);
         }
     }
 
-    /// <summary>Judges the model in use on another recording.</summary>
-    /// <param name="own">The assessment on its own, if there is one.</param>
-    /// <exception cref="RecordingException">The recording lacks a column, or is too short to judge by.</exception>
-    internal ExternalValidation ValidateOn(Recording other, AssessmentDetails? own) =>
-        new(new ModelUse(Instance.Model!, Structure.Data!, Laws, Structure.Horizon), other, own?.RunsAway ?? false);
-
-    /// <summary>The constant of a fit is what the declared mean left over, so another mean shifts every forecast.</summary>
-    private static IEnumerable<RecordingWarning> OtherMeans(LearnedModel model, DisturbanceLaw[] laws, DataSettings data) =>
-        from output in Enumerable.Range(0, data.Disturbances.Count > 0 ? 0 : laws.Length)
-        where Math.Abs(laws[output].Mean - model.DisturbanceMeans[output]) > SameMean * model.ResidualDeviation(output)
-        select new RecordingWarning(Fault.OtherMeans, model.Place,
-            $"The model was learned with a mean of {Figure(model.DisturbanceMeans[output])} for the disturbance on " +
-            $"{Quote(data.Outputs[output].Signal)}, and it is now declared as {Figure(laws[output].Mean)}. " +
-            "Unless the plant has changed by that much, learn the model again.");
-
-    private (IdentifiedModel Model, Verdict Verdict) Fit(Recording recording)
+    /// <summary>The same for a model that was given: it is taken up again, and compared with the problem as it now is.</summary>
+    internal void RetakeForNewParams()
     {
-        DisturbanceLaw[] laws = Laws;
-        FittedModel fit = Learner.Learn(recording, Structure.Data!, laws, Structure.Horizon, Structure.Hankel);
-        IdentifiedModel identified = new(Instance.Layout, fit.Model);
-        Study study = new(identified.Learned, fit.Evidence, Structure.Data!, laws, Structure.Horizon);
-        Verdict verdict = new(laws, Assessor.Assess(study, Structure.Hankel));
-        verdicts.AddOrUpdate(recording, verdict);
-        return (identified.With(verdict.Details.Warnings.Where(warning => warning.Remark.Fault.DoubtsModel())), verdict);
+        if (!NewIdentifier().Premises.SequenceEqual(learnedUnder))
+        {
+            Take(inUse!, sample: null, Restart);
+        }
     }
 
-    private void Take(IdentifiedModel identified, double? sample, Action<LearnedModel, HankelForm?> adopt)
+    /// <summary>Judges the model in use on another recording.</summary>
+    /// <inheritdoc cref="Identifier.ValidateOn"/>
+    internal ExternalValidation ValidateOn(Recording other, AssessmentDetails? own) => NewIdentifier().ValidateOn(Instance.Recorded!, other, own);
+
+    private Identifier NewIdentifier() => Identifier.For(Instance.Layout, Loop.Params.CopyValues());
+
+    private (IdentifiedModel Model, Verdict Verdict) Fit(Recording recording, Identifier identifier)
+    {
+        (IdentifiedModel identified, AssessmentDetails details) = identifier.Fit(recording);
+        Verdict verdict = new(identifier.Premises, details);
+        verdicts.AddOrUpdate(recording, verdict);
+        return (identified.With(details.Warnings.Where(warning => warning.Remark.Fault.DoubtsModel())), verdict);
+    }
+
+    private void Take(IdentifiedModel identified, double? sample, Action<RecordedModel, HankelForm?> adopt)
     {
         ArgumentNullException.ThrowIfNull(identified);
-        (LearnedModel model, HankelForm? hankel) = identified.For(Instance.Layout, sample);
+        (RecordedModel model, HankelForm? hankel) = identified.For(Instance.Layout, sample);
         adopt(model, hankel);
         Adaptation?.NoteGivenModel();
         inUse = identified;
-        learnedUnder = Laws;
-        Warnings = [.. identified.Warnings, .. OtherMeans(model, learnedUnder, Structure.Data!)];
+        Identifier identifier = NewIdentifier();
+        learnedUnder = identifier.Premises;
+        Warnings = [.. identified.Warnings, .. identifier.Compare(model)];
     }
 
     /// <summary>What was learned of a margin belongs to the model whose errors it covered, and so does the plan in force.</summary>
-    private void Restart(LearnedModel model, HankelForm? hankel)
+    private void Restart(RecordedModel model, HankelForm? hankel)
     {
         Loop.Adopt(model, hankel);
         Loop.ForgetPlans();
     }
 
-    private sealed record Verdict(DisturbanceLaw[] Laws, AssessmentDetails Details);
+    private sealed record Verdict(double[] Premises, AssessmentDetails Details);
 }

@@ -21,14 +21,14 @@ public sealed class IdentifiedModel
     private byte[]? json;
 
     /// <exception cref="RecordingException">The rows do not give Hankel matrices.</exception>
-    internal IdentifiedModel(Layout layout, LearnedModel learned)
+    internal IdentifiedModel(Layout layout, RecordedModel learned)
     {
         signature = ModelSignature.Of(layout.Structure);
-        prepared = new PreparedForm(layout, HankelForm.Of(layout, learned));
+        prepared = new PreparedForm(layout, learned is LearnedModel model ? HankelForm.Of(layout, model) : null);
         Learned = learned with { Warnings = [.. learned.Warnings, .. prepared.Hankel?.Matrices.Warnings ?? []] };
     }
 
-    private IdentifiedModel(ModelSignature signature, LearnedModel learned, PreparedForm? prepared = null)
+    private IdentifiedModel(ModelSignature signature, RecordedModel learned, PreparedForm? prepared = null)
     {
         this.prepared = prepared;
         this.signature = signature;
@@ -43,7 +43,10 @@ public sealed class IdentifiedModel
     /// </summary>
     public IReadOnlyList<RecordingWarning> Doubts => Learned.Doubts;
 
-    internal LearnedModel Learned { get; }
+    /// <summary>The fitted values of a model's unknowns, in the order of the problem file. A data problem has none.</summary>
+    public IReadOnlyList<FittedUnknown> Unknowns => (Learned as CalibratedModel)?.Unknowns ?? [];
+
+    internal RecordedModel Learned { get; }
 
     /// <summary>As it is saved. A state that holds it may be written at every step.</summary>
     internal byte[] Json => json ??= ToJson();
@@ -60,7 +63,7 @@ public sealed class IdentifiedModel
     /// <param name="name">What messages call the file.</param>
     public static IdentifiedModel Load(Stream stream, string name)
     {
-        (ModelSignature signature, LearnedModel learned) = ModelFile.Read(stream, name);
+        (ModelSignature signature, RecordedModel learned) = ModelFile.Read(stream, name);
         return new IdentifiedModel(signature, learned);
     }
 
@@ -74,7 +77,7 @@ public sealed class IdentifiedModel
     /// <summary>The model as a problem uses it.</summary>
     /// <param name="sample">The seconds between the controller's steps, if they are known.</param>
     /// <exception cref="RecordingException">It was learned for another problem.</exception>
-    internal (LearnedModel Model, HankelForm? Hankel) For(Layout layout, double? sample)
+    internal (RecordedModel Model, HankelForm? Hankel) For(Layout layout, double? sample)
     {
         ModelSignature asked = ModelSignature.Of(layout.Structure);
         if (signature.Misfit(asked) is string cause)
@@ -87,9 +90,14 @@ public sealed class IdentifiedModel
             throw Refusal($"The model is for a sample time of {Format.Duration(own)}, and the controller's is {Format.Duration(wanted)}.");
         }
 
+        if (Learned is not LearnedModel learned)
+        {
+            return (Learned, null);
+        }
+
         // A window that is a reserve follows the horizon, so another problem's may be shorter. It is seldom filled.
-        HashSet<Regressor> places = [.. layout.RegressorsOf(Learned)];
-        LearnedModel model = Learned.Keeping(places.Contains)
+        HashSet<Regressor> places = [.. layout.RegressorsOf(learned)];
+        LearnedModel model = learned.Keeping(places.Contains)
             ?? throw Refusal($"The model looks back further than the {asked.Lag} steps that the problem keeps.");
         return (model, prepared?.Layout == layout ? prepared.Hankel : HankelForm.Of(layout, model));
     }

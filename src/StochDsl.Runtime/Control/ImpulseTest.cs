@@ -29,7 +29,7 @@ internal sealed class ImpulseTest
     {
         layout = original.Layout;
         loop = new ControlLoop(layout);
-        loop.Adopt(original.Instance.Model, hankel: null);
+        loop.Adopt(original.Instance.Recorded, hankel: null);
         loop.Params.TrySetAll(original.Params.Values);
         loop.TakeUpParams();
         plant = new OpenLoop(layout, loop.Instance.Values);

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -41,7 +42,12 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
             double[] errors = [.. steps.Select((_, k) => Magnitude.Clamp(instance.Model?.StepError(k, layout.PlaceInKind[layout.Slots[slot].Signal], input) ?? 0))];
             double least = Negligible * values.Take(layout.Horizon + 1).Max(Math.Abs);
             int delay = Enumerable.Range(0, values.Length).FirstOrDefault(k => Math.Abs(values[k]) > Math.Max(least, StepResponses.Significance * errors[k]), -1);
-            return new InputResponse(layout.NameOf(layout.States + input), layout.NameOf(slot), values, errors) { Delay = delay < 0 ? null : delay };
+            DeclaredEffect? declared = layout.Structure.Data?.EffectOf(layout.PlaceInKind[layout.Slots[slot].Signal], input);
+            return new InputResponse(layout.NameOf(layout.States + input), layout.NameOf(slot), values, errors)
+            {
+                // A declared delay holds even where the response's start is too small to be seen.
+                Delay = declared?.MostDelay is int most and < int.MaxValue && (delay < 0 || delay > most) ? most : delay < 0 ? null : delay,
+            };
         });
     }
 }

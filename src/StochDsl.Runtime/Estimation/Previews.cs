@@ -24,7 +24,7 @@ internal sealed class Previews
     public Previews(Layout layout)
     {
         int[] signals = [.. Enumerable.Range(0, layout.SignalSlots.Length).Where(signal => layout.Structure.Signals[signal].Kind == SignalKind.Known)];
-        codes = layout.Structure.Data?.Missing ?? [];
+        codes = layout.Structure.Recorded?.Missing ?? [];
         names = [.. signals.Select(signal => layout.Structure.Signals[signal].Name)];
         slots = [.. signals.Select(signal => Enumerable.Range(0, layout.States)
             .Where(slot => layout.Slots[slot] is { Shift: >= 0 } ahead && ahead.Signal == signal).OrderBy(slot => layout.Slots[slot].Shift).ToArray())];

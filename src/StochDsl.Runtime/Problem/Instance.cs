@@ -45,7 +45,10 @@ internal sealed class Instance
 
     public StageValues Values { get; }
 
-    /// <summary>Null in a model problem.</summary>
+    /// <summary>What a recording has given, or null in a problem without one.</summary>
+    public RecordedModel? Recorded { get; private set; }
+
+    /// <summary>The same in a data problem, and null in a model problem.</summary>
     public LearnedModel? Model { get; private set; }
 
     /// <summary>The disturbances on their own.</summary>
@@ -79,16 +82,17 @@ internal sealed class Instance
 
     /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
     /// <param name="afresh">Keeps nothing that was found for other numbers, so that the result depends on these alone, to the bit.</param>
-    public Change Load(StageValues values, LearnedModel? model, bool afresh = true)
+    public Change Load(StageValues values, RecordedModel? model, bool afresh = true)
     {
-        bool newModel = !isLoaded || !ReferenceEquals(model, Model);
+        bool newModel = !isLoaded || !ReferenceEquals(model, Recorded);
         bool newWeights = newModel || !values.SameWeights(Values);
         bool newFactors = newModel || !Same(values.Dynamics.AllFactors, Values.Dynamics.AllFactors);
         bool newCouplings = newFactors && !values.Dynamics.HasSameCouplings(Values.Dynamics);
         bool newRandomness = newModel || !values.SameRandomness(Values);
         bool newLimits = newWeights || !values.SameLimits(Values);
         bool newTerminal = !values.Terminal.HasSameCurvature(Values.Terminal);
-        Model = model;
+        Recorded = model;
+        Model = model as LearnedModel;
         isLoaded = true;
         Values.CopyFrom(values);
         if (newWeights || newCouplings)
@@ -109,7 +113,7 @@ internal sealed class Instance
 
         if (newScales || newFactors || newRandomness)
         {
-            Noise.FollowDynamics(Scales, model);
+            Noise.FollowDynamics(Scales, Model);
             tuning?.Update();
         }
 
@@ -118,7 +122,7 @@ internal sealed class Instance
             UpdateLimits();
         }
 
-        Initial.Update(model);
+        Initial.Update(Model);
         return newScales || newFactors || newTerminal ? Change.Matrices : newRandomness ? Change.Randomness : Change.Offsets;
     }
 
@@ -126,7 +130,7 @@ internal sealed class Instance
     public Instance Copy()
     {
         Instance copy = new(Layout);
-        copy.Load(Values, Model);
+        copy.Load(Values, Recorded);
         return copy;
     }
 

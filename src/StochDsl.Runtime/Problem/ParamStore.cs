@@ -20,7 +20,7 @@ internal sealed class ParamStore(Instance instance)
     private readonly ValueChecks checks = new(instance.Layout);
     private readonly LqrSolver? lqr = instance.Layout.Structure.Lqr > 0 ? new LqrSolver(instance.Layout) : null;
     private PolynomialMoments? moments;
-    private LearnedModel? model;
+    private RecordedModel? model;
     private double[] coefficients = [];
     private bool pending;
     private bool isAfresh;
@@ -122,11 +122,12 @@ internal sealed class ParamStore(Instance instance)
         }
     }
 
-    /// <summary>Sets all values.</summary>
+    /// <summary>Sets all values but the unknowns, which only a model brings.</summary>
     /// <returns>Why they were refused, or null.</returns>
     public string? TrySetAll(ReadOnlySpan<double> all)
     {
-        all.CopyTo(trial);
+        values.CopyTo(trial, 0);
+        all[..layout.Structure.FirstUnknown].CopyTo(trial);
         return Simd.Same(trial, values) ? null : Try();
     }
 
@@ -134,17 +135,19 @@ internal sealed class ParamStore(Instance instance)
     /// <returns>Why the problem's numbers would be invalid, in which case nothing has changed, or null.</returns>
     public string? TryAdopt(PreparedModel next)
     {
-        next.Values.Fill(values, next.Coefficients, ConstantsOf(next.Model));
-        if ((checks.Fault(values, next.Values, null) ?? lqr?.Solve(values, next.Values, next.Moments)) is string fault)
+        values.CopyTo(trial, 0);
+        next.Unknowns.CopyTo(trial, layout.Structure.FirstUnknown);
+        next.Values.Fill(trial, next.Coefficients, ConstantsOf(next.Model));
+        if ((checks.Fault(trial, next.Values, null) ?? lqr?.Solve(trial, next.Values, next.Moments)) is string fault)
         {
             return fault;
         }
 
+        Commit();
         model = next.Model;
         coefficients = next.Coefficients;
         scratch = next.Values;
         moments = next.Moments;
-        pending = true;
         return null;
     }
 
@@ -193,7 +196,7 @@ internal sealed class ParamStore(Instance instance)
         return copy;
     }
 
-    private static ReadOnlySpan<double> ConstantsOf(LearnedModel? learned) => learned is null ? default : learned.Constants.AsSpan();
+    private static ReadOnlySpan<double> ConstantsOf(RecordedModel? model) => model is LearnedModel learned ? learned.Constants.AsSpan() : default;
 
     private Range Extent(int index)
     {
@@ -226,11 +229,16 @@ internal sealed class ParamStore(Instance instance)
             return fault;
         }
 
+        Commit();
+        return null;
+    }
+
+    private void Commit()
+    {
         Interlocked.Increment(ref edition);
         trial.CopyTo(values, 0);
         Interlocked.Increment(ref edition);
         pending = true;
-        return null;
     }
 
     private string? Fill(double[] paramValues)

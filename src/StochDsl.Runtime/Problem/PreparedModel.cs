@@ -7,16 +7,19 @@ namespace StochDsl.Runtime.Problem;
 /// <summary>A model with the memory that one controller needs to take it up. Any thread may make it.</summary>
 internal sealed class PreparedModel
 {
-    /// <param name="model">Null in a model problem.</param>
-    public PreparedModel(Layout layout, LearnedModel? model)
+    /// <param name="model">Null in a problem without a recording.</param>
+    public PreparedModel(Layout layout, RecordedModel? model)
     {
         Model = model;
-        Coefficients = model is null ? [] : layout.CoefficientsOf(model);
+        Coefficients = model is LearnedModel learned ? layout.CoefficientsOf(learned) : [];
+        Unknowns = model is CalibratedModel calibrated ? [.. calibrated.Weights()] : [];
         Values = new StageValues(layout);
         Moments = new PolynomialMoments(layout.Structure, Values);
     }
 
-    public LearnedModel? Model { get; }
+    public RecordedModel? Model { get; }
+
+    public double[] Unknowns { get; }
 
     public double[] Coefficients { get; }
 

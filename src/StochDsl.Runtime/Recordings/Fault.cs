@@ -34,6 +34,7 @@ internal enum Fault
     OutsideSupport = 226,
     NoCommonTime = 227,
     NoFactors = 228,
+    NoLikelihood = 229,
 
     DamagedFile = 230,
     NewerFormat = 231,
@@ -65,6 +66,17 @@ internal enum Fault
     FastLog = 262,
     MissingCode = 263,
     OtherMeans = 264,
+    UnderFeedback = 265,
+    MovesWithOthers = 266,
+    LittleMovement = 267,
+    Contradicted = 268,
+    PlantChanged = 269,
+
+    Inseparable = 270,
+    Undetermined = 271,
+    BeyondPrior = 272,
+    Misfit = 273,
+    OtherEquations = 274,
 }
 
 internal static class FaultNumbers
@@ -75,5 +87,7 @@ internal static class FaultNumbers
     public static bool DoubtsModel(this Fault fault) => fault
         is Fault.WeakExcitation or Fault.StillOutput or Fault.FewRows or Fault.NoisyHankel or Fault.CorrelatedResiduals
         or Fault.WrongDistribution or Fault.MissingOffset or Fault.BetterLag or Fault.LowExcitation or Fault.LowCoverage
-        or Fault.NotValidated or Fault.PoorForecast or Fault.UnstableFit or Fault.NoEffect or Fault.FastLog;
+        or Fault.NotValidated or Fault.PoorForecast or Fault.UnstableFit or Fault.NoEffect or Fault.FastLog
+        or Fault.UnderFeedback or Fault.MovesWithOthers or Fault.LittleMovement or Fault.Contradicted or Fault.PlantChanged
+        or Fault.BeyondPrior or Fault.Misfit;
 }

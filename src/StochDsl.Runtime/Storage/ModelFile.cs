@@ -4,22 +4,28 @@ using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Storage;
 
-/// <summary>A learned model as JSON, to the bit. <see cref="ModelWriter"/> and <see cref="ModelReader"/> have its members.</summary>
+/// <summary>
+/// A model as JSON, to the bit. <see cref="ModelWriter"/> and <see cref="ModelReader"/> have the members of a data problem's,
+/// and <see cref="UnknownsFile"/> those of a written one.
+/// </summary>
 internal static class ModelFile
 {
-    public static readonly StoredJson Json = new("model", Version: 1, "Learn the model again for this problem, as with `stochdsl learn`.");
+    public static readonly StoredJson Json = new("model", Version: 2, "Learn the model again for this problem, as with `stochdsl learn`.");
 
     /// <summary>The members that hold what was fitted. Signals and settings are compared with the problem instead, so that a refusal can name them.</summary>
-    private static readonly string[] Checked = ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel"];
+    private static readonly string[] Checked = ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel", "values"];
 
-    public static void Write(Stream stream, ModelSignature signature, LearnedModel model)
+    /// <summary>Version 2 adds only the unknowns. Any other model is written as version 1, which every release reads.</summary>
+    private static readonly StoredJson WithoutUnknowns = Json with { Version = 1 };
+
+    public static void Write(Stream stream, ModelSignature signature, RecordedModel model)
     {
         // The checksum is taken of the JSON, so that reading and writing cannot differ on it.
         using MemoryStream draft = new();
-        Json.Write(draft, json => new ModelWriter(json, signature, model).Write());
+        Json.Write(draft, json => WriteMembers(json, signature, model));
         draft.Position = 0;
         using JsonDocument written = JsonDocument.Parse(draft);
-        Json.Write(stream, json =>
+        (model is CalibratedModel ? Json : WithoutUnknowns).Write(stream, json =>
         {
             CopyMembers(written.RootElement, json);
             json.WriteString("checksum", Checksum(written.RootElement));
@@ -27,17 +33,39 @@ internal static class ModelFile
     }
 
     /// <exception cref="RecordingException">The file is no sound model.</exception>
-    public static (ModelSignature Signature, LearnedModel Model) Read(Stream stream, string name) => Json.Read(stream, name, root =>
+    public static (ModelSignature Signature, RecordedModel Model) Read(Stream stream, string name) => Json.Read(stream, name, root =>
     {
-        ModelReader reader = new(root);
-        LearnedModel model = reader.Read(new Place(name));
+        (ModelSignature, RecordedModel) read = ReadMembers(root, new Place(name));
         if (root.TryGetProperty("checksum", out JsonElement checksum) && checksum.Name() != Checksum(root))
         {
             throw new InvalidDataException("its numbers do not match its \"checksum\". If they were edited on purpose, delete that member");
         }
 
-        return (reader.Signature, model);
+        return read;
     });
+
+    private static void WriteMembers(Utf8JsonWriter json, ModelSignature signature, RecordedModel model)
+    {
+        if (model is CalibratedModel calibrated)
+        {
+            UnknownsFile.Write(json, signature, calibrated);
+        }
+        else
+        {
+            new ModelWriter(json, signature, (LearnedModel)model).Write();
+        }
+    }
+
+    private static (ModelSignature Signature, RecordedModel Model) ReadMembers(JsonElement root, Place place)
+    {
+        if (root.TryGetProperty("unknowns", out _))
+        {
+            return UnknownsFile.Read(root, place);
+        }
+
+        ModelReader reader = new(root);
+        return (reader.Signature, reader.Read(place));
+    }
 
     /// <summary>They are copied as text, which keeps each list on one line.</summary>
     private static void CopyMembers(JsonElement root, Utf8JsonWriter json)

@@ -6,6 +6,7 @@ using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
+using static StochDsl.Runtime.Storage.CommonMembers;
 
 namespace StochDsl.Runtime.Storage;
 
@@ -22,7 +23,7 @@ internal sealed class ModelReader
         this.root = root;
         Signature = ReadSignature(root);
         signals = Signature.Signals;
-        shape = new SignalShape(Signature.Inputs.Length + Signature.Known.Length, Signature.Outputs.Length, Signature.Measured.Length);
+        shape = Signature.Shape;
         equations = [.. Signature.Outputs.Select(output => root.Member("equations").Member(output))];
     }
 
@@ -57,14 +58,12 @@ internal sealed class ModelReader
             Needs = Signature.Automatic ? ModelNeeds.OfNoisyReadings : ModelNeeds.OfExactReadings,
             Description = root.Member("description").Name(),
             Place = place,
-            SampleSeconds = ReadSampleSeconds(),
+            SampleSeconds = ReadSampleSeconds(root),
             HankelRows = Signature.HankelRows > 0 ? ReadHankelRows(root.Member("hankel"), means) : null,
             Integral = ReadIntegral(),
             LoggedLate = ReadLoggedLate(),
-            Ranges = root.TryGetProperty("ranges", out JsonElement ranges) ? [.. ReadLists(ranges, signals).Select(ReadRange)] : [],
-            Doubts = root.TryGetProperty("doubts", out JsonElement doubts)
-                ? [.. doubts.Names().Select(text => ReadDoubt(text, place))]
-                : [],
+            Ranges = ReadRanges(root, signals),
+            Doubts = ReadDoubts(root, place),
         };
     }
 
@@ -87,21 +86,6 @@ internal sealed class ModelReader
             : signature;
     }
 
-    private static SignalRange ReadRange(double[] ends)
-    {
-        Require(Finite(ends, "ranges").Length == 2 && ends[0] <= ends[1], "ranges");
-        return new SignalRange(ends[0], ends[1]);
-    }
-
-    /// <summary>It is written as <c>SDPC0259: text</c>. A number that a later version has added is kept as it is.</summary>
-    private static RecordingWarning ReadDoubt(string text, Place place)
-    {
-        const string prefix = "SDPC";
-        string[] parts = text.Split(": ", 2);
-        Require(parts.Length == 2 && parts[0].StartsWith(prefix, StringComparison.Ordinal), "doubts");
-        Require(int.TryParse(parts[0].AsSpan(prefix.Length), NumberStyles.None, CultureInfo.InvariantCulture, out int number), "doubts");
-        return new RecordingWarning((Fault)number, place, parts[1]);
-    }
 
     /// <summary>Columns of one length, which is not 0, as rows one after the other.</summary>
     private static double[] Interleave(double[][] columns, string member)
@@ -118,22 +102,6 @@ internal sealed class ModelReader
             ? (int)value
             : throw new InvalidDataException($"{Wording.Figure(value)} is no delay or row that it can have"));
 
-    private static double[] Finite(double[] values, string member)
-    {
-        Require(Array.TrueForAll(values, double.IsFinite), member);
-        return values;
-    }
-
-    private static void Require(bool isSound, string member)
-    {
-        if (!isSound)
-        {
-            throw new InvalidDataException($"\"{member}\" has a wrong size or value");
-        }
-    }
-
-    private static double[][] ReadLists(JsonElement parent, IEnumerable<string> names) =>
-        [.. names.Select(name => parent.Member(name).Numbers())];
 
     /// <summary>Only an input or a known signal can act in its own row.</summary>
     private DelayRange ReadDelays(string name, int signal)
@@ -196,13 +164,6 @@ internal sealed class ModelReader
         return new SignalTable(columns, shape.Inputs, shape.Outputs, [new Stretch(0, columns[0].Length)]);
     }
 
-    private double? ReadSampleSeconds()
-    {
-        JsonElement member = root.Member("sampleSeconds");
-        double? seconds = member.ValueKind == JsonValueKind.Null ? null : member.GetDouble();
-        Require(seconds is null or (> 0 and < double.PositiveInfinity), "sampleSeconds");
-        return seconds;
-    }
 
     private double ReadIntegral()
     {

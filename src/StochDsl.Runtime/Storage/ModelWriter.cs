@@ -17,15 +17,11 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
 
     public void Write()
     {
-        json.WriteString("description", model.Description);
-        json.Names("warnings", model.Warnings.Select(warning => $"{warning.Id}: {warning.Description}"));
-        json.Names("doubts", model.Doubts.Select(doubt => $"{doubt.Id}: {doubt.Description}"));
-        json.WritePropertyName("sampleSeconds");
-        json.WriteRawValue(model.SampleSeconds?.ToString(CultureInfo.InvariantCulture) ?? "null");
+        json.WriteHead(signature, model);
         WriteSignature();
         json.WriteNumber("integral", model.Integral);
         json.Names("loggedLate", model.LoggedLate.Order().Select(input => signals[input]));
-        WriteLists("delays", signals, signal =>
+        json.WriteLists("delays", signals, signal =>
             [model.Regressors[places[signal].First()].Delay, model.Regressors[places[signal].Last()].Delay]);
         json.WriteStartObject("equations");
         for (int output = 0; output < signature.Outputs.Length; output++)
@@ -35,11 +31,8 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
 
         json.WriteEndObject();
         json.Numbers("disturbanceFactor", model.DisturbanceFactor);
-        WriteLists("lastRows", signals, signal => model.LastRows.Signal(signal));
-        if (!model.Ranges.IsEmpty)
-        {
-            WriteLists("ranges", signals, signal => [model.Ranges[signal].Low, model.Ranges[signal].High]);
-        }
+        json.WriteLists("lastRows", signals, signal => model.LastRows.Signal(signal));
+        json.WriteRanges(signature, model);
 
         if (model.HankelRows is FittedRows rows)
         {
@@ -49,9 +42,6 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
 
     private void WriteSignature()
     {
-        json.Names("inputs", signature.Inputs);
-        json.Names("known", signature.Known);
-        json.Names("outputs", signature.Outputs);
         json.Names("measured", signature.Measured);
         json.WriteNumber("lag", signature.Lag);
         json.WriteBoolean("automatic", signature.Automatic);
@@ -62,13 +52,13 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
     private void WriteEquation(int output)
     {
         json.WriteStartObject(signature.Outputs[output]);
-        WriteLists("weights", signals, signal => WeightsOf(output, signal));
+        json.WriteLists("weights", signals, signal => WeightsOf(output, signal));
         json.WriteNumber("constant", model.Constants[output]);
         json.WriteNumber("disturbanceMean", model.DisturbanceMeans[output]);
         json.WriteBoolean("exact", model.Exact[output]);
         json.Numbers("residualCovariance", ColumnOf(model.ResidualCovariance, output));
         IEnumerable<int> rows = Enumerable.Range(0, model.StepErrors.Rows);
-        WriteLists("stepErrors", signals[..model.Shape.Inputs], input => rows.Select(row => model.StepErrors[row, output, input]));
+        json.WriteLists("stepErrors", signals[..model.Shape.Inputs], input => rows.Select(row => model.StepErrors[row, output, input]));
         json.Numbers("residuals", ColumnOf(model.Draws, output));
         json.WriteEndObject();
     }
@@ -76,24 +66,13 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
     private void WriteHankelRows(FittedRows rows)
     {
         json.WriteStartObject("hankel");
-        WriteLists("rows", signals, signal => rows.Table.Signal(signal));
+        json.WriteLists("rows", signals, signal => rows.Table.Signal(signal));
         json.Numbers("starts", rows.Table.Stretches.Select(stretch => (double)stretch.Start));
         json.Numbers("fitted", rows.Targets.Select(row => (double)row));
-        WriteLists("residuals", signature.Outputs, output => ColumnOf(rows.Residuals, output));
+        json.WriteLists("residuals", signature.Outputs, output => ColumnOf(rows.Residuals, output));
         json.WriteEndObject();
     }
 
-    /// <summary>Writes an object with a list of numbers for each name.</summary>
-    private void WriteLists(string member, string[] names, Func<int, IEnumerable<double>> listOf)
-    {
-        json.WriteStartObject(member);
-        for (int i = 0; i < names.Length; i++)
-        {
-            json.Numbers(names[i], listOf(i));
-        }
-
-        json.WriteEndObject();
-    }
 
     /// <summary>By rising delay, without the zeros at the end.</summary>
     private double[] WeightsOf(int output, int signal)

@@ -21,7 +21,11 @@ internal sealed class RangeWatch(Instance instance)
     private readonly double[] steps = new double[SlotsOf(instance.Layout).Length];
     private readonly SignalRange[] allowed = new SignalRange[SlotsOf(instance.Layout).Length];
 
-    /// <summary>The actuators, then the measured signals. None in a model problem.</summary>
+    /// <summary>Marks the signals that act on no output, whose range therefore does not matter.</summary>
+    private readonly bool[] isIdle =
+        [.. SlotsOf(instance.Layout).Select(slot => instance.Layout.Structure.Recorded!.IsIdle(instance.Layout.RecordedSignal(slot)))];
+
+    /// <summary>The actuators, then the measured signals. None in a problem without a recording.</summary>
     public ImmutableArray<int> Slots { get; } = SlotsOf(instance.Layout);
 
     public bool HoldsFor(int index) => steps[index] >= FewestSteps;
@@ -29,9 +33,9 @@ internal sealed class RangeWatch(Instance instance)
     public void ModelChanged()
     {
         Array.Fill(allowed, new SignalRange(double.NegativeInfinity, double.PositiveInfinity));
-        for (int i = 0; instance.Model is { Ranges.IsEmpty: false } model && i < allowed.Length; i++)
+        for (int i = 0; instance.Recorded is { Ranges.IsEmpty: false } model && i < allowed.Length; i++)
         {
-            SignalRange logged = model.Ranges[instance.Layout.RecordedSignal(model.Shape, Slots[i])];
+            SignalRange logged = isIdle[i] ? allowed[i] : model.Ranges[instance.Layout.RecordedSignal(Slots[i])];
             allowed[i] = new SignalRange(logged.Low - (Beyond * logged.Width), logged.High + (Beyond * logged.Width));
         }
     }
@@ -56,5 +60,5 @@ internal sealed class RangeWatch(Instance instance)
     public void Restore(SavedValues saved) => saved.CopyIfPresent("watch.stepsOutside", steps.AsSpan());
 
     private static ImmutableArray<int> SlotsOf(Layout layout) =>
-        layout.Structure.Data is null ? [] : [.. Enumerable.Range(layout.States, layout.Actuators), .. layout.Measured];
+        layout.Structure.Recorded is null ? [] : [.. Enumerable.Range(layout.States, layout.Actuators), .. layout.Measured];
 }

@@ -11,7 +11,7 @@ namespace StochDsl.Runtime.Supervision;
 /// <summary>Stands before the estimator, and makes a gap of each reading that is a declared code or comes from a stuck sensor.</summary>
 internal sealed class SensorWatch(Layout layout)
 {
-    private readonly IReadOnlyList<double> codes = layout.Structure.Data?.Missing ?? [];
+    private readonly IReadOnlyList<double> codes = layout.Structure.Recorded?.Missing ?? [];
     private readonly Repeats[] repeats = new Repeats[layout.Measured.Length];
     private readonly Silence[] silences = new Silence[layout.Measured.Length];
     private readonly bool[] isPredicted = [.. layout.Measured.Select((_, place) => layout.PredictedPlaces.Contains(place))];

@@ -21,10 +21,8 @@ internal sealed class ServiceLog
     public ServiceLog(Layout layout, int capacity)
     {
         this.layout = layout;
-        DataSettings data = layout.Structure.Data!;
-        SignalShape shape = new(data.Drivers.Count, data.Outputs.Count, data.Disturbances.Count);
-        rows = new Table<double>(capacity, shape.Signals);
-        places = [.. layout.Measured.Select(slot => (layout.RecordedSignal(shape, slot), layout.Slots[slot].Shift < 0))];
+        rows = new Table<double>(capacity, layout.Structure.Recorded!.Signals.Count);
+        places = [.. layout.Measured.Select(slot => (layout.RecordedSignal(slot), layout.Slots[slot].Shift < 0))];
         waiting = new double[places.Length];
         Capacity = capacity;
         Clear();

@@ -100,7 +100,7 @@ internal sealed class Supervisor
             AddIf(ranges.HoldsFor(i), AlertKind.OutsideLog, layout.SignalOf(ranges.Slots[i]));
         }
 
-        AddIf(instance.Model is { Doubts.IsEmpty: false }, AlertKind.DoubtfulModel, signal: null);
+        AddIf(instance.Recorded is { Doubts.IsEmpty: false }, AlertKind.DoubtfulModel, signal: null);
         for (int i = 0; i < bounded.Length; i++)
         {
             AddIf(planner.Verdicts.IsOutOfReach(layout.OutputBounds[i]), AlertKind.LimitOutOfReach, bounded[i]);

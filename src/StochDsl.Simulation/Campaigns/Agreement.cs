@@ -22,6 +22,7 @@ internal static class Agreement
             Compare("signals", structure.Signals.Where((signal, i) => i < layout.Declared || signal.Kind != Runtime.SignalKind.Input).Select(signal => Declaration(signal.Kind, signal.Name)),
                 problem.Signals.Where(signal => signal.Kind != Parser.Problems.SignalKind.PlantState).Select(signal => Declaration(signal.Kind, signal.Name)))
             ?? Compare("params", structure.Params.Select(param => Shape(param.Name, param.Size, param.PerStep)), problem.Params.Select(param => Shape(param.Name, param.Size, param.PerStep)))
+            ?? Compare("unknowns", structure.Unknowns.Select(unknown => unknown.Name), problem.Unknowns.Select(unknown => unknown.Name))
             ?? Compare("horizon", [$"{structure.Horizon}"], [$"{problem.Horizon}"])
             ?? Compare("dynamics", [Dynamics(structure.Data?.Lag, structure.Data?.Feedthrough)], [Dynamics(problem.Data?.Lag, problem.Data?.Feedthrough)])
             ?? Compare("sensors", layout.Sensors.Select(sensor => layout.NameOf(sensor.Slot)), (problem.Sensors ?? []).Select(sensor => Runtime.Contracts.SlotName.Of(problem.Signals[sensor.Atom.Signal].Name, sensor.Atom.Shift)))

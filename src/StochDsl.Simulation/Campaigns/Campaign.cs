@@ -4,7 +4,7 @@ using StochDsl.Simulation.Diagnostics;
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>Makes the runs on several threads, a batch at a time, and hands them on in their order. So no result depends on the threads.</summary>
-internal sealed class Campaign(Trial trial, IEnumerable<Controller> controllers)
+internal sealed class Campaign(Trial trial, IReadOnlyList<Controller> controllers)
 {
     /// <summary>A batch is long enough that threads seldom wait for each other, unless its traces would be too large.</summary>
     private const long RunsPerThread = 128, NumbersPerBatch = 4_000_000;
@@ -40,6 +40,16 @@ internal sealed class Campaign(Trial trial, IEnumerable<Controller> controllers)
         StepTimes times = new();
         Array.ForEach(loops, loop => times.Add(loop.Times));
         return new SimulationResult(trial, tally, times);
+    }
+
+    /// <summary>The log of a replay, judged as its run is.</summary>
+    public SimulationResult RunAsLogged()
+    {
+        RunTrace trace = new(trial);
+        new ClosedLoop(trial, controllers[0]) { FollowsLog = true }.Run(0, trace);
+        Tally tally = new(trial);
+        tally.Add(trace);
+        return new SimulationResult(trial, tally, new StepTimes());
     }
 
     /// <summary>Runs are begun in their order, so every run before one that diverges is finished.</summary>

@@ -15,6 +15,9 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
 
     public StepTimes Times { get; set; } = new();
 
+    /// <summary>Whether the plant of a replay gets the log's own inputs, and the controller rests.</summary>
+    public bool FollowsLog { get; init; }
+
     /// <param name="advanced">Is told every so often how many more steps have been made.</param>
     /// <param name="stop">Leaves the run unfinished.</param>
     public void Run(long run, RunTrace trace, Action<int>? advanced = null, CancellationToken stop = default)
@@ -22,16 +25,24 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
         (trace.Run, trace.Runaway) = (run, null);
         trace.Alerts.Clear();
         Array.ForEach(sizes, Array.Clear);
-        PlantRun plant = new(trial.Plant, trial.Options.Seed, run);
+        PlantRun plant = new(trial.Plant, trial.Options.Seed, run, trial.Replay);
         plant.Sense();
         controller.ResetToState(Array.ConvertAll(trial.StatePlaces, place => place < 0 ? 0 : plant.Window[place]));
+        if (trial.Replay is Replay replay)
+        {
+            // It takes over a running plant, with whatever load that has.
+            controller.Reset();
+            controller.SetAppliedInput(replay.Log.InputsAt(0));
+        }
+
         long swapsBefore = controller.Adaptation?.Swaps ?? 0;
         int steps = trial.Options.Steps;
         for (int step = 0; step <= steps && !stop.IsCancellationRequested; step++)
         {
             if (step < steps)
             {
-                trace.Statuses[step] = Control(plant.Window, step);
+                trace.Statuses[step] = FollowsLog ? SolveStatus.Optimal : Control(plant.Window, step);
+                Apply(plant.Window, FollowsLog ? trial.Replay!.Log.InputsAt(step) : input);
                 trace.CountAlerts(controller.GetAlerts());
                 plant.Actuate();
                 trace.Costs[step] = trial.Cost.Evaluate(plant.Window, step);
@@ -61,7 +72,7 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
         for (int i = 0; i < measured.Length; i++)
         {
             (int place, int noise) = trial.MeasuredPlaces[i];
-            measured[i] = window[place] + (noise < 0 ? 0 : window[noise]);
+            measured[i] = window[place] + (trial.Replay?.ReadingErrorOf(i, step) ?? (noise < 0 ? 0 : window[noise]));
         }
 
         controller.Adaptation?.AwaitDueModel();
@@ -69,12 +80,15 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
         Follow(trial.Plant.Scenario, step);
         SolveStatus status = controller.Step(measured, input);
         Times.Add((Stopwatch.GetTimestamp() - start) / (double)Stopwatch.Frequency);
-        for (int i = 0; i < input.Length; i++)
-        {
-            window[trial.Plant.Frame[trial.Plant.Inputs[i], 0]] = input[i];
-        }
-
         return status;
+    }
+
+    private void Apply(double[] window, double[] inputs)
+    {
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            window[trial.Plant.Frame[trial.Plant.Inputs[i], 0]] = inputs[i];
+        }
     }
 
     /// <summary>The trial has seen to it that no value is refused.</summary>

@@ -37,6 +37,15 @@ internal sealed record MeanScore(Promise Promise, int WorstStep, double Mean, do
         return new MeanScore(promise, worst.Step, worst.Mean, worst.Limit, RadiusOf(worst.Error), verdict);
     }
 
+    /// <summary>The share of the steps at which the means keep all its bounds.</summary>
+    public static double ShareKept(Promise promise, Moments[] moments)
+    {
+        double[] roundings = Array.ConvertAll(moments, own => Promise.Tolerance * own.Mean.Max(Math.Abs));
+        bool IsKept(int step) => promise.Bounds.Select((bound, i) =>
+            bound.Lower[step] - roundings[i] <= moments[i].Mean[step] && moments[i].Mean[step] <= bound.Upper[step] + roundings[i]).All(kept => kept);
+        return Enumerable.Range(0, moments[0].Mean.Length).Average(step => IsKept(step) ? 1.0 : 0);
+    }
+
     /// <summary>The value that Student's t exceeds with this probability. It is searched by its logarithm, since it is huge for few runs.</summary>
     private static double QuantileOf(double freedom, double risk) =>
         Math.Exp(Bisection.FindRoot(log => (StudentT.CDF(0, 1, freedom, -Math.Exp(log)) / risk) - 1, -5, 40, 1e-6, 200));

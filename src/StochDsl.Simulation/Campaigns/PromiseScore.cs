@@ -10,12 +10,19 @@ public sealed class PromiseScore
 {
     internal const double Confidence = 0.95;
 
+    /// <summary>Breaches come in spells, so so many steps of a run count as one trial.</summary>
+    private const int StepsPerTrial = 10;
+
     /// <param name="held">For each step, the runs in which it held.</param>
-    internal PromiseScore(Promise promise, long[] held, long runs)
+    /// <param name="byShare">Whether it is judged by its share of all steps, and not by its worst step.</param>
+    internal PromiseScore(Promise promise, long[] held, long runs, bool byShare = false)
     {
         int first = Math.Min(promise.Constraint.FirstStep, held.Length - 1);
         (Promise, WorstStep) = (promise, Array.IndexOf(held, held[first..].Min(), first));
-        (Low, High) = Interval(held[WorstStep], runs, held.Length - first);
+        IsByShare = byShare;
+        Share = held[first..].Average() / runs;
+        long trials = runs * Math.Max((held.Length - first) / StepsPerTrial, 1);
+        (Low, High) = byShare ? Interval((long)Math.Round(Share * trials), trials, 1) : Interval(held[WorstStep], runs, held.Length - first);
         Rates = [.. held.Select((count, step) => step < first ? double.NaN : (double)count / runs)];
     }
 
@@ -36,10 +43,15 @@ public sealed class PromiseScore
 
     internal Promise Promise { get; }
 
+    /// <summary>The share of all steps of all runs in which it held.</summary>
+    internal double Share { get; }
+
+    internal bool IsByShare { get; }
+
     /// <summary>The share of runs in which it held at each step; NaN before its first.</summary>
     internal double[] Rates { get; }
 
-    /// <summary>With <see cref="High"/>, an interval for the lowest true probability of any step.</summary>
+    /// <summary>With <see cref="High"/>, an interval for the lowest true probability of any step, or for the true share.</summary>
     internal double Low { get; }
 
     internal double High { get; }

@@ -12,7 +12,7 @@ public sealed class SimulationResult
     internal SimulationResult(Trial trial, Tally tally, StepTimes times)
     {
         (Trial, Tally, Times) = (trial, tally, times);
-        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, trial.Options.Runs))];
+        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, trial.Options.Runs, trial.Replay is not null))];
         Means = [.. trial.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, trial.Options.Runs, trial.IsRandom)).OfType<MeanScore>()];
         Warnings = [.. trial.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(trial.File.File, found))];
     }
@@ -52,6 +52,10 @@ public sealed class SimulationResult
     /// <inheritdoc cref="Mean"/>
     public IReadOnlyList<double> Std(string signal) => MomentsOf(signal).Std;
 
+    /// <summary>For each constraint on more than inputs, the share of the steps in which it held, or in which the means kept it.</summary>
+    internal IEnumerable<(Promise Promise, double Share)> Shares() =>
+        Promises.Select(score => (score.Promise, score.Share)).Concat(Trial.MeanBounds.Zip(Tally.Bounded, (promise, moments) => (promise, MeanScore.ShareKept(promise, moments))));
+
     /// <summary>The warnings that the runs themselves gave cause for.</summary>
     internal IEnumerable<Diagnostic> Findings()
     {
@@ -65,9 +69,13 @@ public sealed class SimulationResult
 
         foreach (PromiseScore score in Promises.Where(score => score.Verdict == PromiseVerdict.Broken))
         {
+            string held = score.IsByShare
+                ? $"it held in {Format.Percent(score.Share)} of the steps"
+                : $"at step {score.WorstStep} it held in {Format.Percent(score.LowestRate)} of the runs";
+            string remedy = (score.IsByShare ? null : score.Excuse)
+                ?? "Check that the declared disturbances and the controller's dynamics match the plant, and that the plans are optimal.";
             yield return NamedProblem.Warning(Trouble.BrokenPromise, score.Promise.Constraint.Position,
-                $"This promise is broken: at step {score.WorstStep} it held in {Format.Percent(score.LowestRate)} of the runs, not {Format.Percent(score.Promised)}, and chance does not explain that. " +
-                (score.Excuse ?? "Check that the declared disturbances and the controller's dynamics match the plant, and that the plans are optimal."));
+                $"This promise is broken: {held}, not {Format.Percent(score.Promised)}, and chance does not explain that. {remedy}");
         }
 
         foreach (MeanScore score in Means.Where(score => score.Verdict == PromiseVerdict.Broken))

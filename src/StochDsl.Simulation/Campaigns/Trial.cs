@@ -13,7 +13,8 @@ namespace StochDsl.Simulation.Campaigns;
 internal sealed class Trial
 {
     /// <exception cref="SimulationException">The controller would have to measure a value before the plant has it.</exception>
-    public Trial(NamedProblem file, Controller controller, SimulationOptions options)
+    /// <param name="log">The one to replay, if any.</param>
+    public Trial(NamedProblem file, Controller controller, SimulationOptions options, LoggedRun? log = null)
     {
         (File, Options, Planned, Layout layout) = (file, options, controller.Plan.Signals, controller.Instance.Layout);
         LoggedSeconds = (controller as DataController)?.GetSampleSeconds();
@@ -36,6 +37,7 @@ internal sealed class Trial
                let noise = layout.Sensors.FirstOrDefault(sensor => sensor.Slot == slot, new(slot, -1)).Noise
                select (Plant.Frame[AtomOf(slot)], noise < 0 ? -1 : Plant.Frame[AtomOf(noise)]),
         ];
+        Replay = log is null ? null : new Replay(log, Plant, controller, [.. MeasuredPlaces.Select(measured => measured.Place)]);
         Signals = [.. file.Problem.Signals.Take(layout.Declared)];
         Lengths = [.. Signals.Select((_, signal) => options.Steps + (Plant.ExistsAtEnd(new Atom(signal, 0)) ? 1 : 0))];
         Cost = new StageCost(file.Problem.StageCost, Plant);
@@ -59,6 +61,9 @@ internal sealed class Trial
 
     public PlantModel Plant { get; }
 
+    /// <summary>Null unless the plant goes through a log's loads.</summary>
+    public Replay? Replay { get; }
+
     /// <summary>Where the plant's window has each value of the controller's state, or -1 for a hidden one.</summary>
     public int[] StatePlaces { get; }
 
@@ -77,8 +82,8 @@ internal sealed class Trial
 
     public Promise[] MeanBounds { get; }
 
-    /// <summary>Whether two runs can differ.</summary>
-    public bool IsRandom => File.Problem.Sources.Count > 0 || File.Problem.Disturbances.Any(disturbance => disturbance.Value is null);
+    /// <summary>Whether a run is one of many that could have been.</summary>
+    public bool IsRandom => File.Problem.Sources.Count > 0 || File.Problem.Disturbances.Any(disturbance => disturbance.Value is null) || Replay is not null;
 
     /// <summary>For each constraint, the step of a plan whose limits the closed loop is held to.</summary>
     public int[] BindingSteps { get; }

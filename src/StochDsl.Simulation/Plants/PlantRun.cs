@@ -12,15 +12,19 @@ internal sealed class PlantRun
     private readonly RunRandom disturbances, residuals;
     private readonly double[] residual;
     private readonly FlowRun? flow;
+    private readonly Replay? replay;
 
-    public PlantRun(PlantModel plant, long seed, long run)
+    /// <param name="replay">Takes the place of all that is random.</param>
+    public PlantRun(PlantModel plant, long seed, long run, Replay? replay = null)
     {
         this.plant = plant;
+        this.replay = replay;
         (disturbances, residuals) = (new RunRandom(seed, run, Purpose.Disturbances), new RunRandom(seed, run, Purpose.Residuals));
         (Window, Drawn) = (new double[plant.Frame.Length], new double[plant.Problem.Sources.Count]);
         residual = new double[plant.Disturbances.Length];
         Draw(plant.OnceSources, new RunRandom(seed, run, Purpose.Start));
         plant.Start.Fill(Window, Drawn);
+        replay?.Start(Window);
         flow = plant.Problem.Plant?.Flow is Parser.Problems.Flow curved ? new FlowRun(plant, curved, Window, Drawn) : null;
     }
 
@@ -52,6 +56,7 @@ internal sealed class PlantRun
             Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Drawn, Step) ?? residual[i];
         }
 
+        replay?.Disturb(Window, Step);
         Apply(plant.BeforeInput);
     }
 
@@ -80,6 +85,7 @@ internal sealed class PlantRun
             if (!formula.IsIntegrated)
             {
                 formula.Apply(Window, Drawn, Step);
+                Window[plant.Frame[formula.Target]] += replay?.ErrorOf(formula.Target.Signal, Step) ?? 0;
             }
             else if (!integrated)
             {

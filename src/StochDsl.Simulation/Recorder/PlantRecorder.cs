@@ -70,7 +70,7 @@ internal sealed class PlantRecorder
                 throw Failure(Trouble.Diverged, $"The plant diverged while it was recorded: in row {row + 1}, {cause}. An unstable plant needs feedback, as in 'excite u = -1.1*x + uniform(-1, 1)'.");
             }
 
-            writer.Row(Columns.Select(column => Csv.Number(column.Signal is int signal ? run[signal] : 0)));
+            writer.Row(Columns.Select(column => Csv.Number(column.Signal is int signal ? run[signal] + NoiseOn(signal, run) : 0)));
             run.Advance();
         }
 
@@ -78,6 +78,10 @@ internal sealed class PlantRecorder
         content.Position = 0;
         return content;
     }
+
+    /// <summary>Unknowns are fitted to what the sensors show.</summary>
+    private double NoiseOn(int signal, PlantRun run) =>
+        file.Problem.Fit is not null && file.Problem.Sensors?.FirstOrDefault(sensor => sensor.Atom.Signal == signal)?.Noise is int noise ? run[noise] : 0;
 
     private SimulationException Failure(Trouble trouble, string message) => file.Error(trouble, file.PlantPosition, message);
 }

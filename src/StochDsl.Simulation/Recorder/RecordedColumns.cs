@@ -13,7 +13,7 @@ internal static class RecordedColumns
     public static RecordedColumn[] Of(NamedProblem file)
     {
         Problem problem = file.Problem;
-        IReadOnlyList<Column> asked = problem.Data?.Columns ?? [];
+        IReadOnlyList<Column> asked = problem.Recorded?.Columns ?? [];
         foreach (Column far in asked.Where(column => column.Number > Runtime.Recordings.Limits.Columns))
         {
             throw file.Error(Trouble.ColumnTooFar, far.Position, $"A recording has at most {Runtime.Recordings.Limits.Columns} columns. Choose an earlier position.");
@@ -25,7 +25,7 @@ internal static class RecordedColumns
         Queue<RecordedColumn> movable = new(asked.Where(column => column.Header is not null).Select(column => new RecordedColumn(column.Header!, column.Signal)));
         foreach (int signal in Enumerable.Range(0, problem.Signals.Count).Except(asked.Select(column => column.Signal)).Where(IsKnown))
         {
-            movable.Enqueue(new RecordedColumn(problem.Data is null ? problem.Signals[signal].Name : Free(problem.Signals[signal].Name), signal));
+            movable.Enqueue(new RecordedColumn(problem.Recorded is null ? problem.Signals[signal].Name : Free(problem.Signals[signal].Name), signal));
         }
 
         Dictionary<int, int> placed = asked.Where(column => column.Header is null).ToDictionary(column => column.Number, column => column.Signal);

@@ -49,6 +49,14 @@ internal static class AssessmentJson
             json.WriteString("input", gain.Input);
             json.WriteString("output", gain.Output);
             json.Number("gain", gain.Gain);
+            json.Number("error", gain.Error);
+            json.WriteBoolean("slope", gain.IsSlope);
+        });
+        json.Objects("unknowns", data.Unknowns, unknown =>
+        {
+            json.WriteString("name", unknown.Name);
+            json.Number("value", unknown.Value);
+            json.Number("error", unknown.Error);
         });
         json.Objects("lags", data.Lags, lag =>
         {

@@ -1,4 +1,5 @@
 using StochDsl.Cli.Output;
+using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Recordings.Selecting;
@@ -17,7 +18,7 @@ internal static class AssessmentText
         ("Excitation", $"order {data.ExcitationFound}{(data.ExcitationFound < data.ExcitationNeeded ? "" : " or more")}, and {data.ExcitationNeeded} is needed"),
         data.Condition is double condition
             ? ("Conditioning", $"rank {data.Rank} of {Wording.Count(data.Regressors, "regressor")}, condition number {Figure(condition, 3)}")
-            : ("Model", $"{data.Model}; drift followed with integral {Figure(data.Integral)}"),
+            : ("Model", data.Model + (data.Integral > 0 ? $"; drift followed with integral {Figure(data.Integral)}" : "")),
         ("Slowest pole", $"magnitude {Figure(data.SpectralRadius, 4)}"),
     ];
 
@@ -45,7 +46,7 @@ internal static class AssessmentText
         ]);
 
     public static Grid Disturbances(AssessmentDetails data) => new(
-        ["disturbance", "mean", "deviation", "declared", "autocorrelation"],
+        [data.Unknowns.Count > 0 ? "error a step ahead" : "disturbance", "mean", "deviation", "declared", "autocorrelation"],
         [
             .. data.Disturbances.Select(w =>
                 (string[])[w.Name, Figure(Math.Abs(w.Mean) < 1e-9 * w.Std ? 0 : w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
@@ -53,7 +54,14 @@ internal static class AssessmentText
 
     public static Grid Gains(AssessmentDetails data) => new(
         ["steady gain", .. data.Gains.Select(gain => gain.Input).Distinct()],
-        [.. data.Gains.GroupBy(gain => gain.Output).Select(row => (string[])[row.Key, .. row.Select(gain => Figure(gain.Gain, 4))])]);
+        [
+            .. data.Gains.GroupBy(gain => gain.IsSlope ? $"{gain.Output}, a step" : gain.Output)
+                .Select(row => (string[])[row.Key, .. row.Select(gain => $"{Figure(gain.Gain, 4)} ± {Figure(gain.Error, 2)}")]),
+        ]);
+
+    public static Grid Unknowns(AssessmentDetails data) => new(
+        ["unknown", "value", "standard error"],
+        [.. data.Unknowns.Select(unknown => (string[])[unknown.Name, Figure(unknown.Value, 4), Figure(unknown.Error, 2)])]);
 
     public static Grid Lags(AssessmentDetails data) => new(
         ["relative error at lag", .. data.Lags.Select(lag => $"{lag.Lag}")],

@@ -22,11 +22,11 @@ internal sealed record Inspection(
     public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
-        bool awaitsData = setup.Problem.Data is not null && setup.RecordingPaths.Count == 0 && setup.ModelPath is null && other is null;
+        bool awaitsData = setup.Problem.Recorded is not null && setup.RecordingPaths.Count == 0 && setup.ModelPath is null && other is null;
         Controller? controller = awaitsData ? null : setup.CreateController();
         AssessmentDetails? data = setup.ModelPath is null ? (controller as DataController)?.Assess(setup.Recording).Details : null;
         ExternalValidation? against = other is null ? null : ((DataController)controller!).ValidateOn(other, data);
-        setup.Log.Add((data?.Warnings ?? []).Concat(against?.Warnings ?? []).Select(Finding.Of));
+        setup.Log.Add((data?.Warnings ?? []).Concat(against?.FindWarnings() ?? []).Select(Finding.Of));
         Robustness? robustness = controller is null ? null : Robustness.Of(controller);
         setup.Log.Add(robustness?.Warnings(setup.File.Path) ?? []);
         int warnings = setup.Log.All.Count;
@@ -48,7 +48,11 @@ internal sealed record Inspection(
     public void Print(Screen screen)
     {
         screen.Facts([("Problem", Name), .. Facts()]);
-        Grid[] ofData = Data is null ? [] : [AssessmentText.Sources(Data.Samples), AssessmentText.Forecasts(Data), AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data)];
+        Grid[] ofData = Data is null ? [] :
+        [
+            AssessmentText.Sources(Data.Samples), AssessmentText.Unknowns(Data), AssessmentText.Forecasts(Data),
+            AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data),
+        ];
         foreach (Grid grid in (Grid[])[.. ofData, .. Against is null ? (Grid[])[] : [AssessmentText.Forecasts(Against)], .. TimingTables()])
         {
             screen.Table(grid);

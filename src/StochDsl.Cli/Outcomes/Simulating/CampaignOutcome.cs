@@ -20,6 +20,8 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     private readonly StepTimes times = result.Times;
     private readonly PromiseVerdict[] verdicts = [.. result.Promises.Select(score => score.Verdict), .. result.Means.Select(score => score.Verdict)];
 
+    public SimulationResult Result => result;
+
     public Trial Trial => trial;
 
     public StepTimes Times => times;
@@ -37,22 +39,25 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         : verdicts.All(verdict => verdict == PromiseVerdict.Kept) ? "Every promise is kept."
         : "No promise is shown to be broken. Where it is undecided, what was promised lies within the interval, which more runs would narrow.";
 
-    private bool Adapts => trial.File.Problem.Data is { Adapt: true };
+    private bool Adapts => trial.File.Problem.Recorded is { Adapt: true };
 
     public IReadOnlyList<(string Name, string Value)> Facts() =>
     [
-        ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
+        trial.Replay is Replay replay
+            ? ("Replay", $"{Wording.Count(options.Steps, "step")} of {Path.GetFileName(replay.Log.Name)}")
+            : ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
         .. SampleTime.Facts(sample),
         ("Plant", trial.Plant.Kind switch
         {
+            _ when trial.Replay is not null => "the controller's model, with all that it leaves unexplained of the log",
             PlantKind.Plant => "the plant block",
             PlantKind.Model => "the controller's own model, for want of a plant block",
             _ => "what the controller learned, for want of a plant block; errors of that model do not show",
         }),
-        .. options.Scenario is Runtime.Recording log ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")] : Array.Empty<(string, string)>(),
+        .. options.Scenario is Runtime.Recording log && trial.Replay is null ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")] : Array.Empty<(string, string)>(),
         ("Plans", string.Join(", ", tally.Statuses.Select(count => $"{count.Steps} {count.Status.Phrase()}"))),
         .. Adapts ? [("Adapted", $"{Wording.Count(tally.Swaps, "new model")} in all runs")] : Array.Empty<(string, string)>(),
-        ("Cost of a run", $"{Figure(tally.RunCost.Mean[0], 6)} ± {Figure(tally.RunCost.Std[0], 3)}"),
+        ("Cost of a run", Figure(tally.RunCost.Mean[0], 6) + (trial.Replay is null ? $" ± {Figure(tally.RunCost.Std[0], 3)}" : "")),
         ("Step time", $"mean {Words.Time(times.Mean)}, 99% within {Words.Time(times.Quantile(0.99))}, longest {Words.Time(times.Max)}"),
     ];
 
@@ -122,12 +127,6 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         json.WriteNumber("firstRun", options.FirstRun);
         SampleTime.Write(json, sample);
         json.WriteString("plant", trial.Plant.Kind.Key());
-        json.Object("cost", () =>
-        {
-            json.Number("mean", tally.RunCost.Mean[0]);
-            json.Number("std", tally.RunCost.Std[0]);
-            json.Numbers("byStep", StepCosts);
-        });
         json.Object("statuses", () => tally.Statuses.ToList().ForEach(count => json.WriteNumber(count.Status.Key(), count.Steps)));
         json.Objects("alerts", tally.Alerts, count =>
         {
@@ -141,10 +140,29 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.WriteNumber("adaptations", tally.Swaps);
         }
 
+        json.Object("stepSeconds", () =>
+        {
+            json.Number("mean", times.Mean);
+            json.Number("p99", times.Quantile(0.99));
+            json.Number("max", times.Max);
+        });
+        WritePerformance(json);
+    }
+
+    /// <summary>The members that a log has as well as a controller.</summary>
+    public void WritePerformance(Utf8JsonWriter json)
+    {
+        json.Object("cost", () =>
+        {
+            json.Number("mean", tally.RunCost.Mean[0]);
+            json.Number("std", tally.RunCost.Std[0]);
+            json.Numbers("byStep", StepCosts);
+        });
         json.Objects("constraints", Scores, score =>
         {
             json.WriteString("text", score.Constraint);
             json.Number("promised", score.Promised);
+            json.Number("rate", score.Share);
             json.Number("lowestRate", score.LowestRate);
             json.WriteNumber("worstStep", score.WorstStep);
             json.Numbers("interval", [score.Low, score.High]);
@@ -155,6 +173,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         {
             json.WriteString("text", score.Promise.Constraint.Text);
             json.Number("limit", score.Limit);
+            json.Number("rate", result.Shares().First(share => share.Promise == score.Promise).Share);
             json.Number("worstMean", score.Mean);
             json.WriteNumber("worstStep", score.WorstStep);
             json.Numbers("interval", [score.Mean - score.Radius, score.Mean + score.Radius]);
@@ -167,12 +186,6 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.Number("largestMove", work.LargestMove);
             json.Number("reversals", work.Reversals);
             json.Number("atLimit", work.AtLimit);
-        });
-        json.Object("stepSeconds", () =>
-        {
-            json.Number("mean", times.Mean);
-            json.Number("p99", times.Quantile(0.99));
-            json.Number("max", times.Max);
         });
         Course.Write(json, Courses);
     }

@@ -5,24 +5,25 @@ using StochDsl.Parser.Text;
 namespace StochDsl.Parser.Statements;
 
 /// <summary>Finds for each recorded signal its header or position.</summary>
-internal sealed class Columns(Draft draft, bool measured)
+/// <param name="recorded">In words, the signals for which <paramref name="isRecorded"/> holds.</param>
+internal sealed class Columns(Draft draft, Func<int, bool> isRecorded, string recorded)
 {
     private readonly Column?[] stated = new Column?[draft.Signals.Count];
     private readonly Evaluator evaluator = new(draft, new Scope("a column's position"));
 
     public List<Column> Read(Block body)
     {
-        bool sound = body.Unread.Count == 0, withDisturbances = body.Mentions("measured");
+        bool sound = body.Unread.Count == 0;
         foreach (Statement statement in body.All("column"))
         {
-            sound &= draft.Report.Try(statement.Position, () => Read(statement, withDisturbances));
+            sound &= draft.Report.Try(statement.Position, () => Read(statement, mayBeMeasured: body.Mentions("measured")));
         }
 
         var columns = new List<Column>();
         for (int i = 0; i < stated.Length; i++)
         {
             Signal signal = draft.Signals[i];
-            if (signal.Kind is SignalKind.Input or SignalKind.Known or SignalKind.Output || (measured && signal.Kind == SignalKind.Disturbance))
+            if (isRecorded(i))
             {
                 Column column = stated[i] ?? new Column(i, signal.Name, 0, signal.Position);
                 if (sound && columns.Find(other => other.Header == column.Header && other.Number == column.Number) is Column taken)
@@ -37,7 +38,7 @@ internal sealed class Columns(Draft draft, bool measured)
         return columns;
     }
 
-    private void Read(Statement statement, bool withDisturbances)
+    private void Read(Statement statement, bool mayBeMeasured)
     {
         Position left = statement.Target!.Position;
         Atom[] targets = new Evaluator(draft, new Scope("'column'", Allowed.Signals)).Targets(statement.Target, "column flow = \"q\"");
@@ -49,10 +50,9 @@ internal sealed class Columns(Draft draft, bool measured)
 
         for (int i = 0; i < targets.Length; i++)
         {
-            SignalKind kind = draft.KindOf(targets[i]);
-            if (targets[i].Shift != 0 || (kind == SignalKind.Disturbance && !withDisturbances))
+            if (targets[i].Shift != 0 || !(isRecorded(targets[i].Signal) || mayBeMeasured))
             {
-                throw new MistakeException(Code.BadColumn, left, $"{draft.Show(targets[i])} is not read from the recording. Name an input, an output, or a disturbance that is 'measured'.");
+                throw new MistakeException(Code.BadColumn, left, $"{draft.Show(targets[i])} is not read from the recording. Name {recorded}.");
             }
 
             stated[targets[i].Signal] = stated[targets[i].Signal] is Column earlier

@@ -1,3 +1,4 @@
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -13,9 +14,9 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
     {
         var settings = new Settings(draft, block.Body);
         double integral = 0;
-        (int, int)? rows = null;
         bool automatic = !settings.Mentions("lag");
-        int lag = automatic ? ReservedLag() : 1;
+        List<Effect> effects = new Effects(draft, automatic, settings.Mentions("feedthrough")).Read(block.Body);
+        int lag = automatic ? Math.Max(ReservedLag(), Effects.LagFor(effects)) : 1;
         settings.Read("lag", setting => lag = evaluator.Whole(setting.Value, "the lag", 1, Limits.MaxLag));
         if (automatic && block.Body.Unread.Count == 0 && block.Body.Statements.Find(setting => setting.Keyword is "measured" or "estimate" or "hankel") is Statement literal)
         {
@@ -23,7 +24,6 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
                 $"'{literal.Keyword}' belongs to a fit of a declared lag. Add one, such as 'lag 2', or remove it{(literal.Keyword == "measured" ? " and declare what is recorded as 'known'" : "")}.");
         }
 
-        settings.Read("rows", setting => rows = Rows(setting.Value));
         settings.Read("integral", setting => integral = Integral(setting));
         bool measured = settings.Read("measured", CheckMeasured), likelihood = false;
         settings.Read("estimate", setting =>
@@ -37,12 +37,15 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         }
 
         CheckSignals(measured || block.Body.Unread.Count > 0);
-        Columns columns = new(draft, measured);
+        Columns columns = new(
+            draft,
+            signal => draft.Signals[signal].Kind != SignalKind.Disturbance || measured,
+            "an input, an output, or a disturbance that is 'measured'");
         Data data = new(
-            Paths(), lag, automatic, columns.Read(block.Body), rows, settings.Has("offset"), measured, likelihood,
+            LogSettings.Paths(draft, block), lag, automatic, columns.Read(block.Body), Rows: null, settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
         settings.Read("adapt", setting => data = data with { Adapt = CheckAdapt(setting, settings) });
-        return LogSettings.Read(data, settings, columns, evaluator);
+        return LogSettings.Read(data with { Effects = effects }, settings, columns, evaluator);
     }
 
     /// <summary>Of an <c>integral</c> statement.</summary>
@@ -66,27 +69,6 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
         return Math.Max(1, Math.Min(Math.Min(Math.Max(least, draft.LastStep + beyondHorizon), most), mostCoefficients / recorded));
     }
 
-    private List<string> Paths()
-    {
-        foreach (Leaf empty in block.Values.Cast<Leaf>().Where(path => string.IsNullOrWhiteSpace(path.Unquoted) || path.Unquoted.Any(char.IsControl)))
-        {
-            draft.Report.Error(Code.Syntax, empty.Position, "This is no file name. Name the recording, or leave out the quotes.");
-        }
-
-        return [.. block.Values.Cast<Leaf>().Select(path => path.Unquoted)];
-    }
-
-    private (int, int) Rows(Expression value)
-    {
-        if (value is not Chain { Precedence: Precedence.Range } range)
-        {
-            throw new MistakeException(Code.BadNumber, value.Position, "Rows are given as a range. Write it as in 'rows 100..900'.");
-        }
-
-        (double from, double to) = evaluator.Ends(range);
-        int first = Numbers.Whole(from, range.First.Position, "the first row", 1);
-        return (first, Numbers.Whole(to, range.Links[0].End, "the last row", first));
-    }
 
     private double Integral(Statement setting) => Fraction(evaluator, setting) is double fraction && outline.File.Mentions("disturbance")
         ? fraction

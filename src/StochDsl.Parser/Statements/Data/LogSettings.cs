@@ -4,16 +4,39 @@ using StochDsl.Parser.Text;
 
 namespace StochDsl.Parser.Statements;
 
-/// <summary>The settings for what a log does not tell of itself: which column is the time, and which numbers are no readings.</summary>
+/// <summary>The settings that say how to read a log: its files and rows, which column is the time, and which numbers are no readings.</summary>
 internal static class LogSettings
 {
     public static Data Read(Data data, Settings settings, Columns columns, Evaluator evaluator)
     {
+        settings.Read("rows", setting => data = data with { Rows = Rows(evaluator, setting.Value) });
         settings.Read("time", setting => data = setting.Value is Leaf { Token: { Kind: TokenKind.Name, Text: "none" } }
             ? data with { IgnoresTime = true }
             : data with { Time = Time(columns.Places(setting.Value).ToList(), data, setting.Value.Position) });
         settings.Read("missing", setting => data = data with { Missing = [.. setting.Values.SelectMany(value => Codes(evaluator, value))] });
         return data;
+    }
+
+    public static List<string> Paths(Draft draft, Statement block)
+    {
+        foreach (Leaf empty in block.Values.Cast<Leaf>().Where(path => string.IsNullOrWhiteSpace(path.Unquoted) || path.Unquoted.Any(char.IsControl)))
+        {
+            draft.Report.Error(Code.Syntax, empty.Position, "This is no file name. Name the recording, or leave out the quotes.");
+        }
+
+        return [.. block.Values.Cast<Leaf>().Select(path => path.Unquoted)];
+    }
+
+    private static (int, int) Rows(Evaluator evaluator, Expression value)
+    {
+        if (value is not Chain { Precedence: Precedence.Range } range)
+        {
+            throw new MistakeException(Code.BadNumber, value.Position, "Rows are given as a range. Write it as in 'rows 100..900'.");
+        }
+
+        (double from, double to) = evaluator.Ends(range);
+        int first = Numbers.Whole(from, range.First.Position, "the first row", 1);
+        return (first, Numbers.Whole(to, range.Links[0].End, "the last row", first));
     }
 
     private static Column Time(List<Column> places, Data data, Position position) =>

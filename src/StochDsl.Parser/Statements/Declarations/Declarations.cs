@@ -19,7 +19,8 @@ internal static class Declarations
 
         Define(draft, DefinitionOrder.Sort(draft, SymbolKind.Const), Const);
         Define(draft, draft.Names.All.FindAll(symbol => symbol is { Kind: SymbolKind.Signal, InPlant: false }), Signal);
-        Define(draft, draft.Names.All.FindAll(symbol => symbol.Kind == SymbolKind.Param), Params.Define);
+        Define(draft, draft.Names.All.FindAll(symbol => symbol is { Kind: SymbolKind.Param, IsUnknown: false }), Params.Define);
+        Define(draft, draft.Names.All.FindAll(symbol => symbol.IsUnknown), Unknowns.Define);
         Define(draft, DefinitionOrder.Sort(draft, SymbolKind.Source), Source);
     }
 
@@ -65,7 +66,7 @@ internal static class Declarations
 
         foreach (Statement statement in block.Statements.Where(statement => statement.Keyword != "problem"))
         {
-            SymbolKind kind = statement.Keyword switch { "const" => SymbolKind.Const, "param" => SymbolKind.Param, "random" => SymbolKind.Source, _ => SymbolKind.Signal };
+            SymbolKind kind = statement.Keyword switch { "const" => SymbolKind.Const, "param" or "unknown" => SymbolKind.Param, "random" => SymbolKind.Source, _ => SymbolKind.Signal };
             foreach (Declarator declarator in statement.Names)
             {
                 if (draft.Report.Try(declarator.Name.Position, () => draft.Names.CheckFree(declarator.Name)))

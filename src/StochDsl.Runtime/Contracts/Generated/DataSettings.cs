@@ -60,6 +60,9 @@ public sealed record DataSettings
     /// <summary>Whether the model is learned anew in service after a lasting mismatch.</summary>
     public bool Adapt { get; init; }
 
+    /// <summary>The declared gains and delays, at most one entry for each pair of signals.</summary>
+    public IReadOnlyList<DeclaredEffect> Effects { get; init; } = [];
+
     /// <summary>Whether each input is known to stand in the row after which it was applied.</summary>
     internal bool IsAligned { get; init; }
 
@@ -68,6 +71,16 @@ public sealed record DataSettings
 
     /// <summary>The signals in the order that samples number them.</summary>
     internal IReadOnlyList<ColumnChoice> Signals => [.. Inputs, .. Known, .. Outputs, .. Disturbances];
+
+    /// <summary>What is declared of a pair, which may be nothing.</summary>
+    internal DeclaredEffect EffectOf(int output, int driver) =>
+        Effects.FirstOrDefault(effect => effect.Output == output && effect.Driver == driver, new DeclaredEffect(output, driver));
+
+    /// <summary>Whether a signal is declared to act on no output, so that it need not move, nor be recorded.</summary>
+    internal bool IsIdle(int signal) => Effects.Count > 0 && Effects.Count(effect => effect.Driver == signal && effect.IsNone) == Outputs.Count;
+
+    /// <summary>Whether anything is declared of an output, but for signals that act on none.</summary>
+    internal bool Declares(int output) => Effects.Any(effect => effect.Output == output && !IsIdle(effect.Driver));
 
     /// <summary>Whether a signal has one component, so that <c>w</c> may stand for <c>w[1]</c>.</summary>
     internal bool IsAlone(ColumnChoice choice) => Signals.Count(other => other.Signal.Split('[')[0] == choice.Signal.Split('[')[0]) == 1;

@@ -13,6 +13,9 @@ public abstract class Formulation(ProblemStructure structure)
     /// <summary>All that the problem file fixes.</summary>
     public ProblemStructure Structure { get; } = structure;
 
+    /// <summary>One that another thread may fill from. Only a problem with unknowns is ever filled beside its controller.</summary>
+    public virtual Formulation Copy() => this;
+
     /// <summary>Fills the entries of <see cref="ProblemStructure.Equalities"/>, from the model or from the learned coefficients.</summary>
     public abstract void FillEqualities(ReadOnlySpan<double> learned, Span<double> a);
 

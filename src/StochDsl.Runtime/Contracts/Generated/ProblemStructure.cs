@@ -72,7 +72,7 @@ public sealed record ProblemStructure
     /// <summary>The params.</summary>
     public IReadOnlyList<ParamInfo> Params { get; init; } = [];
 
-    /// <summary>The declared values of all params.</summary>
+    /// <summary>The declared values of all params, and then a value for each of <see cref="Unknowns"/>.</summary>
     public IReadOnlyList<double> ParamValues { get; init; } = [];
 
     /// <summary>The random sources.</summary>
@@ -98,6 +98,18 @@ public sealed record ProblemStructure
 
     /// <summary>The <c>data</c> block, or null for a model.</summary>
     public DataSettings? Data { get; init; }
+
+    /// <summary>The <c>data</c> block of a model with unknowns, or null. Its outputs are the measured signals.</summary>
+    public DataSettings? Fit { get; init; }
+
+    /// <summary>The numbers of a model that are fitted to that recording.</summary>
+    public IReadOnlyList<UnknownInfo> Unknowns { get; init; } = [];
+
+    /// <summary>The <c>data</c> block, of either kind.</summary>
+    internal DataSettings? Recorded => Data ?? Fit;
+
+    /// <summary>Where the unknowns begin among the param values.</summary>
+    internal int FirstUnknown => ParamValues.Count - Unknowns.Count;
 
     /// <summary>The Hankel form, or null where it is eliminated.</summary>
     public HankelSettings? Hankel { get; init; }

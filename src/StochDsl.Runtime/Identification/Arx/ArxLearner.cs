@@ -46,6 +46,8 @@ internal static class ArxLearner
             Unknowns = fit.Regressors.Count,
             Condition = double.IsFinite(fit.Space.Condition) ? fit.Space.Condition : null,
             LeastLag = settings.Lag,
+            Centre = fit.ToPredictor(weights),
+            Variants = Variants(fit, weights),
         };
         LearnedModel model = new()
         {
@@ -58,7 +60,7 @@ internal static class ArxLearner
             Exact = [.. Enumerable.Range(0, samples.Outputs).Select(fit.IsExact)],
             Draws = evidence.Fitted.TypicalResiduals(),
             DisturbanceFactor = evidence.Fitted.DisturbanceFactor(evidence.Rank),
-            StepErrors = StepErrors(fit, weights, responseRows),
+            StepErrors = StepResponses.ErrorsOf(evidence.Centre, evidence.Variants, responseRows),
             LastRows = samples.TakeLast(settings.Lag, LearnedModel.MostLag + 1),
             Needs = ModelNeeds.OfExactReadings,
             Description = $"least squares at lag {settings.Lag}",
@@ -86,14 +88,14 @@ internal static class ArxLearner
         return [.. products.Select(sum => sum / (evidence.Fitted.Targets.Length - evidence.Rank))];
     }
 
-    /// <summary>The spread of the step responses over seeded draws of the weights from their covariance, noise² (X'X)⁻¹.</summary>
-    private static StepResponses StepErrors(ArxFit fit, double[][] weights, int rows)
+    /// <summary>Seeded draws of the weights from their covariance, noise² (X'X)⁻¹.</summary>
+    private static ImmutableArray<Variant> Variants(ArxFit fit, double[][] weights)
     {
         const int draws = 48;
         Random random = new(1);
         double[][] directions = [.. Enumerable.Range(0, fit.Space.Rank).Select(fit.Space.Direction)];
         double[] noises = [.. Enumerable.Range(0, fit.Means.Length).Select(fit.Noise)];
-        StepResponses Draw()
+        Variant Draw()
         {
             Predictor predictor = fit.ToPredictor(weights);
             for (int output = 0; output < noises.Length; output++)
@@ -103,12 +105,10 @@ internal static class ArxLearner
                 predictor.Add(output, fit.Regressors.Terms, change);
             }
 
-            return predictor.StepResponses(rows);
+            return new Variant(predictor, 1.0 / draws);
         }
 
-        return StepResponses.Spread(
-            fit.ToPredictor(weights).StepResponses(rows), Enumerable.Range(0, draws)
-                .Select(_ => (Draw(), (Func<int, double>)(_ => 1.0 / draws))));
+        return [.. Enumerable.Range(0, draws).Select(_ => Draw())];
     }
 
     private static int[] Targets(Samples samples, DataSettings settings, Place place, List<RecordingWarning> warnings)

@@ -18,11 +18,14 @@ internal static class Excitation
         (int)Math.Min(int.MaxValue, ((long)settings.Lag * settings.Outputs.Count) + predictedSteps + settings.Lag);
 
     /// <summary>The order of excitation, or <paramref name="most"/> if it is at least that.</summary>
-    public static int Order(SignalTable samples, int most)
+    /// <param name="isIdle">Says which signals need not move.</param>
+    public static int Order(SignalTable samples, int most, Func<int, bool>? isIdle = null)
     {
         ImmutableArray<double>[] signals =
         [
-            .. Enumerable.Range(0, samples.Inputs).Concat(Enumerable.Range(samples.Inputs + samples.Outputs, samples.Disturbances)).Select(samples.Signal),
+            .. from signal in Enumerable.Range(0, samples.Signals)
+               where samples.Shape.OutputOf(signal) is null && isIdle?.Invoke(signal) is not true
+               select samples.Signal(signal),
         ];
         if (signals.Length == 0)
         {

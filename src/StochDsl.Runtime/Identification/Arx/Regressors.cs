@@ -16,7 +16,7 @@ internal sealed class Regressors
         Terms =
         [
             .. Block(samples.Inputs, samples.Outputs, newest: 1),
-            .. Block(0, samples.Inputs, newest: settings.Feedthrough ? 0 : 1),
+            .. Block(0, samples.Inputs, newest: settings.Feedthrough ? 0 : 1).Where(term => !settings.IsIdle(term.Signal)),
             .. Block(samples.Inputs + samples.Outputs, samples.Disturbances, newest: 1),
         ];
         sources = Array.ConvertAll(Terms, term => samples.Signal(term.Signal));

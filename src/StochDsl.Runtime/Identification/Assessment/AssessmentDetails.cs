@@ -44,8 +44,11 @@ internal sealed record AssessmentDetails
     /// <summary>The size of the model's slowest pole; from 1 on it is unstable.</summary>
     public required double SpectralRadius { get; init; }
 
-    /// <summary>From each input to each output; none where the model does not settle within the recording's length.</summary>
+    /// <inheritdoc cref="RecordingAssessment.Gains"/>
     public required IReadOnlyList<SteadyGain> Gains { get; init; }
+
+    /// <summary>Those of a written model.</summary>
+    public IReadOnlyList<FittedUnknown> Unknowns { get; init; } = [];
 
     /// <summary>How each output is predicted in rows left out of the fit; none where no rows can be spared.</summary>
     public required IReadOnlyList<OutputValidation> Outputs { get; init; }

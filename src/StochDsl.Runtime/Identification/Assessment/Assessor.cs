@@ -13,11 +13,11 @@ internal static class Assessor
     {
         Evidence evidence = study.Evidence;
         int needed = Excitation.Needed(study.Settings with { Lag = evidence.LeastLag }, hankel?.Segment ?? 1);
-        int found = Excitation.Order(hankel is null ? study.Samples : study.Samples.Take(hankel.Rows), needed);
+        int found = Excitation.Order(hankel is null ? study.Samples : study.Samples.Take(hankel.Rows), needed, study.Settings.IsIdle);
         List<OutputValidation> outputs = HoldOutValidation.Of(study);
         List<DisturbanceSeries> disturbances = DisturbanceSeries.Of(study);
         List<DisturbanceSummary> summaries = disturbances.ConvertAll(series => series.Summarise());
-        SteadyState settling = SteadyState.Of(Predictor.Of(study.Model), study.Samples, study.Settings);
+        SteadyState settling = SteadyState.Of(Predictor.Of(study.Model), study.Samples, study.Settings, evidence);
         List<LagError> lags = study.DeclaresLag ? LagComparison.Compare(study) : [];
 
         RecordingWarning? betterLag = LagComparison.Check(study, lags, settling);
@@ -25,17 +25,25 @@ internal static class Assessor
         bool fitIsSound = betterLag is null && correlations.Length == 0;
         Instability instability = ModelChecks.Judge(study, settling.SpectralRadius, fitIsSound, outputs);
         RecordingWarning?[] ofSettings = study.DeclaresLag ? [OffsetCheck.Check(study), betterLag, .. correlations] : [];
+        Information information = new(study);
+        RecordingWarning? change = ChangeChecks.Within(study, information);
+        RecordingWarning[] ofInputs = change is null ? [.. InputChecks.Check(study, information, settling)] : [change];
+        ForecastTest test = ForecastTest.Of(study, "the rows left out of the fit", study.Place, remedy: null) with
+        {
+            MayRunAway = instability == Instability.RunsAway || information.Movement.IsAnyFedBack(study.Settings.Inputs.Count, study.Horizon),
+        };
         RecordingWarning?[] warnings =
         [
+            .. ofInputs,
+            .. DeclarationChecks.Check(study, settling),
             PaceCheck.Check(study, settling),
             found < needed ? LowExcitation(study, found, needed, hankel is not null) : null,
             .. disturbances.Select(DisturbanceChecks.Outlier),
             .. ofSettings,
             .. disturbances.Select(DisturbanceChecks.Distribution),
             outputs.Count == 0 ? NotValidated(study) : null,
-            .. ForecastChecks.Check(study, outputs, study.Place, "the rows left out of the fit", instability == Instability.RunsAway),
+            .. ForecastChecks.Check(outputs, change is null ? test : test with { Remedy = "Learn from the rows after the change" }),
             instability == Instability.OfFit ? ModelChecks.UnstableFit(study, settling.SpectralRadius) : null,
-            .. ModelChecks.Effects(study),
         ];
         return new AssessmentDetails
         {
@@ -50,7 +58,7 @@ internal static class Assessor
             Rank = evidence.Rank,
             Condition = evidence.Condition,
             SpectralRadius = settling.SpectralRadius,
-            Gains = settling.Gains,
+            Gains = [.. settling.Gains.Select(information.Widen)],
             Outputs = outputs,
             Disturbances = summaries,
             Lags = lags,

@@ -12,8 +12,6 @@ namespace StochDsl.Runtime.Identification.Assessment;
 /// <summary>The values of one disturbance component, one for each window, beside what was declared of it.</summary>
 internal sealed class DisturbanceSeries
 {
-    private const int Distances = 20;
-
     private readonly int signal;
 
     private DisturbanceSeries(Study study, int component)
@@ -57,6 +55,19 @@ internal sealed class DisturbanceSeries
             .Where(series => series.Std > 0),
     ];
 
+    /// <summary>
+    /// Whether a large value can come from a faulty reading: it is a spike in the signal, or as large as the signal's own deviation.
+    /// In readings without noise, a small flaw of the model is far beyond the usual too.
+    /// </summary>
+    public bool StandsOut(int window, double size)
+    {
+        double[] recorded = [.. Study.Samples.Signal(signal).Take(Study.Samples.Rows)];
+        int row = Study.Targets[window];
+        return Study.Measured
+            || Math.Abs(size) > recorded.Where(double.IsFinite).PopulationStandardDeviation()
+            || Spikes.At(recorded, row, size) || Spikes.At(recorded, row - 1, -size / 2);
+    }
+
     public Place PlaceOf(int window)
     {
         int row = Study.Targets[window] - (Study.Measured ? 1 : 0);
@@ -82,39 +93,7 @@ internal sealed class DisturbanceSeries
         };
     }
 
-    public DisturbanceSummary Summarise() =>
-        new(Name, Mean, Std, Law is { Std: >= 0 } law ? law.Std : null, Autocorrelation(), 1.96 / Math.Sqrt(Values.Length), Histogram());
-
-    /// <summary>Pairs that a gap or a break separates are left out.</summary>
-    private double[] Autocorrelation()
-    {
-        ImmutableArray<int> rows = Study.Targets;
-        double[] centred = Array.ConvertAll(Values, value => value - Mean), sums = new double[Math.Min(Distances, Values.Length / 5)];
-        for (int distance = 1; distance <= sums.Length; distance++)
-        {
-            double sum = 0;
-            for (int t = distance; t < rows.Length; t++)
-            {
-                sum += rows[t] - rows[t - distance] == distance ? centred[t] * centred[t - distance] : 0;
-            }
-
-            sums[distance - 1] = sum;
-        }
-
-        double squares = Vectors.Dot(centred, centred);
-        return Array.ConvertAll(sums, sum => sum / squares);
-    }
-
-    private HistogramBin[] Histogram()
-    {
-        int[] counts = new int[Math.Clamp((int)Math.Sqrt(Values.Length), 1, 40)];
-        double low = Sorted[0], width = (Sorted[^1] - low) / counts.Length;
-        foreach (double value in Values)
-        {
-            counts[Math.Min(counts.Length - 1, (int)((value - low) / width))]++;
-        }
-
-        double? Below(int edge) => Law is { } law ? DeclaredShareBelow((low + (edge * width) - law.Mean) / law.Std) : null;
-        return [.. counts.Select((count, i) => new HistogramBin(low + (i * width), low + ((i + 1) * width), (double)count / Values.Length, Below(i + 1) - Below(i)))];
-    }
+    public DisturbanceSummary Summarise() => DisturbanceSummary.Of(
+        Name, Values, Study.Targets, Std, Law is { Std: >= 0 } ? Law.Value.Std : null,
+        value => Law is DisturbanceLaw law ? DeclaredShareBelow((value - law.Mean) / law.Std) : null);
 }

@@ -3,9 +3,36 @@ using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 
+/// <summary>What forecasts were tested on, and what to advise where they fail.</summary>
+/// <param name="Name">Such as "the rows left out of the fit".</param>
+/// <param name="Rows">How many the forecasts' errors can be told from.</param>
+internal sealed record ForecastTest(string Name, Place Place, string Remedy, int Rows)
+{
+    /// <summary>Whether feedback held the recording together, so that a poor fit under its inputs alone is no fault.</summary>
+    public bool MayRunAway { get; init; }
+
+    /// <summary>Whether the problem has anything random.</summary>
+    public bool HasBands { get; init; }
+
+    /// <summary>Whether margins adapt to whatever the model leaves unexplained.</summary>
+    public bool Adapts { get; init; }
+
+    /// <param name="remedy">Where the cause of poor forecasts is known.</param>
+    public static ForecastTest Of(ModelUse use, string name, Place place, string? remedy)
+    {
+        string usual = use.DeclaresLag
+            ? "Leave out `lag` to have the model chosen, improve it with `offset` or more data, or declare a wider disturbance"
+            : "Declare what else moves the plant as `known`, or log larger moves of the inputs";
+        return new ForecastTest(name, place, remedy ?? usual, use.Model.DrawRows) { HasBands = use.Laws.Count > 0, Adapts = !use.DeclaresLag };
+    }
+}
+
 /// <summary>The chance guarantee takes the fitted system as true. These test it on rows that the fit has not seen.</summary>
 internal static class ForecastChecks
 {
+    public const string RemedyForChange =
+        "The plant has changed since the model was learned, or runs at another operating point. Learn from this recording, or add `adapt`";
+
     /// <summary>What a distribution's shape and an honest error of the fit may take from the band's level.</summary>
     private const double Allowance = 0.08;
 
@@ -18,10 +45,7 @@ internal static class ForecastChecks
     /// <summary>An output that nothing predicts has a fit of 0, and by chance a little less.</summary>
     private const double LeastFit = -0.05;
 
-    /// <param name="rows">What the forecasts were tested on, such as "the rows left out of the fit".</param>
-    /// <param name="runsAway">Whether the model has <see cref="Instability.RunsAway"/>, so that a poor fit is no fault.</param>
-    public static IEnumerable<RecordingWarning> Check(
-        ModelUse use, IReadOnlyList<OutputValidation> outputs, Place place, string rows, bool runsAway)
+    public static IEnumerable<RecordingWarning> Check(IReadOnlyList<OutputValidation> outputs, ForecastTest test)
     {
         if (outputs.Count == 0)
         {
@@ -29,30 +53,26 @@ internal static class ForecastChecks
         }
 
         ForecastScore worst = outputs.SelectMany(output => output.Steps).MinBy(score => score.Fit)!;
-        if (!runsAway && worst.Fit < LeastFit - (1 / Math.Sqrt(worst.Forecasts)))
+        if (!test.MayRunAway && worst.Fit < LeastFit - (1 / Math.Sqrt(worst.Forecasts)))
         {
-            yield return new RecordingWarning(Fault.PoorForecast, place,
-                $"In {rows}, {Quote(worst.Output)} is forecast worse than by its mean: {Count(worst.Step, "step")} ahead, " +
-                $"the error is {Figure(1 - worst.Fit)} times its deviation. {Remedy(use)}.");
+            yield return new RecordingWarning(Fault.PoorForecast, test.Place,
+                $"In {test.Name}, {Quote(worst.Output)} is forecast worse than by its mean: {Count(worst.Step, "step")} ahead, " +
+                $"the error is {Figure(1 - worst.Fit)} times its deviation. {test.Remedy}.");
         }
 
-        if (use.Laws.Count > 0 && LowCoverage(use, outputs) is string finding)
+        if (test.HasBands && LowCoverage(outputs, test.Rows) is string finding)
         {
-            yield return new RecordingWarning(Fault.LowCoverage, place,
-                $"The {Percent(AssessmentDetails.BandLevel)} band of {finding} of {rows}, " +
+            yield return new RecordingWarning(Fault.LowCoverage, test.Place,
+                $"The {Percent(AssessmentDetails.BandLevel)} band of {finding} of {test.Name}, " +
                 "so chance constraints will be broken more often than promised" +
-                $"{(use.DeclaresLag ? "" : " until their margins have adapted")}. {Remedy(use)}, or declare a wider disturbance.");
+                $"{(test.Adapts ? " until their margins have adapted" : "")}. {test.Remedy}.");
         }
     }
 
-    private static string Remedy(ModelUse use) => use.DeclaresLag
-        ? "Leave out `lag` to have the model chosen, or improve it with `offset` or more data"
-        : "Record for longer, with larger moves of the inputs, and declare what else moves the plant as `known`";
-
-    private static string? LowCoverage(ModelUse use, IReadOnlyList<OutputValidation> outputs)
+    private static string? LowCoverage(IReadOnlyList<OutputValidation> outputs, int rows)
     {
-        ForecastScore worst = outputs.SelectMany(output => output.Steps).MaxBy(score => Shortfall(use, score))!;
-        if (Shortfall(use, worst) > 0)
+        ForecastScore worst = outputs.SelectMany(output => output.Steps).MaxBy(score => Shortfall(score, rows))!;
+        if (Shortfall(worst, rows) > 0)
         {
             return $"{Quote(worst.Output)}, {Count(worst.Step, "step")} ahead, covers only {Percent(worst.Coverage)}";
         }
@@ -65,10 +85,10 @@ internal static class ForecastChecks
     }
 
     /// <summary>Forecasts that overlap share their errors, so those further ahead count for less.</summary>
-    private static double Shortfall(ModelUse use, ForecastScore score)
+    private static double Shortfall(ForecastScore score, int rows)
     {
         const double level = AssessmentDetails.BandLevel;
-        double independent = Math.Min(score.Forecasts, (double)use.Model.DrawRows / score.Step);
+        double independent = Math.Min(score.Forecasts, (double)rows / score.Step);
         return level - Allowance - score.Coverage - (StandardErrors * Math.Sqrt(level * (1 - level) / independent));
     }
 }

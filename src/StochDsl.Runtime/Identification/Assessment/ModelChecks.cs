@@ -27,6 +27,11 @@ internal static class ModelChecks
     /// <summary>A model that forecasts the whole horizon this well has its instability from the plant.</summary>
     private const double ConvincingFit = 0.9;
 
+    /// <summary>
+    /// The logarithm by which the fit of an integrator may grow by chance over its recording, and by which it then may over a horizon.
+    /// </summary>
+    private const double ChanceGrowth = 3, MostChanceGrowth = 0.3;
+
     /// <summary>An instability is the plant's where the evidence that can be had bears it out.</summary>
     /// <param name="fitIsSound">
     /// Whether nothing else speaks against the fit. That is all the evidence there is where an error doubles within the horizon.
@@ -38,7 +43,7 @@ internal static class ModelChecks
             return Instability.RunsAway;
         }
 
-        if (radius <= Stability.LargestPole)
+        if (radius <= Math.Max(Stability.LargestPole, 1 + Math.Min(ChanceGrowth / study.Samples.Rows, MostChanceGrowth / study.Horizon)))
         {
             return Instability.None;
         }
@@ -55,23 +60,5 @@ internal static class ModelChecks
         return new RecordingWarning(Fault.UnstableFit, study.Place,
             $"The model is unstable: left alone, its forecast doubles every {Count(doubling, "step")}. " +
             $"If the plant settles by itself, {remedy}");
-    }
-
-    public static IEnumerable<RecordingWarning> Effects(Study study)
-    {
-        StepResponses errors = study.Model.StepErrors;
-        int rows = Math.Min(study.Horizon + 1, errors.Rows);
-        StepResponses responses = Predictor.Of(study.Model).StepResponses(rows);
-        bool Shows(int input, int row, int output) =>
-            Math.Abs(responses[row, output, input]) > StepResponses.Significance * errors[row, output, input];
-        bool HasEffect(int input) =>
-            Enumerable.Range(0, rows).Any(row => Enumerable.Range(0, study.Samples.Outputs).Any(output => Shows(input, row, output)));
-        return
-            from input in Enumerable.Range(0, study.Settings.Inputs.Count)
-            where !HasEffect(input)
-            select new RecordingWarning(Fault.NoEffect, study.Place,
-                $"The recording cannot tell the effect of {Quote(study.Settings.Inputs[input].Signal)} from zero, " +
-                $"on any output within the horizon of {Count(study.Horizon, "step")}. " +
-                "Record larger or longer moves of it. If it acts later than that, lengthen the horizon.");
     }
 }

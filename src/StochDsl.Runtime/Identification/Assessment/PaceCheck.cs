@@ -8,7 +8,9 @@ using static StochDsl.Runtime.Contracts.Wording;
 namespace StochDsl.Runtime.Identification.Assessment;
 
 /// <summary>The rows after which an output has gone most of its way, under the input that moves it most.</summary>
-internal readonly record struct Rise(int Rows, string Output);
+/// <param name="InHorizon">The share of its way that it has gone by the end of the horizon.</param>
+/// <param name="LargestMove">In one step, when that input crosses its range, over the output's noise.</param>
+internal readonly record struct Rise(int Rows, string Output, double InHorizon, double LargestMove);
 
 /// <summary>A log that is far faster than its plant gives a model of the sensor's noise, and a horizon in which nothing happens.</summary>
 internal static class PaceCheck
@@ -18,6 +20,12 @@ internal static class PaceCheck
 
     /// <summary>A rise of more steps than this, and than the horizon, is too slow.</summary>
     private const int TooMany = 40;
+
+    /// <summary>
+    /// Many plants have a slow tail after a quick start. A step suits them if the horizon sees this share of the way,
+    /// and one step's move is so many times the noise.
+    /// </summary>
+    private const double EnoughInHorizon = 0.12, ClearMove = 3;
 
     /// <summary>The share of its way that a first-order plant goes in one time constant.</summary>
     private const double RiseShare = 0.63;
@@ -37,18 +45,22 @@ internal static class PaceCheck
             return null;
         }
 
-        Rise fastest = Rises(study.Model, study.Samples, study.Settings, settling).OrderBy(rise => rise.Rows).FirstOrDefault();
-        if (fastest.Rows <= Math.Max(TooMany, study.Horizon))
+        Rise[] rises = [.. Rises(study, study.Samples, settling)];
+        if (rises.Length == 0 || !rises.All(rise => IsTooSlow(rise, Math.Max(TooMany, study.Horizon))))
         {
             return null;
         }
 
+        Rise fastest = rises.MinBy(rise => rise.Rows);
         string subject = study.Settings.SampleSeconds is null ? "log" : "declared `sample`";
         return new RecordingWarning(Fault.FastLog, study.Place,
             $"The {subject} is far faster than the plant: {Quote(fastest.Output)} takes about {Format.Duration(fastest.Rows * step, 2)} " +
             $"to answer an input, which is {fastest.Rows} steps of {Format.Duration(step)}, and the horizon has {study.Horizon}. " +
             Remedy(Round(fastest.Rows * step / Advised), study.Samples.Rows * step));
     }
+
+    public static bool IsTooSlow(Rise rise, int mostRows) =>
+        rise.Rows > mostRows && !(rise.InHorizon >= EnoughInHorizon && rise.LargestMove >= ClearMove);
 
     /// <summary>The round step that is nearest by ratio.</summary>
     public static double Round(double seconds)
@@ -59,9 +71,11 @@ internal static class PaceCheck
     }
 
     /// <summary>One for each output, or none if the model does not settle.</summary>
-    public static IEnumerable<Rise> Rises(LearnedModel model, SignalTable samples, DataSettings settings, SteadyState settling)
+    public static IEnumerable<Rise> Rises(ModelUse use, SignalTable samples, SteadyState settling)
     {
-        if (settling.Gains.Count == 0)
+        LearnedModel model = use.Model;
+        DataSettings settings = use.Settings;
+        if (!settling.Settles)
         {
             return [];
         }
@@ -75,7 +89,12 @@ internal static class PaceCheck
             from output in Enumerable.Range(0, samples.Outputs)
             let input = Enumerable.Range(0, ranges.Length).MaxBy(input => Gain(output, input) * ranges[input])
             let risen = Enumerable.Range(0, rows).Where(row => Math.Abs(responses[row, output, input]) >= RiseShare * Gain(output, input))
-            select new Rise(risen.FirstOrDefault(rows), settings.Outputs[output].Signal);
+            let move = Enumerable.Range(0, rows).Max(row => Math.Abs(responses[row, output, input] - responses[row - 1, output, input]))
+            select new Rise(
+                risen.FirstOrDefault(rows),
+                settings.Outputs[output].Signal,
+                Math.Abs(responses[use.Horizon, output, input]) / Gain(output, input),
+                move * ranges[input] / model.ResidualDeviation(output));
     }
 
     private static double RangeOf(SignalTable samples, int signal)

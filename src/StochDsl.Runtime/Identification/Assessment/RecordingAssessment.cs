@@ -13,7 +13,10 @@ public sealed class RecordingAssessment
     /// <summary>How rows left out of the fit are predicted, by output and then by step. It is empty where no rows can be spared.</summary>
     public IReadOnlyList<ForecastScore> Forecasts { get; }
 
-    /// <summary>From each input to each output. It is empty where the model does not settle within the recording's length.</summary>
+    /// <summary>
+    /// From each input to each output. Where the model does not settle within the recording's length,
+    /// it has only the outputs with a declared gain or delay.
+    /// </summary>
     public IReadOnlyList<SteadyGain> Gains => Details.Gains;
 
     /// <summary>The size of the model's slowest pole; from 1 on it is unstable.</summary>

@@ -17,7 +17,8 @@ internal sealed class Scoreboard
     /// <summary>An unstable model's forecasts overflow in the end. The steps from this sum of squares on are not shown.</summary>
     private const double Overflow = 1e250;
 
-    private readonly ModelUse use;
+    private readonly DataSettings settings;
+    private readonly int horizon;
     private readonly SignalTable samples;
     private readonly double[] spreads;
     private readonly Tally[,] tallies;
@@ -26,18 +27,31 @@ internal sealed class Scoreboard
     private int traced;
 
     /// <param name="rows">Those whose deviation a forecast's error is measured against.</param>
-    public Scoreboard(ModelUse use, SignalTable samples, IEnumerable<int> rows)
+    public Scoreboard(DataSettings settings, int horizon, SignalTable samples, IEnumerable<int> rows)
     {
-        this.use = use;
+        this.settings = settings;
+        this.horizon = horizon;
         this.samples = samples;
         double SpreadOf(int output) => rows.Select(row => samples.Output(row, output)).Where(double.IsFinite).PopulationStandardDeviation();
         spreads = [.. Enumerable.Range(0, samples.Outputs).Select(SpreadOf)];
-        tallies = new Tally[samples.Outputs, use.Horizon];
+        tallies = new Tally[samples.Outputs, horizon];
         traces = [.. spreads.Select(_ => new List<TracePoint>())];
     }
 
     /// <summary>Whether the chart takes more forecasts.</summary>
     public bool HasRoom => traced < TraceRows;
+
+    /// <summary>Scores and traces all of some forecasts.</summary>
+    public List<OutputValidation> Score(IEnumerable<Forecast> forecasts)
+    {
+        foreach (Forecast forecast in forecasts)
+        {
+            Score(forecast);
+            Trace(forecast);
+        }
+
+        return Outputs();
+    }
 
     public void Score(Forecast forecast)
     {
@@ -81,19 +95,19 @@ internal sealed class Scoreboard
                 let mean = forecast.Means[output][step]
                 let width = forecast.Widths[output][step]
                 where double.IsFinite(mean + width + measured)
-                select new TracePoint(use.Settings.FirstRow + row, step + 1, measured, mean, mean - width, mean + width));
+                select new TracePoint(settings.FirstRow + row, step + 1, measured, mean, mean - width, mean + width));
         }
     }
 
     /// <summary>None where too few forecasts were made.</summary>
     public List<OutputValidation> Outputs()
     {
-        int steps = Enumerable.Range(0, use.Horizon).TakeWhile(IsScored).Count();
+        int steps = Enumerable.Range(0, horizon).TakeWhile(IsScored).Count();
         OutputValidation ValidationOf(ColumnChoice column, int output) => new(
             column.Signal,
             [.. Enumerable.Range(0, steps).Select(step => ScoreOf(output, step))],
             traces[output].FindAll(point => point.Step <= steps));
-        return steps == 0 ? [] : [.. use.Settings.Outputs.Select(ValidationOf)];
+        return steps == 0 ? [] : [.. settings.Outputs.Select(ValidationOf)];
     }
 
     private bool IsScored(int step) =>
@@ -104,7 +118,7 @@ internal sealed class Scoreboard
         Tally tally = tallies[output, step];
         double error = Math.Sqrt(tally.Squares / tally.Made);
         double fit = spreads[output] > 0 ? 1 - (error / spreads[output]) : 0;
-        return new ForecastScore(use.Settings.Outputs[output].Signal, step + 1, tally.Made, error, fit, (double)tally.Covered / tally.Made);
+        return new ForecastScore(settings.Outputs[output].Signal, step + 1, tally.Made, error, fit, (double)tally.Covered / tally.Made);
     }
 
     private record struct Tally(int Made, int Covered, double Squares);

@@ -14,13 +14,14 @@ internal sealed class Blend
 
     private readonly RegressionData data;
 
-    private Blend(RegressionData data, int horizon, (Candidate Candidate, double[] Shares)[] members)
+    private Blend(RegressionData data, Contest contest, (Candidate Candidate, double[] Shares)[] members)
     {
         this.data = data;
         Members = members;
-        Folds = [.. Enumerable.Range(0, Candidate.FoldCount).Select(fold => Mix(candidate => candidate.Folds[fold]))];
+        Rule = contest.Rule;
+        Folds = [.. data.Folds.Select((_, fold) => Mix(candidate => candidate.Folds[fold]))];
         double DeviationOf(int output) => members.Sum(member => member.Shares[output] * member.Candidate.Deviations[output]);
-        Validation = new FoldScores(data, Folds, Rule, [.. Enumerable.Range(0, data.Outputs).Select(DeviationOf)], horizon);
+        Validation = new FoldScores(data, Folds, Rule, [.. Enumerable.Range(0, data.Outputs).Select(DeviationOf)], contest.Steps);
     }
 
     /// <summary>Each with its share of each output.</summary>
@@ -32,16 +33,16 @@ internal sealed class Blend
 
     public double Score => Validation.Scores.Average();
 
-    public BiasRule Rule => Members[0].Candidate.Rule;
+    public BiasRule Rule { get; }
 
-    public static Blend Of(List<Candidate> candidates, RegressionData data, int horizon)
+    public static Blend Of(List<Candidate> candidates, RegressionData data, Contest contest)
     {
         // A candidate that forecasts unstably has a say only if it beats every stable one.
         Candidate? stable = candidates.Where(candidate => candidate.IsStable).MinBy(ScoreOf);
-        List<Candidate> admitted = candidates.FindAll(candidate => candidate.IsStable || stable is null || ScoreOf(candidate) < ScoreOf(stable));
+        List<Candidate> admitted =
+            candidates.FindAll(candidate => candidate.IsStable || stable is null || ScoreOf(candidate) + contest.Handicap < ScoreOf(stable));
 
-        // Forecasts that overlap share their errors, so there are about two independent ones for each horizon of rows.
-        double sharpness = Math.Clamp((double)data.Count / horizon, 5, 20);
+        double sharpness = contest.Sharpness;
         double[][] weights = [.. Enumerable.Range(0, data.Outputs).Select(output =>
         {
             double best = admitted.Min(candidate => candidate.Scores[output]);
@@ -49,7 +50,7 @@ internal sealed class Blend
             double total = raw.Where(weight => weight >= LeastWeight).Sum();
             return Array.ConvertAll(raw, weight => weight >= LeastWeight ? weight / total : 0);
         })];
-        Blend blend = new(data, horizon, [.. admitted.Select((candidate, i) =>
+        Blend blend = new(data, contest, [.. admitted.Select((candidate, i) =>
             (Candidate: candidate, Shares: Array.ConvertAll(weights, shares => shares[i]))).Where(member => member.Shares.Sum() > 0)]);
 
         // A mean of good models need not be a good one, nor a mean of stable ones stable.
@@ -57,11 +58,8 @@ internal sealed class Blend
         bool isWorse = !(blend.Score <= single.Validation.Scores.Average() + (2 / sharpness))
             || (stable is not null && stable.Validation.Scores.Average() < blend.Score + 0.02
                 && blend.Mix(candidate => candidate.Whole).Growth() > Stability.LargestPole);
-        return isWorse ? Alone(single, data, horizon) : blend;
+        return isWorse ? new Blend(data, contest, [(single, [.. Enumerable.Repeat(1.0, data.Outputs)])]) : blend;
     }
-
-    public static Blend Alone(Candidate candidate, RegressionData data, int horizon) =>
-        new(data, horizon, [(candidate, [.. Enumerable.Repeat(1.0, data.Outputs)])]);
 
     public Predictor Mix(Func<Candidate, Predictor> of)
     {

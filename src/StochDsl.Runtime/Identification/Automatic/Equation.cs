@@ -12,31 +12,52 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
 {
     private const int MostSteps = 30;
 
+    /// <summary>The damping of a step, as a share of the diagonal. Beyond the most, no step will help.</summary>
+    private const double FirstDamping = 1e-12, LeastDamping = 1e-13, LeastRaisedDamping = 1e-7, MostDamping = 10;
+
+    /// <summary>A step that gains less than this share of one row's square is the last.</summary>
+    private const double LeastGain = 0.02;
+
     public int Unknowns => Weights.Length + Noise.C.Length;
 
     /// <summary>Lowers the squares of the errors by Levenberg and Marquardt's method, from the present weights.</summary>
     /// <param name="leftOut">Rows that are predicted, but whose errors do not count.</param>
     public Equation Fit(RegressionData data, Range leftOut = default)
     {
-        (Equation best, double[] coloured, double damping) = (this, new double[data.Count], 1e-12);
-        double[] errors = Errors(data, coloured);
-        double squares = NormalEquations.Product(errors, errors, leftOut);
+        Knowledge knowledge = data.Knowledge[Output];
+        double[] coloured = new double[data.Count];
+        Equation best = knowledge.Exists ? WithBestWeights(data, leftOut) : this;
+        double[] errors = best.Errors(data, coloured);
+        double squares = errors.SquaresOutside(leftOut);
+        double damping = FirstDamping;
         for (int step = 0; step < MostSteps; step++)
         {
-            NormalEquations normal = new(best.Gradients(data, coloured), errors, leftOut);
+            double[][] gradients = best.Gradients(data, coloured);
+            double[][] products = Gram.Of(gradients, ..leftOut.Start, leftOut.End..);
+            double[] right = gradients.ProductsOutside(errors, leftOut);
+            List<StepLimit> limits = knowledge.LimitsOnStep(best, Unknowns);
             double before = squares;
-            for (; damping < 10 && squares == before; damping = squares < before ? Math.Max(damping / 100, 1e-13) : Math.Max(damping * 10, 1e-7))
+            while (damping < MostDamping && squares == before)
             {
-                Equation trial = best.Moved(Cholesky.Solve(normal.Products, normal.Right, damping).X);
-                double[]? trialErrors = trial.Noise.IsInvertible ? trial.Errors(data, coloured) : null;
-                if (trialErrors is not null && NormalEquations.Product(trialErrors, trialErrors, leftOut) is double lower && lower < squares)
+                Equation trial = best.Moved(LimitedStep.Find(new CholeskyFactor(products, damping), right, limits));
+                if (!trial.Noise.IsInvertible && trial.Noise.DrawnIn() is NoiseFilter inside)
                 {
-                    (best, errors, squares) = (trial, trialErrors, lower);
+                    // Damping alone would halt the whole fit at the edge, weights and all.
+                    trial = (trial with { Noise = inside }).WithBestWeights(data, leftOut);
                 }
+
+                double[]? trialErrors = trial.Noise.IsInvertible ? trial.Errors(data, coloured) : null;
+                if (trialErrors?.SquaresOutside(leftOut) is double lower && lower < squares)
+                {
+                    best = trial;
+                    errors = trialErrors;
+                    squares = lower;
+                }
+
+                damping = squares < before ? Math.Max(damping / 100, LeastDamping) : Math.Max(damping * 10, LeastRaisedDamping);
             }
 
-            // A linear fit is done after one step, unless the data is so exact that the normal equations have lost digits.
-            if (!((before - squares) * data.Count > 0.02 * squares) || (Noise.C.Length == 0 && squares > 1e-6 * data.Count))
+            if (!((before - squares) * data.Count > LeastGain * squares))
             {
                 break;
             }
@@ -45,11 +66,15 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         return best;
     }
 
+    /// <summary>Schwarz's criterion: rows times the logarithm of the squares, and a price for each unknown.</summary>
+    public double Criterion(RegressionData data) =>
+        (2 * data.Count * Math.Log(Vectors.Norm(Errors(data)) + 1e-12)) + (Math.Log(data.Count) * Unknowns);
+
     /// <inheritdoc cref="NoiseFilter.Apply"/>
     public double[] Errors(RegressionData data, Span<double> coloured = default)
     {
         double[] rest = data.Column(new Regressor(data.Inputs + Output, 0)).ToArray();
-        Vectors.Add(-Weights[^1], Ones(data), rest);
+        Vectors.Add(-Weights[^1], data.Ones, rest);
         for (int j = 0; j < Regressors.Length; j++)
         {
             Vectors.Add(-Weights[j], data.Column(Regressors[j]), rest);
@@ -76,18 +101,19 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         }
     }
 
-    public static double[] Ones(RegressionData data)
+    /// <summary>The best weights that keep the declarations, under the present noise filter.</summary>
+    private Equation WithBestWeights(RegressionData data, Range leftOut)
     {
-        double[] ones = new double[data.Count];
-        Array.Fill(ones, 1);
-        return ones;
+        double[][] columns = new FilteredColumns(data, Regressors, Noise).Columns;
+        CholeskyFactor factor = new(Gram.Of(columns, ..leftOut.Start, leftOut.End..), FirstDamping);
+        List<StepLimit> limits = data.Knowledge[Output].LimitsOnStep(this, Weights.Length);
+        return Moved([.. LimitedStep.Find(factor, columns.ProductsOutside(Errors(data), leftOut), limits), .. new double[Noise.C.Length]]);
     }
 
     /// <summary>Minus the derivative of the errors by each weight and each coefficient of C.</summary>
-    private List<double[]> Gradients(RegressionData data, double[] coloured)
+    private double[][] Gradients(RegressionData data, double[] coloured)
     {
-        List<double[]> columns =
-            [.. Regressors.Select(regressor => Noise.Apply(data.Column(regressor), data)), Noise.Apply(Ones(data), data)];
+        List<double[]> columns = [.. new FilteredColumns(data, Regressors, Noise).Columns];
         double[] filtered = Noise.C.Length > 0 ? Noise.Apply(coloured, data) : [];
         for (int delay = 1; delay <= Noise.C.Length; delay++)
         {
@@ -101,7 +127,7 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
             columns.Add(delayed);
         }
 
-        return columns;
+        return [.. columns];
     }
 
     private Equation Moved(double[] step) => this with

@@ -30,7 +30,7 @@ internal sealed class FoldScores
         for (int fold = 0; fold < folds.Length; fold++)
         {
             Forecaster forecaster = new(folds[fold], rule, deviations, horizon);
-            Range rows = data.Fold(fold, folds.Length);
+            Range rows = data.Folds[fold];
             for (int run = 1; run < data.RunStarts.Length; run++)
             {
                 Walk(forecaster, data.RunStarts[run - 1], rows.Start.Value, Math.Min(data.RunStarts[run], rows.End.Value));

@@ -13,6 +13,9 @@ internal sealed record NoiseFilter(double[] C, double Integral)
     /// <summary>Nearer to the unit circle, an error would never be forgotten.</summary>
     private const double LargestRoot = 0.99;
 
+    /// <summary>Arithmetic on denormal numbers is very slow, and a response that dies out would end in them.</summary>
+    private const double Vanished = 1e-100;
+
     /// <summary>By the Schur-Cohn recursion.</summary>
     public bool IsInvertible
     {
@@ -34,6 +37,21 @@ internal sealed record NoiseFilter(double[] C, double Integral)
         }
     }
 
+    /// <summary>The same with its roots drawn in until it is invertible, or null if they are far out.</summary>
+    public NoiseFilter? DrawnIn()
+    {
+        for (double share = 0.001; share < 0.5; share *= 2)
+        {
+            NoiseFilter drawn = this with { C = [.. C.Select((value, k) => value * Math.Pow(1 - share, k + 1))] };
+            if (drawn.IsInvertible)
+            {
+                return drawn;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>e for each fitted row, from rest in each run.</summary>
     /// <param name="coloured">Receives r, unless it is empty.</param>
     [MethodImpl(Hot)]
@@ -42,7 +60,8 @@ internal sealed record NoiseFilter(double[] C, double Integral)
         double[] errors = GC.AllocateUninitializedArray<double>(values.Length), c = C;
         for (int run = 1; run < data.RunStarts.Length; run++)
         {
-            (int first, int end, double bias) = (data.RunStarts[run - 1], data.RunStarts[run], 0);
+            int first = data.RunStarts[run - 1];
+            int end = data.RunStarts[run];
             for (int t = first; t < end; t++)
             {
                 double r = values[t];
@@ -51,7 +70,7 @@ internal sealed record NoiseFilter(double[] C, double Integral)
                     r -= c[k - 1] * errors[t - k];
                 }
 
-                errors[t] = r;
+                errors[t] = Math.Abs(r) < Vanished ? 0 : r;
             }
 
             if (!coloured.IsEmpty)
@@ -59,9 +78,12 @@ internal sealed record NoiseFilter(double[] C, double Integral)
                 errors.AsSpan(first..end).CopyTo(coloured[first..]);
             }
 
+            double bias = 0;
             for (int t = first; t < end; t++)
             {
-                bias += Integral * (errors[t] -= bias);
+                double error = errors[t] - bias;
+                errors[t] = Math.Abs(error) < Vanished ? 0 : error;
+                bias += Integral * errors[t];
             }
         }
 
@@ -78,7 +100,8 @@ internal sealed record NoiseFilter(double[] C, double Integral)
         {
             double reflection = -m.Select((value, k) => value * Covariance(n - k)).Sum() / error;
             double[] before = [.. m, 0];
-            (m, error) = ([.. before.Select((value, k) => value + (reflection * before[n - k]))], error * (1 - (reflection * reflection)));
+            m = [.. before.Select((value, k) => value + (reflection * before[n - k]))];
+            error *= 1 - (reflection * reflection);
         }
 
         return m;

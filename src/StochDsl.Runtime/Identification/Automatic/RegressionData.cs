@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -11,6 +12,8 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// </summary>
 internal sealed class RegressionData
 {
+    public const int FoldCount = 5;
+
     /// <summary>A shorter run would be mostly its own start.</summary>
     private const int ShortestRun = 8;
 
@@ -20,8 +23,9 @@ internal sealed class RegressionData
     private readonly Dictionary<Regressor, double[]> columns = [];
 
     /// <param name="leads">The inputs that are read a row ahead, so that none acts in its own row.</param>
-    public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, int lag, int mostRows)
+    public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, DataSettings settings, int mostRows)
     {
+        int lag = settings.Lag;
         (Inputs, Outputs, Lag) = (samples.Inputs, samples.Outputs, lag);
         List<(int First, int End)> runs = Thin(samples, scaling, Runs(samples), mostRows);
         Table = new double[runs.Sum(run => lag + run.End - run.First) * Signals];
@@ -49,6 +53,12 @@ internal sealed class RegressionData
         }
 
         (Positions, Rows, RunStarts) = ([.. positions], [.. rows], [.. starts]);
+        Folds = [.. Enumerable.Range(0, FoldCount).Select(fold => (Count * fold / FoldCount)..(Count * (fold + 1) / FoldCount))];
+        Ones = [.. Enumerable.Repeat(1.0, Count)];
+        RunMarks = new double[Count];
+        starts.SkipLast(1).ToList().ForEach(start => RunMarks[start] = 1);
+        ActingSignals = [.. Enumerable.Range(0, Signals).Where(signal => !settings.IsIdle(signal))];
+        Knowledge = [.. Enumerable.Range(0, Outputs).Select(output => Automatic.Knowledge.Of(settings, output, scaling, Count))];
     }
 
     public int Inputs { get; }
@@ -73,14 +83,25 @@ internal sealed class RegressionData
     /// <summary>Where each run begins, then <see cref="Count"/>.</summary>
     public int[] RunStarts { get; }
 
+    /// <summary>Equal parts of the fitted rows.</summary>
+    public Range[] Folds { get; }
+
+    public double[] Ones { get; }
+
+    /// <summary>1 where a run begins, and 0 elsewhere.</summary>
+    public double[] RunMarks { get; }
+
+    /// <summary>All but those that are declared to act on no output.</summary>
+    public int[] ActingSignals { get; }
+
+    /// <summary>For each output.</summary>
+    public Knowledge[] Knowledge { get; }
+
     public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
 
     /// <summary>A regressor's value for each fitted row.</summary>
     public ReadOnlySpan<double> Column(Regressor regressor) =>
         columns.TryGetValue(regressor, out double[]? column) ? column : columns[regressor] = Gather(regressor);
-
-    /// <summary>One of several equal parts of the fitted rows.</summary>
-    public Range Fold(int index, int folds) => (Count * index / folds)..(Count * (index + 1) / folds);
 
     /// <summary>
     /// Moves a predictor's constants to the average load. A fit under drift matches them to the start of the recording,
@@ -99,21 +120,8 @@ internal sealed class RegressionData
         return predictor;
     }
 
-    private static List<(int First, int End)> Runs(Samples samples)
-    {
-        List<(int First, int End)> runs = [];
-        for (int first = 0, end; first < samples.Rows; first = Math.Max(end, first + 1))
-        {
-            for (end = first; samples.IsWhole(first, end + 1 - first);)
-            {
-                end++;
-            }
-
-            runs.Add((first, end));
-        }
-
-        return runs.FindAll(run => run.End - run.First >= ShortestRun);
-    }
+    private static List<(int First, int End)> Runs(Samples samples) =>
+        [.. samples.WholeRuns().Where(run => run.Count >= ShortestRun).Select(run => (run.Start, run.End))];
 
     /// <summary>
     /// The inputs take turns to pick the block in which they move most, since a long log may be at rest for most of its length.

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
@@ -14,6 +15,10 @@ internal sealed class Repairs
 
     /// <summary>An outlier lies this many standard errors from what the rows around it imply.</summary>
     private const double Outlying = 6;
+
+    /// <summary>The model that finds them has a lag of at most this, and so many rows for each weight.</summary>
+    private const int MostLag = 8, RowsPerWeight = 10;
+
 
     private readonly Samples samples;
     private readonly double[][] values;
@@ -34,16 +39,8 @@ internal sealed class Repairs
     /// <summary>The samples as they are now. Later repairs show in them too.</summary>
     public Samples Mended => samples.With(values);
 
-    public IEnumerable<RecordingWarning> Warnings(DataSettings settings)
-    {
-        if (outliers.Count > 0)
-        {
-            (int row, int signal) = outliers.Min;
-            yield return new(Fault.Repaired, samples.Provenance.PlaceOf(row, signal),
-                $"{Quote(settings.Signals[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, which the rows around it do not bear out, so it was taken as a faulty reading" +
-                $"{(outliers.Count > 1 ? $", like {Count(outliers.Count - 1, "other")}" : "")}. Check the sensor. In service, pass NaN for such a reading.");
-        }
-    }
+    public IEnumerable<RecordingWarning> Warnings(DataSettings settings) =>
+        outliers.Take(1).Select(first => Spikes.Warning(samples, settings, first.Row, first.Signal, outliers.Count));
 
     /// <summary>
     /// A faulty reading of size ω adds ω times the model's own weights to the errors that follow, and a true jump of the plant does not.
@@ -52,15 +49,20 @@ internal sealed class Repairs
     /// <returns>Whether it found new outliers. The fit that found them was bent by them, so another round may find more.</returns>
     public bool MendOutputs(RegressionData data, Scaling scaling)
     {
-        int lag = Math.Clamp(data.Count / (10 * data.Signals), 1, Math.Min(8, data.Lag)), before = outliers.Count;
+        // What an input does after a long dead time would otherwise come as a surprise.
+        int lag = Math.Clamp(data.Count / (RowsPerWeight * data.Signals), 1, Math.Min(MostLag, data.Lag));
+        int inputLag = Math.Min(((data.Count / RowsPerWeight) - (lag * data.Outputs)) / data.Inputs, data.Lag);
+        Regression regression = new(data, lag, integral: 0, inputLag);
+        int before = outliers.Count;
         for (int output = 0; output < data.Outputs; output++)
         {
             int signal = data.Inputs + output;
-            Equation equation = Candidate.LeastSquares(data, output, lag, 0);
+            Equation equation = regression.Fit(output);
             double[] errors = equation.Errors(data), pattern =
                 [1, .. equation.Regressors.Zip(equation.Weights).Where(pair => pair.First.Signal == signal).Select(pair => -pair.Second)];
             double[] sizes = [.. errors.Select(error => error * error).Order()];
             double variance = Math.Max(sizes[..(sizes.Length - (sizes.Length / 25))].Average() / 0.79, 1e-12);
+            double least = Spikes.LeastFault(values[signal]);
             (double Size, double Explained, double Around, int Rows) Test(int t)
             {
                 int rows = 1;
@@ -78,9 +80,11 @@ internal sealed class Repairs
             {
                 (double size, double explained, double around, int rows) = Test(t);
                 bool isGuess = guessed.Contains((data.Rows[t], signal));
-                if (isGuess || (explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance)))
+                double fault = size * scaling.Spreads[signal];
+                bool fitsPattern = explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance);
+                if (isGuess || (fitsPattern && Math.Abs(fault) > least && Spikes.At(values[signal], data.Rows[t], fault)))
                 {
-                    values[signal][data.Rows[t]] -= size * scaling.Spreads[signal];
+                    values[signal][data.Rows[t]] -= fault;
                     Vectors.Add(-size, pattern.AsSpan(0, rows), errors.AsSpan(t));
                     outliers.UnionWith(isGuess ? [] : [(data.Rows[t], signal)]);
                     guessed.Add((data.Rows[t], signal));
@@ -90,6 +94,7 @@ internal sealed class Repairs
 
         return outliers.Count > before;
     }
+
 
     /// <summary>A lone value far outside all that the signal otherwise does, such as a logger's error code, would spoil even the scaling.</summary>
     private void DropWildValues(int signal)
@@ -112,18 +117,11 @@ internal sealed class Repairs
     /// <summary>An input holds its value, and an output starts out on the line between its neighbours.</summary>
     private void FillGaps(int signal)
     {
-        double[] series = values[signal];
         foreach (Stretch stretch in samples.Stretches)
         {
-            for (int row = stretch.Start, last = -1; stretch.Contains(row); last = double.IsNaN(series[row]) ? last : row, row++)
-            {
-                for (int gap = last + 1; last >= 0 && gap < row && row - last <= LongestGap + 1 && !double.IsNaN(series[row]); gap++)
-                {
-                    series[gap] = series[last]
-                        + (samples.Shape.OutputOf(signal) is null ? 0 : (series[row] - series[last]) * (gap - last) / (row - last));
-                    guessed.Add((gap, signal));
-                }
-            }
+            Span<double> series = values[signal].AsSpan(stretch.Start, stretch.Count);
+            List<int> filled = Gaps.Fill(series, LongestGap, isHeld: samples.Shape.OutputOf(signal) is null);
+            guessed.UnionWith(filled.Select(row => (stretch.Start + row, signal)));
         }
     }
 }

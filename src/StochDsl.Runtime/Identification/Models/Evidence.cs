@@ -11,6 +11,16 @@ internal sealed record FittedModel(LearnedModel Model, Evidence Evidence);
 /// <param name="Rows">Those that were left out, ascending.</param>
 internal sealed record Fold(Predictor Predictor, ImmutableArray<double> DisturbanceFactor, int[] Rows);
 
+/// <summary>A model that the recording would allow as well. The variance of any figure is the weighted sum of its squared changes.</summary>
+/// <param name="Weights">For each output.</param>
+internal sealed record Variant(Predictor Predictor, ImmutableArray<double> Weights)
+{
+    public Variant(Predictor predictor, double weight)
+        : this(predictor, [.. Enumerable.Repeat(weight, predictor.Outputs)])
+    {
+    }
+}
+
 /// <summary>What a model was fitted on, and how well that determined it. Only an assessment needs this.</summary>
 /// <param name="Rank">How many independent numbers were fitted for each output, the constant included.</param>
 internal sealed record Evidence(Samples Samples, FittedRows Fitted, int Rank)
@@ -23,6 +33,20 @@ internal sealed record Evidence(Samples Samples, FittedRows Fitted, int Rank)
 
     /// <summary>The lag of the simplest model that the learner could have settled on.</summary>
     public required int LeastLag { get; init; }
+
+    /// <summary>The fit that the variants lie around. The model itself may have been fitted anew, to more rows.</summary>
+    public required Predictor Centre { get; init; }
+
+    public required ImmutableArray<Variant> Variants { get; init; }
+
+    /// <summary>By what an error from few variants is widened, so that two errors hold the truth 19 times in 20.</summary>
+    public double Caution { get; init; } = 1;
+
+    /// <summary>Where the drivers' movement comes from, if the learner has had to find out.</summary>
+    public Movement? Movement { get; init; }
+
+    /// <summary>What the recording gives without the declared gains and delays. Null where there are none.</summary>
+    public FittedModel? Undeclared { get; init; }
 
     /// <summary>Empty unless the learner has tested itself on rows left out.</summary>
     public ImmutableArray<Fold> Folds { get; init; } = [];

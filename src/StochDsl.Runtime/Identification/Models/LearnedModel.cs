@@ -8,16 +8,11 @@ namespace StochDsl.Runtime.Identification.Models;
 /// <summary>A signal, as <see cref="SignalShape"/> numbers them, read so many rows before the output that it helps to predict.</summary>
 internal readonly record struct Regressor(int Signal, int Delay);
 
-/// <summary>
-/// All that a controller needs of what was learned: y(t) = Σ coefficient · regressor + constant + disturbance. It is plain data that never
-/// changes, so controllers and threads may share it. A saved one is the same as a learned one, and neither refers to a recording.
-/// </summary>
-internal sealed record LearnedModel
+/// <summary>The model of a data problem: y(t) = Σ coefficient · regressor + constant + disturbance.</summary>
+internal sealed record LearnedModel : RecordedModel
 {
     /// <summary>No problem looks further back.</summary>
     public const int MostLag = 200;
-
-    public required SignalShape Shape { get; init; }
 
     /// <summary>In whatever order the learner likes.</summary>
     public required ImmutableArray<Regressor> Regressors { get; init; }
@@ -51,14 +46,6 @@ internal sealed record LearnedModel
 
     public required ModelNeeds Needs { get; init; }
 
-    /// <summary>What was fitted, in a few words.</summary>
-    public required string Description { get; init; }
-
-    /// <summary>What stands for it in messages: its recording, or the file that it was loaded from.</summary>
-    public required Place Place { get; init; }
-
-    /// <summary>The time between its steps, if the problem or the recording told.</summary>
-    public required double? SampleSeconds { get; init; }
 
     /// <summary>The rows that Hankel matrices are made of, if its problem keeps any.</summary>
     public FittedRows? HankelRows { get; init; }
@@ -72,18 +59,14 @@ internal sealed record LearnedModel
     /// </summary>
     public ImmutableHashSet<int> LoggedLate { get; init; } = [];
 
-    public ImmutableArray<RecordingWarning> Warnings { get; init; } = [];
-
-    /// <summary>That of each signal in the recording. Empty for a model that was saved without them.</summary>
-    public ImmutableArray<SignalRange> Ranges { get; init; } = [];
-
-    /// <summary>What its assessment held against it.</summary>
-    public ImmutableArray<RecordingWarning> Doubts { get; init; } = [];
 
     public int DrawRows => Draws.Length / Shape.Outputs;
 
     /// <summary>How many rows back the model looks.</summary>
     public int Lag => Regressors.Max(regressor => regressor.Delay);
+
+    /// <summary>The signals that act in their own row.</summary>
+    public ImmutableHashSet<int> Leads => [.. Regressors.Where(regressor => regressor.Delay == 0).Select(regressor => regressor.Signal)];
 
     public double ResidualDeviation(int output) => Math.Sqrt(ResidualCovariance[output * (Shape.Outputs + 1)]);
 
@@ -115,8 +98,7 @@ internal sealed record LearnedModel
     /// <summary>One of the recording's residuals, all components from the same row.</summary>
     public ReadOnlySpan<double> DrawResidual(Random random) => Draws.AsSpan(random.Next(DrawRows) * Shape.Outputs, Shape.Outputs);
 
-    /// <summary>The numbers that tell it from another model, in an order that does not depend on its learner.</summary>
-    public IEnumerable<double> Weights() => Constants.Concat(
+    public override IEnumerable<double> Weights() => Constants.Concat(
         from output in Enumerable.Range(0, Constants.Length)
         from term in Regressors.Indexed().OrderBy(term => (term.Item.Signal, term.Item.Delay))
         where Coefficients[(output * Regressors.Length) + term.Index] != 0

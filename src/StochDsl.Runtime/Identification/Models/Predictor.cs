@@ -97,6 +97,14 @@ internal sealed class Predictor(SignalShape shape, int lag)
         return Respond(table, lag);
     }
 
+    /// <summary>The outputs, by rows, after one of them has exceeded its prediction by 1.</summary>
+    public double[][] ErrorResponse(int output, int rows)
+    {
+        double[] table = new double[(lag + rows) * signals];
+        table[(lag * signals) + Inputs + output] = 1;
+        return Respond(table, lag + 1);
+    }
+
     /// <summary>The size of the slowest pole, by how fast a disturbed rest grows or dies out in the long run.</summary>
     public double Growth()
     {
@@ -124,7 +132,8 @@ internal sealed class Predictor(SignalShape shape, int lag)
         return Math.Exp(logarithm / ((rounds - settling) * rows));
     }
 
-    private double[][] StepResponse(int input, int rows)
+    /// <summary>The outputs, by rows, after an input was raised by 1 and held.</summary>
+    public double[][] StepResponse(int input, int rows)
     {
         double[] table = new double[(lag + rows) * signals];
         for (int row = lag; row < lag + rows; row++)

@@ -19,15 +19,21 @@ internal sealed class StepResponses(int outputs, int inputs, ImmutableArray<doub
     /// <summary>Three horizons show whether a response settles.</summary>
     public static int RowsFor(int horizon) => (3 * horizon) + 1;
 
-    /// <summary>√(Σ weight · (response - centre)²). What is not finite counts as unknown.</summary>
-    public static StepResponses Spread(StepResponses centre, IEnumerable<(StepResponses Responses, Func<int, double> WeightOfOutput)> others)
+    /// <summary>Enough to show the dynamics, and few enough to fit into a recording many times.</summary>
+    public static int StepsToJudge(int horizon) => Math.Clamp(horizon, 10, 60);
+
+    /// <summary>The standard errors of a model's responses. What is not finite counts as unknown.</summary>
+    public static StepResponses ErrorsOf(Predictor model, IEnumerable<Variant> variants, int rows)
     {
+        StepResponses centre = model.StepResponses(rows);
         double[] sums = new double[centre.Values.Length];
-        foreach ((StepResponses responses, Func<int, double> weightOf) in others)
+        foreach (Variant variant in variants)
         {
+            StepResponses responses = variant.Predictor.StepResponses(rows);
             for (int i = 0; i < sums.Length; i++)
             {
-                double weight = weightOf(i / centre.Inputs % centre.Outputs), distance = responses.Values[i] - centre.Values[i];
+                double weight = variant.Weights[i / centre.Inputs % centre.Outputs];
+                double distance = responses.Values[i] - centre.Values[i];
                 sums[i] += weight > 0 ? weight * distance * distance : 0;
             }
         }

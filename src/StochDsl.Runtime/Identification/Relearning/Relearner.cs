@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Assessment;
@@ -39,15 +40,12 @@ internal sealed class Relearner
     private readonly StepResponses oldResponses;
 
     /// <param name="inUse">The model in use, with the problem's settings.</param>
-    /// <param name="rows">One after the other, with the signals in the order of <see cref="SignalShape"/>.</param>
-    public Relearner(ModelUse inUse, ReadOnlySpan<double> rows)
+    public Relearner(ModelUse inUse, SignalTable rows)
     {
         old = inUse.Model.AsInService();
         use = inUse with { Model = old, Settings = ForService(inUse.Settings) };
-        int signals = old.Shape.Signals;
-        double[] values = [.. rows];
-        columns = [.. Enumerable.Range(0, signals).Select(signal => values.Where((_, i) => i % signals == signal).ToArray())];
-        table = new SignalTable(columns, old.Shape.Inputs, old.Shape.Outputs, [new Stretch(0, columns[0].Length)]);
+        table = rows;
+        columns = [.. Enumerable.Range(0, rows.Signals).Select(signal => rows.Signal(signal).ToArray())];
         oldResponses = Predictor.Of(old).StepResponses(use.Horizon + 1);
     }
 
@@ -59,7 +57,8 @@ internal sealed class Relearner
     /// <exception cref="RecordingException">The rows cannot identify the plant.</exception>
     public LearnedModel? Learn(bool isRefinement, bool swings)
     {
-        double[] free = [.. Drivers.Select(driver => FreeMovement.Of(table, driver) * (isRefinement ? Leniency : 1))];
+        Movement movement = new(table, leads: ImmutableHashSet<int>.Empty);
+        double[] free = [.. Drivers.Select(driver => movement.Fresh(driver) * (isRefinement ? Leniency : 1))];
         int[] borrowed = [.. Drivers.Where(driver => !MovesEnough(driver, free[driver], old))];
         if (!MayBorrow(borrowed, swings))
         {
@@ -127,7 +126,7 @@ internal sealed class Relearner
     /// One step ahead. Under feedback, later inputs betray later errors, so a longer forecast would favour the controller's inverse.
     /// </summary>
     private IEnumerable<double> ErrorsOf(LearnedModel model) =>
-        new ExternalValidation(use with { Model = model, Horizon = 1 }, RecordingOf(columns), runsAway: false).Outputs
+        ExternalValidation.Of(use with { Model = model, Horizon = 1 }, RecordingOf(columns), runsAway: false).Outputs
             .Select(output => output.Steps[0].Error);
 
     /// <summary>Where the old model's response to a driver is largest beside the noise.</summary>

@@ -10,7 +10,7 @@ namespace StochDsl.Runtime.Problem.Stages;
 internal sealed class Layout
 {
     private readonly Dictionary<Slot, int> slotIndex;
-    private readonly int[] firstVariables, variableAt;
+    private readonly int[] firstVariables, variableAt, recordedSignals;
     private readonly (int Step, int Input)[] choices;
 
     public Layout(Formulation formulation)
@@ -42,6 +42,8 @@ internal sealed class Layout
         NextState = [.. Slots.Take(States).Select(slot => slotIndex[slot with { Shift = Math.Min(slot.Shift + 1, Horizon) }])];
         SignalSlots = [.. Enumerable.Range(0, Structure.Signals.Count).Select(signal => slotIndex[new Slot(signal, 0)])];
         PlaceInKind = [.. Structure.Signals.Select((signal, i) => Structure.Signals.Take(i).Count(other => other.Kind == signal.Kind))];
+        List<string> recorded = [.. Structure.Recorded?.Signals.Select(choice => choice.Signal) ?? []];
+        recordedSignals = [.. Structure.Signals.Select(signal => recorded.IndexOf(signal.Name))];
         PreviousInputs = [.. Enumerable.Range(States, Inputs).Select(slot => slotIndex.GetValueOrDefault(Slots[slot] with { Shift = -1 }, -1))];
         choices = [.. from step in Enumerable.Range(0, Horizon).Reverse() from input in Enumerable.Range(0, Inputs) where !IsHeld(step, input) select (step, input)];
         firstVariables = [.. Enumerable.Range(-1, Horizon + 2).Select(step => Extras + choices.Count(choice => choice.Step > step))];
@@ -231,12 +233,10 @@ internal sealed class Layout
 
     /// <summary>The recorded value of a slot's signal, or null for a disturbance that is not measured.</summary>
     public double? Read(SignalTable table, int slot, int row) =>
-        IsRecorded(slot) ? table.Signal(RecordedSignal(table.Shape, slot))[row] : null;
+        IsRecorded(slot) ? table.Signal(RecordedSignal(slot))[row] : null;
 
     /// <summary>The number that a recording gives to a slot's signal.</summary>
-    public int RecordedSignal(SignalShape shape, int slot) => KindOf(slot) == SignalKind.Known
-        ? Actuators + PlaceInKind[Slots[slot].Signal]
-        : shape.SignalOf(KindOf(slot), PlaceInKind[Slots[slot].Signal]);
+    public int RecordedSignal(int slot) => recordedSignals[Slots[slot].Signal];
 
     public double[] CoefficientsOf(LearnedModel model) => model.CoefficientsIn(RegressorsOf(model));
 
@@ -245,7 +245,7 @@ internal sealed class Layout
     [
         .. from slot in Structure.Equalities.Row(0).ToArray()
            where IsRecorded(slot)
-           let signal = RecordedSignal(model.Shape, slot)
+           let signal = RecordedSignal(slot)
            select new Regressor(signal, Slots[FirstDefined].Shift - Slots[slot].Shift - model.LatenessOf(signal)),
     ];
 

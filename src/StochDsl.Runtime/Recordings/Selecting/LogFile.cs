@@ -13,14 +13,23 @@ internal sealed class LogFile
     /// <param name="offset">The rows of the files before it.</param>
     /// <param name="rows">Those that are selected.</param>
     /// <param name="time">The column that is declared as the time, if any.</param>
-    public LogFile(Experiment experiment, int offset, Range rows, DataSettings settings, ColumnChoice? time)
+    /// <param name="unrecorded">The signals that need no column and have none. They count as 0 wherever the first output is logged.</param>
+    public LogFile(Experiment experiment, int offset, Range rows, DataSettings settings, ColumnChoice? time, int[] unrecorded)
     {
         (Experiment, Offset, this.rows) = (experiment, offset, rows);
         IReadOnlyList<ColumnChoice> signals = settings.Signals;
-        Sources = [.. signals.Select(choice => settings.SampleSeconds is not null && IsUnfilled(choice, settings.IsAlone(choice)) ? null : SignalLookup.Find(experiment, choice, settings.IsAlone(choice)))];
+        bool IsAbsent(ColumnChoice choice, int signal) =>
+            unrecorded.Contains(signal) || (settings.SampleSeconds is not null && IsUnfilled(choice, settings.IsAlone(choice)));
+        Sources = [.. signals.Select((choice, signal) => IsAbsent(choice, signal) ? null : SignalLookup.Find(experiment, choice, settings.IsAlone(choice)))];
         RefuseShared(signals);
         Values = Array.ConvertAll(Sources, source => source is null ? null : CellValues.Read(source, settings.Missing));
         Warnings = [.. experiment.Warnings, .. Sources.SelectMany((source, signal) => source is null ? [] : MissingCodes.Find(source, Values[signal]!, chosen: signal < settings.Inputs.Count, UndeclaredCodes))];
+        foreach (int signal in unrecorded)
+        {
+            Sources[signal] = Sources[settings.Drivers.Count];
+            Values[signal] = Sources[signal] is Source beside ? new double[beside.Count] : null;
+        }
+
         if (!settings.IgnoresTime && Present.Any())
         {
             ClockSearch search = new(experiment, [.. Present.Select(source => source.Column).Distinct()], IsLongForm, settings.SampleSeconds);

@@ -20,12 +20,15 @@ internal sealed class LogFiles
     public LogFiles(Recording recording, DataSettings settings, int first, int end)
     {
         this.settings = settings;
+        bool IsRecorded(ColumnChoice choice) =>
+            recording.Experiments.Any(experiment => SignalLookup.Find(experiment, choice, settings.IsAlone(choice)) is not null);
+        Unrecorded = [.. Enumerable.Range(0, settings.Drivers.Count).Where(driver => settings.IsIdle(driver) && !IsRecorded(settings.Drivers[driver]))];
         bool Has(Experiment experiment) => settings.Time is ColumnChoice time && (time.Header is null || ColumnLookup.Has(experiment, time, alone: false));
         (bool somewhere, int before) = (recording.Experiments.Any(Has), 0);
         foreach (Experiment experiment in recording.Experiments)
         {
             (int from, int to) = (Math.Max(first - before, 0), Math.Min(end - before, experiment.Rows));
-            All.AddRange(from < to ? [new LogFile(experiment, before, from..to, settings, Has(experiment) || !somewhere ? settings.Time : null)] : []);
+            All.AddRange(from < to ? [new LogFile(experiment, before, from..to, settings, Has(experiment) || !somewhere ? settings.Time : null, Unrecorded)] : []);
             before += experiment.Rows;
         }
 
@@ -40,6 +43,9 @@ internal sealed class LogFiles
     }
 
     public List<LogFile> All { get; } = [];
+
+    /// <summary>The signals that act on no output, and that no file has.</summary>
+    public int[] Unrecorded { get; }
 
     /// <summary>The file of a row that is counted through all of them.</summary>
     public LogFile Holding(int origin) => All[Math.Max(0, Array.BinarySearch(offsets, origin) is int found && found < 0 ? ~found - 1 : found)];

@@ -26,7 +26,7 @@ internal static class Selection
 
         IReadOnlyList<Contribution> Contributions() =>
         [
-            .. from signal in Enumerable.Range(0, settings.Signals.Count)
+            .. from signal in Enumerable.Range(0, settings.Signals.Count).Except(files.Unrecorded)
                from file in files.All
                where file.Sources[signal] is not null
                select Contribution(file, signal, settings.Signals[signal].Signal, files.IsResampled(file) ? grid!.Method(signal) : "a row a step"),

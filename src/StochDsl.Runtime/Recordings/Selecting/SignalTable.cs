@@ -46,6 +46,14 @@ internal class SignalTable
     /// <summary>The parts between which time does not run on.</summary>
     public IReadOnlyList<Stretch> Stretches { get; }
 
+    /// <summary>A copy of rows that stand one after the other, as one stretch.</summary>
+    public static SignalTable OfRows(ReadOnlySpan<double> rows, SignalShape shape)
+    {
+        double[] values = [.. rows];
+        double[][] columns = [.. Enumerable.Range(0, shape.Signals).Select(signal => values.Where((_, i) => i % shape.Signals == signal).ToArray())];
+        return new SignalTable(columns, shape.Inputs, shape.Outputs, [new Stretch(0, columns[0].Length)]);
+    }
+
     public double Input(int row, int i) => signals[i][row];
 
     public double Output(int row, int i) => signals[Inputs + i][row];
@@ -54,6 +62,8 @@ internal class SignalTable
 
     /// <summary>All rows of a signal, and perhaps more: the values may be the recording's own.</summary>
     public ImmutableArray<double> Signal(int index) => ImmutableCollectionsMarshal.AsImmutableArray(signals[index]);
+
+    public bool Moves(int signal) => signals[signal].Take(Rows).Where(double.IsFinite).Distinct().Skip(1).Any();
 
     /// <summary>Whether the rows exist, have no gap and belong to one stretch.</summary>
     public bool IsWhole(int first, int count) => first >= 0 && count <= Rows - first && (count <= 0 || runs[first + count - 1] >= count);
@@ -72,6 +82,12 @@ internal class SignalTable
 
         return [.. ends];
     }
+
+    /// <summary>The longest stretches without a gap.</summary>
+    public IEnumerable<Stretch> WholeRuns() =>
+        from row in Enumerable.Range(0, Rows)
+        where runs[row] > 0 && (row + 1 == Rows || runs[row + 1] <= 1)
+        select new Stretch(row + 1 - runs[row], runs[row]);
 
     /// <summary>A copy of the first rows, or of all if there are fewer.</summary>
     public SignalTable Take(int rows)

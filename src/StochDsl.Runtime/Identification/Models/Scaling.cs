@@ -1,13 +1,12 @@
 using MathNet.Numerics.Statistics;
-using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings.Selecting;
 
-namespace StochDsl.Runtime.Identification.Automatic;
+namespace StochDsl.Runtime.Identification.Models;
 
 /// <summary>The mean and the deviation of each signal.</summary>
 internal sealed class Scaling
 {
-    public Scaling(Samples samples)
+    public Scaling(SignalTable samples)
     {
         double[][] values = [.. Enumerable.Range(0, samples.Signals).Select(signal => samples.Signal(signal).Take(samples.Rows).Where(double.IsFinite).ToArray())];
         Means = Array.ConvertAll(values, ArrayStatistics.Mean);

@@ -1,0 +1,42 @@
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Recordings;
+using static StochDsl.Runtime.Contracts.Wording;
+
+namespace StochDsl.Runtime.Identification.Assessment;
+
+/// <summary>Finds the inputs whose effect neither the recording nor a declaration settles.</summary>
+internal static class InputChecks
+{
+    /// <summary>A response with a larger relative standard error is off by 40% too often.</summary>
+    public const double MostError = 0.2;
+
+    /// <summary>An input that follows other signals shows least in the long run, so its steady gain must be within this too.</summary>
+    private const double MostGainError = 0.3;
+
+    /// <summary>That does not hold for a gain of so many times the response within the horizon, which a controller never meets.</summary>
+    private const double SettledSoon = 2;
+
+    public static IEnumerable<RecordingWarning> Check(Study study, Information information, SteadyState settling)
+    {
+        InputAdvice advice = new(study.Settings, study.Samples, information.Movement, information.Steps);
+        foreach (int input in Enumerable.Range(0, study.Settings.Inputs.Count).Where(input => !IsDeclared(study.Settings, input)))
+        {
+            MainEffect effect = information.MainEffectOf(input);
+            bool isGainOpen = information.Movement.Follows(input, information.Steps)
+                && settling.Between(study.Settings, effect.Output, input) is { IsSlope: false } gain
+                && Math.Abs(gain.Gain) < SettledSoon * Math.Abs(information.Responses[information.Steps, effect.Output, input])
+                && gain.Error > MostGainError * Math.Abs(gain.Gain);
+            bool showsController = information.ShowsController(input);
+            if (showsController || isGainOpen || !effect.Shows || effect.RelativeError > MostError)
+            {
+                yield return advice.Explain(input, effect, showsController);
+            }
+        }
+    }
+
+    /// <summary>Whether it is declared to have no effect at all, or a gain between two numbers of one sign.</summary>
+    private static bool IsDeclared(DataSettings settings, int driver) => settings.IsIdle(driver) || settings.Effects.Any(effect =>
+        effect.Driver == driver && double.IsFinite(effect.MostGain - effect.LeastGain) && effect.LeastGain * effect.MostGain > 0);
+}

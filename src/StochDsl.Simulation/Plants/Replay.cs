@@ -1,0 +1,148 @@
+using StochDsl.Runtime.Contracts;
+using StochDsl.Parser.Problems;
+using StochDsl.Runtime;
+using StochDsl.Runtime.Control;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+
+namespace StochDsl.Simulation.Plants;
+
+/// <summary>
+/// What a model leaves unexplained of a log, step by step and equation by equation. With these errors and the log's inputs the model
+/// gives the log again, and with other inputs what would have happened under the same loads.
+/// </summary>
+internal sealed class Replay
+{
+    private readonly PlantModel plant;
+
+    /// <summary>By step and signal, as read or as the controller's estimator had it. NaN where only an equation gives it.</summary>
+    private readonly double[][] course;
+
+    /// <summary>By step and signal, what is added to its equation.</summary>
+    private readonly double[][] errors;
+
+    /// <summary>By step and measured signal, what is added to its reading. NaN where the log has none.</summary>
+    private readonly double[][] readingErrors;
+
+    /// <param name="measuredPlaces">Where a window has each measured signal.</param>
+    public Replay(LoggedRun log, PlantModel plant, Controller controller, int[] measuredPlaces)
+    {
+        Log = log;
+        this.plant = plant;
+        course = [.. Enumerable.Range(0, log.Steps + 1).Select(_ => Enumerable.Repeat(double.NaN, plant.Frame.Signals).ToArray())];
+        errors = Array.ConvertAll(course, row => new double[row.Length]);
+        readingErrors = new double[log.Steps + 1][];
+        Estimate(controller);
+        double[] window = new double[plant.Frame.Length];
+        Start(window);
+        for (int step = 0; step <= log.Steps; step++)
+        {
+            Explain(window, step);
+            readingErrors[step] = [.. log.MeasurementAt(step).Zip(measuredPlaces, (reading, place) => reading - window[place])];
+            plant.Frame.Advance(window);
+        }
+    }
+
+    public LoggedRun Log { get; }
+
+    /// <summary>Takes the first row as having been held.</summary>
+    public void Start(double[] window)
+    {
+        Array.Clear(window);
+        for (int shift = -plant.Frame.Depth; shift <= 0; shift++)
+        {
+            for (int signal = 0; signal < plant.Frame.Signals; signal++)
+            {
+                window[plant.Frame[signal, shift]] = double.IsNaN(course[0][signal]) ? 0 : course[0][signal];
+            }
+        }
+    }
+
+    /// <summary>Puts a step's disturbances into a window.</summary>
+    public void Disturb(double[] window, int step)
+    {
+        foreach (Disturbance disturbance in plant.Problem.Disturbances)
+        {
+            double value = course[Math.Min(step, Log.Steps)][disturbance.Signal];
+            window[plant.Frame[disturbance.Signal, 0]] = double.IsNaN(value) ? 0 : value;
+        }
+    }
+
+    public double ErrorOf(int signal, int step) => errors[Math.Min(step, Log.Steps)][signal];
+
+    public double ReadingErrorOf(int place, int step) => readingErrors[step][place];
+
+    /// <summary>Lets the controller's estimator watch the log, as it would watch another controller.</summary>
+    private void Estimate(Controller controller)
+    {
+        ControlLoop loop = controller.Loop;
+        Layout layout = loop.Layout;
+        double[] paramValues = new double[controller.ParamValues.Length];
+        controller.Reset();
+        for (int step = 0; step <= Log.Steps; step++)
+        {
+            double[] readings = Log.MeasurementAt(step);
+            loop.Tell(Log.InputsAt(Math.Max(step - 1, 0)));
+            loop.Estimator.Observe(readings);
+            plant.Scenario.WritePreviewed(step, paramValues);
+            controller.TrySetParams(paramValues);
+            loop.TakeUpParams();
+            ReadOnlySpan<double> state = loop.Estimator.Settle().Mean;
+            for (int slot = 0; slot < layout.States; slot++)
+            {
+                if (layout.Slots[slot].Shift == 0 || (layout.Measured.Contains(slot) && !layout.IsFiltered))
+                {
+                    Note(layout.Slots[slot], step, state[slot]);
+                }
+            }
+
+            foreach (SensorInfo sensor in layout.Sensors.Where(sensor => sensor.Noise < 0))
+            {
+                Note(layout.Slots[sensor.Slot], step, readings[layout.Measured.IndexOf(sensor.Slot)]);
+            }
+
+            foreach ((int i, double input) in Log.InputsAt(step).Indexed())
+            {
+                Note(layout.Slots[layout.States + i], step, input);
+            }
+
+            for (int i = 0; i < layout.DeclaredDisturbances && step > 0; i++)
+            {
+                Note(layout.Slots[layout.FirstDisturbance + i], step - 1, loop.Estimator.LastDisturbance[i]);
+            }
+        }
+
+        controller.Reset();
+    }
+
+    private void Note(Slot slot, int step, double value)
+    {
+        if (step + slot.Shift >= 0 && slot.Signal < plant.Frame.Signals)
+        {
+            course[step + slot.Shift][slot.Signal] = value;
+        }
+    }
+
+    /// <summary>Goes through a step's equations on the log's own values.</summary>
+    private void Explain(double[] window, int step)
+    {
+        foreach (int signal in plant.Inputs.Concat(plant.Scenario.Known.Select(known => known.Signal)))
+        {
+            window[plant.Frame[signal, 0]] = course[step][signal];
+            window[plant.Frame[signal, 1]] = course[Math.Min(step + 1, Log.Steps)][signal];
+        }
+
+        Disturb(window, step);
+        foreach (Formula formula in plant.BeforeInput.Concat(plant.AfterInput))
+        {
+            formula.Apply(window, drawn: [], step);
+            (int signal, int shift) = formula.Target;
+            if (step + shift <= Log.Steps && course[step + shift][signal] is double logged && !double.IsNaN(logged))
+            {
+                errors[step][signal] = logged - window[plant.Frame[formula.Target]];
+                window[plant.Frame[formula.Target]] = logged;
+            }
+        }
+    }
+}

@@ -11,8 +11,8 @@ namespace StochDsl.Cli.Output;
 /// <param name="patience">How long a call goes on before anything shows. Infinite for never.</param>
 internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan patience) : TextWriter(CultureInfo.InvariantCulture)
 {
-    /// <summary>In a file, a stage waits so many times the patience for its first line, and so many between two.</summary>
-    private const double FirstInFile = 1.5, BetweenInFile = 5;
+    /// <summary>In a file, a stage waits so many times the patience between two lines.</summary>
+    private const double BetweenInFile = 5;
 
     /// <summary>The line is looked after so many times within the patience.</summary>
     private const double Ticks = 8;
@@ -30,13 +30,17 @@ internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan pat
     public T Show<T>(string label, Func<Action<double>, T> work)
     {
         Stage? outer = stage;
-        Stage own = new(label) { Due = clock.Elapsed + (patience * FirstInFile) };
+        Stage own = new(label);
         stage = own;
         TimeSpan period = patience == Timeout.InfiniteTimeSpan ? patience : patience / Ticks;
         using Timer? timer = outer is null ? new(_ => Tick(), null, period, period) : null;
         try
         {
-            return work(share => own.Share = share);
+            return work(share =>
+            {
+                own.Due ??= clock.Elapsed + patience;
+                own.Share = share;
+            });
         }
         finally
         {
@@ -118,6 +122,6 @@ internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan pat
         public double Share { get; set; } = double.NaN;
 
         /// <summary>When a file gets its next line.</summary>
-        public TimeSpan Due { get; set; }
+        public TimeSpan? Due { get; set; }
     }
 }

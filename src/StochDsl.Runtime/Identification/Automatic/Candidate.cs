@@ -7,7 +7,7 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// <summary>One kind of model, with an equation for each output, fitted to all rows and without each fold in turn.</summary>
 internal sealed class Candidate
 {
-    private const int HighestOrder = 5, RowsPerUnknown = 5;
+    private const int RowsPerUnknown = 5;
 
     private static readonly int[] Lags = [1, 2, 3, 4, 6, 8, 12, 16, 24];
 
@@ -55,7 +55,7 @@ internal sealed class Candidate
     public static List<Candidate> All(RegressionData data, Contest contest, Action<double> advanced)
     {
         double integral = contest.Rule.Fraction;
-        int highest = Math.Clamp(data.Count / (3 * RowsPerUnknown), 1, Math.Min(HighestOrder, data.Lag));
+        int highest = Math.Clamp(data.Count / (3 * RowsPerUnknown), 1, Math.Min(NoiseFilter.HighestOrder, data.Lag));
         int[] lags = Array.FindAll(Lags, lag => lag == 1 || (lag <= data.Lag && lag * data.Signals * RowsPerUnknown <= data.Count));
         List<Candidate> all = [];
         for (int order = 1; order <= highest; order++)

@@ -41,44 +41,43 @@ internal sealed class FilteredColumns
     {
         double[][] products = Gram.Zeros(Columns.Length);
         double[] row = new double[Columns.Length];
-        for (int i = 0; i < Columns.Length; i++)
+        int[] leading = [.. Enumerable.Range(0, Columns.Length).Where(j => !Follows(j))];
+        foreach (int i in leading)
+        {
+            Array.Clear(row);
+            Vectors.AddDots(Columns[i], Columns, 0, row);
+            for (int j = 0; j < row.Length; j++)
+            {
+                products[Math.Max(i, j)][Math.Min(i, j)] = row[j];
+            }
+        }
+
+        RunEnds[] ends = [.. Enumerable.Range(0, Runs).Select(EndsOf)];
+        for (int i = 1; i < Columns.Length; i++)
         {
             if (!Follows(i))
             {
-                Array.Clear(row);
-                Vectors.AddDots(Columns[i], Columns, 0, row);
-                for (int j = 0; j < row.Length; j++)
-                {
-                    products[Math.Max(i, j)][Math.Min(i, j)] = row[j];
-                }
+                continue;
             }
-        }
 
-        RunEnds[] ends = [.. Enumerable.Range(0, Columns.Length).Select(j => Follows(j) ? EndsOf(j) : default)];
-        for (int i = 0; i < Columns.Length; i++)
-        {
-            for (int j = 0; j <= i && Follows(i); j++)
+            Span<double> moved = row.AsSpan(0, i + 1);
+            products[i - 1].CopyTo(moved[1..]);
+            foreach (RunEnds run in ends)
             {
-                if (Follows(j))
-                {
-                    products[i][j] = products[i - 1][j - 1] + ChangeOf(ends[i], ends[j]);
-                }
+                Vectors.Add(run.Firsts[i], run.Overlaps.AsSpan(0, i + 1), moved);
+                Vectors.Add(run.Overlaps[i], run.Firsts.AsSpan(0, i + 1), moved);
+                Vectors.Add(-run.Dropped[i], run.Dropped.AsSpan(0, i + 1), moved);
             }
+
+            foreach (int j in leading.TakeWhile(j => j < i))
+            {
+                moved[j] = products[i][j];
+            }
+
+            moved.CopyTo(products[i]);
         }
 
         return products;
-    }
-
-    [MethodImpl(Inline)]
-    private static double ChangeOf(RunEnds a, RunEnds b)
-    {
-        double change = 0;
-        for (int run = 0; run < a.Firsts.Length; run++)
-        {
-            change += (a.Firsts[run] * b.Overlaps[run]) + (b.Firsts[run] * a.Overlaps[run]) - (a.Dropped[run] * b.Dropped[run]);
-        }
-
-        return change;
     }
 
     /// <summary>Whether a column is the one before it with a delay more.</summary>
@@ -103,22 +102,25 @@ internal sealed class FilteredColumns
         return column;
     }
 
-    private RunEnds EndsOf(int j)
+    private RunEnds EndsOf(int run)
     {
-        RunEnds ends = new(new double[Runs], new double[Runs], new double[Runs]);
-        for (int run = 0; run < Runs; run++)
+        int first = data.RunStarts[run];
+        int end = data.RunStarts[run + 1];
+        ReadOnlySpan<double> response = impulse.AsSpan(first..end);
+        double squares = Vectors.Dot(response, response);
+        RunEnds ends = new(new double[Columns.Length], new double[Columns.Length], new double[Columns.Length]);
+        Vectors.AddDots(response, Columns, first, ends.Overlaps);
+        for (int j = 1; j < regressors.Length; j++)
         {
-            Range rows = data.RunStarts[run]..data.RunStarts[run + 1];
-            ReadOnlySpan<double> response = impulse.AsSpan(rows);
-            ends.Firsts[run] = data.Column(regressors[j])[rows.Start];
-            ends.Overlaps[run] = Vectors.Dot(response, Columns[j].AsSpan(rows)) - (ends.Firsts[run] * Vectors.Dot(response, response) / 2);
-            ends.Dropped[run] = Columns[j - 1].AsSpan(rows)[^1];
+            ends.Firsts[j] = Columns[j][first];
+            ends.Overlaps[j] -= ends.Firsts[j] * squares / 2;
+            ends.Dropped[j] = Columns[j - 1][end - 1];
         }
 
         return ends;
     }
 
-    /// <summary>What a column gains at the start of each run and loses at its end, beside the column of a delay less.</summary>
+    /// <summary>What each column gains at the start of a run and loses at its end, beside the column of a delay less.</summary>
     /// <param name="Overlaps">Its product with the impulse response, in which that response's own part counts half.</param>
     private readonly record struct RunEnds(double[] Firsts, double[] Overlaps, double[] Dropped);
 }

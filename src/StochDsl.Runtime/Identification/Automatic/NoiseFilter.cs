@@ -10,11 +10,14 @@ namespace StochDsl.Runtime.Identification.Automatic;
 /// <param name="C">The coefficients of C(q) after its leading 1.</param>
 internal sealed record NoiseFilter(double[] C, double Integral)
 {
+    public const int HighestOrder = 5;
+
     /// <summary>Nearer to the unit circle, an error would never be forgotten.</summary>
     private const double LargestRoot = 0.99;
 
-    /// <summary>Arithmetic on denormal numbers is very slow, and a response that dies out would end in them.</summary>
-    private const double Vanished = 1e-100;
+    /// <summary>Arithmetic on denormal numbers is very slow, so after each block of rows, a response that has died out is set to zero.</summary>
+    private const double Vanished = 1e-40;
+    private const int Block = 64;
 
     /// <summary>By the Schur-Cohn recursion.</summary>
     public bool IsInvertible
@@ -57,33 +60,32 @@ internal sealed record NoiseFilter(double[] C, double Integral)
     [MethodImpl(Hot)]
     public double[] Apply(ReadOnlySpan<double> values, RegressionData data, Span<double> coloured = default)
     {
-        double[] errors = GC.AllocateUninitializedArray<double>(values.Length), c = C;
+        // The recursion is bound by latency, so its past stays in registers, and the newest value comes into the sum last.
+        double[] errors = GC.AllocateUninitializedArray<double>(values.Length);
+        double c1 = At(0), c2 = At(1), c3 = At(2), c4 = At(3), c5 = At(4), fraction = Integral, kept = 1 - Integral;
         for (int run = 1; run < data.RunStarts.Length; run++)
         {
-            int first = data.RunStarts[run - 1];
-            int end = data.RunStarts[run];
-            for (int t = first; t < end; t++)
+            double r1 = 0, r2 = 0, r3 = 0, r4 = 0, r5 = 0, bias = 0;
+            for (int first = data.RunStarts[run - 1]; first < data.RunStarts[run]; first += Block)
             {
-                double r = values[t];
-                for (int k = Math.Min(c.Length, t - first); k > 0; k--)
+                int end = Math.Min(first + Block, data.RunStarts[run]);
+                for (int t = first; t < end; t++)
                 {
-                    r -= c[k - 1] * errors[t - k];
+                    double r = values[t] - (c5 * r5) - (c4 * r4) - (c3 * r3) - (c2 * r2) - (c1 * r1);
+                    (r5, r4, r3, r2, r1) = (r4, r3, r2, r1, r);
+                    errors[t] = r - bias;
+                    bias = (kept * bias) + (fraction * r);
+                    if (!coloured.IsEmpty)
+                    {
+                        coloured[t] = r;
+                    }
                 }
 
-                errors[t] = Math.Abs(r) < Vanished ? 0 : r;
-            }
-
-            if (!coloured.IsEmpty)
-            {
-                errors.AsSpan(first..end).CopyTo(coloured[first..]);
-            }
-
-            double bias = 0;
-            for (int t = first; t < end; t++)
-            {
-                double error = errors[t] - bias;
-                errors[t] = Math.Abs(error) < Vanished ? 0 : error;
-                bias += Integral * errors[t];
+                if (Math.Abs(r1) + Math.Abs(r2) + Math.Abs(r3) + Math.Abs(r4) + Math.Abs(r5) < Vanished)
+                {
+                    r1 = r2 = r3 = r4 = r5 = 0;
+                    bias = Math.Abs(bias) < Vanished ? 0 : bias;
+                }
             }
         }
 
@@ -106,4 +108,7 @@ internal sealed record NoiseFilter(double[] C, double Integral)
 
         return m;
     }
+
+    [MethodImpl(Inline)]
+    private double At(int k) => k < C.Length ? C[k] : 0;
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
+using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -21,6 +22,7 @@ internal sealed class RegressionData
     private const int Block = 500;
 
     private readonly Dictionary<Regressor, double[]> columns = [];
+    private readonly Dictionary<Range, double[]> meanWindows = [];
 
     /// <param name="leads">The inputs that are read a row ahead, so that none acts in its own row.</param>
     public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, DataSettings settings, int mostRows)
@@ -107,14 +109,12 @@ internal sealed class RegressionData
     /// Moves a predictor's constants to the average load. A fit under drift matches them to the start of the recording,
     /// and cannot tell them at all where that start is left out.
     /// </summary>
-    [MethodImpl(Hot)]
     public Predictor Centred(Predictor predictor, Range leftOut = default)
     {
-        int[] positions = [.. Positions[..leftOut.Start], .. Positions[leftOut.End..]];
+        double[] mean = meanWindows.TryGetValue(leftOut, out double[]? known) ? known : meanWindows[leftOut] = MeanWindow(leftOut);
         for (int output = 0; output < Outputs; output++)
         {
-            predictor.Constants[output] += positions.Average(position =>
-                Table[(position * Signals) + Inputs + output] - predictor.Predict(Table, position, output));
+            predictor.Constants[output] += mean[(Lag * Signals) + Inputs + output] - predictor.Predict(mean, Lag, output);
         }
 
         return predictor;
@@ -158,6 +158,14 @@ internal sealed class RegressionData
         }
 
         return joined;
+    }
+
+    private double[] MeanWindow(Range leftOut)
+    {
+        int[] positions = [.. Positions[..leftOut.Start], .. Positions[leftOut.End..]];
+        double[] mean = new double[(Lag + 1) * Signals];
+        Array.ForEach(positions, position => Vectors.Add(1.0 / positions.Length, Table.AsSpan((position - Lag) * Signals, mean.Length), mean));
+        return mean;
     }
 
     [MethodImpl(Hot)]

@@ -30,7 +30,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
     /// <summary>Errors below this share of a signal's deviation are rounding, however they are correlated.</summary>
     private const double Rounding = 1e-4;
 
-    private const string Remedy = "Check the equations and their units, and give the size of each noise as an `unknown`";
+    private const string Remedy =
+        "Check the equations and their units, give the size of each noise as an `unknown`, and add `integral` against what they leave out";
 
     private FitRows Rows => fit.Posterior.Rows;
 
@@ -64,7 +65,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
     public AssessmentDetails Assess(CalibratedModel model, double integral)
     {
         double radius = fit.Model.Radius();
-        List<OutputValidation> outputs = HoldOut();
+        (StateSpace Model, Stretch LeftOut)[] folds = Folds();
+        List<OutputValidation> outputs = HoldOut(folds);
         List<DisturbanceSummary> errors = [.. Enumerable.Range(0, Rows.Sensors).Select(Summarise).OfType<DisturbanceSummary>()];
         int needed = Math.Max(fit.Posterior.Priors.Length / settings.Drivers.Count, 1);
         return new AssessmentDetails
@@ -80,7 +82,7 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
             Rank = model.Unknowns.Length,
             Condition = null,
             SpectralRadius = Magnitude.Clamp(radius),
-            Gains = radius < 1 - Integrating ? Gains() : [],
+            Gains = radius < 1 - Integrating ? Gains([.. folds.Select(fold => fold.Model)]) : [],
             Unknowns = model.Unknowns,
             Outputs = outputs,
             Disturbances = errors,
@@ -109,22 +111,30 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
     private IEnumerable<RecordingWarning> Faults() => fit.Faults.Take(1).Select(fault => Spikes.Warning(
         samples, settings, fault.Row - fit.Model.Lateness[fault.Sensor], samples.Inputs + fault.Sensor, fit.Faults.Count));
 
-    /// <summary>Each fifth of the rows is forecast with the unknowns that the rest gives.</summary>
-    private List<OutputValidation> HoldOut()
+    /// <summary>The model without each fifth of the readings.</summary>
+    private (StateSpace Model, Stretch LeftOut)[] Folds()
     {
         int[] rows = [.. Calibration.PlacesOf(fit.Posterior).Select(place => place.Row)];
-        Scoreboard board = new(settings, horizon, Rows.Table, rows.Distinct());
-        for (int fold = 0; fold < FoldCount; fold++)
+        (StateSpace, Stretch) Without(int first, int end)
         {
-            int first = rows.Length * fold / FoldCount;
-            int end = rows.Length * (fold + 1) / FoldCount;
             Posterior rest = fit.Posterior with { LeftOut = first..end };
-            StateSpace model = rest.ModelAt(rest.Improve(rest.At(fit.Best.Coordinates), FoldSteps).Coordinates)!;
-            Stretch wanted = new(rows[first], rows[end - 1] + 1 - rows[first]);
-            foreach (Forecast forecast in FilterForecasts.Run(model, Rows, rest.Stretches, wanted, horizon, 1 + ((end - first) / MostOrigins)))
+            Point best = rest.Improve(rest.At(fit.Best.Coordinates), FoldSteps);
+            return (rest.ModelAt(best.Coordinates)!, new Stretch(rows[first], rows[end - 1] + 1 - rows[first]));
+        }
+
+        return [.. Enumerable.Range(0, FoldCount).Select(fold => Without(rows.Length * fold / FoldCount, rows.Length * (fold + 1) / FoldCount))];
+    }
+
+    /// <summary>The last fold also gives the chart.</summary>
+    private List<OutputValidation> HoldOut((StateSpace Model, Stretch LeftOut)[] folds)
+    {
+        Scoreboard board = new(settings, horizon, Rows.Table, Calibration.PlacesOf(fit.Posterior).Select(place => place.Row).Distinct());
+        foreach ((StateSpace model, Stretch leftOut) in folds)
+        {
+            foreach (Forecast forecast in FilterForecasts.Run(model, Rows, fit.Posterior.Stretches, leftOut, horizon, 1 + (leftOut.Count / MostOrigins)))
             {
                 board.Score(forecast);
-                if (fold == FoldCount - 1)
+                if (leftOut == folds[^1].LeftOut)
                 {
                     board.Trace(forecast);
                 }
@@ -134,10 +144,13 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         return board.Outputs();
     }
 
-    private List<SteadyGain> Gains()
+    /// <summary>The likelihood's errors take the equations as true. Where they are not, the jackknife over the folds is the larger.</summary>
+    private List<SteadyGain> Gains(StateSpace[] folds)
     {
         double[] Flat(StateSpace model) => [.. model.Gains(samples.Inputs).Cast<double>()];
-        double[] errors = fit.ErrorsOf(Flat);
+        double[][] ofFolds = Array.ConvertAll(folds, Flat);
+        double Jackknife(int i) => Math.Sqrt(FoldCount - 1) * ofFolds.Select(gains => gains[i]).PopulationStandardDeviation();
+        double[] errors = [.. fit.ErrorsOf(Flat).Select((error, i) => Math.Max(error, Magnitude.Clamp(Jackknife(i))))];
         return
         [
             .. Flat(fit.Model).Select((gain, i) => new SteadyGain(

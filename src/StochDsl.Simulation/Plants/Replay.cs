@@ -73,43 +73,23 @@ internal sealed class Replay
 
     public double ReadingErrorOf(int place, int step) => readingErrors[step][place];
 
-    /// <summary>Lets the controller's estimator watch the log, as it would watch another controller.</summary>
     private void Estimate(Controller controller)
     {
-        ControlLoop loop = controller.Loop;
-        Layout layout = loop.Layout;
+        Layout layout = controller.Loop.Layout;
         double[] paramValues = new double[controller.ParamValues.Length];
         controller.Reset();
         for (int step = 0; step <= Log.Steps; step++)
         {
-            double[] readings = Log.MeasurementAt(step);
-            loop.Tell(Log.InputsAt(Math.Max(step - 1, 0)));
-            loop.Estimator.Observe(readings);
             plant.Scenario.WritePreviewed(step, paramValues);
-            controller.TrySetParams(paramValues);
-            loop.TakeUpParams();
-            ReadOnlySpan<double> state = loop.Estimator.Settle().Mean;
-            for (int slot = 0; slot < layout.States; slot++)
+            double[] lastInputs = Log.InputsAt(Math.Max(step - 1, 0));
+            foreach ((Slot slot, double value) in Onlooker.Watch(controller, lastInputs, Log.MeasurementAt(step), paramValues))
             {
-                if (layout.Slots[slot].Shift == 0 || (layout.Measured.Contains(slot) && !layout.IsFiltered))
-                {
-                    Note(layout.Slots[slot], step, state[slot]);
-                }
-            }
-
-            foreach (SensorInfo sensor in layout.Sensors.Where(sensor => sensor.Noise < 0))
-            {
-                Note(layout.Slots[sensor.Slot], step, readings[layout.Measured.IndexOf(sensor.Slot)]);
+                Note(slot, step, value);
             }
 
             foreach ((int i, double input) in Log.InputsAt(step).Indexed())
             {
                 Note(layout.Slots[layout.States + i], step, input);
-            }
-
-            for (int i = 0; i < layout.DeclaredDisturbances && step > 0; i++)
-            {
-                Note(layout.Slots[layout.FirstDisturbance + i], step - 1, loop.Estimator.LastDisturbance[i]);
             }
         }
 

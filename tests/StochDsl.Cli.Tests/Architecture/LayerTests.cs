@@ -51,14 +51,14 @@ public sealed class LayerTests
         Assert.Empty(Users(Runtime.Where(type => !IsWithin(type.Folder, "Solvers")), type => hidden.Any(folder => type.Folder == "Solvers/" + folder)));
     }
 
-    /// <summary>All else that an instance shows is read-only by its type.</summary>
+    /// <summary>All else that an instance shows is read-only by its type. <c>WrittenEquations</c> fills an instance of its own.</summary>
     [Theory]
     [InlineData("ParamStore.Publish", "ControlLoop")]
-    [InlineData("Instance.Load", "Instance ParamStore")]
+    [InlineData("Instance.Load", "Instance ParamStore WrittenEquations")]
     [InlineData("Expansion.Update", "Instance PlanStart")]
     [InlineData("DeclaredInitial.Update", "Instance")]
     [InlineData("StageValues.CopyFrom", "Instance")]
-    [InlineData("StageValues.Fill", "ParamStore")]
+    [InlineData("StageValues.Fill", "ParamStore WrittenEquations")]
     [InlineData("SlotScales.Update", "Instance")]
     public void NothingDownstreamWritesIntoAnInstance(string method, string callers) =>
         Assert.Equal(callers.Split(' '), Runtime.Where(type => type.Calls.Contains(method))

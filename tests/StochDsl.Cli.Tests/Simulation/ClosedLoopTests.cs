@@ -14,8 +14,8 @@ public sealed class ClosedLoopTests : Workspace
         Assert.All(variances.Zip(result.Numbers("signals/x/std")), pair => Assert.Equal(Math.Sqrt(pair.First), pair.Second, 0.015));
         Assert.Equal(Enumerable.Range(0, 6).Sum(k => (means[k] * means[k]) + variances[k]) / 4, result.Number("cost/mean"), 0.03);
         Assert.Equal((6, 7), (result.Numbers("signals/u/mean").Length, result.Numbers("signals/x/mean").Length));
-        Assert.Equal(["runs", "steps", "seed", "firstRun", "sampleSeconds", "plant", "cost",
-            "statuses", "alerts", "constraints", "means", "actuators", "stepSeconds", "signals", "diagnostics"], result.Members());
+        Assert.Equal(["runs", "steps", "seed", "firstRun", "sampleSeconds", "plant", "statuses",
+            "alerts", "stepSeconds", "cost", "constraints", "means", "actuators", "signals", "diagnostics"], result.Members());
         Assert.Equal(("model", 120_000), (result.Text("plant"), result.Number("statuses/optimal")));
         Assert.InRange(result.Number("stepSeconds/p99"), 0, result.Number("stepSeconds/max"));
     }

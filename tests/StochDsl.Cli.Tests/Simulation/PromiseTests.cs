@@ -10,7 +10,7 @@ public sealed class PromiseTests : Workspace
     public void ATightPromiseIsNotCalledBrokenAtItsWorstOfManySteps()
     {
         JsonNode result = Ask("simulate", Write(Problems.Ceiling), "--steps", "100", "--runs", "300"), promise = Assert.Single(result.At("constraints").AsArray())!;
-        Assert.Equal(["text", "promised", "lowestRate", "worstStep", "interval", "verdict", "rates"], promise.Members());
+        Assert.Equal(["text", "promised", "rate", "lowestRate", "worstStep", "interval", "verdict", "rates"], promise.Members());
         Assert.Equal(0.9, promise.Numbers("rates")[1..].Average(), 0.01);
         Assert.Equal(promise.Numbers("rates").Min(), promise.Number("lowestRate"));
         Assert.True(promise.Number("lowestRate") < 0.88);

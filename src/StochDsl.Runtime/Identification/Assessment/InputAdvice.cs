@@ -15,13 +15,16 @@ internal sealed class InputAdvice(DataSettings settings, Samples samples, Moveme
     /// <summary>A test should bring the relative error down to this.</summary>
     private const double AimedError = 0.08;
 
+    /// <summary>Whether the problem may declare gains, which one with <c>lag</c> or with equations may not.</summary>
+    public bool TakesGains { get; init; }
+
     /// <param name="showsController">As <see cref="Information.ShowsController"/> says.</param>
     public RecordingWarning Explain(int input, MainEffect effect, bool showsController)
     {
         string name = settings.Inputs[input].Signal;
         string output = settings.Outputs[effect.Output].Signal;
         string test = $"run the test that `stochdsl design --settle {2 * steps}` writes";
-        string declare = settings.Automatic ? $", or declare the range of `gain({output}, {name})`" : "";
+        string declare = TakesGains ? $", or declare the range of `gain({output}, {name})`" : "";
         if (showsController || movement.Follows(input, steps))
         {
             return Confounded(input, test + declare);
@@ -32,7 +35,7 @@ internal sealed class InputAdvice(DataSettings settings, Samples samples, Moveme
             return new RecordingWarning(Fault.NoEffect, samples.Place,
                 $"The recording cannot tell the effect of {Quote(name)} from zero, on any output within the horizon. " +
                 $"If it acts later than that, lengthen the horizon or `sample`. Otherwise it moves too little: {test}." +
-                (settings.Automatic ? $" If it has no effect, declare `gain({output}, {name}) == 0`." : ""));
+                (TakesGains ? $" If it has no effect, declare `gain({output}, {name}) == 0`." : ""));
         }
 
         return new RecordingWarning(Fault.LittleMovement, samples.Place,

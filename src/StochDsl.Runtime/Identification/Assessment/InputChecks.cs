@@ -20,7 +20,7 @@ internal static class InputChecks
 
     public static IEnumerable<RecordingWarning> Check(Study study, Information information, SteadyState settling)
     {
-        InputAdvice advice = new(study.Settings, study.Samples, information.Movement, information.Steps);
+        InputAdvice advice = new(study.Settings, study.Samples, information.Movement, information.Steps) { TakesGains = !study.DeclaresLag };
         foreach (int input in Enumerable.Range(0, study.Settings.Inputs.Count).Where(input => !IsDeclared(study.Settings, input)))
         {
             MainEffect effect = information.MainEffectOf(input);

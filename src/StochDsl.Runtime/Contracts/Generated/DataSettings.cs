@@ -84,4 +84,8 @@ public sealed record DataSettings
 
     /// <summary>Whether a signal has one component, so that <c>w</c> may stand for <c>w[1]</c>.</summary>
     internal bool IsAlone(ColumnChoice choice) => Signals.Count(other => other.Signal.Split('[')[0] == choice.Signal.Split('[')[0]) == 1;
+
+    /// <summary>Whether a driver is declared to have no effect at all, or a gain between two numbers of one sign.</summary>
+    internal bool DeclaresEffectOf(int driver) => IsIdle(driver) || Effects.Any(effect =>
+        effect.Driver == driver && double.IsFinite(effect.MostGain - effect.LeastGain) && effect.LeastGain * effect.MostGain > 0);
 }

@@ -20,6 +20,9 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
     private readonly ColumnChoice[] signals = [.. settings.Signals];
     private readonly Regressor[] terms = fit.Regressors.Terms;
 
+    /// <summary>Whether an input with next to no part of its own is refused too. If not, the assessment says what is in doubt.</summary>
+    public bool IsStrict { get; init; } = true;
+
     /// <summary>Throws where the plant is not identified, and warns where it barely is.</summary>
     public List<RecordingWarning> Check()
     {
@@ -35,20 +38,20 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
         double noise = RelativeNoise(warnings);
         var past = Span(j => !newest.Contains(j));
         double[][] fresh = Array.ConvertAll(newest, j => past.Remainder(fit.Columns[j]));
-        for (int i = 0; i < newest.Length; i++)
+        foreach (int i in Enumerable.Range(0, newest.Length).Where(i => !settings.DeclaresEffectOf(terms[newest[i]].Signal)))
         {
             double own = Vectors.Norm(new ColumnSpace([.. fresh.Where((_, other) => other != i)]).Remainder(fresh[i]));
             double share = own / (spreads[i] * Math.Sqrt(fit.Targets.Length));
 
             // The standard error of the input's effect in one step, as a share of the output's whole spread.
             double doubt = noise * spreads[i] / own;
-            if (share < Rounding || own < 1e-13 * Vectors.Norm(fit.Columns[newest[i]]) || (share < 0.02 && doubt > 1))
+            if (share < Rounding || own < 1e-13 * Vectors.Norm(fit.Columns[newest[i]]) || (IsStrict && share < 0.02 && doubt > 1))
             {
                 var (fault, cause, remedy) = Explain(newest[i], newest, own);
                 throw new RecordingException(fault, place, $"{Name(newest[i])} {cause}, so its effect on the plant cannot be told. {remedy}");
             }
 
-            if (share < 0.2 && doubt > 0.2)
+            if (IsStrict && share < 0.2 && doubt > 0.2)
             {
                 var (_, cause, remedy) = Explain(newest[i], newest, own);
                 warnings.Add(new(Fault.WeakExcitation, place,
@@ -86,7 +89,7 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
 
         if (!ExplainedBy(j => !fit.Regressors.IsOutput(j)))
         {
-            return (Fault.FedBack, "follows from the outputs, as under feedback without dither", "Add a random signal to it while recording.");
+            return (Fault.FedBack, "follows from the outputs, as under feedback without dither", "Change the setpoint by turns while recording, or add a random signal.");
         }
 
         int[] others = [.. newest.Where(j => j != input).Select(j => terms[j].Signal)];

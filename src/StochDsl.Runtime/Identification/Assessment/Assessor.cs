@@ -27,7 +27,11 @@ internal static class Assessor
         RecordingWarning?[] ofSettings = study.DeclaresLag ? [OffsetCheck.Check(study), betterLag, .. correlations] : [];
         Information information = new(study);
         RecordingWarning? change = ChangeChecks.Within(study, information);
-        RecordingWarning[] ofInputs = change is null ? [.. InputChecks.Check(study, information, settling)] : [change];
+        List<(int Driver, RecordingWarning Warning)> contradictions = DeclarationChecks.Check(study, settling);
+
+        // A change of the plant or a wrong declaration widens the errors, and a test would cure neither.
+        IEnumerable<int> unexplained = Enumerable.Range(0, study.Settings.Inputs.Count).Except(contradictions.Select(found => found.Driver));
+        RecordingWarning[] ofInputs = change is null ? [.. InputChecks.Check(study, unexplained, information, settling)] : [change];
         ForecastTest test = ForecastTest.Of(study, "the rows left out of the fit", study.Place, remedy: null) with
         {
             MayRunAway = instability == Instability.RunsAway || information.Movement.IsAnyFedBack(study.Settings.Inputs.Count, study.Horizon),
@@ -35,7 +39,7 @@ internal static class Assessor
         RecordingWarning?[] warnings =
         [
             .. ofInputs,
-            .. DeclarationChecks.Check(study, settling),
+            .. contradictions.Select(found => found.Warning),
             PaceCheck.Check(study, settling),
             found < needed ? LowExcitation(study, found, needed, hankel is not null) : null,
             .. disturbances.Select(DisturbanceChecks.Outlier),

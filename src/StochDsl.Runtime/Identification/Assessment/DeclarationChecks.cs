@@ -21,7 +21,11 @@ internal static class DeclarationChecks
     /// <summary>An effect is worth naming if it moves its output by this share of that output's deviation.</summary>
     private const double NotableEffect = 0.1;
 
-    public static List<RecordingWarning> Check(Study study, SteadyState declared)
+    /// <summary>A recording shows that an output settles if its gain has a relative error below this.</summary>
+    private const double Settled = 0.1;
+
+    /// <returns>Each with the driver that it is about.</returns>
+    public static List<(int Driver, RecordingWarning Warning)> Check(Study study, SteadyState declared)
     {
         if (study.Evidence.Undeclared is not FittedModel fit)
         {
@@ -35,8 +39,9 @@ internal static class DeclarationChecks
         double[] spreads = new Scaling(study.Samples).Spreads;
         string? Finding(DeclaredEffect effect)
         {
-            bool isSlope = declared.Between(settings, effect.Output, effect.Driver) is { IsSlope: true };
             SteadyGain? gain = settling.Between(settings, effect.Output, effect.Driver) is SteadyGain own ? information.Widen(own) : null;
+            bool isSlope = declared.Between(settings, effect.Output, effect.Driver) is { IsSlope: true }
+                && !(gain?.Error < Settled * Math.Abs(gain?.Gain ?? 0));
             Response response = new(free, information.Responses, effect);
             double notable = NotableEffect * spreads[study.Samples.Inputs + effect.Output] / spreads[effect.Driver];
             return effect.IsNone ? OfZero(response, notable)
@@ -50,10 +55,10 @@ internal static class DeclarationChecks
                where study.Samples.Moves(effect.Driver) && !(effect.Driver < settings.Inputs.Count && information.ShowsController(effect.Driver))
                let finding = Finding(effect)
                where finding is not null
-               select new RecordingWarning(Fault.Contradicted, study.Place,
+               select (effect.Driver, new RecordingWarning(Fault.Contradicted, study.Place,
                    $"The recording contradicts what is declared from {Quote(settings.Drivers[effect.Driver].Signal)} to " +
                    $"{Quote(settings.Outputs[effect.Output].Signal)}: {finding}. The model keeps to the declaration. " +
-                   "Correct or remove that, or check the signals' columns, units and signs."),
+                   "Correct or remove that, or check the signals' columns, units and signs.")),
         ];
     }
 

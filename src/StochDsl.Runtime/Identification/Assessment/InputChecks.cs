@@ -18,10 +18,10 @@ internal static class InputChecks
     /// <summary>That does not hold for a gain of so many times the response within the horizon, which a controller never meets.</summary>
     private const double SettledSoon = 2;
 
-    public static IEnumerable<RecordingWarning> Check(Study study, Information information, SteadyState settling)
+    public static IEnumerable<RecordingWarning> Check(Study study, IEnumerable<int> inputs, Information information, SteadyState settling)
     {
         InputAdvice advice = new(study.Settings, study.Samples, information.Movement, information.Steps) { TakesGains = !study.DeclaresLag };
-        foreach (int input in Enumerable.Range(0, study.Settings.Inputs.Count).Where(input => !IsDeclared(study.Settings, input)))
+        foreach (int input in inputs.Where(input => !study.Settings.DeclaresEffectOf(input)))
         {
             MainEffect effect = information.MainEffectOf(input);
             bool isGainOpen = information.Movement.Follows(input, information.Steps)
@@ -35,8 +35,4 @@ internal static class InputChecks
             }
         }
     }
-
-    /// <summary>Whether it is declared to have no effect at all, or a gain between two numbers of one sign.</summary>
-    private static bool IsDeclared(DataSettings settings, int driver) => settings.IsIdle(driver) || settings.Effects.Any(effect =>
-        effect.Driver == driver && double.IsFinite(effect.MostGain - effect.LeastGain) && effect.LeastGain * effect.MostGain > 0);
 }

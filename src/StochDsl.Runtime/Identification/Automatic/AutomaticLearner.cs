@@ -144,7 +144,7 @@ internal sealed class AutomaticLearner
     }
 
     /// <summary>Refuses what not even a model of first order can be fitted to. How well the rest is determined is the assessment's to say.</summary>
-    private IEnumerable<RecordingWarning> RequireExcitation()
+    private List<RecordingWarning> RequireExcitation()
     {
         DataSettings firstOrder = settings with { Lag = 1, Offset = true, Feedthrough = false };
         double[] Aligned(int signal) => leads.Contains(signal)
@@ -152,7 +152,7 @@ internal sealed class AutomaticLearner
             : [.. samples.Signal(signal)];
         Samples aligned = samples.With([.. Enumerable.Range(0, samples.Signals).Select(Aligned)]);
         ArxFit fit = new(new Regressors(aligned, firstOrder), aligned.WindowEnds(2), new double[samples.Outputs]);
-        return new Identifiability(fit, firstOrder, samples.Place).Check().Where(warning => warning.Remark.Fault != Fault.WeakExcitation);
+        return new Identifiability(fit, firstOrder, samples.Place) { IsStrict = false }.Check();
     }
 
     /// <summary>

@@ -6,14 +6,15 @@ namespace StochDsl.Runtime.Identification.Automatic;
 
 /// <summary>What is declared of one output, for a fit on scaled signals.</summary>
 /// <param name="Effects">One for each driver, with scaled gains, and with delays as the fitted rows count them.</param>
+/// <param name="LongestSettling">The most that its time constants may sum to, in rows, an integrator aside. Null for no limit.</param>
 /// <param name="Integrates">Whether the gains are read as slopes.</param>
-internal sealed record Knowledge(DeclaredEffect[] Effects, int Rows, bool Integrates = false)
+internal sealed record Knowledge(DeclaredEffect[] Effects, double? LongestSettling, bool Integrates = false)
 {
     /// <summary>A declared sign is kept by this much, so that rounding cannot turn it.</summary>
     private const double LeastDrive = 1e-7;
 
     /// <summary>An output with a declared steady gain settles: its time constants sum to no more than this share of the rows.</summary>
-    private const double LongestSettling = 0.25;
+    private const double SettlingShare = 0.25;
 
     /// <summary>Whether anything is declared. The output is then fitted on no other output, through which an effect could leak.</summary>
     public bool Exists { get; init; }
@@ -36,7 +37,8 @@ internal sealed record Knowledge(DeclaredEffect[] Effects, int Rows, bool Integr
             };
         }
 
-        return new Knowledge([.. Enumerable.Range(0, settings.Drivers.Count).Select(Scaled)], rows)
+        DeclaredEffect[] effects = [.. Enumerable.Range(0, settings.Drivers.Count).Select(Scaled)];
+        return new Knowledge(effects, effects.Any(effect => effect.DeclaresSize) ? SettlingShare * rows : null)
         {
             Exists = settings.Declares(output),
         };
@@ -85,10 +87,13 @@ internal sealed record Knowledge(DeclaredEffect[] Effects, int Rows, bool Integr
         {
             Require(1, regressor => -Own(regressor));
             Require(-1, Own);
+            Require(-1 / LongestSettling!.Value, regressor => Own(regressor) * regressor.Delay);
         }
-        else if (DeclaresSize)
+        else if (LongestSettling is double longest)
         {
-            Require(1, regressor => -Own(regressor) * (1 + (regressor.Delay / (LongestSettling * Rows))));
+            // A(1) ≥ |A'(1)| / longest.
+            Require(1, regressor => -Own(regressor) * (1 + (regressor.Delay / longest)));
+            Require(1, regressor => -Own(regressor) * (1 - (regressor.Delay / longest)));
         }
 
         return limits;

@@ -86,6 +86,5 @@ public sealed record DataSettings
     internal bool IsAlone(ColumnChoice choice) => Signals.Count(other => other.Signal.Split('[')[0] == choice.Signal.Split('[')[0]) == 1;
 
     /// <summary>Whether a driver is declared to have no effect at all, or a gain between two numbers of one sign.</summary>
-    internal bool DeclaresEffectOf(int driver) => IsIdle(driver) || Effects.Any(effect =>
-        effect.Driver == driver && double.IsFinite(effect.MostGain - effect.LeastGain) && effect.LeastGain * effect.MostGain > 0);
+    internal bool DeclaresEffectOf(int driver) => IsIdle(driver) || Effects.Any(effect => effect.Driver == driver && effect.IsSettled);
 }

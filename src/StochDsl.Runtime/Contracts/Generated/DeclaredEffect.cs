@@ -25,4 +25,7 @@ public readonly record struct DeclaredEffect(
 
     /// <summary>Whether it rules out that there is no effect.</summary>
     internal bool IsSure => !IsNone && (LeastGain >= 0 || MostGain <= 0 || MostDelay < int.MaxValue);
+
+    /// <summary>Whether the gain lies between two numbers of one sign.</summary>
+    internal bool IsSettled => double.IsFinite(MostGain - LeastGain) && LeastGain * MostGain > 0;
 }

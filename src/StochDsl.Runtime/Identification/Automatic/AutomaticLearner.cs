@@ -98,7 +98,7 @@ internal sealed class AutomaticLearner
     private FittedModel Learn(DataSettings declared, int responseRows, Action<double> advanced)
     {
         RegressionData data = Open(RowsToChoose, declared);
-        Integrators.Find(data);
+        List<int> mayIntegrate = new Integrators(data, movement, settings.Inputs.Count, steps).Mark();
         bool isFedBack = movement.IsAnyFedBack(settings.Inputs.Count, steps);
         Contest ContestOf(BiasRule rule) => isFedBack ? Contest.UnderFeedback(rule, data.Count) : Contest.Over(steps, rule, data.Count);
         Contest[] contests = [.. Integrals.Select(learned => BiasRule.Of(settings.Integral, learned)).Distinct().Select(ContestOf)];
@@ -107,11 +107,14 @@ internal sealed class AutomaticLearner
             .MinBy(blend => blend.Score)!;
         Predictor whole = scaling.Unscale(FitToAllRows(blend, data, declared), leads);
         Evidence evidence = Gather(blend, data);
-        LearnedModel model = ToModel(whole, blend, evidence, responseRows);
+        LearnedModel model = ToModel(whole, blend, evidence, responseRows) with { Warnings = [.. warnings, .. mayIntegrate.Select(TakenAsSlope)] };
         Fold FoldOf(Predictor scaled, int i) => new(scaling.Unscale(scaled, leads), model.DisturbanceFactor, data.Rows[data.Folds[i]]);
         return new FittedModel(model, evidence with { Folds = [.. blend.Folds.Select(FoldOf)] });
     }
 
+    private RecordingWarning TakenAsSlope(int output) => new(Fault.TakenAsSlope, samples.Place,
+        $"Under feedback at a fixed setpoint, the recording cannot show whether {Quote(settings.Outputs[output].Signal)} settles by itself. " +
+        "It is taken as an integrator, which is the safer, and its declared gains as slopes a step. Change the setpoint a few times while logging.");
 
     /// <summary>The kind of model was chosen on fewer rows. Its fit to those stays if the fit to all would be less stable.</summary>
     private Predictor FitToAllRows(Blend blend, RegressionData chosenOn, DataSettings declared)
@@ -213,7 +216,6 @@ internal sealed class AutomaticLearner
             SampleSeconds = samples.Provenance.Step,
             Integral = blend.Rule.Fraction,
             LoggedLate = LoggedLate,
-            Warnings = [.. warnings],
         };
     }
 }

@@ -116,10 +116,10 @@ internal sealed class Movement
         Follows(input, StepResponses.StepsToJudge(horizon)) && Causes(input).Any(cause => shape.OutputOf(cause) is not null));
 
     /// <summary>
-    /// The sign of the first clear move that a driver makes when one of its causes rises. It is 0 where they explain little of its moves,
-    /// as where an output merely tells how long ago a timer has switched.
+    /// The first clear move that a driver makes when one of its causes rises, both in their deviations. It is 0 where they explain
+    /// little of its moves, as where an output merely tells how long ago a timer has switched.
     /// </summary>
-    public int AnswerTo(int driver, int cause)
+    public double AnswerTo(int driver, int cause)
     {
         if (rules[driver].Squares > (1 - ClearShare) * Fit(driver, []).Squares)
         {
@@ -128,7 +128,7 @@ internal sealed class Movement
 
         double[] byDelay = [.. ColumnsOf(cause).Reverse().Select(column => rules[driver].Weights[column])];
         double largest = byDelay.Max(Math.Abs);
-        return Math.Sign(Array.Find(byDelay, weight => Math.Abs(weight) >= largest / 3));
+        return Array.Find(byDelay, weight => Math.Abs(weight) >= largest / 3);
     }
 
     private IEnumerable<int> ColumnsOf(int signal) => Enumerable.Range(0, lag + 1).Select(row => 1 + (row * signals) + signal);

@@ -30,6 +30,11 @@ internal sealed record ParamChange(Param Param, double[] Values)
             throw Refuse("Write name=value, with no space around '='.");
         }
 
+        if (file.Problem.Unknowns.Any(unknown => unknown.Name.Split('[')[0] == name))
+        {
+            throw Refuse($"'{name}' is an unknown, which the recording decides. To set it, declare it with 'param'.");
+        }
+
         IReadOnlyList<Param> known = file.Problem.Params;
         Param param = known.FirstOrDefault(candidate => candidate.Name == name) ?? throw Refuse($"There is no param '{name}'. " +
             (known.Count == 0 ? "The problem has none; declare one with 'param'." : $"The params are: {string.Join(", ", known.Select(other => other.Name))}."));

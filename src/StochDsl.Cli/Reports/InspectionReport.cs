@@ -34,7 +34,10 @@ internal static class InspectionReport
         if (inspection.Timing is LoopTiming timing)
         {
             page.Heading("Step responses");
-            page.Legend((Ink.Main, "after the input is raised by 1 and held"), (Ink.Pale, "two standard errors to each side"));
+            (Ink, string)[] bands = timing.Responses.Any(response => response.Errors.Any(error => error > 0))
+                ? [(Ink.Pale, "two standard errors to each side")]
+                : [];
+            page.Legend([(Ink.Main, "after the input is raised by 1 and held"), .. bands]);
             page.Figures(timing.Responses.Take(MostResponses).Select(Response));
             inspection.TimingTables().ToList().ForEach(page.Table);
         }

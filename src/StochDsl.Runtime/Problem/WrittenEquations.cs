@@ -162,11 +162,16 @@ internal sealed class WrittenEquations
         values.Fill(paramValues, [], []);
         instance.Load(values, model: null);
         double fraction = Math.Min(layout.Structure.Integral, 0.99);
-        foreach ((int i, int slot) in layout.Structure.Drifts.Indexed())
+        int[] places = [.. layout.Structure.Drifts.Select(slot => Array.IndexOf(estimated, slot))];
+        double Root(int part, int drift) => layout.IsFiltered ? instance.Noise.DriftRoot[part, drift]
+            : part == drift ? instance.Noise.StepStds[sensors[drift].Slot] * fraction / Math.Sqrt(1 - fraction)
+            : 0;
+        for (int a = 0; a < places.Length; a++)
         {
-            double std = layout.IsFiltered ? instance.Noise.DriftStds[i] : instance.Noise.StepStds[sensors[i].Slot] * fraction / Math.Sqrt(1 - fraction);
-            int place = Array.IndexOf(estimated, slot);
-            model.Noise[place, place] += std * std;
+            for (int b = 0; b < places.Length; b++)
+            {
+                model.Noise[places[a], places[b]] += Enumerable.Range(0, places.Length).Sum(part => Root(part, a) * Root(part, b));
+            }
         }
     }
 }

@@ -52,6 +52,14 @@ internal sealed class InputRegion
     /// <summary>The inputs before the test: as <c>initial</c> has them, or else in the middle of their ranges.</summary>
     public double[] Start { get; }
 
+    /// <summary>How far an input may move in a step, in the direction in which that is less. A limit that bars one direction does not count.</summary>
+    public double SlowerRateOf(int input) => limits
+        .Where(limit => limit.Parts is [Part first, Part second] && first.Input == input && second.Input == input && first.Factor == -second.Factor)
+        .SelectMany(limit => (double[])[Math.Abs(limit.Lower / limit.Parts[0].Factor), Math.Abs(limit.Upper / limit.Parts[0].Factor)])
+        .Where(rate => rate > 0)
+        .DefaultIfEmpty(double.PositiveInfinity)
+        .Min();
+
     /// <summary>The allowed inputs that are nearest to some, by Hildreth's method.</summary>
     /// <param name="earlier">The rows before, the oldest first. Without any, limits that look back do not count.</param>
     /// <exception cref="SimulationException">The limits contradict each other.</exception>

@@ -51,7 +51,7 @@ internal sealed class PlantTest
         List<double[]> rows = [region.Start];
         for (int row = 0; row < settings.Rows; row++)
         {
-            rows.Add(region.Nearest([.. levels.Select((own, input) => ValueOf(own[row], region.Ranges[input], region.Start[input]))], rows));
+            rows.Add(region.Nearest([.. levels.Select((own, input) => ValueOf(own[row], region, input))], rows));
         }
 
         Rows = rows[1..];
@@ -75,10 +75,12 @@ internal sealed class PlantTest
     }
 
     /// <param name="level">From -1 to 1.</param>
-    private double ValueOf(double level, (double Lower, double Upper) range, double start)
+    private double ValueOf(double level, InputRegion region, int input)
     {
-        double reach = settings.Amplitude * (range.Upper - range.Lower) / 2;
-        double centre = Math.Min(Math.Max(start, range.Lower + reach), range.Upper - reach);
+        // An input that aimed further than its slower rate takes it in a hold would end up at one end of its range.
+        (double lower, double upper) = region.Ranges[input];
+        double reach = Math.Min(settings.Amplitude * (upper - lower) / 2, region.SlowerRateOf(input) * settings.Rows / Holds);
+        double centre = Math.Min(Math.Max(region.Start[input], lower + reach), upper - reach);
         return centre + (level * reach);
     }
 

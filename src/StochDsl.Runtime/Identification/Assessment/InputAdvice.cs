@@ -27,7 +27,7 @@ internal sealed class InputAdvice(DataSettings settings, Samples samples, Moveme
         string declare = TakesGains ? $", or declare the range of `gain({output}, {name})`" : "";
         if (showsController || movement.Follows(input, steps))
         {
-            return Confounded(input, test + declare);
+            return Confounded(input, test + declare + (TakesGains && showsController ? $" and of `delay({output}, {name})`" : ""));
         }
 
         if (!effect.Shows)

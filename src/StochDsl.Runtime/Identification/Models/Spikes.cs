@@ -15,6 +15,9 @@ internal static class Spikes
     /// <summary>A reading that is off by no more than so many of the sensor's least steps may be its rounding.</summary>
     private const double RoundingSteps = 1.5;
 
+    /// <summary>More faulty readings in a row cannot be told from a move of the plant.</summary>
+    private const int LongestBurst = 3;
+
     /// <summary>Names the first of the readings that were taken as faulty.</summary>
     public static RecordingWarning Warning(Samples samples, DataSettings settings, int row, int signal, int count) =>
         new(Fault.Repaired, samples.Provenance.PlaceOf(row, signal),
@@ -27,6 +30,26 @@ internal static class Spikes
     {
         bool isSurrounded = row >= 2 && row + 2 < series.Length && Magnitude.AreUsable(series.Slice(row - 2, 5));
         return isSurrounded && At(series, row, size) && Math.Abs(size) > LeastFault(series);
+    }
+
+    /// <summary>Whether a reading lies off the median of those around it by about a size. A few in a row may, and gaps are passed over.</summary>
+    public static bool IsOffMedian(ReadOnlySpan<double> series, int row, double size)
+    {
+        List<double> around = [series[row]];
+        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
+        {
+            int enough = around.Count + LongestBurst;
+            for (int other = row + side; other >= 0 && other < series.Length && around.Count < enough; other += side)
+            {
+                if (double.IsFinite(series[other]))
+                {
+                    around.Add(series[other]);
+                }
+            }
+        }
+
+        double off = series[row] - around.Order().ElementAt(around.Count / 2);
+        return off / size > LeastShare && Math.Abs(off) > LongestBurst * LeastFault(series);
     }
 
     /// <summary>Without noise, any small flaw of a model lies many standard errors out. A fault must exceed this besides.</summary>

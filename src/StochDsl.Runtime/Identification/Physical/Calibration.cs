@@ -26,6 +26,9 @@ internal sealed class Calibration
     /// <summary>A spike of so many times the usual error is a faulty reading.</summary>
     private const double Outlying = 8;
 
+    /// <summary>A faulty reading that the filter has believed hides the next one, so so many rounds may find more.</summary>
+    private const int MendingRounds = 4;
+
     /// <summary>As a share of a standard error, for the slope of a figure.</summary>
     private const double Nudge = 1e-3;
 
@@ -101,10 +104,11 @@ internal sealed class Calibration
     public static Calibration? From(Posterior posterior, double[] start)
     {
         Point best = posterior.Improve(posterior.At(start), MostSteps);
-        List<(int Row, int Sensor)> faults = double.IsFinite(best.Cost) ? FindFaults(posterior, best) : [];
-        if (faults.Count > 0)
+        List<(int Row, int Sensor)> faults = [];
+        for (int round = 0; round < MendingRounds && double.IsFinite(best.Cost) && FindFaults(posterior, best) is [_, ..] found; round++)
         {
-            faults.ForEach(fault => posterior.Rows.ReadingsOf(fault.Sensor)[fault.Row] = double.NaN);
+            faults.AddRange(found);
+            found.ForEach(fault => posterior.Rows.ReadingsOf(fault.Sensor)[fault.Row] = double.NaN);
             posterior = new Posterior(posterior.Equations, posterior.Priors, posterior.Rows, posterior.Stretches) { Centre = posterior.Centre };
             Point[] again = [posterior.At(best.Coordinates), posterior.At(posterior.Centre)];
             best = again.Select(point => posterior.Improve(point, MostSteps)).MinBy(point => point.Cost)!;
@@ -163,7 +167,9 @@ internal sealed class Calibration
             .. PlacesOf(posterior).Where((place, k) =>
             {
                 double size = residuals.Errors[k] * Math.Exp(residuals.LogStds[k]);
-                return Math.Abs(residuals.Errors[k]) > Outlying * usual && Spikes.IsClear(posterior.Rows.ReadingsOf(place.Sensor), place.Row, size);
+                ReadOnlySpan<double> readings = posterior.Rows.ReadingsOf(place.Sensor);
+                return Math.Abs(residuals.Errors[k]) > Outlying * usual
+                    && (Spikes.IsClear(readings, place.Row, size) || Spikes.IsOffMedian(readings, place.Row, size));
             }),
         ];
     }

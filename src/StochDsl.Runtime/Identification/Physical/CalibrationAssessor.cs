@@ -150,10 +150,18 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         double[] Flat(StateSpace model) => [.. model.Gains(samples.Inputs).Cast<double>()];
         double[][] ofFolds = Array.ConvertAll(folds, Flat);
         double Jackknife(int i) => Math.Sqrt(FoldCount - 1) * ofFolds.Select(gains => gains[i]).PopulationStandardDeviation();
-        double[] errors = [.. fit.ErrorsOf(Flat).Select((error, i) => Math.Max(error, Magnitude.Clamp(Jackknife(i))))];
+        double[] gains = Flat(fit.Model);
+
+        // The equations fix some gains whatever the unknowns are.
+        double[] errors =
+        [
+            .. fit.ErrorsOf(Flat)
+                .Select((error, i) => Math.Max(error, Magnitude.Clamp(Jackknife(i))))
+                .Select((error, i) => error < Rounding * Math.Abs(gains[i]) ? 0 : error),
+        ];
         return
         [
-            .. Flat(fit.Model).Select((gain, i) => new SteadyGain(
+            .. gains.Select((gain, i) => new SteadyGain(
                 settings.Drivers[i % samples.Inputs].Signal, settings.Outputs[i / samples.Inputs].Signal, Magnitude.Clamp(gain), errors[i], isSlope: false)),
         ];
     }

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Contracts.Wording;
 
@@ -17,6 +18,9 @@ internal static class UnknownChecks
 
     /// <summary>A prior is too narrow if the recording would go so many standard errors beyond its end.</summary>
     private const double Pressing = 3;
+
+    /// <summary>A value so many deviations from its prior's mean contradicts that prior.</summary>
+    private const double Unlikely = 4;
 
     /// <summary>A coordinate this near to an end is at it.</summary>
     private const double AtEnd = 1e-6;
@@ -43,6 +47,13 @@ internal static class UnknownChecks
         {
             yield return new RecordingWarning(Fault.Undetermined, place,
                 $"The recording says little of {List(NamesOf(open))} beyond the prior. Log what would show it, narrow its prior, or make it a const.");
+        }
+
+        foreach (int i in all.Where(i => Math.Abs(fit.Best.Coordinates[i]) > Unlikely && !IsAtEnd(fit, i)))
+        {
+            yield return new RecordingWarning(Fault.BeyondPrior, place,
+                $"The unknown {Quote(priors[i].Info.Name)} comes out as {Figure(priors[i].ValueAt(fit.Best.Coordinates[i]))}, " +
+                $"{Format.Figure(Math.Abs(fit.Best.Coordinates[i]), 2)} deviations from its prior's mean. Widen the prior, or check the equations and their units.");
         }
 
         // No effect at all is a natural end, which nobody can widen.

@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "race", "loop", "models", "stored", "growth", "logs"];
+string[] parts = ["start", "plants", "unit", "race", "loop", "models", "stored", "growth", "logs"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -24,6 +24,11 @@ if (Wanted("plants"))
 {
     ProcessLoops.Report();
     LongRecording.Report();
+}
+
+if (Wanted("unit"))
+{
+    WholeUnit.Report();
 }
 
 if (Wanted("race"))

@@ -105,6 +105,51 @@ public sealed class NewTests : Workspace
         Assert.Equal(["log.csv"], Files());
     }
 
+    /// <summary>A row a second of a lag of 300 s, which begins to answer after 90 s.</summary>
+    [Fact]
+    public void OneBumpWithALongDeadTimeGivesItsGainAtASampleTimeThatSuits()
+    {
+        Random random = new(1);
+        string Row(int time) => FormattableString.Invariant(
+            $"{time},{(time < 200 ? 30 : 40)},{80 - (20 * Math.Exp(-Math.Max(time - 290, 0) / 300.0)) + (0.1 * random.NextDouble()):F3}\n");
+        string log = Write("time_s,u,y\n" + string.Concat(Enumerable.Range(0, 2400).Select(Row)), "log.csv");
+
+        Ask("new", Problem, "--data", log, "--inputs", "u", "--outputs", "y");
+        JsonNode check = Ask("check", Problem);
+
+        Assert.Equal(2, check.Number("recording/gains/0/gain"), 0.3);
+        Assert.InRange(check.Number("sampleSeconds") * check.Number("sizes/horizon"), 390, 2400);
+    }
+
+    [Fact]
+    public void TheSampleTimeCanBeChosen()
+    {
+        string[] call = ["new", Problem, "--data", Log("time (s),Q,T,room"), "--inputs", "Q", "--outputs", "T", "--sample"];
+
+        Assert.Equal(2, Run([.. call, "soon"]).Code);
+        Ask([.. call, "20s"]);
+        Assert.Equal(20, Ask("check", Problem).Number("sampleSeconds"));
+    }
+
+    [Fact]
+    public void AnInputThatOnlyEverRampedGetsARateLimit()
+    {
+        Random random = new(1);
+        List<string> rows = ["u,y"];
+        double input = 50, aim = 50, output = 50;
+        for (int row = 0; row < 600; row++)
+        {
+            aim = row % 25 == 0 ? 10 * random.Next(2, 9) : aim;
+            input += Math.Clamp(aim - input, -4, 4);
+            rows.Add(FormattableString.Invariant($"{input},{output + (0.2 * random.NextDouble()):F2}"));
+            output += 0.2 * (input - output);
+        }
+
+        Ask("new", Problem, "--data", Write(string.Join('\n', rows), "log.csv"), "--inputs", "u", "--outputs", "y");
+
+        Assert.Contains("-4 <= u - prev(u) <= 4", File.ReadAllText(Problem), StringComparison.Ordinal);
+    }
+
     /// <summary>Rows 10 s apart of time, Q, T and room, where next(T) = 0.8 T + 0.1 Q + 0.2 room.</summary>
     private string Log(string header)
     {

@@ -39,4 +39,27 @@ public class IntegralTests
 
         Same.Value(1, y, 1e-4);
     }
+
+    /// <summary>One disturbance reaches both sensors, so a filter could take a lasting load on it for chance, for hundreds of steps.</summary>
+    [Fact]
+    public void ALoadThatActsLikeADisturbanceIsFollowedToo()
+    {
+        Controller controller = Problems.Create("""
+            input u[2]
+            output y[2]
+            disturbance w ~ normal(0, 0.2)
+            model { next(y) = 0.9*y + 0.1*u + [0.4; 0.5]*w; integral 0.1 }
+            measure y noise normal(0, 0.03)
+            horizon 20
+            minimize y'*y + sum((u - prev(u)).^2)
+            """);
+        double[] y = [0, 0], u = [0, 0];
+        for (int step = 0; step < 150; step++)
+        {
+            controller.Step(y, u);
+            y = [(0.9 * y[0]) + (0.1 * u[0]) + 0.4, (0.9 * y[1]) + (0.1 * u[1]) + 0.5];
+        }
+
+        Assert.All(y, error => Same.Value(0, error, 0.05));
+    }
 }

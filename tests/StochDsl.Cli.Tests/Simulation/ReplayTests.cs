@@ -41,7 +41,9 @@ public sealed class ReplayTests : Workspace
         JsonNode result = Ask("simulate", Write(learned.Replace("normal(0, 0.3)", "residuals", StringComparison.Ordinal)), "--replay", Log());
 
         Assert.Equal(y[..200].Sum(value => value * value), result.Number("logged/cost/mean"), 1e-5);
-        Assert.InRange(result.Number("cost/mean") / w.Sum(value => value * value), 0.8, 1.3);
+
+        // The controller takes over with no history, and needs a few steps.
+        Assert.InRange(result.Numbers("cost/byStep")[21..200].Sum() / w[20..199].Sum(value => value * value), 0.8, 1.3);
     }
 
     [Fact]

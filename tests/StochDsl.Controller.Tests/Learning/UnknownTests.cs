@@ -93,7 +93,7 @@ public class UnknownTests
     [InlineData("gain*u", "gain*area*u", "SDPC0270", "'area', 'gain'")]
     [InlineData("gain*u", "(gain + 1e-6*area)*u", "SDPC0271", "'area'")]
     [InlineData("uniform(1, 1000)", "uniform(30, 1000)", "SDPC0272", "'lag' is held at 30")]
-    [InlineData("uniform(0.1, 100)", "normal(9, 0.5)", "SDPC0272", "'gain' comes out as")]
+    [InlineData("uniform(0.1, 100)", "normal(3.5, 0.25)", "SDPC0272", "'gain' comes out as")]
     public void WhatTheLogCannotTellOrContradictsIsNamed(string own, string other, string id, string words)
     {
         string problem = (other.Contains("area") ? "unknown area ~ uniform(0.1, 10)\n" : "") + Lag.Replace(own, other);

@@ -23,7 +23,7 @@ internal static class ChangeChecks
     private const double LeastFraction = 0.03;
 
     /// <summary>The input's part must be seen so many times in effect, or a single move could pass for a change.</summary>
-    private const double FewestRows = 20;
+    private const double FewestRows = 8;
 
     /// <summary>Whether the plant changed in the course of the model's own recording.</summary>
     public static RecordingWarning? Within(Study study, Information information)

@@ -4,7 +4,9 @@ using StochDsl.Runtime;
 
 namespace StochDsl.Benchmarks.Plants;
 
-/// <summary>Learns and controls a plant of the size of a real unit, with no settings. Each output lags behind three of the inputs.</summary>
+/// <summary>
+/// Learns and controls a plant of the size of a real unit, with no settings. Each output lags behind three of the inputs.
+/// </summary>
 internal sealed class WholeUnit
 {
     private const int Inputs = 20, Outputs = 40, Rows = 5000, Steps = 200, LongestDelay = 6;
@@ -45,8 +47,10 @@ internal sealed class WholeUnit
         (double[] milliseconds, int optimal) = plant.Control(controller);
         using Process process = Process.GetCurrentProcess();
         Console.WriteLine(
-            $"\n{Rows} rows of {Inputs} inputs and {Outputs} outputs: learned in {learning:F0} s, with {process.PeakWorkingSet64 / 1e6:F0} MB at the peak. " +
-            $"The first step takes {milliseconds[0]:F0} ms, the others {milliseconds[1..].Average():F0} ms on average and {milliseconds[1..].Max():F0} ms at most. " +
+            $"\n{Rows} rows of {Inputs} inputs and {Outputs} outputs: learned in {learning:F0} s, " +
+            $"with {process.PeakWorkingSet64 / 1e6:F0} MB at the peak. " +
+            $"The first step takes {milliseconds[0]:F0} ms, the others {milliseconds[1..].Average():F0} ms on average and " +
+            $"{milliseconds[1..].Max():F0} ms at most. " +
             $"{optimal} of {Steps} are optimal.");
     }
 

@@ -60,7 +60,8 @@ public static class Editing
     /// <summary>Those of a param are the declared ones, at step 0.</summary>
     private static string? Numbers(Draft draft, Symbol symbol)
     {
-        if (symbol.Value is not Matrix matrix || symbol.IsUnknown || (symbol.Kind != SymbolKind.Param && !Array.TrueForAll(matrix.Entries, entry => entry.IsNumber)))
+        if (symbol.Value is not Matrix matrix || symbol.IsUnknown
+            || (symbol.Kind != SymbolKind.Param && !Array.TrueForAll(matrix.Entries, entry => entry.IsNumber)))
         {
             return null;
         }

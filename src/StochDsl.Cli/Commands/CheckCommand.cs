@@ -27,12 +27,14 @@ internal sealed class CheckCommand : ProblemCommand
 
         if (other is not null && setup.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so nothing is learned that --against could judge. Leave it out, or add 'data' and 'unknown'.");
+            throw new ToolException(Mistake.NoDataBlock, setup.File.Path,
+                "The problem has a model, so nothing is learned that --against could judge. Leave it out, or add 'data' and 'unknown'.");
         }
 
         destinations = destinations.Sparing(other);
         (Destination? page, Destination? table) = (destinations.Claim(call.GetValue(report)), destinations.Claim(call.GetValue(csv)));
-        Inspection inspection = setup.Log.Status.Show("Checking", () => Inspection.Of(setup, other is null ? null : Setup.Load(other, setup.Log)));
+        Inspection inspection =
+            setup.Log.Status.Show("Checking", () => Inspection.Of(setup, other is null ? null : Setup.Load(other, setup.Log)));
         table?.Write(writer => ForecastCsv.Write(inspection.Against!, writer));
         page?.Write(writer => InspectionReport.Write(writer, setup, inspection));
         return inspection;

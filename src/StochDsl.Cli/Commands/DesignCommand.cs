@@ -12,9 +12,12 @@ internal sealed class DesignCommand : ProblemCommand
 {
     private const int LongestSettling = 100_000, FewestRows = 10;
 
-    private readonly Option<long> settle = Flags.Count("--settle", "A rough guess at the steps that the plant takes to settle.", 1, LongestSettling);
-    private readonly Option<long> steps = Flags.Count("--steps", "Rows of the test. The default follows from --settle.", FewestRows, Flags.MostSteps);
-    private readonly Option<long> amplitude = Flags.Count("--amplitude", "The percentage of each input's range to use.", 1, 100, usual: 100);
+    private readonly Option<long> settle =
+        Flags.Count("--settle", "A rough guess at the steps that the plant takes to settle.", 1, LongestSettling);
+    private readonly Option<long> steps =
+        Flags.Count("--steps", "Rows of the test. The default follows from --settle.", FewestRows, Flags.MostSteps);
+    private readonly Option<long> amplitude =
+        Flags.Count("--amplitude", "The percentage of each input's range to use.", 1, 100, usual: 100);
     private readonly Option<long> seed = Flags.Seed();
     private readonly Option<string> output = Flags.Path("--output", "The CSV file to write.");
 
@@ -40,7 +43,8 @@ internal sealed class DesignCommand : ProblemCommand
         if (2 * rows < advised)
         {
             setup.Log.Add(Finding.Warning(Mistake.ShortTest, setup.File.Path,
-                $"{Wording.Count(rows, "row")} are few for {Wording.Count(inputs, "input")} and a plant that settles in {settling} steps, " +
+                $"{Wording.Count(rows, "row")} are few for {Wording.Count(inputs, "input")} and a plant that settles in {settling} " +
+                "steps, " +
                 $"so the gains will be rough. Use --steps {advised} if the plant can be spared that long."));
         }
 

@@ -47,7 +47,8 @@ internal static class Flags
         {
             string text = string.Concat(result.Tokens.Select(token => token.Value));
             (string unit, double size) = Array.Find(TimeUnits, known => text.EndsWith(known.Unit, StringComparison.Ordinal));
-            if (double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double time) && time * size is >= 1e-9 and <= 1e9)
+            if (double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double time)
+                && time * size is >= 1e-9 and <= 1e9)
             {
                 return time * size;
             }

@@ -22,7 +22,8 @@ internal sealed class LearnCommand : ProblemCommand
     {
         if (setup.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, setup.File.Path, "The problem has a model, so there is nothing to learn. Add 'data' and 'unknown', or replace 'model' by 'data'.");
+            throw new ToolException(Mistake.NoDataBlock, setup.File.Path,
+                "The problem has a model, so there is nothing to learn. Add 'data' and 'unknown', or replace 'model' by 'data'.");
         }
 
         Destination file = destinations.Claim(call.GetRequiredValue(output))!;

@@ -16,7 +16,8 @@ internal sealed class NewCommand : ToolCommand
     private readonly Option<string[]> inputs = Names("--inputs", "What the controller is to choose."), outputs = Names("--outputs", "What it is to control."),
         known = Names("--known", "What is measured or forecast, and that nobody chooses.");
 
-    private readonly Option<double?> sample = Flags.Duration("--sample", "The time between steps, such as 10min. The default suits the plant.");
+    private readonly Option<double?> sample =
+        Flags.Duration("--sample", "The time between steps, such as 10min. The default suits the plant.");
 
     public NewCommand()
         : base("new", "Writes a problem file from a log. Without --inputs and --outputs, lists the log's columns.")

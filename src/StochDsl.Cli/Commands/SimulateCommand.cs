@@ -23,7 +23,8 @@ internal sealed class SimulateCommand : ProblemCommand
     private readonly Option<long> firstRun = Flags.Count("--first-run", "The number of the first run, for jobs that share a campaign.", 0, MostRuns * MostRuns, usual: 0);
     private readonly Option<long> threads = Flags.Count("--threads", "The default is one for each core. Results do not depend on it.", 1, 1024);
     private readonly Option<string> scenario = Flags.Path("--scenario", "A log whose columns give params and known signals, a row a step. It sets the default of --steps.");
-    private readonly Option<string> replay = Flags.Path("--replay", "A log of the plant. One run goes through its loads, and is set beside what was logged.");
+    private readonly Option<string> replay =
+        Flags.Path("--replay", "A log of the plant. One run goes through its loads, and is set beside what was logged.");
     private readonly Option<string> solver = Flags.Solver();
     private readonly Option<string> csv = Flags.Path("--csv", "Writes every step of every run.");
     private readonly Option<string> report = Flags.Report();
@@ -91,7 +92,8 @@ internal sealed class SimulateCommand : ProblemCommand
 
         // The answer is only as good as the model.
         setup.Log.Add(((controller as DataController)?.GetModel().Doubts ?? []).Select(Finding.Of));
-        Campaign campaign = setup.Testbed.PrepareReplay(controller, log, IsGiven(call, steps) ? (int)call.GetValue(steps) : Flags.MostSteps);
+        Campaign campaign =
+            setup.Testbed.PrepareReplay(controller, log, IsGiven(call, steps) ? (int)call.GetValue(steps) : Flags.MostSteps);
         setup.Log.Add(campaign.Trial.Replay!.Log.Warnings.Select(Finding.Of));
         return campaign;
     }

@@ -23,7 +23,8 @@ internal sealed class SolveCommand : ProblemCommand
     {
         (Destination? table, Destination? page) = (destinations.Claim(call.GetValue(csv)), destinations.Claim(call.GetValue(report)));
         Controller controller = setup.CreateController(call.GetValue(solver));
-        double seconds = setup.Log.Status.Show("Solving", () => SolveTimer.Median(controller, (int)call.GetValue(repeat), host.WarmUpLimit));
+        double seconds =
+            setup.Log.Status.Show("Solving", () => SolveTimer.Median(controller, (int)call.GetValue(repeat), host.WarmUpLimit));
         PlanOutcome solution = new(setup.File, controller, seconds);
         setup.Log.Add(solution.Findings());
         table?.Write(writer => PlanCsv.Write(controller.Plan, writer));

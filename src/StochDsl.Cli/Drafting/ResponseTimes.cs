@@ -28,7 +28,8 @@ internal static class ResponseTimes
             int end = Array.FindLastIndex(sure, size => size > 0);
             if (end >= 0)
             {
-                bool isRamp = end >= responses.Rows / 3 && sure[end / 2] > 0 && sure[end] - sure[end / 2] > Ramp * sure[end / 2] && RiseOf(Slopes(sure, end)) < end / 4;
+                bool isRamp = end >= responses.Rows / 3 && sure[end / 2] > 0
+                    && sure[end] - sure[end / 2] > Ramp * sure[end / 2] && RiseOf(Slopes(sure, end)) < end / 4;
                 yield return RiseOf(isRamp ? Slopes(sure, end) : sure);
             }
         }

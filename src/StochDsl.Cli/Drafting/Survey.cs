@@ -17,7 +17,9 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
 {
     private const int ShortestHorizon = 20, UsualHorizon = 30, LongestHorizon = 60;
 
-    /// <summary>A log's own step is kept unless the fastest output takes more steps to answer, or the slowest more than the second.</summary>
+    /// <summary>
+    /// A log's own step is kept unless the fastest output takes more steps to answer, or the slowest more than the second.
+    /// </summary>
     private const int SlowRise = 25, SlowestRise = 30;
 
     /// <summary>Otherwise the slowest gets no more than so many steps.</summary>
@@ -65,7 +67,9 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
             if (TryAt(recording, settings with { SampleSeconds = step }) is Survey coarse && coarse.Rises.Any(rise => rise >= Resolved))
             {
                 double wanted = Math.Min(StepFor(coarse.Rises.Min() * step, coarse.Rises.Max() * step, own), longest);
-                return wanted == step ? coarse : (wanted > Alike * own ? TryAt(recording, settings with { SampleSeconds = wanted }) : null) ?? At(recording, settings);
+                return wanted == step
+                    ? coarse
+                    : (wanted > Alike * own ? TryAt(recording, settings with { SampleSeconds = wanted }) : null) ?? At(recording, settings);
             }
         }
 

@@ -25,7 +25,8 @@ internal sealed class Setup
     {
         if ((data.Count > 0 || model is not null) && file.Problem.Recorded is null)
         {
-            throw new ToolException(Mistake.NoDataBlock, file.Path, $"The problem has a model, so it reads no recording. Leave out {(model is null ? "--data" : "--model")}, or add 'data' and 'unknown'.");
+            throw new ToolException(Mistake.NoDataBlock, file.Path,
+                $"The problem has a model, so it reads no recording. Leave out {(model is null ? "--data" : "--model")}, or add 'data' and 'unknown'.");
         }
 
         if (data.Count > 0 && model is not null)
@@ -144,7 +145,8 @@ internal sealed class Setup
         BindingFlags access = model is null ? BindingFlags.Public : BindingFlags.NonPublic;
         try
         {
-            return (Controller)ControllerType.GetConstructors(BindingFlags.Instance | access)[0].Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
+            return (Controller)ControllerType.GetConstructors(BindingFlags.Instance | access)[0]
+                .Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
         }
         catch (InvalidOperationException refusal) when (refusal.GetType() == typeof(InvalidOperationException) && refusal.Source == typeof(Controller).Assembly.GetName().Name)
         {
@@ -166,5 +168,6 @@ internal sealed class Setup
 
     private Recording LoadRecording() => RecordingPaths.Count > 0
         ? Recording.Combine([.. RecordingPaths.Select(path => Load(path, Log))])
-        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Recorded!.Position, "No recording is named. Write data \"file.csv\", or pass --data file.csv or --model model.json."));
+        : throw new ToolException(File.Error(Mistake.NoRecording, Problem.Recorded!.Position,
+            "No recording is named. Write data \"file.csv\", or pass --data file.csv or --model model.json."));
 }

@@ -19,7 +19,9 @@ internal sealed record WrittenTest(string Path, PlantTest Test, SampleTime? Samp
     {
         double[] sizes = [.. test.Names.Select((_, input) => test.Rows.Max(row => Math.Abs(row[input])))];
         string Cell(double value, int input) =>
-            Math.Abs(value) < sizes[input] * Math.Pow(10, -Digits) ? "0" : (value + 0.0).ToString($"G{Digits}", CultureInfo.InvariantCulture);
+            Math.Abs(value) < sizes[input] * Math.Pow(10, -Digits)
+                ? "0"
+                : (value + 0.0).ToString($"G{Digits}", CultureInfo.InvariantCulture);
         writer.Row(test.Names.Select(Csv.Text));
         test.Rows.ForEach(row => writer.Row(row.Select(Cell)));
     }
@@ -30,9 +32,11 @@ internal sealed record WrittenTest(string Path, PlantTest Test, SampleTime? Samp
         screen.Facts([("Wrote", $"{Path}, {Wording.Count(Test.Rows.Count, "row")}{duration}"), ("Holds", $"{Test.Holds} for each input")]);
         screen.Table(new Grid(
             ["input", "lowest", "highest"],
-            [.. Test.Names.Select((name, i) => (string[])[name, Format.Figure(Test.Rows.Min(row => row[i])), Format.Figure(Test.Rows.Max(row => row[i]))])]));
+            [.. Test.Names.Select((name, i) =>
+                (string[])[name, Format.Figure(Test.Rows.Min(row => row[i])), Format.Figure(Test.Rows.Max(row => row[i]))])]));
         screen.Line();
-        screen.Line("Apply a row a step, and log all signals. Nothing here keeps the outputs within their limits: watch them, or lower --amplitude.");
+        screen.Line("Apply a row a step, and log all signals. " +
+            "Nothing here keeps the outputs within their limits: watch them, or lower --amplitude.");
     }
 
     public void WriteMembers(Utf8JsonWriter json)

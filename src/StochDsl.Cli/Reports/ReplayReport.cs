@@ -15,7 +15,8 @@ internal static class ReplayReport
 
     private static readonly Ink OfLog = Ink.Second with { Width = 1.1 }, OfController = Ink.Main with { Width = 1.1 };
 
-    public static void Write(TextWriter writer, Setup setup, ReplayOutcome replay) => Page.Write(writer, setup, "replay", replay.Own.Facts(), page =>
+    public static void Write(TextWriter writer, Setup setup, ReplayOutcome replay) =>
+        Page.Write(writer, setup, "replay", replay.Own.Facts(), page =>
     {
         page.Paragraph(replay.Verdict);
         page.Table(replay.Comparison());
@@ -42,10 +43,12 @@ internal static class ReplayReport
         Trial trial = replay.Own.Trial;
         double[] own = replay.Own.Courses[signal].Mean;
         (double Lower, double Upper)[] limits = [.. own.Select((_, step) =>
-            SignalSections.Limits(problem, trial.Plant.Scenario.ParamsAt(step), signal, step, (constraint, _) => trial.BindingSteps[constraint]))];
+            SignalSections.Limits(problem, trial.Plant.Scenario.ParamsAt(step), signal, step, (constraint, _) =>
+                trial.BindingSteps[constraint]))];
         double[][] sides = [[.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]];
         bool isKnown = trial.Signals[signal].Kind == SignalKind.Known;
-        return Both(trial.Signals[signal].Name, isKnown ? "the same in both" : "", replay.Logged.Courses[signal].Mean, isKnown ? [] : own, sides);
+        return Both(trial.Signals[signal].Name, isKnown ? "the same in both" : "",
+            replay.Logged.Courses[signal].Mean, isKnown ? [] : own, sides);
     }
 
     private static Chart Both(string title, string note, double[] logged, double[] own, double[][] limits)

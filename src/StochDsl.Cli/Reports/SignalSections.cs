@@ -47,7 +47,8 @@ internal static class SignalSections
     }
 
     /// <summary>A bound on <c>next(s)</c> shows one step later.</summary>
-    public static (double Lower, double Upper) Limits(Problem problem, IReadOnlyList<double> paramValues, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
+    public static (double Lower, double Upper) Limits(
+        Problem problem, IReadOnlyList<double> paramValues, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
         from shift in Enumerable.Range(0, 2)
         from constraint in problem.Constraints.Index()
         select SignalLimits.Of(constraint.Item, signal, paramValues, planStep(constraint.Index, step - shift), shift));

@@ -21,7 +21,8 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
     public void Emit(string formulation)
     {
         code.Summary($"The controller of problem <c>{problem.Name}</c>.");
-        code.Block($"public sealed partial class {names.Class} : {Runtime}.{(problem.Recorded is null ? "Controller" : "DataController")}", () =>
+        code.Block($"public sealed partial class {names.Class} : {Runtime}.{(problem.Recorded is null ? "Controller" : "DataController")}",
+            () =>
         {
             Constant("N: the steps of a plan are 0..N-1.", "Horizon", problem.Horizon);
             Constant("The length of an input span.", "InputCount", inputs.Length);
@@ -48,8 +49,11 @@ internal sealed class ApiEmitter(CodeWriter code, StageProgram program, ApiNames
             code.Line($"    : base(new {Runtime}.Generated.{formulation}(){argument}) => Plan = new NamedPlan(this);");
         }
 
-        code.Summary(problem.Recorded is null ? "Prepares a controller. Its steps allocate nothing." : "Learns the plant from a recording and prepares a controller. Its steps allocate nothing.");
-        Constructor("public", problem.Recorded is null ? "" : $"{Runtime}.Recording recording", problem.Recorded is null ? "" : ", recording");
+        code.Summary(problem.Recorded is null
+            ? "Prepares a controller. Its steps allocate nothing."
+            : "Learns the plant from a recording and prepares a controller. Its steps allocate nothing.");
+        Constructor("public", problem.Recorded is null ? "" : $"{Runtime}.Recording recording",
+            problem.Recorded is null ? "" : ", recording");
         if (problem.Recorded is not null)
         {
             code.Gap();

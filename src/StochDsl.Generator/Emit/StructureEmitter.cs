@@ -125,7 +125,8 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
     private void EmitSettings(string member, Data data) => code.Block($"{member} = new()", close: "},", body: () =>
     {
         Column[] Of(params SignalKind[] kinds) => [.. data.Columns.Where(column => kinds.Contains(problem.Signals[column.Signal].Kind))];
-        void Columns(string name, Column[] columns) => List(name, columns.Select(column => Column(column, problem.Signals[column.Signal].Name)));
+        void Columns(string name, Column[] columns) =>
+            List(name, columns.Select(column => Column(column, problem.Signals[column.Signal].Name)));
         Column[] outputs = Of(SignalKind.Output, SignalKind.State);
         Column[] drivers = [.. Of(SignalKind.Input), .. Of(SignalKind.Known)];
         code.Line($"Lag = {Number(data.Lag)},");

@@ -97,7 +97,8 @@ internal sealed class Names
             SymbolKind.Const when symbol.Value is { IsKnown: false } && !scope.Allows(Allowed.Transfers) =>
                 new(Code.Misplaced, position, $"'{name}' is a transfer function, so it cannot stand in {scope.Place}. Define an output by it in the model, and use that."),
             SymbolKind.Param when symbol.IsUnknown && !scope.Allows(Allowed.Params) => new(Code.Misplaced, position,
-                $"The unknown '{name}' is fitted later, so it cannot stand in {scope.Place}. Write it where its value is needed, or use a const."),
+                $"The unknown '{name}' is fitted later, so it cannot stand in {scope.Place}. Write it where its value is needed, " +
+                "or use a const."),
             SymbolKind.Param when !scope.Allows(Allowed.Params) => new(Code.Misplaced, position, $"The param '{name}' can change at run time, so it cannot stand in {scope.Place}. Declare it with const, or use it where the value is needed."),
             SymbolKind.Signal when !scope.Allows(Allowed.Signals) => new(Code.Misplaced, position, $"The signal '{name}' cannot stand in {scope.Place}, which must be known beforehand. Use {(scope.Allows(Allowed.Params) ? "a const or a param" : "a number or a const")}."),
             SymbolKind.Source when !scope.Allows(Allowed.Sources) => NotRandom($"The random source '{name}'", position, scope),

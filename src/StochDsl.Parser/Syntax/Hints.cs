@@ -41,13 +41,15 @@ internal static class Hints
             { First.IsOperator: true } when !line.Tokens.Exists(token => token.IsRelation) => "To continue the line above, put the operator at its end.",
             _ when word == "integral" => "It belongs inside data { } or model { }.",
             _ when Keywords.Data.Contains(word) => "It belongs inside data { }.",
-            _ when Keywords.Effects.Contains(word) && line.Tokens.ElementAtOrDefault(1)?.Kind == TokenKind.OpenParen => "It belongs inside data { }.",
+            _ when Keywords.Effects.Contains(word) && line.Tokens.ElementAtOrDefault(1)?.Kind == TokenKind.OpenParen =>
+                "It belongs inside data { }.",
             _ when word == "hold" => "It belongs inside subject to { }.",
             _ when word == "excite" => "It belongs inside plant { }.",
             _ when word is "maximize" or "maximise" => "Use minimize with the opposite sign.",
             _ when (Meant(word) ?? Spelling.Nearest(word, keywords)) is string meant && line.Tokens.ElementAtOrDefault(1)?.Kind != TokenKind.Assign && keywords.Contains(meant) =>
                 $"Did you mean '{(meant == "subject" ? "subject to" : meant)}'?",
-            _ when keywords == Keywords.Data => $"The settings are {string.Join(", ", keywords)}, and comparisons of gain(y, u) or delay(y, u).",
+            _ when keywords == Keywords.Data =>
+                $"The settings are {string.Join(", ", keywords)}, and comparisons of gain(y, u) or delay(y, u).",
             _ when word == "N" => "The horizon is set as in 'horizon 10'.",
             _ when word is "next" or "der" => "An equation belongs inside model { } or plant { }.",
             { Tokens: [{ Kind: TokenKind.Name }, { Kind: TokenKind.Assign }, ..] } => $"Write 'const {word} = ...' for a constant; an equation belongs inside model {{ }}.",

@@ -230,7 +230,8 @@ internal sealed class Adaptation
         try
         {
             SignalTable rows = SignalTable.OfRows(jobRows.AsSpan(0, request.Rows * signals), request.Model.Shape);
-            RecordedModel? model = Identifier.For(loop.Layout, jobParams).Relearn(request.Model, rows, request.IsRefinement, request.Swings);
+            RecordedModel? model =
+                Identifier.For(loop.Layout, jobParams).Relearn(request.Model, rows, request.IsRefinement, request.Swings);
             successor = model is null ? null : Prepare(model);
         }
         catch (Exception fault) when (fault is not OutOfMemoryException)

@@ -108,7 +108,8 @@ public abstract class DataController : Controller
 
     /// <summary>Judges the model in use on another recording.</summary>
     /// <inheritdoc cref="Identifier.ValidateOn"/>
-    internal ExternalValidation ValidateOn(Recording other, AssessmentDetails? own) => NewIdentifier().ValidateOn(Instance.Recorded!, other, own);
+    internal ExternalValidation ValidateOn(Recording other, AssessmentDetails? own) =>
+        NewIdentifier().ValidateOn(Instance.Recorded!, other, own);
 
     private Identifier NewIdentifier() => Identifier.For(Instance.Layout, Loop.Params.CopyValues());
 

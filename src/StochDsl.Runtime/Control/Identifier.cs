@@ -48,7 +48,8 @@ internal abstract class Identifier
         private readonly DataSettings data = layout.Structure.Data!;
         private readonly DisturbanceLaw[] laws = DeclaredLaws.Of(layout, paramValues);
 
-        public override double[] Premises => [.. laws.SelectMany(law => (double[])[law.Mean, law.Std, (int)law.Family, law.ShapeA, law.ShapeB])];
+        public override double[] Premises =>
+            [.. laws.SelectMany(law => (double[])[law.Mean, law.Std, (int)law.Family, law.ShapeA, law.ShapeB])];
 
         public override (IdentifiedModel Model, AssessmentDetails Details) Fit(Recording recording)
         {

@@ -196,7 +196,8 @@ internal sealed class ParamStore(Instance instance)
         return copy;
     }
 
-    private static ReadOnlySpan<double> ConstantsOf(RecordedModel? model) => model is LearnedModel learned ? learned.Constants.AsSpan() : default;
+    private static ReadOnlySpan<double> ConstantsOf(RecordedModel? model) =>
+        model is LearnedModel learned ? learned.Constants.AsSpan() : default;
 
     private Range Extent(int index)
     {

@@ -41,11 +41,14 @@ internal sealed class WrittenEquations
         values = new StageValues(layout);
         moments = new PolynomialMoments(layout.Structure, values);
         instance = layout.Structure.Drifts.Count > 0 ? new Instance(layout) : null;
-        sensors = layout.IsFiltered ? [.. layout.Sensors] : [.. layout.PredictedPlaces.Select(place => new SensorInfo(layout.Measured[place], Noise: -1))];
+        sensors = layout.IsFiltered
+            ? [.. layout.Sensors]
+            : [.. layout.PredictedPlaces.Select(place => new SensorInfo(layout.Measured[place], Noise: -1))];
         int[] read = SlotsRead();
         estimated = Array.FindAll(read, slot => !IsGiven(slot));
         given = Array.FindAll(read, slot => IsGiven(slot) && !layout.IsHidden(slot));
-        lasting = [.. layout.LastingBiases.Select(place => place - layout.States).Where(w => estimated.Contains(layout.FirstDisturbance + w))];
+        lasting = [.. layout.LastingBiases.Select(place => place - layout.States)
+            .Where(w => estimated.Contains(layout.FirstDisturbance + w))];
         taps = Array.ConvertAll(given, slot => new Tap(layout.RecordedSignal(slot), layout.Slots[slot].Shift));
     }
 
@@ -93,7 +96,8 @@ internal sealed class WrittenEquations
         for (int before = 0; before < read.Count;)
         {
             before = read.Count;
-            read.UnionWith([.. read.Where(slot => slot >= 0 && slot < layout.States && !IsGiven(slot)).Select(slot => layout.NextState[slot])]);
+            read.UnionWith([.. read.Where(slot => slot >= 0 && slot < layout.States && !IsGiven(slot))
+                .Select(slot => layout.NextState[slot])]);
         }
 
         return [.. read.Where(slot => slot >= 0 && slot < layout.FirstDefined).Order()];
@@ -133,7 +137,8 @@ internal sealed class WrittenEquations
 
     private void AddDisturbances(StateSpace model)
     {
-        (int Place, int Index)[] own = [.. estimated.Select((slot, place) => (place, slot - layout.FirstDisturbance)).Where(pair => pair.Item2 >= 0)];
+        (int Place, int Index)[] own =
+            [.. estimated.Select((slot, place) => (place, slot - layout.FirstDisturbance)).Where(pair => pair.Item2 >= 0)];
         foreach ((int place, int index) in own)
         {
             model.B[place, taps.Length] = moments.Mean(new RandomValue(index, 0));

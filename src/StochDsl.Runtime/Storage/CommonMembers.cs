@@ -55,7 +55,8 @@ internal static class CommonMembers
     public static ImmutableArray<RecordingWarning> ReadDoubts(JsonElement root, Place place) =>
         root.TryGetProperty("doubts", out JsonElement doubts) ? [.. doubts.Names().Select(text => ReadDoubt(text, place))] : [];
 
-    public static double[][] ReadLists(JsonElement parent, IEnumerable<string> names) => [.. names.Select(name => parent.Member(name).Numbers())];
+    public static double[][] ReadLists(JsonElement parent, IEnumerable<string> names) =>
+        [.. names.Select(name => parent.Member(name).Numbers())];
 
     public static double[] Finite(double[] values, string member)
     {

@@ -42,7 +42,8 @@ internal sealed record MeanScore(Promise Promise, int WorstStep, double Mean, do
     {
         double[] roundings = Array.ConvertAll(moments, own => Promise.Tolerance * own.Mean.Max(Math.Abs));
         bool IsKept(int step) => promise.Bounds.Select((bound, i) =>
-            bound.Lower[step] - roundings[i] <= moments[i].Mean[step] && moments[i].Mean[step] <= bound.Upper[step] + roundings[i]).All(kept => kept);
+            bound.Lower[step] - roundings[i] <= moments[i].Mean[step] && moments[i].Mean[step] <= bound.Upper[step] + roundings[i])
+                .All(kept => kept);
         return Enumerable.Range(0, moments[0].Mean.Length).Average(step => IsKept(step) ? 1.0 : 0);
     }
 

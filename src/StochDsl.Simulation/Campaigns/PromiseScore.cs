@@ -22,7 +22,9 @@ public sealed class PromiseScore
         IsByShare = byShare;
         Share = held[first..].Average() / runs;
         long trials = runs * Math.Max((held.Length - first) / StepsPerTrial, 1);
-        (Low, High) = byShare ? Interval((long)Math.Round(Share * trials), trials, 1) : Interval(held[WorstStep], runs, held.Length - first);
+        (Low, High) = byShare
+            ? Interval((long)Math.Round(Share * trials), trials, 1)
+            : Interval(held[WorstStep], runs, held.Length - first);
         Rates = [.. held.Select((count, step) => step < first ? double.NaN : (double)count / runs)];
     }
 

@@ -12,7 +12,8 @@ public sealed class SimulationResult
     internal SimulationResult(Trial trial, Tally tally, StepTimes times)
     {
         (Trial, Tally, Times) = (trial, tally, times);
-        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) => new PromiseScore(promise, held, trial.Options.Runs, trial.Replay is not null))];
+        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) =>
+            new PromiseScore(promise, held, trial.Options.Runs, trial.Replay is not null))];
         Means = [.. trial.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, trial.Options.Runs, trial.IsRandom)).OfType<MeanScore>()];
         Warnings = [.. trial.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(trial.File.File, found))];
     }
@@ -54,7 +55,8 @@ public sealed class SimulationResult
 
     /// <summary>For each constraint on more than inputs, the share of the steps in which it held, or in which the means kept it.</summary>
     internal IEnumerable<(Promise Promise, double Share)> Shares() =>
-        Promises.Select(score => (score.Promise, score.Share)).Concat(Trial.MeanBounds.Zip(Tally.Bounded, (promise, moments) => (promise, MeanScore.ShareKept(promise, moments))));
+        Promises.Select(score => (score.Promise, score.Share))
+            .Concat(Trial.MeanBounds.Zip(Tally.Bounded, (promise, moments) => (promise, MeanScore.ShareKept(promise, moments))));
 
     /// <summary>The warnings that the runs themselves gave cause for.</summary>
     internal IEnumerable<Diagnostic> Findings()

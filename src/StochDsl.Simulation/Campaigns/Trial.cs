@@ -83,7 +83,8 @@ internal sealed class Trial
     public Promise[] MeanBounds { get; }
 
     /// <summary>Whether a run is one of many that could have been.</summary>
-    public bool IsRandom => File.Problem.Sources.Count > 0 || File.Problem.Disturbances.Any(disturbance => disturbance.Value is null) || Replay is not null;
+    public bool IsRandom =>
+        File.Problem.Sources.Count > 0 || File.Problem.Disturbances.Any(disturbance => disturbance.Value is null) || Replay is not null;
 
     /// <summary>For each constraint, the step of a plan whose limits the closed loop is held to.</summary>
     public int[] BindingSteps { get; }

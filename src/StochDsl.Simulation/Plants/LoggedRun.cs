@@ -31,7 +31,8 @@ internal sealed class LoggedRun
         // A param is held between its readings, as an input is. It follows the problem's own, so that those keep their numbers.
         DataSettings settings = own with { Disturbances = [.. own.Disturbances, .. settable] };
         Samples samples = Selection.Select(log, settings);
-        Stretch part = samples.Stretches.Select(stretch => FromFirstWholeRow(samples, stretch)).DefaultIfEmpty().MaxBy(stretch => stretch.Count);
+        Stretch part =
+            samples.Stretches.Select(stretch => FromFirstWholeRow(samples, stretch)).DefaultIfEmpty().MaxBy(stretch => stretch.Count);
         if (part.Count < FewestRows)
         {
             throw Selection.Explain(new RecordingException(Fault.TooFewRows, samples.Place,
@@ -42,7 +43,8 @@ internal sealed class LoggedRun
         foreach ((int signal, ColumnChoice choice) in settings.Signals.Indexed())
         {
             int lateness = instance.Model?.LatenessOf(signal) ?? 0;
-            double[] values = [.. Enumerable.Range(part.Start + lateness, part.Count).Select(row => samples.Signal(signal)[Math.Min(row, part.End - 1)])];
+            double[] values =
+                [.. Enumerable.Range(part.Start + lateness, part.Count).Select(row => samples.Signal(signal)[Math.Min(row, part.End - 1)])];
             columns[choice.Signal] = samples.Shape.OutputOf(signal) is null ? Held(values, samples.Signal(signal)[part.Start]) : values;
         }
 
@@ -52,7 +54,8 @@ internal sealed class LoggedRun
         if (samples.Stretches.Count > 1)
         {
             Warnings.Add(new RecordingWarning(Fault.UnevenTime, samples.Place,
-                $"The log has {samples.Stretches.Count} unbroken parts, and only the longest is replayed: rows {part.Start + 1} to {part.End}. " +
+                $"The log has {samples.Stretches.Count} unbroken parts, and only the longest is replayed: " +
+                $"rows {part.Start + 1} to {part.End}. " +
                 "To replay another, give it a file of its own."));
         }
     }

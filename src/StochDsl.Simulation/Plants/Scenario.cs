@@ -101,7 +101,8 @@ internal sealed class Scenario
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default, $"The scenario's columns {Wording.List(unused)} are no params or known signals, and are not used. Rename or remove them.");
         }
 
-        if (problem.Recorded?.IgnoresTime is not true && new ClockSearch(first, [.. used], longForm: false, sample: null).Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
+        if (problem.Recorded?.IgnoresTime is not true && new ClockSearch(first, [.. used], longForm: false, sample: null)
+            .Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
         {
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default,
                 $"By column {Wording.Quote(clock.Name)}, the scenario's rows {cause}, but each is taken as the next step. Give it one row for each step, in order.");
@@ -135,7 +136,8 @@ internal sealed class Scenario
             return null;
         }
 
-        double[] values = [.. log.Experiments.SelectMany(experiment => CellValues.Read(new(experiment, ColumnLookup.Find(experiment, choice, alone), name), problem.Recorded?.Missing ?? []))];
+        double[] values = [.. log.Experiments.SelectMany(experiment =>
+            CellValues.Read(new(experiment, ColumnLookup.Find(experiment, choice, alone), name), problem.Recorded?.Missing ?? []))];
         double last = Array.Find(values, double.IsFinite);
         used.Add(index);
         return Array.ConvertAll(values, value => last = double.IsFinite(value) ? value : last);

@@ -19,7 +19,8 @@ internal sealed class ExcitationTest
     {
         this.problem = problem;
         Data? data = problem.Data;
-        IEnumerable<Column> columns = data?.Columns ?? problem.Fit?.Columns.Where(column => problem.Signals[column.Signal].Kind == SignalKind.Input)
+        IEnumerable<Column> columns = data?.Columns
+            ?? problem.Fit?.Columns.Where(column => problem.Signals[column.Signal].Kind == SignalKind.Input)
             ?? problem.Signals.Select((signal, index) => new Column(index, signal.Name, 0, signal.Position)).Where(column => problem.Signals[column.Signal].Kind == SignalKind.Input);
         ColumnChoice[] Of(SignalKind kind) =>
             [.. columns.Where(column => problem.Signals[column.Signal].Kind == kind).Select(column => new ColumnChoice(problem.Signals[column.Signal].Name, column.Header, column.Number))];

@@ -33,7 +33,8 @@ internal sealed class InputRegion
                where bound.Terms.Count > 0 && bound.Terms.All(term => inputs.Contains(term.Atom.Signal))
                let values = new Evaluation(paramValues, constraint.FirstStep)
                select new Limit(
-                   [.. bound.Terms.Select(term => new Part(Array.IndexOf(inputs, term.Atom.Signal), -term.Atom.Shift, values[term.Coefficient]))],
+                   [.. bound.Terms.Select(term =>
+                       new Part(Array.IndexOf(inputs, term.Atom.Signal), -term.Atom.Shift, values[term.Coefficient]))],
                    bound.Lower is null ? double.NegativeInfinity : values[bound.Lower],
                    bound.Upper is null ? double.PositiveInfinity : values[bound.Upper]),
         ];
@@ -52,9 +53,12 @@ internal sealed class InputRegion
     /// <summary>The inputs before the test: as <c>initial</c> has them, or else in the middle of their ranges.</summary>
     public double[] Start { get; }
 
-    /// <summary>How far an input may move in a step, in the direction in which that is less. A limit that bars one direction does not count.</summary>
+    /// <summary>
+    /// How far an input may move in a step, in the direction in which that is less. A limit that bars one direction does not count.
+    /// </summary>
     public double SlowerRateOf(int input) => limits
-        .Where(limit => limit.Parts is [Part first, Part second] && first.Input == input && second.Input == input && first.Factor == -second.Factor)
+        .Where(limit => limit.Parts is [Part first, Part second] && first.Input == input
+            && second.Input == input && first.Factor == -second.Factor)
         .SelectMany(limit => (double[])[Math.Abs(limit.Lower / limit.Parts[0].Factor), Math.Abs(limit.Upper / limit.Parts[0].Factor)])
         .Where(rate => rate > 0)
         .DefaultIfEmpty(double.PositiveInfinity)
@@ -80,7 +84,9 @@ internal sealed class InputRegion
             }
         }
 
-        return largest <= Broken ? [.. row.Select((value, i) => Math.Clamp(value, Ranges[i].Lower, Ranges[i].Upper))] : throw Contradiction();
+        return largest <= Broken
+            ? [.. row.Select((value, i) => Math.Clamp(value, Ranges[i].Lower, Ranges[i].Upper))]
+            : throw Contradiction();
     }
 
     /// <summary>Takes back what a limit has pushed, and pushes again as far as is needed. Gives the change, in ranges.</summary>
@@ -94,7 +100,8 @@ internal sealed class InputRegion
             return 0;
         }
 
-        double value = limit.Parts.Sum(part => part.Factor * (part.Back == 0 ? row : earlier[Math.Max(earlier.Count - part.Back, 0)])[part.Input]);
+        double value =
+            limit.Parts.Sum(part => part.Factor * (part.Back == 0 ? row : earlier[Math.Max(earlier.Count - part.Back, 0)])[part.Input]);
         double free = value - (multiplier * weight);
         double change = ((Math.Min(Math.Max(free, limit.Lower), limit.Upper) - free) / weight) - multiplier;
         multiplier += change;

@@ -81,7 +81,9 @@ internal sealed class PlantRecorder
 
     /// <summary>Unknowns are fitted to what the sensors show.</summary>
     private double NoiseOn(int signal, PlantRun run) =>
-        file.Problem.Fit is not null && file.Problem.Sensors?.FirstOrDefault(sensor => sensor.Atom.Signal == signal)?.Noise is int noise ? run[noise] : 0;
+        file.Problem.Fit is not null && file.Problem.Sensors?.FirstOrDefault(sensor => sensor.Atom.Signal == signal)?.Noise is int noise
+            ? run[noise]
+            : 0;
 
     private SimulationException Failure(Trouble trouble, string message) => file.Error(trouble, file.PlantPosition, message);
 }

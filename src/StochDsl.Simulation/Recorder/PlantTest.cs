@@ -12,7 +12,8 @@ internal sealed record TestSettings(int Settle, int Rows, long Seed, double Ampl
     /// <summary>A test lasts so many settling times, and so many more for each input, but at least so many rows.</summary>
     private const int BaseSettlings = 6, SettlingsPerInput = 2, FewestRows = 300;
 
-    public static long RowsAdvised(int settle, int inputs) => Math.Max((long)settle * (BaseSettlings + (SettlingsPerInput * inputs)), FewestRows);
+    public static long RowsAdvised(int settle, int inputs) =>
+        Math.Max((long)settle * (BaseSettlings + (SettlingsPerInput * inputs)), FewestRows);
 }
 
 /// <summary>
@@ -89,7 +90,8 @@ internal sealed class PlantTest
         double[] constant = [.. Enumerable.Repeat(1 / Math.Sqrt(settings.Rows), settings.Rows)];
         List<double[]>[] bases = Array.ConvertAll(Smoothings, _ => new List<double[]> { constant });
         int candidates = (int)Math.Clamp(Effort / ((double)settings.Rows * Names.Length * (Names.Length + 10)), 1, MostCandidates);
-        double[][] RemaindersOf(double[] levels) => [.. Smoothings.Zip(bases, (share, basis) => Remainder(levels, share * settings.Settle, basis))];
+        double[][] RemaindersOf(double[] levels) =>
+            [.. Smoothings.Zip(bases, (share, basis) => Remainder(levels, share * settings.Settle, basis))];
         double[][] chosen = new double[Names.Length][];
         for (int input = 0; input < chosen.Length; input++)
         {

@@ -25,7 +25,8 @@ internal static class RecordedColumns
         Queue<RecordedColumn> movable = new(asked.Where(column => column.Header is not null).Select(column => new RecordedColumn(column.Header!, column.Signal)));
         foreach (int signal in Enumerable.Range(0, problem.Signals.Count).Except(asked.Select(column => column.Signal)).Where(IsKnown))
         {
-            movable.Enqueue(new RecordedColumn(problem.Recorded is null ? problem.Signals[signal].Name : Free(problem.Signals[signal].Name), signal));
+            movable.Enqueue(new RecordedColumn(
+                problem.Recorded is null ? problem.Signals[signal].Name : Free(problem.Signals[signal].Name), signal));
         }
 
         Dictionary<int, int> placed = asked.Where(column => column.Header is null).ToDictionary(column => column.Number, column => column.Signal);

@@ -95,7 +95,8 @@ public sealed class OutputTests : Workspace
     {
         using StringWriter errors = new();
         Write("earlier", "result-2.csv");
-        Destination destination = new Destinations([], new FindingLog(new(errors, isTerminal: false, Timeout.InfiniteTimeSpan))).Claim(PathOf("result.csv"))!;
+        Destination destination =
+            new Destinations([], new FindingLog(new(errors, isTerminal: false, Timeout.InfiniteTimeSpan))).Claim(PathOf("result.csv"))!;
         Directory.CreateDirectory(PathOf("result.csv"));
         string kept = destination.Write(writer => writer.Write("hours of work"));
         Assert.Equal(("result-3.csv", "hours of work"), (Path.GetFileName(kept), File.ReadAllText(kept)));

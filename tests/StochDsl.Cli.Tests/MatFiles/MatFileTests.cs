@@ -49,7 +49,8 @@ public class MatFileTests : Workspace
     {
         File.WriteAllBytes(PathOf("Log.MAT"), Mat.File(Mat.Matrix("u", 3, 1, U), Mat.Matrix("y", 3, 1, Y)));
 
-        Assert.Equal(["u", "y"], Cli.Loading.Setup.Load(PathOf("Log.MAT"), new(new(TextWriter.Null, isTerminal: false, Timeout.InfiniteTimeSpan))).Columns);
+        Assert.Equal(["u", "y"],
+            Cli.Loading.Setup.Load(PathOf("Log.MAT"), new(new(TextWriter.Null, isTerminal: false, Timeout.InfiniteTimeSpan))).Columns);
     }
 
     [Fact]

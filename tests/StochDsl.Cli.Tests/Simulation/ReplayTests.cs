@@ -38,7 +38,8 @@ public sealed class ReplayTests : Workspace
     {
         string learned = Deadbeat.Replace("model { next(y) = 0.8*y + u + d + w }", "data \"log.csv\"", StringComparison.Ordinal);
 
-        JsonNode result = Ask("simulate", Write(learned.Replace("normal(0, 0.3)", "residuals", StringComparison.Ordinal)), "--replay", Log());
+        JsonNode result =
+            Ask("simulate", Write(learned.Replace("normal(0, 0.3)", "residuals", StringComparison.Ordinal)), "--replay", Log());
 
         Assert.Equal(y[..200].Sum(value => value * value), result.Number("logged/cost/mean"), 1e-5);
 

@@ -66,7 +66,8 @@ public class DeclaredEffectTests
     [Fact]
     public void AnInputWithoutAnyEffectNeedsNoColumn()
     {
-        string problem = LagPlant.Problem("gain(y, spare) == 0").Replace("input u", "input u, spare").Replace("minimize", "minimize (spare - 7)^2 +");
+        string problem =
+            LagPlant.Problem("gain(y, spare) == 0").Replace("input u", "input u, spare").Replace("minimize", "minimize (spare - 7)^2 +");
         (DataController controller, RecordingAssessment verdict) = LearnAs(problem, Tested(seed: 1));
         double[] inputs = new double[2];
 

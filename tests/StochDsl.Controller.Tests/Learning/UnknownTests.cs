@@ -86,7 +86,8 @@ public class UnknownTests
         (DataController controller, RecordingAssessment verdict) = LearnAs(Lag, log);
 
         Assert.Contains("like 1 other", verdict.Warning("SDPC0246").Description);
-        Assert.All(whole.Zip(controller.GetModel().Unknowns), pair => Same.Value(pair.First.Value, pair.Second.Value, 1.5 * pair.First.Error));
+        Assert.All(whole.Zip(controller.GetModel().Unknowns), pair =>
+            Same.Value(pair.First.Value, pair.Second.Value, 1.5 * pair.First.Error));
     }
 
     [Theory]
@@ -115,12 +116,14 @@ public class UnknownTests
     public void ItControlsAsTheModelWithThoseNumbersDoesAndSoDoesItsSavedModel()
     {
         DataController fitted = LearnAs(Lag, Log(seed: 1)).Controller;
-        string[] numbers = [.. fitted.GetModel().Unknowns.Select(unknown => FormattableString.Invariant($"const {unknown.Name} = {unknown.Value:R}"))];
+        string[] numbers =
+            [.. fitted.GetModel().Unknowns.Select(unknown => FormattableString.Invariant($"const {unknown.Name} = {unknown.Value:R}"))];
         IEnumerable<string> rest = Lag.Split('\n').Where(line => !line.StartsWith("unknown", StringComparison.Ordinal) && line != "data");
         using MemoryStream file = new();
         fitted.GetModel().Save(file);
         file.Position = 0;
-        Controller[] controllers = [Problems.Create(string.Join('\n', [.. numbers, .. rest])), fitted, Problems.FromModel(fitted, IdentifiedModel.Load(file, "model.json"))];
+        Controller[] controllers = [Problems.Create(string.Join('\n', [.. numbers, .. rest])),
+            fitted, Problems.FromModel(fitted, IdentifiedModel.Load(file, "model.json"))];
         WatchedLoop[] loops = Array.ConvertAll(controllers, controller => new WatchedLoop(controller));
 
         for (int step = 0; step < 20; step++)

@@ -61,7 +61,8 @@ public class VerdictTests
     [Fact]
     public void TooLittleMovementIsDoubted()
     {
-        RecordingWarning doubt = Assert.Single(Learn(Tested(seed: 1, gain: 0.04)).Verdict.Warnings, warning => warning.Id is "SDPC0261" or "SDPC0267");
+        RecordingWarning doubt =
+            Assert.Single(Learn(Tested(seed: 1, gain: 0.04)).Verdict.Warnings, warning => warning.Id is "SDPC0261" or "SDPC0267");
 
         Assert.Contains("'u'", doubt.Description);
         Assert.Contains("stochdsl design", doubt.Description);

@@ -40,7 +40,9 @@ public class IntegralTests
         Same.Value(1, y, 1e-4);
     }
 
-    /// <summary>One disturbance reaches both sensors, so a filter could take a lasting load on it for chance, for hundreds of steps.</summary>
+    /// <summary>
+    /// One disturbance reaches both sensors, so a filter could take a lasting load on it for chance, for hundreds of steps.
+    /// </summary>
     [Fact]
     public void ALoadThatActsLikeADisturbanceIsFollowedToo()
     {

@@ -32,7 +32,8 @@ public class FitNumericsTests
         for (int i = 0; i < expected.Length; i++)
         {
             Assert.All(expected[i].Zip(filtered.Columns[i]), pair => Assert.Equal(pair.First, pair.Second, 1e-9));
-            Assert.All(Enumerable.Range(0, i + 1), j => Assert.Equal(expected[i].Zip(expected[j], (a, b) => a * b).Sum(), products[i][j], 1e-7));
+            Assert.All(Enumerable.Range(0, i + 1), j =>
+                Assert.Equal(expected[i].Zip(expected[j], (a, b) => a * b).Sum(), products[i][j], 1e-7));
         }
     }
 

@@ -45,7 +45,8 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     [
         trial.Replay is Replay replay
             ? ("Replay", $"{Wording.Count(options.Steps, "step")} of {Path.GetFileName(replay.Log.Name)}")
-            : ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}{(options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")}"),
+            : ("Runs", $"{options.Runs} of {Wording.Count(options.Steps, "step")}, seed {options.Seed}" +
+                (options.FirstRun > 0 ? $", from run {options.FirstRun}" : "")),
         .. SampleTime.Facts(sample),
         ("Plant", trial.Plant.Kind switch
         {
@@ -54,7 +55,9 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             PlantKind.Model => "the controller's own model, for want of a plant block",
             _ => "what the controller learned, for want of a plant block; errors of that model do not show",
         }),
-        .. options.Scenario is Runtime.Recording log && trial.Replay is null ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")] : Array.Empty<(string, string)>(),
+        .. options.Scenario is Runtime.Recording log && trial.Replay is null
+            ? [("Scenario", $"{Path.GetFileName(log.Name)}, {Wording.Count(log.Rows, "row")}")]
+            : Array.Empty<(string, string)>(),
         ("Plans", string.Join(", ", tally.Statuses.Select(count => $"{count.Steps} {count.Status.Phrase()}"))),
         .. Adapts ? [("Adapted", $"{Wording.Count(tally.Swaps, "new model")} in all runs")] : Array.Empty<(string, string)>(),
         ("Cost of a run", Figure(tally.RunCost.Mean[0], 6) + (trial.Replay is null ? $" ± {Figure(tally.RunCost.Std[0], 3)}" : "")),

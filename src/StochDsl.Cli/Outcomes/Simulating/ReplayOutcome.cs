@@ -22,7 +22,8 @@ internal sealed record ReplayOutcome(CampaignOutcome Own, CampaignOutcome Logged
             double own = Own.Result.MeanCost, logged = Logged.Result.MeanCost;
             string change = logged != 0 ? Percent(Math.Abs((own - logged) / logged)) : Figure(Math.Abs(own), 3);
             int worse = Shares().Count(share => share.Own < share.Logged - Worse && !(share.Own >= share.Promise.Probability - Worse));
-            return $"As far as its model is right, the controller would have cost {change} {(own <= logged ? "less" : "more")} than what was logged" +
+            return $"As far as its model is right, the controller would have cost {change} " +
+                $"{(own <= logged ? "less" : "more")} than what was logged" +
                 (worse > 0 ? $", and held {Wording.Count(worse, "constraint")} less often." : ".");
         }
     }
@@ -34,10 +35,13 @@ internal sealed record ReplayOutcome(CampaignOutcome Own, CampaignOutcome Logged
             ["", "logged", "controller"],
             [
                 Row("cost of a step", outcome => outcome.StepCosts.Average()),
-                .. Shares().Select(share => (string[])[$"{share.Promise.Constraint.Text} held in", Percent(share.Logged), Percent(share.Own)]),
-                .. Own.Courses.Index().Where(course => Own.Trial.Signals[course.Index].Kind is not (SignalKind.Known or SignalKind.Disturbance))
+                .. Shares().Select(share =>
+                    (string[])[$"{share.Promise.Constraint.Text} held in", Percent(share.Logged), Percent(share.Own)]),
+                .. Own.Courses.Index()
+                    .Where(course => Own.Trial.Signals[course.Index].Kind is not (SignalKind.Known or SignalKind.Disturbance))
                     .Select(course => Row($"mean of {course.Item.Name}", outcome => outcome.Courses[course.Index].Mean.Average())),
-                .. Own.Result.Tally.Actuators.Select((work, i) => Row($"mean move of {work.Name}", outcome => outcome.Result.Tally.Actuators[i].MeanMove)),
+                .. Own.Result.Tally.Actuators.Select((work, i) =>
+                    Row($"mean move of {work.Name}", outcome => outcome.Result.Tally.Actuators[i].MeanMove)),
             ]);
     }
 

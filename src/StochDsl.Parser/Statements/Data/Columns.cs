@@ -52,7 +52,8 @@ internal sealed class Columns(Draft draft, Func<int, bool> isRecorded, string re
         {
             if (targets[i].Shift != 0 || !(isRecorded(targets[i].Signal) || mayBeMeasured))
             {
-                throw new MistakeException(Code.BadColumn, left, $"{draft.Show(targets[i])} is not read from the recording. Name {recorded}.");
+                throw new MistakeException(Code.BadColumn, left,
+                    $"{draft.Show(targets[i])} is not read from the recording. Name {recorded}.");
             }
 
             stated[targets[i].Signal] = stated[targets[i].Signal] is Column earlier

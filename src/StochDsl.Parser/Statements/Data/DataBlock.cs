@@ -42,7 +42,8 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
             signal => draft.Signals[signal].Kind != SignalKind.Disturbance || measured,
             "an input, an output, or a disturbance that is 'measured'");
         Data data = new(
-            LogSettings.Paths(draft, block), lag, automatic, columns.Read(block.Body), Rows: null, settings.Has("offset"), measured, likelihood,
+            LogSettings.Paths(draft, block), lag, automatic, columns.Read(block.Body), Rows: null,
+                settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
         settings.Read("adapt", setting => data = data with { Adapt = CheckAdapt(setting, settings) });
         return LogSettings.Read(data with { Effects = effects }, settings, columns, evaluator);

@@ -4,7 +4,9 @@ using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Statements;
 
-/// <summary>Reads a <c>data</c> block that stands beside a model. Its recording has the inputs, the known signals and the measured ones.</summary>
+/// <summary>
+/// Reads a <c>data</c> block that stands beside a model. Its recording has the inputs, the known signals and the measured ones.
+/// </summary>
 internal static class FitBlock
 {
     private static readonly string[] Allowed = ["column", "rows", "time", "missing", "adapt"];
@@ -26,11 +28,13 @@ internal static class FitBlock
         HashSet<int> measured =
         [
             .. model.Sensors?.Select(sensor => sensor.Atom.Signal)
-                ?? Enumerable.Range(0, draft.Signals.Count).Where(signal => !draft.Signals[signal].IsHidden && model.System.HasNext(signal)),
+                ?? Enumerable.Range(0, draft.Signals.Count)
+                    .Where(signal => !draft.Signals[signal].IsHidden && model.System.HasNext(signal)),
         ];
         if (measured.Count == 0 && model.Sensors is null)
         {
-            draft.Report.Error(Code.DataSignals, block.Line.First.Position, "Nothing is measured, so there is nothing to fit the unknowns to. Add 'measure'.");
+            draft.Report.Error(Code.DataSignals, block.Line.First.Position,
+                "Nothing is measured, so there is nothing to fit the unknowns to. Add 'measure'.");
         }
 
         Settings settings = new(draft, block.Body);

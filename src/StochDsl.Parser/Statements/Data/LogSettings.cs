@@ -4,7 +4,9 @@ using StochDsl.Parser.Text;
 
 namespace StochDsl.Parser.Statements;
 
-/// <summary>The settings that say how to read a log: its files and rows, which column is the time, and which numbers are no readings.</summary>
+/// <summary>
+/// The settings that say how to read a log: its files and rows, which column is the time, and which numbers are no readings.
+/// </summary>
 internal static class LogSettings
 {
     public static Data Read(Data data, Settings settings, Columns columns, Evaluator evaluator)
@@ -19,7 +21,8 @@ internal static class LogSettings
 
     public static List<string> Paths(Draft draft, Statement block)
     {
-        foreach (Leaf empty in block.Values.Cast<Leaf>().Where(path => string.IsNullOrWhiteSpace(path.Unquoted) || path.Unquoted.Any(char.IsControl)))
+        foreach (Leaf empty in block.Values.Cast<Leaf>()
+            .Where(path => string.IsNullOrWhiteSpace(path.Unquoted) || path.Unquoted.Any(char.IsControl)))
         {
             draft.Report.Error(Code.Syntax, empty.Position, "This is no file name. Name the recording, or leave out the quotes.");
         }

@@ -66,7 +66,14 @@ internal static class Declarations
 
         foreach (Statement statement in block.Statements.Where(statement => statement.Keyword != "problem"))
         {
-            SymbolKind kind = statement.Keyword switch { "const" => SymbolKind.Const, "param" or "unknown" => SymbolKind.Param, "random" => SymbolKind.Source, _ => SymbolKind.Signal };
+            SymbolKind kind = statement.Keyword switch
+            {
+                "const" => SymbolKind.Const,
+                "param" or "unknown" =>
+                SymbolKind.Param,
+                "random" => SymbolKind.Source,
+                _ => SymbolKind.Signal
+            };
             foreach (Declarator declarator in statement.Names)
             {
                 if (draft.Report.Try(declarator.Name.Position, () => draft.Names.CheckFree(declarator.Name)))

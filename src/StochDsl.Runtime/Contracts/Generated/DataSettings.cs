@@ -77,7 +77,8 @@ public sealed record DataSettings
         Effects.FirstOrDefault(effect => effect.Output == output && effect.Driver == driver, new DeclaredEffect(output, driver));
 
     /// <summary>Whether a signal is declared to act on no output, so that it need not move, nor be recorded.</summary>
-    internal bool IsIdle(int signal) => Effects.Count > 0 && Effects.Count(effect => effect.Driver == signal && effect.IsNone) == Outputs.Count;
+    internal bool IsIdle(int signal) =>
+        Effects.Count > 0 && Effects.Count(effect => effect.Driver == signal && effect.IsNone) == Outputs.Count;
 
     /// <summary>Whether anything is declared of an output, but for signals that act on none.</summary>
     internal bool Declares(int output) => Effects.Any(effect => effect.Output == output && !IsIdle(effect.Driver));

@@ -89,7 +89,8 @@ internal sealed class Identifiability(ArxFit fit, DataSettings settings, Place p
 
         if (!ExplainedBy(j => !fit.Regressors.IsOutput(j)))
         {
-            return (Fault.FedBack, "follows from the outputs, as under feedback without dither", "Change the setpoint by turns while recording, or add a random signal.");
+            return (Fault.FedBack, "follows from the outputs, as under feedback without dither",
+                "Change the setpoint by turns while recording, or add a random signal.");
         }
 
         int[] others = [.. newest.Where(j => j != input).Select(j => terms[j].Signal)];

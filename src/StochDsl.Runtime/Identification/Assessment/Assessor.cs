@@ -30,11 +30,13 @@ internal static class Assessor
         List<(int Driver, RecordingWarning Warning)> contradictions = DeclarationChecks.Check(study, settling);
 
         // A change of the plant or a wrong declaration widens the errors, and a test would cure neither.
-        IEnumerable<int> unexplained = Enumerable.Range(0, study.Settings.Inputs.Count).Except(contradictions.Select(found => found.Driver));
+        IEnumerable<int> unexplained =
+            Enumerable.Range(0, study.Settings.Inputs.Count).Except(contradictions.Select(found => found.Driver));
         RecordingWarning[] ofInputs = change is null ? [.. InputChecks.Check(study, unexplained, information, settling)] : [change];
         ForecastTest test = ForecastTest.Of(study, "the rows left out of the fit", study.Place, remedy: null) with
         {
-            MayRunAway = instability == Instability.RunsAway || information.Movement.IsAnyFedBack(study.Settings.Inputs.Count, study.Horizon),
+            MayRunAway = instability == Instability.RunsAway
+                || information.Movement.IsAnyFedBack(study.Settings.Inputs.Count, study.Horizon),
         };
         RecordingWarning?[] warnings =
         [

@@ -74,7 +74,8 @@ internal static class ChangeChecks
     private static Tally[] Tallies(ModelUse use, SignalTable samples, int[] rows, int input, int output)
     {
         LearnedModel model = use.Model;
-        (Regressor Term, double Weight)[] terms = [.. model.Regressors.Zip(model.CoefficientsOf(output).ToArray()).Where(term => term.Second != 0)];
+        (Regressor Term, double Weight)[] terms =
+            [.. model.Regressors.Zip(model.CoefficientsOf(output).ToArray()).Where(term => term.Second != 0)];
         double fraction = Math.Max(use.BiasRule.Fraction, LeastFraction);
         int lag = model.Lag;
         Tally[] parts = new Tally[Parts];

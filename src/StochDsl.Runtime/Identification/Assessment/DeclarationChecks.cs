@@ -52,7 +52,8 @@ internal static class DeclarationChecks
         return
         [
             .. from effect in study.Settings.Effects
-               where study.Samples.Moves(effect.Driver) && !(effect.Driver < settings.Inputs.Count && information.ShowsController(effect.Driver))
+               where study.Samples.Moves(effect.Driver)
+                   && !(effect.Driver < settings.Inputs.Count && information.ShowsController(effect.Driver))
                let finding = Finding(effect)
                where finding is not null
                select (effect.Driver, new RecordingWarning(Fault.Contradicted, study.Place,
@@ -120,6 +121,7 @@ internal static class DeclarationChecks
 
         /// <summary>The first row at which it clearly exceeds a size.</summary>
         public int? FirstBeyond(double size) =>
-            Enumerable.Range(0, Rows).Cast<int?>().FirstOrDefault(row => Math.Abs(this[row!.Value]) > Math.Max(size, Clearly * ErrorAt(row.Value)));
+            Enumerable.Range(0, Rows).Cast<int?>()
+                .FirstOrDefault(row => Math.Abs(this[row!.Value]) > Math.Max(size, Clearly * ErrorAt(row.Value)));
     }
 }

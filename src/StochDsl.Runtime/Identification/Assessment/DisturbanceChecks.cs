@@ -88,7 +88,9 @@ internal static class DisturbanceChecks
         double middle = sorted[sorted.Length / 2];
         double usual = Math.Max(middle - sorted[tail], sorted[^(tail + 1)] - middle);
         (int window, double value) = series.Values.Indexed().MaxBy(pair => Math.Abs(pair.Item - middle));
-        return Math.Abs(value - middle) <= Outlying * usual || !series.StandsOut(window, value - middle) ? null : new RecordingWarning(Fault.Outlier, series.PlaceOf(window),
+        return Math.Abs(value - middle) <= Outlying * usual || !series.StandsOut(window, value - middle)
+            ? null
+            : new RecordingWarning(Fault.Outlier, series.PlaceOf(window),
             $"{series.Subject} reach {Figure(value)} here, while nearly all stay within {Figure(usual)} of {Figure(middle)}. " +
             "If this row or one just before is a faulty reading, replace it by NaN.");
     }

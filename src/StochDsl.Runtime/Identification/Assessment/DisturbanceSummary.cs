@@ -26,7 +26,8 @@ internal sealed record DisturbanceSummary(
     /// <param name="declaredBelow">The declared probability of lying below a value; null where no shape is declared.</param>
     public static DisturbanceSummary Of(
         string name, double[] values, IReadOnlyList<int> rows, double std, double? declaredStd, Func<double, double?> declaredBelow) =>
-        new(name, values.Mean(), std, declaredStd, Correlations(values, rows), 1.96 / Math.Sqrt(values.Length), Bins(values, declaredBelow));
+        new(name, values.Mean(), std, declaredStd, Correlations(values, rows),
+            1.96 / Math.Sqrt(values.Length), Bins(values, declaredBelow));
 
     private static double[] Correlations(double[] values, IReadOnlyList<int> rows)
     {

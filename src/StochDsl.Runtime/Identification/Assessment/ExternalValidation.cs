@@ -45,11 +45,13 @@ internal sealed class ExternalValidation
         ModelUse use = declared with { Settings = declared.Settings with { FirstRow = 1, LastRow = null } };
         Samples samples = Selection.Select(other, use.Settings);
         IEnumerable<Forecast> Forecasts() =>
-            new Replay(use, samples).Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
+            new Replay(use, samples)
+                .Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
 
         // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
         int settling = Math.Min(use.Model.Lag, samples.Rows / RowsPerSkipped);
-        HashSet<int> early = [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
+        HashSet<int> early =
+            [.. samples.Stretches.SelectMany(stretch => Enumerable.Range(stretch.Start, Math.Min(settling, stretch.Count)))];
         Scoreboard board = new(use.Settings, use.Horizon, samples, Enumerable.Range(0, samples.Rows));
         List<OutputValidation> outputs = board.Score(Forecasts().Where(forecast => !early.Contains(forecast.Row)));
         return new ExternalValidation(samples, outputs, Forecasts, () => Judge(use, samples, outputs, runsAway));

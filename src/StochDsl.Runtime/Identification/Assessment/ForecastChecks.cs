@@ -23,7 +23,9 @@ internal sealed record ForecastTest(string Name, Place Place, string Remedy, int
         string usual = use.DeclaresLag
             ? "Leave out `lag` to have the model chosen, improve it with `offset` or more data, or declare a wider disturbance"
             : "Declare what else moves the plant as `known`, or log larger moves of the inputs";
-        return new ForecastTest(name, place, remedy ?? usual, use.Model.DrawRows) { HasBands = use.Laws.Count > 0, Adapts = !use.DeclaresLag };
+        return new ForecastTest(name, place, remedy
+            ?? usual, use.Model.DrawRows)
+        { HasBands = use.Laws.Count > 0, Adapts = !use.DeclaresLag };
     }
 }
 

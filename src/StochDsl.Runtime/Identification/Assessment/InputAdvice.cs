@@ -47,7 +47,8 @@ internal sealed class InputAdvice(DataSettings settings, Samples samples, Moveme
     private RecordingWarning Confounded(int input, string remedy)
     {
         string[] Causes(bool outputs) =>
-            [.. movement.Causes(input).Where(cause => samples.Shape.OutputOf(cause) is not null == outputs).Select(cause => settings.Signals[cause].Signal)];
+            [.. movement.Causes(input).Where(cause => samples.Shape.OutputOf(cause) is not null == outputs)
+                .Select(cause => settings.Signals[cause].Signal)];
         string subject = $"Input {Quote(settings.Inputs[input].Signal)}";
         string share = $"Only {Percent(movement.OwnShare(input, steps))} of its movement is its own";
         if (Causes(outputs: true).Length == 0)

@@ -20,7 +20,8 @@ internal static class InputChecks
 
     public static IEnumerable<RecordingWarning> Check(Study study, IEnumerable<int> inputs, Information information, SteadyState settling)
     {
-        InputAdvice advice = new(study.Settings, study.Samples, information.Movement, information.Steps) { TakesGains = !study.DeclaresLag };
+        InputAdvice advice =
+            new(study.Settings, study.Samples, information.Movement, information.Steps) { TakesGains = !study.DeclaresLag };
         foreach (int input in inputs.Where(input => !IsSettled(study.Settings, information, input)))
         {
             MainEffect effect = information.MainEffectOf(input);
@@ -36,7 +37,9 @@ internal static class InputChecks
         }
     }
 
-    /// <summary>A declared gain stands in for the recording. If that shows only a controller, a fit can still put the gain off until late.</summary>
+    /// <summary>
+    /// A declared gain stands in for the recording. If that shows only a controller, a fit can still put the gain off until late.
+    /// </summary>
     private static bool IsSettled(DataSettings settings, Information information, int input) =>
         settings.IsIdle(input) || settings.Effects.Any(effect =>
             effect.Driver == input && effect.IsSettled && (effect.MostDelay < int.MaxValue || !information.ShowsController(input)));

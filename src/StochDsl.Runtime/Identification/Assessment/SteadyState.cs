@@ -28,7 +28,8 @@ internal sealed record SteadyState(double SpectralRadius, bool Settles, IReadOnl
         double[,] GainsOf(Predictor predictor) => settles ? Coupled(predictor, units) : OneByOne(predictor, areSlopes);
         double[,] gains = GainsOf(model);
         double[,] centre = GainsOf(evidence?.Centre ?? model);
-        (Variant Variant, double[,] Gains)[] variants = [.. (evidence?.Variants ?? []).Select(variant => (variant, GainsOf(variant.Predictor)))];
+        (Variant Variant, double[,] Gains)[] variants =
+            [.. (evidence?.Variants ?? []).Select(variant => (variant, GainsOf(variant.Predictor)))];
         double ErrorOf(int output, int driver) => (evidence?.Caution ?? 1) * Math.Sqrt(variants
             .Where(other => other.Variant.Weights[output] > 0)
             .Sum(other => other.Variant.Weights[output] * Math.Pow(Finite(other.Gains[output, driver] - centre[output, driver]), 2)));
@@ -60,7 +61,8 @@ internal sealed record SteadyState(double SpectralRadius, bool Settles, IReadOnl
     {
         Matrix<double> feedback = Matrix<double>.Build.Dense(model.Outputs, model.Outputs, (output, source) =>
             (output == source ? 1 : 0) - (Sum(model, output, model.Inputs + source) * units[source] / units[output]));
-        Matrix<double> drive = Matrix<double>.Build.Dense(model.Outputs, model.Inputs, (output, input) => Sum(model, output, input) / units[output]);
+        Matrix<double> drive =
+            Matrix<double>.Build.Dense(model.Outputs, model.Inputs, (output, input) => Sum(model, output, input) / units[output]);
         return feedback.Solve(drive).Mapped((output, _, gain) => units[output] * gain).ToArray();
     }
 

@@ -86,7 +86,8 @@ internal sealed class AutomaticLearner
         Samples samples, DataSettings settings, IReadOnlyList<DisturbanceLaw> laws, int horizon, int responseRows)
     {
         // A signal that stands still says nothing, whatever is declared of it.
-        DeclaredEffect[] untestable = [.. settings.Effects.Where(effect => settings.IsIdle(effect.Driver) && !samples.Moves(effect.Driver))];
+        DeclaredEffect[] untestable =
+            [.. settings.Effects.Where(effect => settings.IsIdle(effect.Driver) && !samples.Moves(effect.Driver))];
         bool isTested = settings.Effects.Count > untestable.Length && !settings.IsAligned;
         Action<double> advanced = Progress.Begin(isTested ? 2 : 1);
         AutomaticLearner learner = new(samples, settings, laws, horizon);
@@ -107,14 +108,17 @@ internal sealed class AutomaticLearner
             .MinBy(blend => blend.Score)!;
         Predictor whole = scaling.Unscale(FitToAllRows(blend, data, declared), leads);
         Evidence evidence = Gather(blend, data);
-        LearnedModel model = ToModel(whole, blend, evidence, responseRows) with { Warnings = [.. warnings, .. mayIntegrate.Select(TakenAsSlope)] };
+        LearnedModel model =
+            ToModel(whole, blend, evidence, responseRows) with { Warnings = [.. warnings, .. mayIntegrate.Select(TakenAsSlope)] };
         Fold FoldOf(Predictor scaled, int i) => new(scaling.Unscale(scaled, leads), model.DisturbanceFactor, data.Rows[data.Folds[i]]);
         return new FittedModel(model, evidence with { Folds = [.. blend.Folds.Select(FoldOf)] });
     }
 
     private RecordingWarning TakenAsSlope(int output) => new(Fault.TakenAsSlope, samples.Place,
-        $"Under feedback at a fixed setpoint, the recording cannot show whether {Quote(settings.Outputs[output].Signal)} settles by itself. " +
-        "It is taken as an integrator, which is the safer, and its declared gains as slopes a step. Change the setpoint a few times while logging.");
+        $"Under feedback at a fixed setpoint, the recording cannot show whether {Quote(settings.Outputs[output].Signal)} settles by " +
+        "itself. " +
+        "It is taken as an integrator, which is the safer, and its declared gains as slopes a step. " +
+        "Change the setpoint a few times while logging.");
 
     /// <summary>The kind of model was chosen on fewer rows. Its fit to those stays if the fit to all would be less stable.</summary>
     private Predictor FitToAllRows(Blend blend, RegressionData chosenOn, DataSettings declared)
@@ -146,7 +150,9 @@ internal sealed class AutomaticLearner
         }
     }
 
-    /// <summary>Refuses what not even a model of first order can be fitted to. How well the rest is determined is the assessment's to say.</summary>
+    /// <summary>
+    /// Refuses what not even a model of first order can be fitted to. How well the rest is determined is the assessment's to say.
+    /// </summary>
     private List<RecordingWarning> RequireExcitation()
     {
         DataSettings firstOrder = settings with { Lag = 1, Offset = true, Feedthrough = false };

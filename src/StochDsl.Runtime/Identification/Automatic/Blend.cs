@@ -40,7 +40,8 @@ internal sealed class Blend
         // A candidate that forecasts unstably has a say only if it beats every stable one.
         Candidate? stable = candidates.Where(candidate => candidate.IsStable).MinBy(ScoreOf);
         List<Candidate> admitted =
-            candidates.FindAll(candidate => candidate.IsStable || stable is null || ScoreOf(candidate) + contest.Handicap < ScoreOf(stable));
+            candidates.FindAll(candidate =>
+                candidate.IsStable || stable is null || ScoreOf(candidate) + contest.Handicap < ScoreOf(stable));
 
         double sharpness = contest.Sharpness;
         double[][] weights = [.. Enumerable.Range(0, data.Outputs).Select(output =>

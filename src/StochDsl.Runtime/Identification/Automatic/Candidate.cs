@@ -64,7 +64,8 @@ internal sealed class Candidate
             for (int output = 0; output < found.Length; output++)
             {
                 double[] lower = order > 1 ? all[^1].Equations[output].Noise.C : [];
-                found[output] = new DelaySearch(data, output).Find(order, [new(Times(lower, 0), integral), new(Times(lower, 0.8), integral)]);
+                found[output] = new DelaySearch(data, output)
+                    .Find(order, [new(Times(lower, 0), integral), new(Times(lower, 0.8), integral)]);
                 advanced(1.0 / ((highest + 1) * found.Length));
             }
 

@@ -9,7 +9,8 @@ namespace StochDsl.Runtime.Identification.Automatic;
 internal sealed record Contest(BiasRule Rule, int Steps, double Sharpness, double Handicap)
 {
     /// <summary>Forecasts that overlap share their errors, so there are about two independent ones for each horizon of rows.</summary>
-    public static Contest Over(int steps, BiasRule rule, int rows) => new(rule, steps, Math.Clamp((double)rows / steps, 5, 20), Handicap: 0);
+    public static Contest Over(int steps, BiasRule rule, int rows) =>
+        new(rule, steps, Math.Clamp((double)rows / steps, 5, 20), Handicap: 0);
 
     /// <summary>
     /// A forecast on inputs that were fed back rewards the controller's inverse, so only the next step is compared.

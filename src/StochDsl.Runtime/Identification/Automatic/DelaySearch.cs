@@ -28,7 +28,8 @@ internal sealed class DelaySearch(RegressionData data, int output)
         for (int round = 1; round < Rounds; round++)
         {
             Equation chosen = new TapChoice(data, output, order, best.Equation.Noise).Choose();
-            if (chosen.Regressors.SequenceEqual(best.Equation.Regressors) || Fit(chosen) is not Scored next || !(next.Criterion < best.Criterion))
+            if (chosen.Regressors.SequenceEqual(best.Equation.Regressors) || Fit(chosen) is not Scored next
+                || !(next.Criterion < best.Criterion))
             {
                 break;
             }

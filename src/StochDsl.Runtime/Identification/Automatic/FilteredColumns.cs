@@ -83,7 +83,8 @@ internal sealed class FilteredColumns
     /// <summary>Whether a column is the one before it with a delay more.</summary>
     [MethodImpl(Inline)]
     private bool Follows(int j) =>
-        j > 0 && j < regressors.Length && regressors[j].Signal == regressors[j - 1].Signal && regressors[j].Delay == regressors[j - 1].Delay + 1;
+        j > 0 && j < regressors.Length && regressors[j].Signal == regressors[j - 1].Signal
+            && regressors[j].Delay == regressors[j - 1].Delay + 1;
 
     [MethodImpl(Hot)]
     private double[] MoveOn(int j)

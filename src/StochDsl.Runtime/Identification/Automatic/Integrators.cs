@@ -55,7 +55,9 @@ internal sealed class Integrators(RegressionData data, Movement movement, int in
     private Knowledge AnyGains(Knowledge declared) =>
         declared with { Effects = Array.ConvertAll(declared.Effects, AnyGain), LongestSettling = VisibleSettling * data.Count };
 
-    /// <summary>Whether an input was under a controller of this output that is gentle enough for the declared number to be a slope.</summary>
+    /// <summary>
+    /// Whether an input was under a controller of this output that is gentle enough for the declared number to be a slope.
+    /// </summary>
     private bool CouldHoldIntegrator(DeclaredEffect effect)
     {
         if (effect.Driver >= inputs || !effect.IsSettled || !movement.Follows(effect.Driver, steps))

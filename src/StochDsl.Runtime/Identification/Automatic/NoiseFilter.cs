@@ -15,7 +15,9 @@ internal sealed record NoiseFilter(double[] C, double Integral)
     /// <summary>Nearer to the unit circle, an error would never be forgotten.</summary>
     private const double LargestRoot = 0.99;
 
-    /// <summary>Arithmetic on denormal numbers is very slow, so after each block of rows, a response that has died out is set to zero.</summary>
+    /// <summary>
+    /// Arithmetic on denormal numbers is very slow, so after each block of rows, a response that has died out is set to zero.
+    /// </summary>
     private const double Vanished = 1e-40;
     private const int Block = 64;
 

@@ -48,10 +48,12 @@ internal static class OwnRow
             Predictor predictor = Candidate.ToPredictor(equations.Select(equation => equation with
             {
                 Regressors = [.. equation.Regressors, new Regressor(input, 0)],
-                Weights = [.. equation.Weights.Zip(weights, (weight, share) => weight - (own[equation.Output] * share)).SkipLast(1), own[equation.Output], 0],
+                Weights = [.. equation.Weights.Zip(weights, (weight, share) => weight - (own[equation.Output] * share))
+                    .SkipLast(1), own[equation.Output], 0],
             }), data);
             double[] response = [.. predictor.StepResponse(input, horizon + 1).Select(row => row[shown] / own[shown])];
-            return IsOfPlant(response, data.Column(new Regressor(input, 0)).ToArray(), data.Column(new Regressor(data.Inputs + shown, 0)).ToArray());
+            return IsOfPlant(response, data.Column(new Regressor(input, 0))
+                .ToArray(), data.Column(new Regressor(data.Inputs + shown, 0)).ToArray());
         }
     }
 
@@ -60,7 +62,8 @@ internal static class OwnRow
     {
         double late = response[(response.Length / 2)..].Average();
         bool isHeld = input.Zip(input.Skip(1)).Count(pair => pair.First == pair.Second) > Held * input.Length;
-        bool isFresh = Math.Abs(Correlation.Pearson(input[1..], input[..^1])) < Fresh && Math.Abs(Correlation.Pearson(input, output)) < Proportional;
+        bool isFresh =
+            Math.Abs(Correlation.Pearson(input[1..], input[..^1])) < Fresh && Math.Abs(Correlation.Pearson(input, output)) < Proportional;
         return late > Building || (late > Lasting && (isHeld || isFresh));
     }
 }

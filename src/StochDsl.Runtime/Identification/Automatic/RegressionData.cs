@@ -164,7 +164,8 @@ internal sealed class RegressionData
     {
         int[] positions = [.. Positions[..leftOut.Start], .. Positions[leftOut.End..]];
         double[] mean = new double[(Lag + 1) * Signals];
-        Array.ForEach(positions, position => Vectors.Add(1.0 / positions.Length, Table.AsSpan((position - Lag) * Signals, mean.Length), mean));
+        Array.ForEach(positions, position =>
+            Vectors.Add(1.0 / positions.Length, Table.AsSpan((position - Lag) * Signals, mean.Length), mean));
         return mean;
     }
 

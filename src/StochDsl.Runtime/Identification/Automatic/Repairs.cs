@@ -81,7 +81,8 @@ internal sealed class Repairs
                 (double size, double explained, double around, int rows) = Test(t);
                 bool isGuess = guessed.Contains((data.Rows[t], signal));
                 double fault = size * scaling.Spreads[signal];
-                bool fitsPattern = explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance);
+                bool fitsPattern =
+                    explained > Outlying * Outlying * variance && around - explained < (0.15 * explained) + (2 * rows * variance);
                 if (isGuess || (fitsPattern && Math.Abs(fault) > least && Spikes.At(values[signal], data.Rows[t], fault)))
                 {
                     values[signal][data.Rows[t]] -= fault;

@@ -46,7 +46,8 @@ internal sealed class TapChoice
         this.noise = noise;
         effects = data.Knowledge[output].Effects;
         Regressor[][] candidates = Array.ConvertAll(effects, CandidatesOf);
-        all = [.. Enumerable.Range(1, order).Select(delay => new Regressor(data.Inputs + output, delay)), .. candidates.SelectMany(some => some)];
+        all = [.. Enumerable.Range(1, order)
+            .Select(delay => new Regressor(data.Inputs + output, delay)), .. candidates.SelectMany(some => some)];
         starts = [.. Enumerable.Range(0, effects.Length + 1).Select(input => order + candidates.Take(input).Sum(some => some.Length))];
         taps = Array.ConvertAll(candidates, some => new Taps(0, Math.Min(order + 1, some.Length)));
         FilteredColumns filtered = new(data, all, noise);

@@ -11,7 +11,9 @@ internal sealed record FittedModel(LearnedModel Model, Evidence Evidence);
 /// <param name="Rows">Those that were left out, ascending.</param>
 internal sealed record Fold(Predictor Predictor, ImmutableArray<double> DisturbanceFactor, int[] Rows);
 
-/// <summary>A model that the recording would allow as well. The variance of any figure is the weighted sum of its squared changes.</summary>
+/// <summary>
+/// A model that the recording would allow as well. The variance of any figure is the weighted sum of its squared changes.
+/// </summary>
 /// <param name="Weights">For each output.</param>
 internal sealed record Variant(Predictor Predictor, ImmutableArray<double> Weights)
 {

@@ -19,7 +19,9 @@ internal sealed class Movement
     /// <summary>No scaled signal is taken as exact beyond this variance, which keeps the factors finite.</summary>
     private const double Rounding = 1e-11;
 
-    /// <summary>What is forecast to within this share of its variance is a fixed pattern, such as a square wave, and follows nothing.</summary>
+    /// <summary>
+    /// What is forecast to within this share of its variance is a fixed pattern, such as a square wave, and follows nothing.
+    /// </summary>
     private const double Pattern = 1e-4;
 
     /// <summary>
@@ -67,7 +69,8 @@ internal sealed class Movement
         products = Gram.Of(
         [
             Array.ConvertAll(ends, _ => 1.0),
-            .. from delay in Enumerable.Range(0, lag + 1).Reverse() from signal in Enumerable.Range(0, signals) select ColumnOf(signal, delay),
+            .. from delay in Enumerable.Range(0, lag + 1).Reverse() from signal in Enumerable.Range(0, signals)
+                select ColumnOf(signal, delay),
         ], ..);
         Array.ForEach(products, row => row[^1] += Rounding * Math.Max(rows, 1));
         CholeskyFactor ofPast = new(products[..past]);

@@ -1,6 +1,8 @@
 namespace StochDsl.Runtime.Identification.Models;
 
-/// <summary>Tells whoever waits for a model how far learning has come. A constructor learns, so there is no parameter to pass this by.</summary>
+/// <summary>
+/// Tells whoever waits for a model how far learning has come. A constructor learns, so there is no parameter to pass this by.
+/// </summary>
 internal static class Progress
 {
     private static readonly AsyncLocal<Action<double>?> Listener = new();

@@ -8,9 +8,11 @@ internal sealed class Scaling
 {
     public Scaling(SignalTable samples)
     {
-        double[][] values = [.. Enumerable.Range(0, samples.Signals).Select(signal => samples.Signal(signal).Take(samples.Rows).Where(double.IsFinite).ToArray())];
+        double[][] values = [.. Enumerable.Range(0, samples.Signals)
+            .Select(signal => samples.Signal(signal).Take(samples.Rows).Where(double.IsFinite).ToArray())];
         Means = Array.ConvertAll(values, ArrayStatistics.Mean);
-        Spreads = [.. values.Select(signal => ArrayStatistics.PopulationStandardDeviation(signal) is > 0 and double spread && signal.Min() < signal.Max() ? spread : 1)];
+        Spreads = [.. values.Select(signal =>
+            ArrayStatistics.PopulationStandardDeviation(signal) is > 0 and double spread && signal.Min() < signal.Max() ? spread : 1)];
     }
 
     public double[] Means { get; }
@@ -20,7 +22,9 @@ internal sealed class Scaling
 
     public double Scale(int signal, double value) => (value - Means[signal]) / Spreads[signal];
 
-    /// <summary>The same model for the signals in their own units, and with the inputs that were read a row ahead back in their rows.</summary>
+    /// <summary>
+    /// The same model for the signals in their own units, and with the inputs that were read a row ahead back in their rows.
+    /// </summary>
     public Predictor Unscale(Predictor scaled, IReadOnlySet<int> leads)
     {
         Predictor natural = new(scaled.Shape, scaled.Lag);

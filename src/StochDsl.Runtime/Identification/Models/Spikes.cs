@@ -21,7 +21,8 @@ internal static class Spikes
     /// <summary>Names the first of the readings that were taken as faulty.</summary>
     public static RecordingWarning Warning(Samples samples, DataSettings settings, int row, int signal, int count) =>
         new(Fault.Repaired, samples.Provenance.PlaceOf(row, signal),
-            $"{Quote(settings.Signals[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, which the rows around it do not bear out, " +
+            $"{Quote(settings.Signals[signal].Signal)} is {Figure(samples.Signal(signal)[row])} here, " +
+            "which the rows around it do not bear out, " +
             $"so it was taken as a faulty reading{(count > 1 ? $", like {Count(count - 1, "other")}" : "")}. " +
             "Check the sensor. In service, pass NaN for such a reading.");
 
@@ -32,7 +33,9 @@ internal static class Spikes
         return isSurrounded && At(series, row, size) && Math.Abs(size) > LeastFault(series);
     }
 
-    /// <summary>Whether a reading lies off the median of those around it by about a size. A few in a row may, and gaps are passed over.</summary>
+    /// <summary>
+    /// Whether a reading lies off the median of those around it by about a size. A few in a row may, and gaps are passed over.
+    /// </summary>
     public static bool IsOffMedian(ReadOnlySpan<double> series, int row, double size)
     {
         List<double> around = [series[row]];

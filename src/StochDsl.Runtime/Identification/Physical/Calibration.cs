@@ -79,7 +79,8 @@ internal sealed class Calibration
             new double[priors.Length],
             .. Enumerable.Range(0, DrawsPerUnknown * priors.Length).Select(_ => Array.ConvertAll(priors, prior => prior.DrawStart(random))),
         ];
-        StateSpace form = draws.Select(draw => equations([.. priors.Zip(draw, (prior, at) => prior.ValueAt(at))])).FirstOrDefault(model => model is not null)
+        StateSpace form = draws.Select(draw => equations([.. priors.Zip(draw, (prior, at) => prior.ValueAt(at))]))
+            .FirstOrDefault(model => model is not null)
             ?? throw NoLikelihood(samples);
         FitRows rows = new(samples, settings.Inputs.Count, form);
         Posterior whole = new(equations, priors, rows, Thin(rows.Stretches, RowsToFit));
@@ -109,7 +110,9 @@ internal sealed class Calibration
         {
             faults.AddRange(found);
             found.ForEach(fault => posterior.Rows.ReadingsOf(fault.Sensor)[fault.Row] = double.NaN);
-            posterior = new Posterior(posterior.Equations, posterior.Priors, posterior.Rows, posterior.Stretches) { Centre = posterior.Centre };
+            posterior = new Posterior(posterior.Equations, posterior.Priors, posterior.Rows,
+                posterior.Stretches)
+            { Centre = posterior.Centre };
             Point[] again = [posterior.At(best.Coordinates), posterior.At(posterior.Centre)];
             best = again.Select(point => posterior.Improve(point, MostSteps)).MinBy(point => point.Cost)!;
         }
@@ -200,7 +203,8 @@ internal sealed class Calibration
         if (posterior.Readings < needed)
         {
             throw Selection.Explain(new RecordingException(Fault.TooFewRows, samples.Place,
-                $"Too few rows: {Count(posterior.Priors.Length, "unknown")} take at least {needed} readings in rows whose inputs and known signals " +
+                $"Too few rows: {Count(posterior.Priors.Length, "unknown")} take at least {needed} readings in rows whose inputs and " +
+                "known signals " +
                 $"are there, and the {Count(samples.Rows, "selected row")} give {posterior.Readings}. Record more."), samples);
         }
     }

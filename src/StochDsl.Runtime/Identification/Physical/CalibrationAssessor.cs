@@ -46,7 +46,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         {
             Remedy = isDoubted ? Remedy : ForecastChecks.RemedyForChange,
         };
-        List<OutputValidation> outputs = new Scoreboard(settings, horizon, rows.Table, Enumerable.Range(0, samples.Rows)).Score(Forecasts());
+        List<OutputValidation> outputs =
+            new Scoreboard(settings, horizon, rows.Table, Enumerable.Range(0, samples.Rows)).Score(Forecasts());
         return new ExternalValidation(samples, outputs, Forecasts, () => ForecastChecks.Check(outputs, test));
     }
 
@@ -122,7 +123,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
             return (rest.ModelAt(best.Coordinates)!, new Stretch(rows[first], rows[end - 1] + 1 - rows[first]));
         }
 
-        return [.. Enumerable.Range(0, FoldCount).Select(fold => Without(rows.Length * fold / FoldCount, rows.Length * (fold + 1) / FoldCount))];
+        return [.. Enumerable.Range(0, FoldCount)
+            .Select(fold => Without(rows.Length * fold / FoldCount, rows.Length * (fold + 1) / FoldCount))];
     }
 
     /// <summary>The last fold also gives the chart.</summary>
@@ -131,7 +133,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         Scoreboard board = new(settings, horizon, Rows.Table, Calibration.PlacesOf(fit.Posterior).Select(place => place.Row).Distinct());
         foreach ((StateSpace model, Stretch leftOut) in folds)
         {
-            foreach (Forecast forecast in FilterForecasts.Run(model, Rows, fit.Posterior.Stretches, leftOut, horizon, 1 + (leftOut.Count / MostOrigins)))
+            foreach (Forecast forecast in FilterForecasts.Run(model, Rows, fit.Posterior.Stretches,
+                leftOut, horizon, 1 + (leftOut.Count / MostOrigins)))
             {
                 board.Score(forecast);
                 if (leftOut == folds[^1].LeftOut)
@@ -144,7 +147,9 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         return board.Outputs();
     }
 
-    /// <summary>The likelihood's errors take the equations as true. Where they are not, the jackknife over the folds is the larger.</summary>
+    /// <summary>
+    /// The likelihood's errors take the equations as true. Where they are not, the jackknife over the folds is the larger.
+    /// </summary>
     private List<SteadyGain> Gains(StateSpace[] folds)
     {
         double[] Flat(StateSpace model) => [.. model.Gains(samples.Inputs).Cast<double>()];
@@ -162,7 +167,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         return
         [
             .. gains.Select((gain, i) => new SteadyGain(
-                settings.Drivers[i % samples.Inputs].Signal, settings.Outputs[i / samples.Inputs].Signal, Magnitude.Clamp(gain), errors[i], isSlope: false)),
+                settings.Drivers[i % samples.Inputs].Signal, settings.Outputs[i / samples.Inputs].Signal,
+                    Magnitude.Clamp(gain), errors[i], isSlope: false)),
         ];
     }
 
@@ -181,7 +187,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
             double RelativeError(int sensor) => effects[sensor].Error / effects[sensor].Peak;
             if (moved.Length > 0 && moved.MinBy(RelativeError) is int main && RelativeError(main) > InputChecks.MostError)
             {
-                yield return advice.Explain(input, new MainEffect(main, RelativeError(main), Shows: RelativeError(main) < 1), showsController: false);
+                yield return advice.Explain(input, new MainEffect(main, RelativeError(main), Shows: RelativeError(main) < 1),
+                    showsController: false);
             }
         }
     }

@@ -10,7 +10,9 @@ namespace StochDsl.Runtime.Identification.Physical;
 /// </summary>
 internal sealed class Covariance
 {
-    /// <summary>No signal is taken as known beyond this share of its deviation, or a model without noise would have no likelihood.</summary>
+    /// <summary>
+    /// No signal is taken as known beyond this share of its deviation, or a model without noise would have no likelihood.
+    /// </summary>
     private const double Rounding = 1e-6;
 
     /// <summary>It has settled once no variance changes by this share. Differences of the likelihood need it that smooth.</summary>

@@ -7,7 +7,8 @@ namespace StochDsl.Runtime.Identification.Physical;
 internal static class FilterForecasts
 {
     /// <summary>From every so many rows, of the wanted ones alone. Each forecast is overwritten by the next.</summary>
-    public static IEnumerable<Forecast> Run(StateSpace model, FitRows rows, IEnumerable<Stretch> stretches, Stretch wanted, int horizon, int stride = 1)
+    public static IEnumerable<Forecast> Run(
+        StateSpace model, FitRows rows, IEnumerable<Stretch> stretches, Stretch wanted, int horizon, int stride = 1)
     {
         Filter filter = new(model, rows);
         double[][] means = [.. Enumerable.Range(0, model.Sensors).Select(_ => new double[horizon])];
@@ -23,7 +24,8 @@ internal static class FilterForecasts
                 if (row + 1 >= wanted.Start && row % stride == 0)
                 {
                     int steps = Math.Min(horizon, end - 1 - row);
-                    widths ??= Array.ConvertAll(filter.Covariance.Ahead(horizon), stds => Array.ConvertAll(stds, std => AssessmentDetails.BandWidth * std));
+                    widths ??= Array.ConvertAll(filter.Covariance.Ahead(horizon), stds =>
+                        Array.ConvertAll(stds, std => AssessmentDetails.BandWidth * std));
                     Roll(model, rows, filter.State, row, steps, means);
                     yield return new Forecast(row, steps, means, widths);
                 }

@@ -7,7 +7,9 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Identification.Physical;
 
-/// <summary>A recording as a model's filter goes through it: stretches in which all drivers are known, and readings that may be missing.</summary>
+/// <summary>
+/// A recording as a model's filter goes through it: stretches in which all drivers are known, and readings that may be missing.
+/// </summary>
 internal sealed class FitRows
 {
     /// <summary>A driver is bridged over so many rows. A longer gap starts the filter anew.</summary>
@@ -43,7 +45,8 @@ internal sealed class FitRows
         {
             for (int row = stretch.Start; row < stretch.End; row++)
             {
-                double[] taps = [.. form.Taps.Select(tap => columns[tap.Driver][Math.Clamp(row + tap.Shift, stretch.Start, stretch.End - 1)]), 1];
+                double[] taps =
+                    [.. form.Taps.Select(tap => columns[tap.Driver][Math.Clamp(row + tap.Shift, stretch.Start, stretch.End - 1)]), 1];
                 taps.CopyTo(Taps[row]);
             }
         }

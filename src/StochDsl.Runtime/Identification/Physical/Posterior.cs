@@ -120,7 +120,8 @@ internal sealed record Posterior(Equations Equations, Prior[] Priors, FitRows Ro
             .. coordinates.Select((coordinate, i) => Limit(i, 1, coordinate - Priors[i].Least)),
             .. coordinates.Select((coordinate, i) => Limit(i, -1, Priors[i].Most - coordinate)),
         ];
-        double[] step = LimitedStep.Find(new CholeskyFactor(curvature.Information, damping), [.. curvature.Gradient.Select(slope => -slope)], limits);
+        double[] step =
+            LimitedStep.Find(new CholeskyFactor(curvature.Information, damping), [.. curvature.Gradient.Select(slope => -slope)], limits);
         return [.. coordinates.Select((coordinate, i) => Math.Clamp(coordinate + step[i], Priors[i].Least, Priors[i].Most))];
     }
 }

@@ -22,7 +22,8 @@ internal readonly record struct Tap(int Driver, int Shift);
 /// <param name="Sensed">For each reading, the part of z that it gives without noise, or -1.</param>
 /// <param name="Lateness">For each reading, how many steps ago its signal had that value.</param>
 internal sealed record StateSpace(
-    Table<double> A, Table<double> B, Table<double> C, Table<double> D, Table<double> Noise, Tap[] Taps, bool[] Lasting, int[] Sensed, int[] Lateness)
+    Table<double> A, Table<double> B, Table<double> C, Table<double> D, Table<double> Noise,
+        Tap[] Taps, bool[] Lasting, int[] Sensed, int[] Lateness)
 {
     /// <summary>The step at which <see cref="Probe"/> is taken.</summary>
     private const int ProbedStep = 12;
@@ -62,7 +63,8 @@ internal sealed record StateSpace(
     /// <summary>Sensors by drivers, for a model that settles.</summary>
     public double[,] Gains(int drivers)
     {
-        double OnDriver(Table<double> matrix, int row, int driver) => Taps.Select((tap, j) => tap.Driver == driver ? matrix[row, j] : 0).Sum();
+        double OnDriver(Table<double> matrix, int row, int driver) =>
+            Taps.Select((tap, j) => tap.Driver == driver ? matrix[row, j] : 0).Sum();
         Matrix<double> rest = Matrix<double>.Build.Dense(Size, Size, (i, j) => (i == j ? 1 : 0) - (Lasting[i] ? 0 : A[i, j]))
             .Solve(Matrix<double>.Build.Dense(Size, drivers, (i, driver) => OnDriver(B, i, driver)));
         return Matrix<double>.Build.Dense(Sensors, drivers, (sensor, driver) =>

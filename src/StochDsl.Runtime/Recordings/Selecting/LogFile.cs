@@ -20,7 +20,8 @@ internal sealed class LogFile
         IReadOnlyList<ColumnChoice> signals = settings.Signals;
         bool IsAbsent(ColumnChoice choice, int signal) =>
             unrecorded.Contains(signal) || (settings.SampleSeconds is not null && IsUnfilled(choice, settings.IsAlone(choice)));
-        Sources = [.. signals.Select((choice, signal) => IsAbsent(choice, signal) ? null : SignalLookup.Find(experiment, choice, settings.IsAlone(choice)))];
+        Sources = [.. signals.Select((choice, signal) =>
+            IsAbsent(choice, signal) ? null : SignalLookup.Find(experiment, choice, settings.IsAlone(choice)))];
         RefuseShared(signals);
         Values = Array.ConvertAll(Sources, source => source is null ? null : CellValues.Read(source, settings.Missing));
         Warnings = [.. experiment.Warnings, .. Sources.SelectMany((source, signal) => source is null ? [] : MissingCodes.Find(source, Values[signal]!, chosen: signal < settings.Inputs.Count, UndeclaredCodes))];

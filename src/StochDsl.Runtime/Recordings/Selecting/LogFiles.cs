@@ -22,13 +22,15 @@ internal sealed class LogFiles
         this.settings = settings;
         bool IsRecorded(ColumnChoice choice) =>
             recording.Experiments.Any(experiment => SignalLookup.Find(experiment, choice, settings.IsAlone(choice)) is not null);
-        Unrecorded = [.. Enumerable.Range(0, settings.Drivers.Count).Where(driver => settings.IsIdle(driver) && !IsRecorded(settings.Drivers[driver]))];
+        Unrecorded = [.. Enumerable.Range(0, settings.Drivers.Count)
+            .Where(driver => settings.IsIdle(driver) && !IsRecorded(settings.Drivers[driver]))];
         bool Has(Experiment experiment) => settings.Time is ColumnChoice time && (time.Header is null || ColumnLookup.Has(experiment, time, alone: false));
         (bool somewhere, int before) = (recording.Experiments.Any(Has), 0);
         foreach (Experiment experiment in recording.Experiments)
         {
             (int from, int to) = (Math.Max(first - before, 0), Math.Min(end - before, experiment.Rows));
-            All.AddRange(from < to ? [new LogFile(experiment, before, from..to, settings, Has(experiment) || !somewhere ? settings.Time : null, Unrecorded)] : []);
+            All.AddRange(from < to ? [new LogFile(experiment, before, from..to, settings, Has(experiment)
+                || !somewhere ? settings.Time : null, Unrecorded)] : []);
             before += experiment.Rows;
         }
 

@@ -50,7 +50,8 @@ internal class SignalTable
     public static SignalTable OfRows(ReadOnlySpan<double> rows, SignalShape shape)
     {
         double[] values = [.. rows];
-        double[][] columns = [.. Enumerable.Range(0, shape.Signals).Select(signal => values.Where((_, i) => i % shape.Signals == signal).ToArray())];
+        double[][] columns =
+            [.. Enumerable.Range(0, shape.Signals).Select(signal => values.Where((_, i) => i % shape.Signals == signal).ToArray())];
         return new SignalTable(columns, shape.Inputs, shape.Outputs, [new Stretch(0, columns[0].Length)]);
     }
 

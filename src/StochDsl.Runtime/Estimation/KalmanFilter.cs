@@ -41,7 +41,7 @@ internal sealed class KalmanFilter(Instance instance)
     public void AddNoise()
     {
         instance.Noise.AddFresh(Errors, 0);
-        instance.Noise.AddDrifts(Errors);
+        instance.Noise.AddFollowedDrifts(Errors);
     }
 
     /// <summary>Makes ready for the readings of a step.</summary>

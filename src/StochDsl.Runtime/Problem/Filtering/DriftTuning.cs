@@ -43,7 +43,7 @@ internal sealed class DriftTuning
         lasting = new Table<double>(drifts, watch * layout.Sensors.Length);
         stds = new double[layout.Sensors.Length];
         error = new double[ErrorRoot.ColumnsOf(layout)];
-        wanders = new double[drifts];
+        wanders = noise.DriftStds;
         variances = new double[drifts];
     }
 

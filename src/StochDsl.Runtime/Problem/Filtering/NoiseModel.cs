@@ -38,6 +38,7 @@ internal sealed class NoiseModel
         stepped = [.. Enumerable.Range(0, layout.States).Where(slot => layout.NextState[slot] >= layout.FirstDefined && (layout.Slots[slot].Shift == 0 || layout.Structure.Data is not null))];
         (doubts, row, adjoint) = (new double[layout.States], new double[layout.Width], new Lanes[layout.Width]);
         stepStds = new double[layout.States];
+        DriftStds = new double[layout.Structure.Drifts.Count];
         DriftRoot = new Table<double>(layout.Structure.Drifts.Count, layout.Structure.Drifts.Count);
     }
 
@@ -47,7 +48,10 @@ internal sealed class NoiseModel
     /// <summary>For each of those slots, how far one step's disturbances and a learned model's own error move it.</summary>
     public ReadOnlySpan<double> StepStds => stepStds;
 
-    /// <summary>Each row is an independent part of how the drifts move in a step.</summary>
+    /// <summary>By how much a plan expects each drift to move in a step.</summary>
+    public double[] DriftStds { get; }
+
+    /// <summary>The same for a running filter, which also follows what is hard to see. Each row is an independent part.</summary>
     public Table<double> DriftRoot { get; }
 
     /// <summary>A sensor's reading on the slots that no equation defines.</summary>
@@ -139,13 +143,22 @@ internal sealed class NoiseModel
     /// <param name="steps">For how many steps the drifts have moved unseen.</param>
     public void AddDrifts(ErrorRoot errors, double steps = 1)
     {
+        for (int i = 0; i < DriftStds.Length; i++)
+        {
+            errors.Append()[layout.Structure.Drifts[i]] = DriftStds[i] * Math.Sqrt(steps);
+        }
+    }
+
+    /// <summary>One step of <see cref="DriftRoot"/>.</summary>
+    public void AddFollowedDrifts(ErrorRoot errors)
+    {
         IReadOnlyList<int> drifts = layout.Structure.Drifts;
         for (int part = 0; part < drifts.Count; part++)
         {
             Span<double> added = errors.Append();
             for (int i = 0; i < drifts.Count; i++)
             {
-                added[drifts[i]] = DriftRoot[part, i] * Math.Sqrt(steps);
+                added[drifts[i]] = DriftRoot[part, i];
             }
         }
     }

@@ -8,7 +8,8 @@ internal static class Invariants
         Assert.InRange(problem.Truncate, 0, problem.Horizon);
         Assert.True(problem.Model is null != problem.Data is null);
         Assert.Contains(problem.Signals, signal => signal.Kind == SignalKind.Input);
-        Assert.Equal(problem.Params.Sum(param => param.Size * (param.PerStep ? problem.Horizon + 1 : 1)), problem.ParamValues.Count);
+        int ofParams = problem.Params.Sum(param => param.Size * (param.PerStep ? problem.Horizon + 1 : 1));
+        Assert.Equal(ofParams + problem.Unknowns.Count, problem.ParamValues.Count);
         Assert.Equal(problem.SignalsOf(SignalKind.Disturbance), problem.Disturbances.Select(disturbance => disturbance.Signal));
         foreach (Monomial monomial in problem.Disturbances.SelectMany(disturbance => disturbance.Value?.Monomials ?? []))
         {

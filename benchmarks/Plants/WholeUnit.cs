@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MathNet.Numerics.Distributions;
-using StochDsl.Runtime;
 
 namespace StochDsl.Benchmarks.Plants;
 

@@ -1,6 +1,5 @@
 using StochDsl.Parser;
 using StochDsl.Parser.Problems;
-using StochDsl.Parser.Reduction;
 using StochDsl.Runtime;
 using StochDsl.Simulation.Campaigns;
 using StochDsl.Simulation.Diagnostics;

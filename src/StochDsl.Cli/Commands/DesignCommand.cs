@@ -44,8 +44,7 @@ internal sealed class DesignCommand : ProblemCommand
         {
             setup.Log.Add(Finding.Warning(Mistake.ShortTest, setup.File.Path,
                 $"{Wording.Count(rows, "row")} are few for {Wording.Count(inputs, "input")} and a plant that settles in {settling} " +
-                "steps, " +
-                $"so the gains will be rough. Use --steps {advised} if the plant can be spared that long."));
+                $"steps, so the gains will be rough. Use --steps {advised} if the plant can be spared that long."));
         }
 
         return new WrittenTest(file.Write(writer => WrittenTest.Write(test, writer)), test, SampleTime.Of(setup.Problem, logged: null));

@@ -4,7 +4,6 @@ using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Simulating;
-using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports;
 using StochDsl.Cli.Timing;
 using StochDsl.Runtime;

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
 
 namespace StochDsl.Cli.Drafting;
@@ -5,9 +6,6 @@ namespace StochDsl.Cli.Drafting;
 /// <summary>How many steps the outputs of a model take to answer its inputs, as far as its recording is sure of that.</summary>
 internal static class ResponseTimes
 {
-    /// <summary>The share of its way that a first-order plant goes in one time constant.</summary>
-    private const double RiseShare = 0.63;
-
     /// <summary>A response whose second half adds this share of its first is a ramp.</summary>
     private const double Ramp = 0.7;
 
@@ -40,7 +38,7 @@ internal static class ResponseTimes
 
     private static int RiseOf(double[] sizes)
     {
-        double level = RiseShare * sizes.Max();
+        double level = PaceCheck.RiseShare * sizes.Max();
         return Math.Max(Array.FindIndex(sizes, size => size >= level), 1);
     }
 }

@@ -7,7 +7,6 @@ using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using StochDsl.Runtime.Recordings.Timing;
-using StochDsl.Runtime.Solvers.Hankel;
 
 namespace StochDsl.Cli.Drafting;
 

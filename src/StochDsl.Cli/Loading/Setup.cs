@@ -19,7 +19,6 @@ internal sealed class Setup
     private readonly Lazy<IdentifiedModel> saved;
     private readonly Lazy<Type> controllerType;
     private IdentifiedModel? learned;
-    private bool isReported;
 
     public Setup(ProblemFile file, IReadOnlyList<string> data, string? model, IReadOnlyList<ParamChange> changes, string? cacheFolder, FindingLog log)
     {
@@ -91,9 +90,8 @@ internal sealed class Setup
         }
 
         controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
-        if (controller is DataController recorded && !isReported)
+        if (controller is DataController recorded)
         {
-            isReported = true;
             Log.Add(recorded.Warnings.Concat(ModelPath is null ? [] : recorded.GetModel().Doubts).Select(Finding.Of));
         }
 

@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using StochDsl.Cli.Output;
-using StochDsl.Parser.Problems;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings.Text;
 using StochDsl.Simulation.Recorder;

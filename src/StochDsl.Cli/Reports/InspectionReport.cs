@@ -3,7 +3,6 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes.Checking;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Reports.Charts;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Identification.Assessment;

@@ -1,4 +1,3 @@
-using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Parser.Problems;

@@ -1,5 +1,3 @@
-using StochDsl.Parser.Statements;
-
 namespace StochDsl.Parser.Problems;
 
 /// <summary>

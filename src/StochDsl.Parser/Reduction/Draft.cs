@@ -1,6 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Problems;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Parser.Reduction;

@@ -52,8 +52,8 @@ internal sealed record Outline(
 
             Statement later = outline.Model.Position.Offset > outline.Data.Position.Offset ? outline.Model : outline.Data;
             report.Error(Code.RepeatedStatement, later.Line.First.Position,
-                "Beside a model, data serves to fit its unknowns, and there are none. Declare some, as in 'unknown R ~ uniform(0.1, " +
-                "10)'. " +
+                "Beside a model, data serves to fit its unknowns, and there are none. " +
+                "Declare some, as in 'unknown R ~ uniform(0.1, 10)'. " +
                 "To keep the equations for simulation only, rename 'model' to 'plant'.");
             return outline with { Model = null, Data = null };
         }

@@ -1,5 +1,4 @@
 using Sprache;
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Text;
 using static StochDsl.Parser.Syntax.ExpressionGrammar;
 using static StochDsl.Parser.Syntax.Tokens;

@@ -1,5 +1,3 @@
-using StochDsl.Parser.Statements;
-
 namespace StochDsl.Parser.Text;
 
 /// <summary>The words that start statements. They are contextual, so each is also a valid name.</summary>

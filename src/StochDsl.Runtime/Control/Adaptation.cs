@@ -1,10 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Identification.Relearning;
 using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings.Selecting;
 using StochDsl.Runtime.Supervision;

@@ -1,15 +1,12 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Identification;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Solvers.Hankel;
-using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime;
 

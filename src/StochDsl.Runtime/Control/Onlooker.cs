@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem.Stages;
 

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using static StochDsl.Runtime.Numerics.Simd;
-
 namespace StochDsl.Runtime.Numerics;
 
 internal static class Cholesky

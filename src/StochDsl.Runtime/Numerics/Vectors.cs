@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Numerics;
 

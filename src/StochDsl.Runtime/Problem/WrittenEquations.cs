@@ -1,10 +1,8 @@
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Physical;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Problem;
 

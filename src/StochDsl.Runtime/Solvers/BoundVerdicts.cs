@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem.Stages;

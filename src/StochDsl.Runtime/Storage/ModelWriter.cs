@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Models;

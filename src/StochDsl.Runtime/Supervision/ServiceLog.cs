@@ -1,5 +1,4 @@
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings.Selecting;

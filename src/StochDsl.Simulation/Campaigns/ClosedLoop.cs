@@ -27,12 +27,15 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
         Array.ForEach(sizes, Array.Clear);
         PlantRun plant = new(trial.Plant, trial.Options.Seed, run, trial.Replay);
         plant.Sense();
-        controller.ResetToState(Array.ConvertAll(trial.StatePlaces, place => place < 0 ? 0 : plant.Window[place]));
         if (trial.Replay is Replay replay)
         {
             // It takes over a running plant, with whatever load that has.
             controller.Reset();
             controller.SetAppliedInput(replay.Log.InputsAt(0));
+        }
+        else
+        {
+            controller.ResetToState(Array.ConvertAll(trial.StatePlaces, place => place < 0 ? 0 : plant.Window[place]));
         }
 
         long swapsBefore = controller.Adaptation?.Swaps ?? 0;

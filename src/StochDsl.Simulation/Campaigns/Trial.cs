@@ -5,7 +5,6 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Simulation.Diagnostics;
 using StochDsl.Simulation.Plants;
-using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Simulation.Campaigns;
 

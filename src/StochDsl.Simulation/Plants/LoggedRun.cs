@@ -1,7 +1,5 @@
 using StochDsl.Runtime.Contracts;
 using StochDsl.Parser.Problems;
-using StochDsl.Parser.Reduction;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem;

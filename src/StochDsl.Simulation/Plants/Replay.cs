@@ -3,7 +3,6 @@ using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Simulation.Plants;

@@ -1,5 +1,4 @@
 using StochDsl.Parser.Reduction;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Simulation.Plants;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Statistics;
-using StochDsl.Parser.Problems;
 
 namespace StochDsl.Cli.Tests.Commands;
 

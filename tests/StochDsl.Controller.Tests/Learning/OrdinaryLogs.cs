@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using StochDsl.Runtime.Solvers.Multipliers;
 using StochDsl.Tests.Upsets;
 
 namespace StochDsl.Tests.Learning;

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearRegression;
-using StochDsl.Runtime.Recordings.Timing;
 using StochDsl.Tests.Upsets;
 using static StochDsl.Tests.Learning.OrdinaryLogs;
 

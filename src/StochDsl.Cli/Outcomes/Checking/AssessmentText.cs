@@ -1,5 +1,4 @@
 using StochDsl.Cli.Output;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Recordings.Selecting;

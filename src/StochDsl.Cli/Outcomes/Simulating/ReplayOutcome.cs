@@ -1,8 +1,6 @@
 using StochDsl.Runtime.Contracts;
 using System.Text.Json;
 using StochDsl.Cli.Output;
-using StochDsl.Parser.Statements;
-using StochDsl.Runtime.Solvers.Multipliers;
 using StochDsl.Simulation.Campaigns;
 using static StochDsl.Runtime.Contracts.Format;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;

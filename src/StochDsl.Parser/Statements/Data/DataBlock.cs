@@ -1,4 +1,3 @@
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -43,7 +42,7 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
             "an input, an output, or a disturbance that is 'measured'");
         Data data = new(
             LogSettings.Paths(draft, block), lag, automatic, columns.Read(block.Body), Rows: null,
-                settings.Has("offset"), measured, likelihood,
+            settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
         settings.Read("adapt", setting => data = data with { Adapt = CheckAdapt(setting, settings) });
         return LogSettings.Read(data with { Effects = effects }, settings, columns, evaluator);

@@ -69,10 +69,9 @@ internal static class Declarations
             SymbolKind kind = statement.Keyword switch
             {
                 "const" => SymbolKind.Const,
-                "param" or "unknown" =>
-                SymbolKind.Param,
+                "param" or "unknown" => SymbolKind.Param,
                 "random" => SymbolKind.Source,
-                _ => SymbolKind.Signal
+                _ => SymbolKind.Signal,
             };
             foreach (Declarator declarator in statement.Names)
             {

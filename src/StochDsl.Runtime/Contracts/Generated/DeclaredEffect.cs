@@ -16,8 +16,6 @@ public readonly record struct DeclaredEffect(
     /// <summary>Whether there is no effect at any step.</summary>
     internal bool IsNone => LeastGain == 0 && MostGain == 0;
 
-    internal bool DeclaresGain => double.IsFinite(LeastGain) || double.IsFinite(MostGain);
-
     internal bool DeclaresDelay => LeastDelay > 0 || MostDelay < int.MaxValue;
 
     /// <summary>Whether it says more of the gain than its sign.</summary>

@@ -2,7 +2,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Arx;

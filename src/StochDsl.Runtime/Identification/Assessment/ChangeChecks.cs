@@ -3,7 +3,6 @@ using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Contracts.Wording;
-using static StochDsl.Runtime.Numerics.Lanes;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

@@ -1,10 +1,8 @@
-using System.Collections.Immutable;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 
 namespace StochDsl.Runtime.Identification.Assessment;

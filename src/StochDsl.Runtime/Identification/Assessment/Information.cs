@@ -3,7 +3,6 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Solvers.Condensing;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

@@ -1,7 +1,6 @@
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Contracts.Wording;

@@ -1,8 +1,4 @@
-using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Problem;
-using StochDsl.Runtime.Recordings;
-using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

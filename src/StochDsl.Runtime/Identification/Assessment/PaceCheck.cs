@@ -28,7 +28,7 @@ internal static class PaceCheck
     private const double EnoughInHorizon = 0.12, ClearMove = 3;
 
     /// <summary>The share of its way that a first-order plant goes in one time constant.</summary>
-    private const double RiseShare = 0.63;
+    public const double RiseShare = 0.63;
 
     /// <summary>A response is followed for three time constants, but for no more rows or multiplications than these.</summary>
     private const double TimeConstants = 3, LongestRise = 20_000, Effort = 2e8;
@@ -59,7 +59,7 @@ internal static class PaceCheck
             Remedy(Round(fastest.Rows * step / Advised), study.Samples.Rows * step));
     }
 
-    public static bool IsTooSlow(Rise rise, int mostRows) =>
+    private static bool IsTooSlow(Rise rise, int mostRows) =>
         rise.Rows > mostRows && !(rise.InHorizon >= EnoughInHorizon && rise.LargestMove >= ClearMove);
 
     /// <summary>The round step that is nearest by ratio.</summary>
@@ -71,7 +71,7 @@ internal static class PaceCheck
     }
 
     /// <summary>One for each output, or none if the model does not settle.</summary>
-    public static IEnumerable<Rise> Rises(ModelUse use, SignalTable samples, SteadyState settling)
+    private static IEnumerable<Rise> Rises(ModelUse use, SignalTable samples, SteadyState settling)
     {
         LearnedModel model = use.Model;
         DataSettings settings = use.Settings;

@@ -5,7 +5,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
-using static StochDsl.Runtime.Numerics.Lanes;
 
 namespace StochDsl.Runtime.Identification.Assessment;
 

@@ -116,8 +116,7 @@ internal sealed class AutomaticLearner
 
     private RecordingWarning TakenAsSlope(int output) => new(Fault.TakenAsSlope, samples.Place,
         $"Under feedback at a fixed setpoint, the recording cannot show whether {Quote(settings.Outputs[output].Signal)} settles by " +
-        "itself. " +
-        "It is taken as an integrator, which is the safer, and its declared gains as slopes a step. " +
+        "itself. It is taken as an integrator, which is the safer, and its declared gains as slopes a step. " +
         "Change the setpoint a few times while logging.");
 
     /// <summary>The kind of model was chosen on fewer rows. Its fit to those stays if the fit to all would be less stable.</summary>

@@ -1,6 +1,3 @@
-using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Numerics;
-
 namespace StochDsl.Runtime.Identification.Automatic;
 
 /// <summary>Finds an ARMAX equation of a given order, by choosing the taps under a noise filter and fitting that filter in turn.</summary>

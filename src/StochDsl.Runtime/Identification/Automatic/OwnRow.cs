@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using StochDsl.Runtime.Identification.Arx;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 

@@ -3,7 +3,6 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
-using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Identification.Automatic;
 

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Models;

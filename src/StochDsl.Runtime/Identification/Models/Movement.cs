@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings.Selecting;
 

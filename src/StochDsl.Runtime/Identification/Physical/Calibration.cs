@@ -1,7 +1,6 @@
 using static StochDsl.Runtime.Contracts.Wording;
 using System.Collections.Immutable;
 using StochDsl.Runtime.Generated;
-using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
@@ -204,8 +203,7 @@ internal sealed class Calibration
         {
             throw Selection.Explain(new RecordingException(Fault.TooFewRows, samples.Place,
                 $"Too few rows: {Count(posterior.Priors.Length, "unknown")} take at least {needed} readings in rows whose inputs and " +
-                "known signals " +
-                $"are there, and the {Count(samples.Rows, "selected row")} give {posterior.Readings}. Record more."), samples);
+                $"known signals are there, and the {Count(samples.Rows, "selected row")} give {posterior.Readings}. Record more."), samples);
         }
     }
 

@@ -42,7 +42,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         Samples samples = Selection.Select(other, settings);
         FitRows rows = new(samples, settings.Inputs.Count, model);
         IEnumerable<Forecast> Forecasts() => FilterForecasts.Run(model, rows, rows.Stretches, new Stretch(0, samples.Rows), horizon);
-        ForecastTest test = TestOf("this recording's rows", samples, settings, horizon, model) with
+        Movement movement = new(samples, ImmutableHashSet<int>.Empty);
+        ForecastTest test = TestOf("this recording's rows", samples, movement, settings, horizon, model) with
         {
             Remedy = isDoubted ? Remedy : ForecastChecks.RemedyForChange,
         };
@@ -66,6 +67,7 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
     public AssessmentDetails Assess(CalibratedModel model, double integral)
     {
         double radius = fit.Model.Radius();
+        Movement movement = new(samples, ImmutableHashSet<int>.Empty);
         (StateSpace Model, Stretch LeftOut)[] folds = Folds();
         List<OutputValidation> outputs = HoldOut(folds);
         List<DisturbanceSummary> errors = [.. Enumerable.Range(0, Rows.Sensors).Select(Summarise).OfType<DisturbanceSummary>()];
@@ -92,22 +94,20 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
             [
                 .. model.Warnings,
                 .. UnknownChecks.Check(fit, samples.Place),
-                .. OfInputs(),
+                .. OfInputs(movement),
                 .. errors.Select(Misfit).OfType<RecordingWarning>(),
-                .. ForecastChecks.Check(outputs, TestOf("the rows left out of the fit", samples, settings, horizon, fit.Model)),
+                .. ForecastChecks.Check(outputs, TestOf("the rows left out of the fit", samples, movement, settings, horizon, fit.Model)),
             ],
         };
     }
 
-    private static ForecastTest TestOf(string name, Samples samples, DataSettings settings, int horizon, StateSpace model)
-    {
-        Movement movement = new(samples, ImmutableHashSet<int>.Empty);
-        return new ForecastTest(name, samples.Place, Remedy, samples.Rows)
+    private static ForecastTest TestOf(
+        string name, Samples samples, Movement movement, DataSettings settings, int horizon, StateSpace model) =>
+        new(name, samples.Place, Remedy, samples.Rows)
         {
             HasBands = model.Noise.All.Any(variance => variance > 0),
             MayRunAway = movement.IsAnyFedBack(settings.Inputs.Count, horizon) || Math.Pow(model.Radius(), horizon) > 2,
         };
-    }
 
     private IEnumerable<RecordingWarning> Faults() => fit.Faults.Take(1).Select(fault => Spikes.Warning(
         samples, settings, fault.Row - fit.Model.Lateness[fault.Sensor], samples.Inputs + fault.Sensor, fit.Faults.Count));
@@ -173,10 +173,10 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
     }
 
     /// <summary>The equations may settle what a recording alone cannot, so an input is judged by the error of its response.</summary>
-    private IEnumerable<RecordingWarning> OfInputs()
+    private IEnumerable<RecordingWarning> OfInputs(Movement movement)
     {
         int steps = StepResponses.StepsToJudge(horizon);
-        InputAdvice advice = new(settings, samples, new Movement(samples, ImmutableHashSet<int>.Empty), steps);
+        InputAdvice advice = new(settings, samples, movement, steps);
         for (int input = 0; input < settings.Inputs.Count; input++)
         {
             int driver = input;

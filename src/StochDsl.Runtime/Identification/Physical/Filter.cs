@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
 using static StochDsl.Runtime.Numerics.Simd;

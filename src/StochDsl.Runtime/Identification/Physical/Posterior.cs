@@ -1,7 +1,5 @@
-using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Recordings;
-using StochDsl.Runtime.Recordings.Timing;
 
 namespace StochDsl.Runtime.Identification.Physical;
 

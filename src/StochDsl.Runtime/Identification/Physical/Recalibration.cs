@@ -1,7 +1,6 @@
 using static StochDsl.Runtime.Contracts.Wording;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Recordings.Selecting;
-using StochDsl.Runtime.Solvers.Condensing;
 
 namespace StochDsl.Runtime.Identification.Physical;
 

@@ -23,7 +23,7 @@ internal readonly record struct Tap(int Driver, int Shift);
 /// <param name="Lateness">For each reading, how many steps ago its signal had that value.</param>
 internal sealed record StateSpace(
     Table<double> A, Table<double> B, Table<double> C, Table<double> D, Table<double> Noise,
-        Tap[] Taps, bool[] Lasting, int[] Sensed, int[] Lateness)
+    Tap[] Taps, bool[] Lasting, int[] Sensed, int[] Lateness)
 {
     /// <summary>The step at which <see cref="Probe"/> is taken.</summary>
     private const int ProbedStep = 12;

@@ -3,7 +3,6 @@ using MathNet.Numerics.Statistics;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Identification.Models;
-using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Relearning;

@@ -15,7 +15,9 @@ public static class Editing
 {
     private const int MostEntries = 36, LongestValue = 400;
 
-    private static readonly string[] Clauses = ["for", "in", "using", "soft", "hold", "P", "gaussian", "cantelli", "unimodal", "adaptive"];
+    private static readonly string[] Clauses =
+        ["for", "in", "using", "soft", "hold", "or", "dwell", "at", "P", "gaussian", "cantelli", "unimodal", "adaptive"];
+
     private static readonly string[] Values = ["N", "k", "pi", "inf", "residuals", "lqr", "der", "once", "per step", "noise"];
 
     /// <summary>The name that an offset lies in or at the end of, outside comments and quotes.</summary>
@@ -45,14 +47,14 @@ public static class Editing
             "subject" => [.. Clauses, .. Values],
             "model" => ["integral", .. Values],
             "plant" => [.. Keywords.Plant, .. Values],
-            _ => [.. Keywords.File.Select(word => word == "subject" ? "subject to" : word), .. Values],
+            _ => [.. Keywords.File.Select(word => word == "subject" ? "subject to" : word), "binary", "integer", .. Values],
         };
         return (keywords, block == "data" ? [] : [.. Functions.All]);
     }
 
     internal static IEnumerable<Declaration> Declarations(Draft draft, string text) => draft.Names.All.Select(symbol => new Declaration(
         symbol.Name,
-        (symbol.InPlant ? "plant " : "") + symbol.Statement.Keyword + (symbol.Statement.Option is Token option ? option.Text == "once" ? " once" : " per step" : ""),
+        (symbol.InPlant ? "plant " : "") + symbol.Statement.Keyword + (symbol.Statement.Option is Token option ? option.Text == "per" ? " per step" : " " + option.Text : ""),
         symbol.Position,
         symbol.Value?.Size,
         Numbers(draft, symbol) ?? (symbol.Statement.Values is [var value] ? Written(text, value.Position) : null)));

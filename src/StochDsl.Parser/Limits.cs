@@ -1,3 +1,5 @@
+using StochDsl.Parser.Problems;
+
 namespace StochDsl.Parser;
 
 /// <summary>The largest problem files that are accepted. The parser runs inside the user's compiler, so it must stop early.</summary>
@@ -27,6 +29,9 @@ public static class Limits
 
     /// <summary>The affine expressions of which one <c>abs</c>, <c>max</c> or <c>peak</c> takes the largest, once those inside it are written out.</summary>
     public const int MaxPieces = 256;
+
+    /// <summary>The comparisons of one either-or.</summary>
+    public const int MaxAlternatives = 32;
 
     public const int MaxDegree = 12;
 

@@ -12,24 +12,53 @@ namespace StochDsl.Cli.Commands;
 internal sealed class ExportCommand : ProblemCommand
 {
     private readonly Option<string> output = Flags.Path("--output", "Writes to a file in place of standard output.");
-    private readonly Option<string> format = new("--format") { Description = "A cone program, or OSQP's (P, q, A, l, u) where there are no cones.", DefaultValueFactory = _ => "conic" };
+    private readonly Option<string> format = new("--format")
+    {
+        Description = "A cone program, or where there are no cones OSQP's (P, q, A, l, u) or an MPS file.",
+        DefaultValueFactory = _ => "conic",
+    };
 
     public ExportCommand()
-        : base("export", "Prints the numeric problem as JSON, for other solvers.") => AddAll(format.AcceptOnlyFromAmong("conic", "osqp"), output);
+        : base("export", "Prints the numeric problem, for other solvers.") => AddAll(format.AcceptOnlyFromAmong("conic", "osqp", "mps"), output);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
         Destination? file = destinations.Claim(call.GetValue(output));
         Controller controller = setup.CreateController();
-        ConeProgram program = controller.GetConeProgram();
-        bool osqp = call.GetValue(format) == "osqp";
-        if (osqp && program.ConeSizes.Count > 0)
+        ConeProgram program = ProgramOf(controller, setup);
+        string? form = call.GetValue(format);
+        if (form != "conic" && program.ConeSizes.Count > 0)
         {
             throw new ToolException(Mistake.HasCones, setup.File.Path,
-                $"The chance constraints give {Wording.Count(program.ConeSizes.Count, "second-order cone")}, and OSQP has none. Use --format conic, or bound means alone with mean(...).");
+                $"The chance constraints give {Wording.Count(program.ConeSizes.Count, "second-order cone")}, and {form!.ToUpperInvariant()} has none. " +
+                "Use --format conic, or bound means alone with mean(...).");
         }
 
-        ExportedProgram exported = new(program, controller.InputNames, osqp);
+        if (form == "mps")
+        {
+            MpsFile text = new(program, setup.Problem.Name);
+            return file is null ? text : new WrittenFile(file.Write(text.Write));
+        }
+
+        if (form == "osqp" && program.WholeVariables.Count > 0)
+        {
+            throw new ToolException(Mistake.HasCones, setup.File.Path,
+                "The problem has inputs that switch, and OSQP has no whole variables. Use --format mps or --format conic.");
+        }
+
+        ExportedProgram exported = new(program, controller.InputNames, osqp: form == "osqp");
         return file is null ? exported : new WrittenFile(file.Write(writer => writer.WriteLine(Json.Text(exported.WriteMembers))));
+    }
+
+    private static ConeProgram ProgramOf(Controller controller, Setup setup)
+    {
+        try
+        {
+            return controller.GetConeProgram();
+        }
+        catch (InvalidOperationException fault)
+        {
+            throw new ToolException(Mistake.WrongCall, setup.File.Path, fault.Message);
+        }
     }
 }

@@ -12,9 +12,10 @@ namespace StochDsl.Cli.Commands;
 internal sealed class RunCommand : ProblemCommand
 {
     private readonly Option<string> state = Flags.Path("--state", "Starts from this file if it exists, and keeps it current.");
+    private readonly Option<long> nodes = Flags.Nodes();
 
     public RunCommand()
-        : base("run", "Closes a loop: reads one JSON line of measurements, and answers with one of inputs.") => Add(state);
+        : base("run", "Closes a loop: reads one JSON line of measurements, and answers with one of inputs.") => AddAll(state, nodes);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
@@ -22,7 +23,7 @@ internal sealed class RunCommand : ProblemCommand
         Lock answering = new();
         using IDisposable? stopping = host.StopBetween(answering);
         Destination? file = destinations.ClaimPlain(call.GetValue(state));
-        Controller controller = setup.CreateController();
+        Controller controller = setup.CreateController(nodes: call.GetValue(nodes));
         setup.Log.Add(((controller as DataController)?.GetModel().Doubts ?? []).Select(Finding.Of));
         SampleTime? sample = SampleTime.Of(setup.Problem, controller);
         StateKeeper? keeper = file is null ? null : new(controller, file, sample?.Seconds, setup.Log);

@@ -25,12 +25,13 @@ internal sealed class SimulateCommand : ProblemCommand
     private readonly Option<string> replay =
         Flags.Path("--replay", "A log of the plant. One run goes through its loads, and is set beside what was logged.");
     private readonly Option<string> solver = Flags.Solver();
+    private readonly Option<long> nodes = Flags.Nodes();
     private readonly Option<string> csv = Flags.Path("--csv", "Writes every step of every run.");
     private readonly Option<string> report = Flags.Report();
 
     public SimulateCommand()
         : base("simulate", "Runs the closed loop many times, and tests the chance constraints.") =>
-        AddAll(steps, runs, seed, firstRun, threads, scenario, replay, solver, csv, report);
+        AddAll(steps, runs, seed, firstRun, threads, scenario, replay, solver, nodes, csv, report);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
@@ -87,7 +88,7 @@ internal sealed class SimulateCommand : ProblemCommand
         }
 
         Recording log = Setup.Load(path, setup.Log);
-        Controller controller = setup.CreateController(call.GetValue(solver));
+        Controller controller = setup.CreateController(call.GetValue(solver), call.GetValue(nodes));
 
         // The answer is only as good as the model.
         setup.Log.Add(((controller as DataController)?.GetModel().Doubts ?? []).Select(Finding.Of));
@@ -110,6 +111,6 @@ internal sealed class SimulateCommand : ProblemCommand
             Threads = call.GetValue(threads) is > 0 and long chosen ? (int)chosen : Environment.ProcessorCount,
         };
         Flags.CheckSize(options.Steps, setup.Problem.Signals.Count + setup.Problem.Constraints.Count, setup.File.Path);
-        return setup.Testbed.Prepare(() => setup.CreateController(call.GetValue(solver)), options);
+        return setup.Testbed.Prepare(() => setup.CreateController(call.GetValue(solver), call.GetValue(nodes)), options);
     }
 }

@@ -81,7 +81,7 @@ internal sealed class Setup
     ];
 
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
-    public Controller CreateController(string? solver = null)
+    public Controller CreateController(string? solver = null, long nodes = Budget.UsualNodes)
     {
         Controller controller = Log.Status.ShowLearning(Learns ? "Learning" : "Preparing", ConstructWithParams);
         if (solver == "structured" && controller.Solver == NewtonSolver.Sparse)
@@ -90,6 +90,7 @@ internal sealed class Setup
         }
 
         controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
+        controller.MaxNodes = (int)nodes;
         if (controller is DataController recorded)
         {
             Log.Add(recorded.Warnings.Concat(ModelPath is null ? [] : recorded.GetModel().Doubts).Select(Finding.Of));

@@ -38,6 +38,11 @@ internal sealed class ExportedProgram(ConeProgram program, IReadOnlyList<string>
             });
         }
 
+        if (program.WholeVariables.Count > 0)
+        {
+            json.Numbers("whole", [.. program.WholeVariables]);
+        }
+
         json.Object("firstInput", () =>
         {
             foreach ((string name, int index) in inputs.Zip(program.FirstInput))

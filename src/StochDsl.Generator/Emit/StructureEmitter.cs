@@ -1,5 +1,6 @@
 using StochDsl.Generator.Stages;
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Reduction;
 using static StochDsl.Generator.Emit.CodeWriter;
 
 namespace StochDsl.Generator.Emit;
@@ -51,6 +52,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         List("ParamValues", problem.ParamValues.Select(Number));
         EmitRandomness();
         EmitModelFeatures();
+        EmitSwitching();
         if (problem.Data is Data data)
         {
             EmitData(data);
@@ -76,8 +78,9 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         Constraint constraint = problem.Constraints[index];
         string sides = bound.Lower is null ? (bound.Upper is null ? "None" : "Upper") : bound.Upper is null ? "Lower" : "Both";
         int first = bound.Terms.Aggregate(problem.Horizon + 1, (least, term) => Math.Min(least, influenced[layout.SlotOf(term.Atom)]));
+        string alternative = program.Switching.AlternativeOf(bound) is > 0 and int place ? $" {{ Alternative = {Number(place)} }}" : "";
         return $"new({Number(index)}, Sides.{sides}, Margin.{constraint.Margin}, FirstStep: {Number(constraint.FirstStep)}, LastStep: {Number(constraint.LastStep)}, " +
-            $"InfluencedFrom: {Number(first)}{(constraint.Price is null ? "" : ", Soft: true")})";
+            $"InfluencedFrom: {Number(first)}{(constraint.Price is null ? "" : ", Soft: true")}){alternative}";
     }
 
     private void EmitRandomness()
@@ -102,6 +105,15 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         List("Drifts", (problem.Integral?.Drifts ?? []).Select(drift => Number(layout.SlotOf(new Atom(drift, 0)))));
         Setting("Integral", problem.Integral is null ? null : Number(problem.Integral.Fraction));
         Setting("Lqr", problem.TerminalCost.Lqr > 0 ? Number(problem.TerminalCost.Lqr) : null);
+    }
+
+    private void EmitSwitching()
+    {
+        static string KindOf(Signal input) => input.IsBinary ? "Binary" : input.IsWhole ? "Integer" : "Continuous";
+        List("Switches", program.Switching.Ranges.Select(range =>
+            $"new(Signal: {Number(range.Signal)}, SwitchKind.{KindOf(problem.Signals[range.Signal])}, Range: {Number(range.Bound)})"));
+        List("Dwells", problem.Dwells.Select(dwell =>
+            $"new(Signal: {Number(dwell.Signal)}, Steps: {Number(dwell.Steps)}{(dwell.At is double at ? $", At: {Number(at)}" : "")})"));
     }
 
     private void EmitData(Data data)

@@ -1,4 +1,5 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Statements;
 
 namespace StochDsl.Generator.Stages;
 
@@ -8,20 +9,33 @@ namespace StochDsl.Generator.Stages;
 /// </summary>
 internal sealed class Epigraph(Problem problem)
 {
-    private readonly List<Signal> signals = [.. problem.Signals.Where(signal => signal.Kind != SignalKind.PlantState)];
+    private readonly List<Signal> signals =
+    [
+        .. from signal in problem.Signals
+           where signal.Kind != SignalKind.PlantState
+           select signal.Kind == SignalKind.Total ? signal with { Kind = SignalKind.Input } : signal,
+    ];
+
     private readonly List<Constraint> constraints = [.. problem.Constraints];
     private readonly List<Hold> holds = [.. problem.Holds];
 
     /// <summary>The controller's side of the problem, with a quadratic cost. What is added comes last.</summary>
-    public Problem Lower() => problem with
+    public Problem Lower()
     {
-        StageCost = Lower(problem.StageCost, atEnd: false),
-        TerminalCost = Lower(problem.TerminalCost, atEnd: true),
-        Signals = signals,
-        Constraints = constraints,
-        Holds = holds,
-        Plant = null,
-    };
+        Quadratic stageCost = Lower(problem.StageCost, atEnd: false);
+        Quadratic terminalCost = Lower(problem.TerminalCost, atEnd: true);
+        Total[] totals = [.. problem.Totals.Select(total => total with { Summand = Lower(total.Summand, atEnd: false) })];
+        return problem with
+        {
+            StageCost = stageCost,
+            TerminalCost = terminalCost,
+            Totals = totals,
+            Signals = signals,
+            Constraints = [.. constraints, .. RunningSums.Define(problem, totals)],
+            Holds = holds,
+            Plant = null,
+        };
+    }
 
     private Quadratic Lower(Quadratic cost, bool atEnd)
     {

@@ -1,4 +1,5 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Parser.Statements;
 
 namespace StochDsl.Generator.Stages;
 
@@ -7,8 +8,10 @@ internal sealed class StageProgram
 {
     public StageProgram(Problem written)
     {
-        Problem problem = Problem = new Epigraph(written).Lower();
-        CostConstraints = problem.Constraints.Count - written.Constraints.Count;
+        Switching = new SwitchBounds(written);
+        Constraint[] bounded = [.. written.Constraints, .. Switching.Constraints];
+        Problem problem = Problem = new Epigraph(written with { Constraints = bounded }).Lower();
+        CostConstraints = problem.Constraints.Count - bounded.Length;
         Layout = new StageLayout(problem);
         Products = [.. problem.StageCost.Products.Concat(problem.TerminalCost.Products).Select(PlaceOf).Distinct().OrderBy(place => place)];
         Bounds = [.. problem.Constraints.SelectMany((constraint, index) => constraint.Bounds.Select(bound => (index, bound)))];
@@ -38,7 +41,9 @@ internal sealed class StageProgram
     /// <inheritdoc cref="Epigraph.Lower()"/>
     public Problem Problem { get; }
 
-    /// <summary>How many of the constraints stand for kinks of the cost.</summary>
+    public SwitchBounds Switching { get; }
+
+    /// <summary>How many of the constraints define hidden inputs: kinks and running sums.</summary>
     public int CostConstraints { get; }
 
     public StageLayout Layout { get; }

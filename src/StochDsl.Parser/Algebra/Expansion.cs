@@ -26,6 +26,12 @@ internal sealed class Expansion(Scalar constant, Term[] terms)
 
     public static Expansion OfVariable(int variable, Position origin) => new(Scalar.Zero, [new Term([variable], Scalar.One, origin)]);
 
+    /// <summary>Whether it differs from another in its constant at most. Formulas count as the same only if they are one node.</summary>
+    public bool HasSameTerms(Expansion other) => terms.Length == other.Terms.Length
+        && terms.Zip(other.Terms, (a, b) => a.Factors.SequenceEqual(b.Factors) && AreSame(a.Coefficient, b.Coefficient)).All(same => same);
+
+    public bool IsSameAs(Expansion other) => HasSameTerms(other) && AreSame(constant, other.Constant);
+
     /// <summary>Puts other variables in the place of its own.</summary>
     /// <param name="origin">Where the new terms stand, or null to leave that as it is.</param>
     public Expansion Replace(Budget budget, Position? origin, Func<int, int> replace)
@@ -63,4 +69,6 @@ internal sealed class Expansion(Scalar constant, Term[] terms)
 
         return sum.Total();
     }
+
+    private static bool AreSame(Scalar a, Scalar b) => ReferenceEquals(a, b) || (a.IsNumber && b.Is(a.Value));
 }

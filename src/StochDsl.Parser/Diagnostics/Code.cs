@@ -62,6 +62,11 @@ internal enum Code
     HeldMeans = 70,
     NoMargin = 71,
     KinksBeyondHorizon = 72,
+    SumOfScalar = 73,
+    UnlimitedSwitch = 74,
+    BadEitherOr = 75,
+    BadDwell = 76,
+    NoSwitchPosition = 77,
 
     FileTooLarge = 90,
     NestedTooDeeply = 91,

@@ -1,3 +1,5 @@
+using StochDsl.Parser.Statements;
+
 namespace StochDsl.Parser.Problems;
 
 /// <summary>A param's values stand row by row from <paramref name="Offset"/>, and for <c>per step</c> N + 1 times over.</summary>
@@ -68,6 +70,18 @@ public sealed record Problem(
 
     public IReadOnlyList<Hold> Holds { get; init; } = [];
 
+    public IReadOnlyList<EitherOr> EitherOrs { get; init; } = [];
+
+    public IReadOnlyList<Dwell> Dwells { get; init; } = [];
+
+    public IReadOnlyList<Total> Totals { get; init; } = [];
+
+    /// <summary>The inputs that are whole, or stand in an either-or.</summary>
+    public IEnumerable<int> Switches => Enumerable.Range(0, Signals.Count).Where(signal => Signals[signal].IsWhole)
+        .Union(EitherOrs.SelectMany(choice => choice.Reads).Select(atom => atom.Signal))
+        .Where(signal => Signals[signal].Kind == SignalKind.Input)
+        .OrderBy(signal => signal);
+
     /// <summary>The data block of a problem with a model. Its recording serves to fit <see cref="Unknowns"/>.</summary>
     public Data? Fit { get; init; }
 
@@ -79,5 +93,8 @@ public sealed record Problem(
     /// <summary>All that the controller's side of the problem reads.</summary>
     public IEnumerable<Atom> Reads => (Model ?? []).SelectMany(equation => equation.Reads).Concat(StageCost.Reads).Concat(TerminalCost.Reads)
         .Concat(Constraints.SelectMany(constraint => constraint.Bounds).SelectMany(bound => bound.Terms).Select(term => term.Atom))
-        .Concat((Sensors ?? []).Select(sensor => sensor.Atom)).Concat(Holds.Select(hold => new Atom(hold.Signal, -1)));
+        .Concat((Sensors ?? []).Select(sensor => sensor.Atom)).Concat(Holds.Select(hold => new Atom(hold.Signal, -1)))
+        .Concat(EitherOrs.SelectMany(choice => choice.Reads))
+        .Concat(Dwells.Select(dwell => new Atom(dwell.Signal, -dwell.Steps)))
+        .Concat(Totals.SelectMany(total => total.Summand.Reads.Append(new Atom(total.Signal, -1))));
 }

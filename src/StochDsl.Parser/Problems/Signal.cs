@@ -9,6 +9,9 @@ public enum SignalKind
 
     /// <summary>Measured or forecast, and chosen by nobody.</summary>
     Known,
+
+    /// <summary>The running sum of a <c>total</c>. It is hidden, and only a plan has it.</summary>
+    Total,
 }
 
 /// <summary>One scalar component of a declared signal.</summary>
@@ -20,6 +23,11 @@ public sealed record Signal(string BaseName, int? Component, SignalKind Kind, Po
 
     /// <summary>No statement declares it: a transfer function, a sensor's noise, integral action or the cost needs it.</summary>
     public bool IsHidden { get; init; }
+
+    /// <summary>Whether it is an input that is declared <c>binary</c> or <c>integer</c>.</summary>
+    public bool IsWhole { get; init; }
+
+    public bool IsBinary { get; init; }
 }
 
 /// <summary>A signal at a step relative to the current one: +1 is <c>next</c>, -2 is <c>prev(s, 2)</c>.</summary>

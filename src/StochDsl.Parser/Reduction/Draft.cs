@@ -1,4 +1,5 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Parser.Reduction;
@@ -55,6 +56,9 @@ internal sealed class Draft
 
     public List<Requirement> Requirements { get; } = [];
 
+    /// <summary>Each <c>total</c> as written: its hidden signal, and what it adds up.</summary>
+    public List<(int Signal, Expansion Summand)> Totals { get; } = [];
+
     public SignalKind KindOf(Atom atom) => Signals[atom.Signal].Kind;
 
     public List<int> SignalsOf(SignalKind kind) => [.. Enumerable.Range(0, Signals.Count).Where(signal => Signals[signal].Kind == kind)];
@@ -76,7 +80,7 @@ internal sealed class Draft
         ? MistakeException.Consequence()
         : new MistakeException(Code.MissingStatement, position, $"'{what}' is in continuous time, so it needs the time between steps. Add one, such as 'sample 0.5' or 'sample 10 min'."));
 
-    public string Show(Atom atom) => SlotName.Of(Signals[atom.Signal].Name, atom.Shift);
+    public string Show(Atom atom) => KindOf(atom) == SignalKind.Total ? "total(...)" : SlotName.Of(Signals[atom.Signal].Name, atom.Shift);
 
     public string Show(int variable) => Variable.IsSource(variable) ? "(random)" : Variable.IsSignal(variable) ? Show(Variable.Atom(variable)) : Nodes[variable] is Lqr ? "lqr" : $"{Nodes[variable].Name}(...)";
 

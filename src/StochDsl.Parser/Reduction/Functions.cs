@@ -14,7 +14,7 @@ internal static class Functions
     ];
 
     /// <summary>These came after the first release, so a declared name hides them.</summary>
-    private static readonly string[] Later = ["abs", "max", "min", "round", "sign", "tanh", "expm", "tf", "peak"];
+    private static readonly string[] Later = ["abs", "max", "min", "round", "sign", "tanh", "expm", "tf", "peak", "total"];
 
     public static IEnumerable<string> All => Known.Concat(Later);
 
@@ -41,6 +41,7 @@ internal static class Functions
         "max" => Extreme(evaluator, call, Operation.Max),
         "min" => Extreme(evaluator, call, Operation.Min),
         "peak" => Peak(evaluator, call),
+        "total" => SignalFunctions.Total(evaluator, call),
         "expm" => ContinuousFunctions.Exponential(evaluator, call),
         "tf" => ContinuousFunctions.Transfer(evaluator, call),
         _ => Other(evaluator, call),
@@ -79,7 +80,7 @@ internal static class Functions
     }
 
     private static Matrix Peak(Evaluator evaluator, Call call) => evaluator.Scope.Allows(Allowed.Terminal)
-        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands = evaluator.Within("peak", ~Allowed.Terminal).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
+        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands = evaluator.Within("peak", ~(Allowed.Terminal | Allowed.Totals)).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
         : throw new MistakeException(Code.Misplaced, call.Position, $"peak is one number for the whole horizon, so it cannot stand in {evaluator.Scope.Place}. Write it as in 'terminal 3*peak(grid)'.");
 
     private static Matrix Filled(Evaluator evaluator, Call call)
@@ -103,9 +104,32 @@ internal static class Functions
     {
         Expression[] arguments = Arguments(call, 1, 2, "(v), or sum(A, 2) to add along rows");
         Matrix value = evaluator.Evaluate(arguments[0]);
+        WarnOfSingleValue(evaluator, call, value);
         bool alongRows = arguments.Length == 2 ? evaluator.Whole(arguments[1], "the dimension of a sum", 1, 2) == 2 : value.Rows == 1;
         Matrix Ones(int rows, int columns) => Matrix.Build(rows, columns, evaluator.Budget, call.Position, (_, _) => Expansion.One);
         return alongRows ? evaluator.Multiply(value, Ones(value.Columns, 1), call.Position) : evaluator.Multiply(Ones(1, value.Rows), value, call.Position);
+    }
+
+    /// <summary>A vector or a range that happens to have one entry is summed on purpose, and an equation has no steps to add up.</summary>
+    private static void WarnOfSingleValue(Evaluator evaluator, Call call, Matrix value)
+    {
+        static bool HasRange(Expression part) => part is Chain { Precedence: Precedence.Range } || part.Children.Any(HasRange);
+        Draft draft = evaluator.Draft;
+        bool IsOfVectorOfOne(int variable) =>
+            draft.Signals[Variable.Atom(variable).Signal] is { Component: 1 } signal && draft.Names.Find(signal.BaseName)?.Value?.Count == 1;
+        bool isInEquation = evaluator.Scope.InPlant || evaluator.Scope.Allows(Allowed.Transfers);
+        if (!value.IsScalar || isInEquation || HasRange(call))
+        {
+            return;
+        }
+
+        int[] signals = [.. draft.Nodes.Walk(value[0, 0]).Select(use => use.Variable).Where(Variable.IsSignal)];
+        if (signals.Length > 0 && !signals.Any(IsOfVectorOfOne))
+        {
+            draft.Report.Warn(Code.SumOfScalar, call.Position,
+                "sum adds the entries of a vector, and this is one value, so it counts for each step on its own. " +
+                "For the sum over the steps, write total(...) in a constraint or in 'terminal'. Otherwise remove the sum.");
+        }
     }
 
     private static Matrix Other(Evaluator evaluator, Call call)
@@ -128,6 +152,7 @@ internal static class Functions
             "der" => "It stands alone on the left of an equation, as in der(x) = A*x + B*u.",
             "c2d" or "ss" => "Write der(x) = A*x + B*u in the model, and add 'sample'.",
             "lqr" or "dlqr" or "dare" => "For the cost beyond the horizon, write 'terminal lqr'.",
+            "dwell" => "A least time between changes is a line in subject to, as in 'dwell on >= 3'.",
             "norm" => "For a squared norm write z'*z.",
             "inv" => "For an inverse write A^-1.",
             "transpose" => "For a transpose write A'.",

@@ -1,4 +1,5 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Statements;
 
 namespace StochDsl.Parser.Reduction;
 
@@ -21,6 +22,9 @@ internal enum Allowed
 
     /// <summary><c>peak</c> and <c>lqr</c>.</summary>
     Terminal = 256,
+
+    /// <summary><c>total</c>.</summary>
+    Totals = 512,
     Varying = Step | Params,
 }
 

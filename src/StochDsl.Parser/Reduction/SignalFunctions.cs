@@ -1,9 +1,10 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Reduction;
 
-/// <summary><c>prev</c>, <c>next</c> and <c>mean</c>, which apply to each signal of their argument.</summary>
+/// <summary><c>prev</c>, <c>next</c>, <c>mean</c> and <c>total</c>, which apply to each signal of their argument.</summary>
 internal static class SignalFunctions
 {
     public static Matrix Shift(Evaluator evaluator, Call call)
@@ -11,7 +12,8 @@ internal static class SignalFunctions
         bool back = call.Name.Text == "prev";
         Expression[] arguments = Functions.Arguments(call, 1, back ? 2 : 1, back ? "(s) or prev(s, 2)" : "(s), which is one step ahead");
         int by = !back ? 1 : arguments.Length == 1 ? -1 : -evaluator.Whole(arguments[1], "the steps of prev", 0, Limits.MaxLag);
-        Matrix value = evaluator.Evaluate(arguments[0]);
+        Matrix value = new Evaluator(evaluator.Draft, evaluator.Scope with { Allowed = evaluator.Scope.Allowed & ~Allowed.Totals })
+            .Evaluate(arguments[0]);
         if (value.IsKnown || value.Entries.Any(entry => entry.Constant.UsesStep || entry.Terms.Any(term => term.Coefficient.UsesStep || !term.Factors.All(Variable.IsSignal))))
         {
             throw new MistakeException(Code.BadShift, call.Position, $"{call.Name.Text} moves signals in time, not constants, params, sources or k. Apply it to the signal alone.");
@@ -41,6 +43,34 @@ internal static class SignalFunctions
         return value.IsKnown && !value.IsScalar
             ? throw new MistakeException(Code.Misplaced, call.Position, "mean is the expectation of a signal, not the average of a vector. For that, write sum(v)/n.")
             : Replace(evaluator, value, call.Position, variable => Variable.Of(Variable.Atom(variable), mean: true));
+    }
+
+    /// <summary>Gives each entry a hidden running sum, whose value before step N stands for the total.</summary>
+    public static Matrix Total(Evaluator evaluator, Call call)
+    {
+        if (!evaluator.Scope.Allows(Allowed.Totals))
+        {
+            throw new MistakeException(Code.Misplaced, call.Position,
+                "total is one sum of means for the whole horizon, so it cannot stand here. " +
+                "Bound it in a constraint without P, as in 'total(u) <= 20', or put it in 'terminal'.");
+        }
+
+        Draft draft = evaluator.Draft;
+        Scope inner = evaluator.Scope with { Place = "total", Allowed = Allowed.Varying | Allowed.Signals | Allowed.Means | Allowed.Kinks };
+        Matrix value = new Evaluator(draft, inner).Evaluate(Functions.Arguments(call, 1, 1, "(e)")[0]);
+        return value.Map(evaluator.Budget, entry =>
+        {
+            Expansion summand = draft.Nodes.Substitute(entry, variable =>
+                Variable.IsMean(variable) ? Expansion.OfVariable(Variable.Of(Variable.Atom(variable)), call.Position) : null);
+            int place = draft.Totals.FindIndex(total => total.Summand.IsSameAs(summand));
+            if (place < 0)
+            {
+                place = draft.Totals.Count;
+                draft.Totals.Add((draft.AddHidden($":total[{place + 1}]", SignalKind.Total, call.Position), summand));
+            }
+
+            return Expansion.OfVariable(Variable.Of(new Atom(draft.Totals[place].Signal, -1), evaluator.Scope.InConstraint), call.Position);
+        });
     }
 
     private static Matrix Replace(Evaluator evaluator, Matrix value, Position origin, Func<int, int> replace) =>

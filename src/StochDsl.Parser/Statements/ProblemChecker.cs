@@ -1,3 +1,4 @@
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -21,7 +22,6 @@ internal static class ProblemChecker
         ModelBlock? model = ModelBlock.Read(draft, outline, disturbances);
         Data? data = outline.Data is null ? null : new DataBlock(draft, outline, disturbances).Read();
         Data? fit = outline.Fit is null || model is null ? null : FitBlock.Read(draft, outline.Fit, model);
-        Plant? plant = outline.Plant is null ? null : PlantBlock.Read(draft, outline.Plant);
         var timing = new Timing(draft, model?.System, outline.Data?.Body.Mentions("feedthrough"));
         List<InitialValue> initial = InitialValues.Read(draft, file, inPlant: false, timing.HasInitialValue);
         Quadratic stageCost = Costs.Read(draft, timing, outline.Minimize, draft.Stages);
@@ -29,7 +29,14 @@ internal static class ProblemChecker
         CheckLqr(report, outline, stageCost, terminalCost);
         var uncertainty = new Uncertainty(draft, truncate > 0 ? disturbances : [], initial, data is { Automatic: true });
         List<Constraint> constraints = Constraints.Read(draft, timing, uncertainty, file);
+        constraints.AddRange(Constraints.OfBinaries(draft));
         List<Hold> holds = Holds.Read(draft, file);
+        List<EitherOr> eitherOrs = EitherOrs.Read(draft, timing, file);
+        List<Dwell> dwells = Dwells.Read(draft, file);
+        List<Total> totals = Totals.Read(draft, timing, terminalCost, constraints);
+
+        // The plant's states come last among the signals, after the hidden ones of all the above.
+        Plant? plant = outline.Plant is null ? null : PlantBlock.Read(draft, outline.Plant);
         if (report.HasErrors)
         {
             return null;
@@ -44,6 +51,9 @@ internal static class ProblemChecker
             Sensors = model?.Sensors,
             Integral = model?.Integral,
             Holds = holds,
+            EitherOrs = eitherOrs,
+            Dwells = dwells,
+            Totals = totals,
             Fit = fit,
             Unknowns = draft.Unknowns,
         };
@@ -51,6 +61,7 @@ internal static class ProblemChecker
         {
             NarrowBands.Warn(problem, draft);
             IdleLimits.Warn(problem, draft, timing, file);
+            SwitchLimits.Check(problem, draft);
         }
 
         return problem;

@@ -22,10 +22,13 @@ internal static class ProblemSize
                 $"The controller would remember {remembered} values of its signals, and the limit is {Limits.MaxMemory}. Shorten the lag{(Count(SignalKind.Known) > 0 ? ", the horizon over which known signals are previewed," : "")} or the reach of prev.");
         }
 
-        Kink[] kinks = [.. problem.StageCost.Kinks, .. problem.TerminalCost.Kinks];
-        double decisions = (double)problem.Horizon * (Count(SignalKind.Input) + problem.StageCost.Kinks.Count);
+        Kink[] summed = [.. problem.Totals.SelectMany(total => total.Summand.Kinks)];
+        Kink[] kinks = [.. problem.StageCost.Kinks, .. problem.TerminalCost.Kinks, .. summed];
+        double decisions = (double)problem.Horizon * (Count(SignalKind.Input) + problem.StageCost.Kinks.Count + summed.Length + problem.Totals.Count);
         static double Rows(Constraint constraint) => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1);
         double bounds = problem.Constraints.Sum(Rows) + ((double)problem.Horizon * kinks.Sum(kink => kink.Pieces.Count));
+        bounds += (double)problem.Horizon * (problem.Totals.Count + problem.Switches.Count());
+        bounds += problem.EitherOrs.Sum(choice => (double)choice.Alternatives.Count * (choice.LastStep - choice.FirstStep + 1));
         double cones = problem.Constraints.Where(constraint => constraint.Margin != Margin.None).Sum(Rows);
         double terms = 1 + ((double)problem.Truncate * Math.Max(problem.Disturbances.Count, problem.Sensors?.Count ?? 0)) + problem.Initial.Count(value => value.Value.Monomials.Any(monomial => monomial.Sources.Count > 0));
         double plan = (problem.Horizon + 1.0) * (signals + problem.Disturbances.Count) * terms;

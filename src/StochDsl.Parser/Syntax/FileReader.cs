@@ -57,6 +57,7 @@ internal sealed class FileReader(List<Line> lines, Report report)
             "data" => Keywords.Data.Contains(word) ? true : throw Hints.UnknownStatement(line, Keywords.Data, "setting of data"),
             "plant" => Keywords.Plant.Contains(word) && line.Tokens.ElementAtOrDefault(1)?.Kind is TokenKind.Name or TokenKind.OpenBracket,
             "model" => word == "integral" && !line.Tokens.Exists(token => token.Kind == TokenKind.Assign),
+            _ when word == "dwell" => line.Tokens.ElementAtOrDefault(1)?.Kind == TokenKind.Name,
             _ => word == "hold" && !line.Tokens.Exists(token => token.Kind is TokenKind.AtMost or TokenKind.AtLeast or TokenKind.Equal),
         };
         Parser<Statement> grammar = hasKeyword ? StatementGrammar.After(word) : block == "subject" ? StatementGrammar.Constraint : StatementGrammar.Equation;

@@ -17,6 +17,12 @@ internal static class Hints
         string hint = (input.Previous, found) switch
         {
             (_, { Text: "once" }) => " Only a source is drawn once: random bias ~ normal(0, 1) once.",
+            ({ Text: "binary" or "integer" }, { Kind: TokenKind.Comma }) =>
+                " That word ends the statement, and holds for all its inputs. Declare the others on a line of their own.",
+            (_, { Text: "binary" or "integer" or "boolean" or "bool" or "int" }) =>
+                " Only an input takes whole values: input on binary, or input stage integer.",
+            (_, { Text: "or" }) => " 'or' stands between whole comparisons of inputs, outside any brackets: u == 0 or u >= 2.",
+            (_, { Text: "and" }) => " Write each constraint on a line of its own, or a range as lo <= z <= hi.",
             (_, { Text: "in" }) => " An interval is written lo <= z <= hi.",
             (_, { Text: "normal" or "uniform" }) when input.Previous?.Kind == TokenKind.Name => " A sensor's noise is written measure y noise normal(0, 0.1).",
             (_, { Text: "per" }) => " Only a param has a value per step.",
@@ -43,7 +49,7 @@ internal static class Hints
             _ when Keywords.Data.Contains(word) => "It belongs inside data { }.",
             _ when Keywords.Effects.Contains(word) && line.Tokens.ElementAtOrDefault(1)?.Kind == TokenKind.OpenParen =>
                 "It belongs inside data { }.",
-            _ when word == "hold" => "It belongs inside subject to { }.",
+            _ when word is "hold" or "dwell" => "It belongs inside subject to { }.",
             _ when word == "excite" => "It belongs inside plant { }.",
             _ when word is "maximize" or "maximise" => "Use minimize with the opposite sign.",
             _ when (Meant(word) ?? Spelling.Nearest(word, keywords)) is string meant && line.Tokens.ElementAtOrDefault(1)?.Kind != TokenKind.Assign && keywords.Contains(meant) =>

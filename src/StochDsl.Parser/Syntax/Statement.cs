@@ -23,11 +23,14 @@ internal sealed record Statement
     /// <summary>The left side of an equation, <c>initial</c>, <c>excite</c> or <c>column</c>.</summary>
     public Expression? Target { get; init; }
 
+    /// <summary>A constraint has one for each side of its <c>or</c>, and a dwell time a second for its <c>at</c>.</summary>
     public Expression[] Values { get; init; } = [];
 
     public Expression Value => Values[0];
 
-    /// <summary>The word that modifies it: <c>once</c>, <c>per</c>, a unit, a norm, a method of estimation or a margin.</summary>
+    /// <summary>
+    /// The word that modifies it: <c>once</c>, <c>per</c>, <c>binary</c>, a unit, a norm, a method of estimation or a margin.
+    /// </summary>
     public Token? Option { get; init; }
 
     public Loop[] Loops { get; init; } = [];

@@ -16,7 +16,11 @@ internal static class StatementGrammar
 
     public static Parser<Statement> Equation => Assignment(Assign);
 
-    public static Parser<Statement> Constraint => Relation.Then(relation => Clauses(new Statement { Values = [relation] }));
+    public static Parser<Statement> Constraint =>
+        from first in Relation
+        from others in Word("or").Then(_ => Relation).Many()
+        from constraint in Clauses(new Statement { Values = [first, .. others] })
+        select constraint;
 
     /// <summary>A comparison of a gain or a delay, in a data block.</summary>
     public static Parser<Statement> Effect => Relation.Select(relation => new Statement { Values = [relation] });
@@ -24,7 +28,8 @@ internal static class StatementGrammar
     public static Parser<Statement> After(string keyword) => keyword switch
     {
         "problem" => Name.Select(name => new Statement { Names = [new Declarator(name, [])] }),
-        "input" or "output" or "state" or "known" => Declarator.List("a name").Select(names => new Statement { Names = names }),
+        "input" => Signals.WithOption(Word("binary", "integer").OrNull()),
+        "output" or "state" or "known" => Signals,
         "const" => Definition(Declarator.Select(name => new[] { name }), Assign),
         "param" => Definition(Declarator.Select(name => new[] { name }), Assign).WithOption(Word("per").Then(Word("step").Expect("'step'").Return).OrNull()),
         "random" => Definition(Declarator.Select(name => new[] { name }), Distributed).WithOption(Word("once").OrNull()),
@@ -43,7 +48,14 @@ internal static class StatementGrammar
             from noise in Word("noise").Then(_ => AssignOrTilde.OrNull()).Then(_ => Value).OrNull()
             select new Statement { Values = values, Noise = noise },
         "sample" => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }).WithOption(Of(TokenKind.Name).OrNull()),
-        "hold" => Value.List("an input").Select(values => new Statement { Values = values }).Then(hold => Word("for").Then(_ => Clause("for", hold)).Or(Parse.Return(hold))),
+        "hold" => Value.List("an input").Select(values => new Statement { Values = values }).Then(WithLoops),
+        "dwell" =>
+            from input in Value
+            from sign in Of(TokenKind.AtLeast).Expect("'>=' and a number of steps")
+            from steps in Value
+            from value in Word("at").Then(_ => Value).OrNull()
+            from dwell in WithLoops(new Statement { Target = input, Values = value is null ? [steps] : [steps, value] })
+            select dwell,
         "estimate" => Word("likelihood", "least_squares").Expect("'likelihood' or 'least_squares'").Select(method => new Statement { Option = method }),
         "slack" or "regularize" =>
             from norm in Word("l1", "l2").Expect("the norm 'l1' or 'l2'")
@@ -51,6 +63,11 @@ internal static class StatementGrammar
             select new Statement { Option = norm, Values = [weight] },
         _ => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }),
     };
+
+    private static Parser<Statement> Signals => Declarator.List("a name").Select(names => new Statement { Names = names });
+
+    private static Parser<Statement> WithLoops(Statement statement) =>
+        Word("for").Then(_ => Clause("for", statement)).Or(Parse.Return(statement));
 
     private static Parser<Statement> Definition(Parser<Declarator[]> names, Parser<Token> sign) =>
         names.Then(declared => sign.Then(_ => Value).Select(value => new Statement { Names = declared, Values = [value] }));

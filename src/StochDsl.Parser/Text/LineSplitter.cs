@@ -90,7 +90,7 @@ internal sealed class LineSplitter
         }
 
         Token last = line.Tokens[^1];
-        return open.Count > 0 || ((last.IsOperator || last.Kind == TokenKind.Comma) && !Keywords.StartStatement(tokens, next));
+        return open.Count > 0 || ((last.IsOperator || last.Kind == TokenKind.Comma || EndsWithOr) && !Keywords.StartStatement(tokens, next));
     }
 
     private void Append(int at)
@@ -125,7 +125,12 @@ internal sealed class LineSplitter
 
     private bool FollowsKeyword(Token bracket) => line.Tokens.Count == 1
         ? Keywords.TakesExpression(line.First.Text) && (bracket.Spaced || line.First.Text is "initial" or "minimize")
-        : bracket.Spaced && line.Tokens[^1].Text is "in" or "soft";
+        : bracket.Spaced && (line.Tokens[^1].Text is "in" or "soft" || EndsWithOr);
+
+    /// <summary>After a value, the word cannot be the name of a signal.</summary>
+    private bool EndsWithOr => open.Count == 0 && line.Tokens is [.., { EndsValue: true }, { Text: "or" }]
+        && line.Tokens.Exists(token => token.Kind is TokenKind.AtMost or TokenKind.AtLeast or TokenKind.Equal)
+        && line.Tokens[^2].Text is not ("in" or "soft" or "for" or "or");
 
     private void EndLine()
     {

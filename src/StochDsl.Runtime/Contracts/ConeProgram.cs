@@ -45,4 +45,10 @@ public sealed class ConeProgram
 
     /// <summary>Where the input to apply stands in x, in declaration order.</summary>
     public IReadOnlyList<int> FirstInput { get; }
+
+    /// <summary>The entries of x that must be whole numbers: those of whole inputs, and one for each comparison of an either-or.</summary>
+    public IReadOnlyList<int> WholeVariables { get; internal init; } = [];
+
+    /// <summary>Of the leading entries of x, which are signals at a step, such as <c>power@3</c>.</summary>
+    internal IReadOnlyList<string> Names { get; init; } = [];
 }

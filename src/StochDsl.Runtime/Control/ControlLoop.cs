@@ -77,7 +77,7 @@ internal sealed class ControlLoop
         ChooseInput(solution, estimate, input);
         Estimator.SetApplied(input);
         Supervisor.Obedience.NoteGiven(input);
-        bool isGuessed = solution.Status == SolveStatus.Optimal && Supervisor.Sensors.HasFault;
+        bool isGuessed = solution.IsFeasible && Supervisor.Sensors.HasFault;
         Plan.Renew(isGuessed ? SolveStatus.BadMeasurement : solution.Status);
         return Plan.Status;
     }

@@ -72,6 +72,23 @@ public abstract class Controller
         }
     }
 
+    /// <summary>The nodes that the search for the newest plan's switches has taken. It is 0 where no input switches.</summary>
+    public int Nodes => Loop.Planner.Budget.Nodes;
+
+    /// <summary>
+    /// The most nodes for one plan, beyond the few that give it a first one. The default is 1,000. A plan that is not proved by then is
+    /// <see cref="SolveStatus.Feasible"/>.
+    /// </summary>
+    public int MaxNodes
+    {
+        get => Loop.Planner.Budget.MaxNodes;
+        set
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(value);
+            Loop.Planner.Budget.MaxNodes = value;
+        }
+    }
+
     /// <summary>The time after which a plan starts no further iteration. The default is <see cref="Timeout.InfiniteTimeSpan"/>.</summary>
     public TimeSpan TimeBudget
     {
@@ -334,6 +351,8 @@ public abstract class Controller
     {
         Precompiler.RunFor(GetType());
         int iterations = MaxIterations;
+        int nodes = MaxNodes;
+        MaxNodes = 0;
         MaxIterations = Solver == NewtonSolver.Structured ? 0 : 1;
         double[] measured = [.. layout.Measured.Select(slot => slot < layout.States ? Instance.Initial.State[slot] : 0)];
         double[] input = new double[layout.Actuators];
@@ -345,6 +364,7 @@ public abstract class Controller
         Loop.Plan.Discard();
         GetAlerts();
         MaxIterations = iterations;
+        MaxNodes = nodes;
         Reset();
     }
 

@@ -191,7 +191,7 @@ internal sealed class MarginKeeper
     [MethodImpl(Hot)]
     public void NotePlan()
     {
-        bool isUsable = solution.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
+        bool isUsable = solution.IsFeasible || solution.Status == SolveStatus.Infeasible;
         foreach (int bound in watched)
         {
             tallies[bound].Pressed = verdicts.Pressed(bound);

@@ -23,6 +23,12 @@ public abstract class Plan
     /// <summary>The expected cost, with the price of broken soft bounds and the Hankel form's penalties. NaN before the first plan.</summary>
     public double Cost => data.Trace().Cost;
 
+    /// <summary>
+    /// The share of <see cref="Cost"/> by which another switching could be better. It is at most 1e-4 for an optimal plan, 0 where no input
+    /// switches, and NaN for a plan that is neither optimal nor feasible.
+    /// </summary>
+    public double Gap => data.Trace().Gap;
+
     /// <summary>N.</summary>
     public int Horizon => data.Instance.Layout.Horizon;
 

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
+using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Numerics;
 
@@ -157,6 +158,24 @@ internal readonly struct Lanes
 
     [MethodImpl(Inline)]
     public static Lanes Abs(Lanes a) => Vector128.IsHardwareAccelerated ? new(Vector256.Abs(a.vector)) : Max(a, -a);
+
+    /// <summary>With zero in each lane whose size is below a least one.</summary>
+    [MethodImpl(Inline)]
+    public Lanes ZeroBelow(double least)
+    {
+        if (Vector128.IsHardwareAccelerated)
+        {
+            return new(Vector256.AndNot(vector, Vector256.LessThan(Vector256.Abs(vector), Vector256.Create(least))));
+        }
+
+        static double Kept(double value, double least) => Math.Abs(value) < least ? 0 : value;
+        return Of(Kept(this[0], least), Kept(this[1], least), Kept(this[2], least), Kept(this[3], least));
+    }
+
+    [MethodImpl(Inline)]
+    public bool AnyAbove(Lanes other) => Vector128.IsHardwareAccelerated
+        ? Vector256.GreaterThanAny(vector, other.vector)
+        : this[0] > other[0] || this[1] > other[1] || this[2] > other[2] || this[3] > other[3];
 
     [MethodImpl(Inline)]
     public static double Largest(Lanes a)

@@ -5,6 +5,7 @@ using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Solvers.Shared;
+using StochDsl.Runtime.Solvers.Switching.Search;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -24,7 +25,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
 
     private readonly Layout layout = instance.Layout;
 
-    /// <summary>The rows of the constraints as written, without those that stand for kinks of the cost.</summary>
+    /// <summary>The rows of the constraints as written, without the either-ors and those that define hidden inputs.</summary>
     private readonly int[] shownRows = [.. ShownRows(instance.Layout)];
     private readonly BoundResult[] bounds = Describe(instance.Layout);
     private readonly double[] boundSizes = new double[instance.Layout.Structure.Bounds.Count];
@@ -44,6 +45,9 @@ internal sealed class PlanData(Instance instance, Solution solution)
     public SolveStatus Status { get; private set; }
 
     public double Cost { get; private set; } = double.NaN;
+
+    /// <inheritdoc cref="Plan.Gap"/>
+    public double Gap { get; private set; } = double.NaN;
 
     public Table<double> Means { get; } = new(instance.Layout.Declared, instance.Layout.Horizon + 1);
 
@@ -92,6 +96,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
         Expire();
         Status = SolveStatus.NotSolved;
         Cost = double.NaN;
+        Gap = double.NaN;
         Array.Clear(Means.All);
         Array.Clear(Stds.All);
         Array.Clear(Coefficients.All);
@@ -119,10 +124,18 @@ internal sealed class PlanData(Instance instance, Solution solution)
         MeasureBounds();
         double prices = JudgeBounds();
         Cost = instance.Values.CostConstant + (Start.Prediction?.Cost ?? 0) + moments.Cost + prices;
+        Gap = !solution.IsFeasible ? double.NaN : solution.Shortfall == 0 ? 0 : solution.Shortfall / Math.Abs(Cost);
+        if (solution.Status == SolveStatus.Optimal)
+        {
+            // Beside a cost of next to nothing, what rounding leaves would look like a gap.
+            Gap = Math.Min(Gap, Incumbent.OptimalGap);
+        }
+
         return this;
     }
 
-    private static IEnumerable<int> ShownRows(Layout layout) => Enumerable.Range(0, layout.Rows.Length).Where(r => !layout.IsOfCost(layout.Rows[r].Bound));
+    private static IEnumerable<int> ShownRows(Layout layout) =>
+        Enumerable.Range(0, layout.Rows.Length).Where(r => layout.IsDeclared(layout.Rows[r].Bound));
 
     private static BoundResult[] Describe(Layout layout)
     {
@@ -146,6 +159,23 @@ internal sealed class PlanData(Instance instance, Solution solution)
             {
                 Means[signal, k] = trajectory.Stages[k, layout.SignalSlots[signal]][0];
             }
+        }
+
+        foreach ((int input, _) in layout.Switches.Ranges)
+        {
+            if (layout.Switches.IsWhole(input) && !Start.Restraints.IsManual(input))
+            {
+                RoundOff(Means[layout.Slots[layout.States + input].Signal]);
+            }
+        }
+    }
+
+    /// <summary>A solver of whole plans leaves a whole input a rounding error off. Adding zero turns -0 into 0.</summary>
+    private static void RoundOff(Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = Math.Round(value) + 0.0;
         }
     }
 
@@ -209,7 +239,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
     [MethodImpl(Hot)]
     private double JudgeBounds()
     {
-        bool isOptimal = Status is SolveStatus.Optimal or SolveStatus.BadMeasurement;
+        bool isOptimal = Status is SolveStatus.Optimal or SolveStatus.Feasible or SolveStatus.BadMeasurement;
         double prices = 0;
         for (int i = 0; i < bounds.Length; i++)
         {

@@ -15,9 +15,6 @@ internal sealed class Breaches(CondensedProblem problem)
     /// <summary>The share of a row's size that adding up its parts may lose.</summary>
     private const double Rounding = 1e-14;
 
-    /// <summary>A row is broken when it is missed by more than so many times what the solver may miss it by.</summary>
-    private const double ClearlyBroken = 10;
-
     private readonly Layout layout = problem.Instance.Layout;
     private readonly RowMoments moments = new(problem.Instance.Layout);
 
@@ -32,7 +29,7 @@ internal sealed class Breaches(CondensedProblem problem)
     [MethodImpl(Hot)]
     public void Measure(IPlanSolver solver, RowLimits limits)
     {
-        Trace(solver);
+        moments.Measure(solver, problem.Trajectory, problem.Start);
         OfHardRows = false;
         OfAnyRow = false;
         Span<RowLimit> conceded = Conceded.Edit();
@@ -51,24 +48,12 @@ internal sealed class Breaches(CondensedProblem problem)
         double precision = solverPrecision + rounding;
         double above = mean + margin - limit.Upper;
         double below = limit.Lower - mean + margin;
-        bool isBroken = !(Max(above, below) <= ClearlyBroken * precision);
+        bool isBroken = !(Max(above, below) <= Relaxation.ClearlyBroken * precision);
         OfAnyRow |= isBroken;
         OfHardRows |= isBroken && !limit.IsPriced;
 
         // A broken row gets some room to spare, so that there are plans strictly inside the new limits.
         double spare = isBroken ? precision : rounding;
         return limit with { Lower = limit.Lower - Max(below + spare, 0), Upper = limit.Upper + Max(above + spare, 0) };
-    }
-
-    [MethodImpl(Hot)]
-    private void Trace(IPlanSolver solver)
-    {
-        solver.TraceMean();
-        moments.TakeMean(problem.Trajectory, problem.Start);
-        for (int first = 0; first < layout.Terms; first += Width)
-        {
-            solver.TraceTerms(first);
-            moments.AddTerms(problem.Trajectory);
-        }
     }
 }

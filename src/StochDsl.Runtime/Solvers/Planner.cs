@@ -8,6 +8,7 @@ using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Hankel;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Sparse;
+using StochDsl.Runtime.Solvers.Switching;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
@@ -22,6 +23,9 @@ internal sealed class Planner
     private readonly SolverChoice solvers;
     private readonly LimitRule rule;
     private readonly Recovery recovery;
+
+    /// <summary>Null where no input switches.</summary>
+    private readonly SwitchPlanner? switching;
 
     /// <summary>
     /// A plan from the declared initial values must not disturb the closed loop's plan in force, so it coasts on a held input.
@@ -45,6 +49,7 @@ internal sealed class Planner
         Authority = new ControlAuthority(problem);
         rule = new LimitRule(problem, Authority);
         recovery = new Recovery(problem, Budget);
+        switching = layout.Switches.Exist ? new SwitchPlanner(arena, problem, Budget) : null;
         inForce = new PlanInForce(instance);
         heldInput = new PlanInForce(instance);
         stepLimits = new StepLimits(instance);
@@ -80,14 +85,22 @@ internal sealed class Planner
         PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
         hasStepLimits = !estimate.IsDeclared;
         StartAt(estimate, applied);
-        SolveResult result = Solve(rule.Apply(purpose, shifts, earlier, applied), estimate.IsDeclared ? WarmStart.Cold : warmStart);
-        if (result.HasFailed && rule.HasReserves)
+        RowLimits limits = rule.Apply(purpose, shifts, earlier, applied);
+        if (switching is null)
         {
-            result = Solve(rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied), WarmStart.FromSameStart);
+            SolveResult result = Solve(limits, estimate.IsDeclared ? WarmStart.Cold : warmStart);
+            if (result.HasFailed && rule.HasReserves)
+            {
+                result = Solve(rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied), WarmStart.FromSameStart);
+            }
+
+            Solution.Renew(solvers.Current, result.HasFailed ? Recover(result) : result.Status);
+        }
+        else
+        {
+            Switch(switching, shifts, earlier, applied);
         }
 
-        SolveStatus status = result.HasFailed ? Recover(result) : result.Status;
-        Solution.Renew(solvers.Current, status);
         warmStart = estimate.IsDeclared ? WarmStart.Cold : WarmStart.FromLastStep;
         if (!estimate.IsDeclared)
         {
@@ -195,7 +208,11 @@ internal sealed class Planner
         RowLimits limits = estimate.IsDeclared
             ? new LimitRule(copy, authority).Apply(PurposeOf(estimate), shifts, new PlanInForce(instance), applied)
             : stepLimits.For(instance);
-        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, limits, withExcesses: true).Export(limits);
+
+        // Solvers for whole variables seldom take cones, so margins that no feedback can change are written as numbers.
+        bool isOfMeans = switching is not null && solvers.Hankel is null && !copy.HasCones(limits);
+        double? termsCost = isOfMeans ? new FreeFeedback(copy).FindCost() : null;
+        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, limits, isForExport: true, termsCost).Export(limits);
         GC.KeepAlive(memory);
         return program;
     }
@@ -227,6 +244,20 @@ internal sealed class Planner
         return result;
     }
 
+    private void Switch(SwitchPlanner planner, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    {
+        bool mayPivot = solvers.Kind == NewtonSolver.Structured;
+        SwitchResult result = planner.Plan(rule.Limits, solvers.Current, mayPivot, earlier, applied);
+        if (result.Status is SolveStatus.Infeasible or SolveStatus.IterationLimit && rule.HasReserves)
+        {
+            RowLimits bare = rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied);
+            result = planner.Plan(bare, solvers.Current, mayPivot, earlier, applied);
+        }
+
+        problem.Rooms.Test(rule.Limits);
+        Solution.Renew(result.Plan, result.Status, result.Shortfall);
+    }
+
     private SolveStatus Recover(SolveResult failed)
     {
         SolveStatus status = recovery.Run(solvers.Current, rule.Limits, failed);
@@ -241,7 +272,9 @@ internal sealed class Planner
     private void PutInForce()
     {
         bool isInfeasible = Solution.Status == SolveStatus.Infeasible;
-        if ((Solution.Status == SolveStatus.Optimal && rule.NeedsPlanInForce) || isInfeasible)
+
+        // A search starts from the last plan, and leaves one that switches as it must whatever its status.
+        if ((Solution.IsFeasible && rule.NeedsPlanInForce) || isInfeasible || (switching is not null && Magnitude.AreUsable(Solution.FirstInput)))
         {
             Trajectory mean = Solution.TraceMean();
             inForce.Remember(mean);

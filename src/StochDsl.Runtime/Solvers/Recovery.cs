@@ -7,16 +7,6 @@ namespace StochDsl.Runtime.Solvers;
 /// <summary>The fallbacks after a solve that found no plan within its limits. They leave the plan that breaks the limits least.</summary>
 internal sealed class Recovery(CondensedProblem problem, Budget budget)
 {
-    /// <summary>In natural units, breaking a bound costs far more than anything else.</summary>
-    private const double LeastPrice = 1e6;
-
-    /// <summary>
-    /// A heavy weight pulls against a bound with the square of the stiffness, and the price stays this far above that pull.
-    /// </summary>
-    private const double PriceOverPull = 1e3;
-
-    /// <summary>A price that is higher by this factor confirms a doubtful verdict.</summary>
-    private const double ConfirmingFactor = 1e3;
 
     private readonly Breaches breaches = new(problem);
 
@@ -43,13 +33,12 @@ internal sealed class Recovery(CondensedProblem problem, Budget budget)
     private SolveStatus BreakLeast(IPlanSolver solver, RowLimits limits, bool isProven)
     {
         double stiffness = problem.Response.Stiffness;
-        double price = Math.Max(LeastPrice, PriceOverPull * stiffness * stiffness);
         foreach (Firmness level in levels)
         {
             if (!isProven)
             {
                 // The higher price gives the verdict alone, so that the plan does not depend on how infeasibility came to light.
-                SolveResult verdict = SolveRelaxed(solver, limits, new Relaxation(level, ConfirmingFactor * price));
+                SolveResult verdict = SolveRelaxed(solver, limits, Relaxation.Confirming(level, stiffness));
                 isProven = verdict.HasPlan ? breaches.OfHardRows : verdict.Status == SolveStatus.Infeasible;
                 if (!isProven && verdict.Status != SolveStatus.NotConverged)
                 {
@@ -57,7 +46,7 @@ internal sealed class Recovery(CondensedProblem problem, Budget budget)
                 }
             }
 
-            SolveResult relaxed = SolveRelaxed(solver, limits, new Relaxation(level, price));
+            SolveResult relaxed = SolveRelaxed(solver, limits, Relaxation.Usual(level, stiffness));
             if (relaxed.HasPlan)
             {
                 SolveStatus status = relaxed.Status == SolveStatus.Optimal ? SolveStatus.Optimal : LetTheCostDecide(solver);

@@ -14,10 +14,16 @@ namespace StochDsl.Runtime.Solvers;
 internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena arena)
 {
     private readonly double[] firstInput = new double[problem.Instance.Layout.Inputs];
-    private IPlanSolver? solver;
+    private IPlanSource? solver;
 
     /// <summary><see cref="SolveStatus.Optimal"/> only where the optimality conditions were checked.</summary>
     public SolveStatus Status { get; private set; }
+
+    /// <summary>Whether the plan keeps every bound, be it the best or not.</summary>
+    public bool IsFeasible => Status is SolveStatus.Optimal or SolveStatus.Feasible;
+
+    /// <summary>By how much another switching could lower the cost. It is 0 where nothing switches.</summary>
+    public double Shortfall { get; private set; }
 
     /// <summary>Whether a bound that no input can influence is broken.</summary>
     public bool AlreadyBroken { get; private set; }
@@ -68,8 +74,9 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
 
     /// <summary>Takes over the plan that a solver has accepted.</summary>
     [MethodImpl(Inline)]
-    public void Renew(IPlanSolver source, SolveStatus status)
+    public void Renew(IPlanSource source, SolveStatus status, double shortfall = 0)
     {
+        Shortfall = shortfall;
         solver = source;
         source.ReadFirstInput(firstInput);
         AlreadyBroken = problem.Rooms.AlreadyBroken;
@@ -80,7 +87,7 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
     /// <summary>An optimum under limits that have given way is no plan that keeps the declared ones.</summary>
     public void MarkInfeasible()
     {
-        if (Status == SolveStatus.Optimal)
+        if (IsFeasible)
         {
             Status = SolveStatus.Infeasible;
         }

@@ -62,7 +62,7 @@ internal sealed class SolverChoice
     public void Adopt(HankelForm form)
     {
         Hankel = form.Matrices;
-        map = WindowRollout.Suits(problem.Instance) ? form.Map : null;
+        map = !problem.Instance.Layout.Switches.Exist && WindowRollout.Suits(problem.Instance) ? form.Map : null;
         mapRollout = map is null ? null : new WindowRollout(problem.Instance, problem.Start, problem.Trajectory, map);
         sparse = null;
         Choose();

@@ -4,6 +4,7 @@ using StochDsl.Cli.Output;
 using StochDsl.Cli.ProblemFiles;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Cli.Outcomes.Solving;
 
@@ -14,7 +15,7 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
 
     public Plan Plan => controller.Plan;
 
-    public ExitCode Code => Plan.Status == SolveStatus.Optimal ? ExitCode.Done : ExitCode.NoOptimalPlan;
+    public ExitCode Code => IsFeasible ? ExitCode.Done : ExitCode.NoOptimalPlan;
 
     public IReadOnlyList<ConstraintState> Constraints { get; } = ConstraintState.Of(file.Problem, controller.Plan);
 
@@ -22,15 +23,25 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
         [.. controller.Plan.Signals.Select(signal => Course.Of(signal, signal.Mean.ToArray(), signal.Std.ToArray()))];
 
     /// <summary>An unbounded or unfinished solve leaves numbers that mean nothing to a reader.</summary>
-    public bool HasPlan => Plan.Status is SolveStatus.Optimal or SolveStatus.Infeasible;
+    public bool HasPlan => IsFeasible || Plan.Status == SolveStatus.Infeasible;
 
-    private double? Cost => Plan.Status == SolveStatus.Optimal ? Plan.Cost : null;
+    private bool IsFeasible => Plan.Status is SolveStatus.Optimal or SolveStatus.Feasible;
+
+    private bool Switches => file.Problem.Switches.Any();
+
+    private double? Cost => IsFeasible ? Plan.Cost : null;
 
     private IEnumerable<SignalPlan> Inputs => Plan.Signals.Where(signal => signal.Kind == SignalKind.Input);
 
     public IReadOnlyList<(string Name, string Value)> Facts()
     {
-        List<(string, string)> facts = [("Status", Plan.Status.Phrase() + (Plan.Status == SolveStatus.Infeasible ? "; this is the plan that breaks the constraints least" : ""))];
+        string remark = Plan.Status switch
+        {
+            SolveStatus.Infeasible => "; this is the plan that breaks the constraints least",
+            SolveStatus.Feasible when double.IsFinite(Plan.Gap) => $"; no other switching is better by more than {Format.Percent(Plan.Gap)}",
+            _ => "",
+        };
+        List<(string, string)> facts = [("Status", Plan.Status.Phrase() + remark)];
         if (Cost is double cost)
         {
             facts.Add(("Cost", Format.Figure(cost, 8)));
@@ -41,7 +52,8 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
             facts.Add(("First input", string.Join(", ", Inputs.Select(input => $"{input.Name} = {Courses[input.Index].Describe(0)}"))));
         }
 
-        return [.. facts, ("Solved in", $"{Words.Time(seconds)}, {Wording.Count(controller.Iterations, "iteration")}")];
+        string work = Switches ? Wording.Count(controller.Nodes, "node") : Wording.Count(controller.Iterations, "iteration");
+        return [.. facts, ("Solved in", $"{Words.Time(seconds)}, {work}")];
     }
 
     public IEnumerable<Finding> Findings()
@@ -68,6 +80,8 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
             {
                 SolveStatus.Infeasible => "No plan keeps every constraint. Widen the bounds, or make some 'soft'.",
                 SolveStatus.Unbounded => "The cost falls without limit. Give each input a weight in the cost, or limits.",
+                SolveStatus.IterationLimit when Switches =>
+                    "The search found no switching that keeps every constraint, and could not rule one out. Raise --nodes, or widen the bounds.",
                 _ => $"The solver stopped without an optimum ({Plan.Status.Phrase()}). Bring the weights closer in size, shorten the horizon, or try the other --solver.",
             });
         }
@@ -97,6 +111,12 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
         json.Number("cost", Cost);
         json.Number("solveSeconds", seconds);
         json.WriteNumber("iterations", controller.Iterations);
+        if (Switches)
+        {
+            json.WriteNumber("nodes", controller.Nodes);
+            json.Number("gap", Plan.Gap);
+        }
+
         Course.Write(json, Courses);
         json.Objects("constraints", Constraints, state =>
         {

@@ -21,7 +21,7 @@ internal sealed class BoundBuilder(Evaluator evaluator, Steps steps, Position po
         }
 
         Expansion below = evaluator.Subtract(sides[1], sides[0]), above = evaluator.Subtract(sides[1], sides[2]);
-        return HaveSameTerms(below, above)
+        return below.HasSameTerms(above)
             ? Between(Bound(below), below, Bound(above))
             : [.. Between(Bound(below), below, null), .. Between(null, above, Bound(above))];
     }
@@ -31,9 +31,6 @@ internal sealed class BoundBuilder(Evaluator evaluator, Steps steps, Position po
     /// <summary>A param may switch a bound off with inf. A division by zero or an overflow must not.</summary>
     private static bool IsParam(Scalar bound) => bound.Operation == Operation.Negate ? IsParam(bound.Operands[0]) : bound.Operation == Operation.Param;
 
-    private static bool HaveSameTerms(Expansion a, Expansion b) =>
-        a.Terms.Length == b.Terms.Length && a.Terms.Zip(b.Terms, (x, y) =>
-            x.Factors[0] == y.Factors[0] && (ReferenceEquals(x.Coefficient, y.Coefficient) || (x.Coefficient.IsNumber && y.Coefficient.Is(x.Coefficient.Value)))).All(same => same);
 
     private List<Bound> Between(Scalar? lower, Expansion value, Scalar? upper)
     {

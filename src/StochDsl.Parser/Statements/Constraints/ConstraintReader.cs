@@ -59,7 +59,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
         Expansion Prepare(Expansion side)
         {
             draft.CheckAffine(side, "A constraint");
-            timing.Check(side, steps, "End the range of k at N-1.");
+            timing.Check(side, steps, Totals.AreIn(draft, statement) ? "Move it inside total(...)." : "End the range of k at N-1.");
             CheckBare(side);
             WarnOfHeldMeans(side, steps);
             return side.IsKnown ? side : side.Replace(draft.Budget, null, variable => Variable.Of(Variable.Atom(variable)));

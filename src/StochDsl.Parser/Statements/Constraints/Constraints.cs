@@ -1,5 +1,6 @@
 using System.Text;
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 using StochDsl.Parser.Text;
@@ -11,15 +12,18 @@ internal static class Constraints
     public static List<Constraint> Read(Draft draft, Timing timing, Uncertainty uncertainty, Block file)
     {
         var all = new List<Constraint>();
-        var outer = new Evaluator(draft, new Scope("a constraint", Allowed.Varying | Allowed.Signals | Allowed.Means) { InConstraint = true });
-        foreach (Statement statement in file.All("subject").SelectMany(block => block.Body.All("")))
+        var outer = new Evaluator(draft, new Scope("a constraint", Allowed.Varying | Allowed.Signals | Allowed.Means | Allowed.Totals)
+        {
+            InConstraint = true,
+        });
+        foreach (Statement statement in file.All("subject").SelectMany(block => block.Body.All("")).Where(line => line.Values.Length == 1))
         {
             draft.Report.Try(statement.Position, () =>
             {
                 var loops = new Loops(draft, statement);
                 var reader = new ConstraintReader(draft, timing, uncertainty, statement);
                 List<Constraint> found = [];
-                loops.Run(outer, draft.Stages, (evaluator, runs) =>
+                loops.Run(outer, Totals.StepsOf(draft, statement), (evaluator, runs) =>
                 {
                     string text = Text(evaluator, statement);
                     found.AddRange(runs.Select(steps => reader.Read(evaluator, steps, text)).Where(constraint => constraint.Bounds.Count > 0));
@@ -35,7 +39,17 @@ internal static class Constraints
         return all;
     }
 
-    private static string Text(Evaluator evaluator, Statement statement)
+    /// <summary>A whole input of 0 and 1 has those for its limits.</summary>
+    public static IEnumerable<Constraint> OfBinaries(Draft draft) =>
+        from signal in Enumerable.Range(0, draft.Signals.Count)
+        where draft.Signals[signal].IsBinary
+        group new Bound([new LinearTerm(new Atom(signal, 0), Scalar.One)], Scalar.Zero, Scalar.One, Scalar.Zero)
+            by (draft.Signals[signal].BaseName, draft.Signals[signal].Position) into bounds
+        select new Constraint(
+            $"{bounds.Key.BaseName} binary", [.. bounds], Probability: null, Margin.None, Price: null, 0, draft.Stages.Last, bounds.Key.Position);
+
+    /// <summary>The statement on one line, with the values of its loops.</summary>
+    public static string Text(Evaluator evaluator, Statement statement)
     {
         evaluator.Budget.Spend(8 + (statement.Position.Length / 8.0));
         var text = new StringBuilder();

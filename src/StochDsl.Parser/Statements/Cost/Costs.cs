@@ -1,4 +1,5 @@
 using StochDsl.Parser.Algebra;
+using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -21,14 +22,19 @@ internal static class Costs
     private static Quadratic Reduce(Draft draft, Timing timing, Statement statement, Steps steps)
     {
         Expression expression = statement.Value;
-        Matrix matrix = new Evaluator(draft, new Scope(statement.Keyword == "terminal" ? "the cost" : "the cost of a step", Allowed.Varying | Allowed.Signals | Allowed.Kinks | (statement.Keyword == "terminal" ? Allowed.Terminal : 0))).Evaluate(expression);
+        Matrix matrix = new Evaluator(draft, new Scope(statement.Keyword == "terminal" ? "the cost" : "the cost of a step", Allowed.Varying | Allowed.Signals | Allowed.Kinks | (statement.Keyword == "terminal" ? Allowed.Terminal | Allowed.Totals : 0))).Evaluate(expression);
         if (!matrix.IsScalar)
         {
             throw new MistakeException(Code.SizeMismatch, expression.Position, $"This is {matrix.Size}, but a cost is 1x1. Add up the entries of each vector, as in sum(z.^2) or z'*z.");
         }
 
-        ILookup<Node?, Term> byNode = matrix[0, 0].Terms.ToLookup(term => Variable.IsNode(term.Factors[0]) ? draft.Nodes[term.Factors[0]] : null);
-        Expansion value = new(matrix[0, 0].Constant, [.. byNode[null]]);
+        return Reduce(draft, timing, matrix[0, 0], steps, expression.Position);
+    }
+
+    public static Quadratic Reduce(Draft draft, Timing timing, Expansion cost, Steps steps, Position position)
+    {
+        ILookup<Node?, Term> byNode = cost.Terms.ToLookup(term => Variable.IsNode(term.Factors[0]) ? draft.Nodes[term.Factors[0]] : null);
+        Expansion value = new(cost.Constant, [.. byNode[null]]);
         if (Array.Find(value.Terms, term => term.Factors.Length > 2) is Term high)
         {
             throw new MistakeException(Code.NotQuadratic, high.Origin, $"A cost must be quadratic, but this gives {draft.Show(high)}, of degree {high.Factors.Length}. Use squares, and products of two signals.");
@@ -43,7 +49,7 @@ internal static class Costs
         }
 
         Convexity.Check(draft, terms, steps);
-        return new Quadratic(products, draft.AffinePart(value, steps, expression.Position))
+        return new Quadratic(products, draft.AffinePart(value, steps, position))
         {
             Kinks = [.. byNode.Where(group => group.Key is Applied or Peak).SelectMany(group => group).Select(term => new Kinks(draft, timing).Read(term, steps))],
             Lqr = byNode.Where(group => group.Key is Lqr).SelectMany(group => group).Sum(term => term is { Factors.Length: 1, Coefficient: { IsNumber: true, Value: > 0 and < double.MaxValue } }

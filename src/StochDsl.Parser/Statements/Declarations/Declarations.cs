@@ -128,7 +128,11 @@ internal static class Declarations
         };
         return Matrix.Build(size, 1, draft.Budget, symbol.Position, (i, _) =>
         {
-            draft.Signals.Add(new Signal(symbol.Name, symbol.Size.Length == 0 ? null : i + 1, kind, symbol.Position));
+            draft.Signals.Add(new Signal(symbol.Name, symbol.Size.Length == 0 ? null : i + 1, kind, symbol.Position)
+            {
+                IsWhole = symbol.Statement.Option?.Text is "binary" or "integer",
+                IsBinary = symbol.Statement.Option?.Text == "binary",
+            });
             return Expansion.OfVariable(Variable.Of(new Atom(draft.Signals.Count - 1, 0)), symbol.Position);
         });
     }

@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Problem.Stages;
+
 namespace StochDsl.Runtime.Generated;
 
 /// <summary>A scalar signal.</summary>
@@ -117,7 +119,7 @@ public sealed record ProblemStructure
     /// <summary>How many of the last signals no statement declares.</summary>
     public int HiddenSignals { get; init; }
 
-    /// <summary>How many of the last constraints only keep a hidden input above a kink of the cost.</summary>
+    /// <summary>How many of the last constraints only define a hidden input: a kink, or the running sum of a total.</summary>
     public int CostConstraints { get; init; }
 
     /// <summary>Whether a factor of the dynamics differs from step to step.</summary>
@@ -125,6 +127,12 @@ public sealed record ProblemStructure
 
     /// <summary>The held inputs.</summary>
     public IReadOnlyList<HoldInfo> Holds { get; init; } = [];
+
+    /// <summary>The inputs that switch.</summary>
+    public IReadOnlyList<SwitchInfo> Switches { get; init; } = [];
+
+    /// <summary>Their dwell times.</summary>
+    public IReadOnlyList<DwellInfo> Dwells { get; init; } = [];
 
     /// <summary>What a filter estimates the state from, in the order of <see cref="Measured"/>. Empty where the state is measured exactly.</summary>
     public IReadOnlyList<SensorInfo> Sensors { get; init; } = [];

@@ -27,7 +27,7 @@ internal sealed class DeclaredInitial
         undeclaredPast = [.. pastOutputs.Except(declared).Where(slot => !layout.IsHidden(slot))];
         undeclaredInputs = layout.Conventions.HoldsUndeclaredInputs
             ? [.. Enumerable.Range(0, layout.States).Where(slot => layout.KindOf(slot) == SignalKind.Input).Except(declared)]
-            : [];
+            : [.. layout.Switches.Dwells.SelectMany(dwell => dwell.History).Except(declared).Order()];
         stage = new double[layout.Width];
         noConstants = new double[layout.Defined];
         mean = new double[layout.States + layout.Biases];
@@ -76,7 +76,8 @@ internal sealed class DeclaredInitial
             stage[declared[i]] = expansion.Means[i];
         }
 
-        // A chosen model looks back further than anyone would declare. Slots stand newest first, so each input takes its successor's value.
+        // A chosen model and a dwell time look back further than anyone would declare.
+        // Slots stand newest first, so each input takes its successor's value.
         foreach (int slot in undeclaredInputs)
         {
             stage[slot] = stage[layout.NextState[slot]];

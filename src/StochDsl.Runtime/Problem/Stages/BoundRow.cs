@@ -22,5 +22,8 @@ internal readonly record struct BoundRow(int Bound, int Step, BoundInfo Info, Fi
     public bool Influenced => Step >= Info.InfluencedFrom;
 
     /// <summary>Whether it is a hard limit on the input that is applied.</summary>
-    public bool LimitsActuator => Step == 0 && Influenced && Firmness != Firmness.Output && !Info.Soft;
+    public bool LimitsActuator => Step == 0 && Influenced && Firmness != Firmness.Output && !Info.Soft && !IsAlternative;
+
+    /// <summary>Whether it is a comparison of an either-or, which holds only where a search has chosen it.</summary>
+    public bool IsAlternative => Info.Alternative > 0;
 }

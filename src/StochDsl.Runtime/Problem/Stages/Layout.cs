@@ -45,8 +45,20 @@ internal sealed class Layout
         List<string> recorded = [.. Structure.Recorded?.Signals.Select(choice => choice.Signal) ?? []];
         recordedSignals = [.. Structure.Signals.Select(signal => recorded.IndexOf(signal.Name))];
         PreviousInputs = [.. Enumerable.Range(States, Inputs).Select(slot => slotIndex.GetValueOrDefault(Slots[slot] with { Shift = -1 }, -1))];
-        choices = [.. from step in Enumerable.Range(0, Horizon).Reverse() from input in Enumerable.Range(0, Inputs) where !IsHeld(step, input) select (step, input)];
-        firstVariables = [.. Enumerable.Range(-1, Horizon + 2).Select(step => Extras + choices.Count(choice => choice.Step > step))];
+        Switches = new Switches(Structure);
+        choices =
+        [
+            .. from step in Enumerable.Range(0, Horizon).Reverse()
+               from input in Enumerable.Range(0, Inputs)
+               where !IsHeld(step, input)
+               orderby Switches.IsWhole(input)
+               select (step, input),
+        ];
+        firstVariables =
+        [
+            .. from step in Enumerable.Range(-1, Horizon + 2)
+               select Extras + choices.Count(choice => choice.Step > step && !Switches.IsWhole(choice.Input)),
+        ];
         variableAt = [.. Enumerable.Repeat(-1, Horizon * Inputs)];
         foreach ((int place, (int step, int input)) in choices.Indexed())
         {
@@ -187,6 +199,12 @@ internal sealed class Layout
     /// <summary>What one term is free to choose: the extras, then the inputs that are not held. These stand in reverse time, so that every term uses a leading part of them.</summary>
     public int Variables => Extras + choices.Length;
 
+    /// <summary>The variables of whole inputs stand last, where no term uses them: a planned switch carries no feedback.</summary>
+    public int FirstWhole => firstVariables[0];
+
+    public Switches Switches { get; }
+
+    /// <summary>The first of a step's variables that are not whole.</summary>
     public int FirstVariable(int step) => firstVariables[step + 1];
 
     /// <summary>It is -1 where the input is held.</summary>
@@ -199,7 +217,11 @@ internal sealed class Layout
 
     public bool IsHidden(int slot) => Slots[slot].Signal >= Declared;
 
-    /// <summary>Whether a bound stands for a kink of the cost.</summary>
+    /// <summary>Whether a bound is one that the problem file states, and that holds whatever the switches do.</summary>
+    public bool IsDeclared(int bound) =>
+        !IsOfCost(bound) && Structure.Bounds[bound].Alternative == 0 && !Switches.Ranges.Any(range => range.Bound == bound);
+
+    /// <summary>Whether a bound defines a hidden input: a kink of the cost, or a running sum.</summary>
     public bool IsOfCost(int bound) => Structure.Bounds[bound].Constraint >= Structure.Constraints.Count - Structure.CostConstraints;
 
     /// <summary>Which of its constraint's scalar bounds a bound is.</summary>

@@ -37,12 +37,19 @@ internal sealed class PlanInForce(Instance instance)
         }
     }
 
-    public void Save(SavedValues saved) => saved.Add("plan.inputs", inputs.All);
+    public void Save(SavedValues saved)
+    {
+        saved.Add("plan.inputs", inputs.All);
+        if (layout.Switches.Exist)
+        {
+            saved.Add("plan.holds", holds);
+        }
+    }
 
     public void Restore(SavedValues saved)
     {
         saved["plan.inputs"].CopyTo(inputs.All);
-        holds = false;
+        holds = saved.NumberOr("plan.holds", absent: 0) != 0;
     }
 
     [MethodImpl(Hot)]
@@ -88,14 +95,24 @@ internal sealed class PlanInForce(Instance instance)
         }
     }
 
+    /// <summary>
+    /// An actuator at a step of the plan that starts one step later. A switch keeps to the plan, since another position than the planned
+    /// one says nothing of the later ones.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public double InputAt(int step, int input, ReadOnlySpan<double> applied)
+    {
+        double planned = inputs[Math.Min(step + 1, layout.Horizon - 1), input];
+        return layout.Switches.Exist && !holds ? planned : applied[input] + planned - inputs[0, input];
+    }
+
     [MethodImpl(Inline)]
     private void LoadStep(int step, PlanStart start, ReadOnlySpan<double> applied)
     {
         InputLimits limits = instance.InputLimits;
-        int later = Math.Min(step + 1, layout.Horizon - 1);
         for (int i = 0; i < applied.Length; i++)
         {
-            double planned = applied[i] + inputs[later, i] - inputs[0, i];
+            double planned = InputAt(step, i, applied);
             double limited = Max(Min(planned, limits.Highest[step, i]), limits.Lowest[step, i]);
             continued[step, i] = open.Inputs[i] = start.Restraints.IsManual(i) ? applied[i] : limited;
         }

@@ -141,7 +141,7 @@ internal sealed class BasePlan(Arena arena, Instance instance, PlanStart start, 
             for (int i = 0; i < layout.Variables; i++)
             {
                 ref Lanes gradient = ref rollout.Gradient[i];
-                gradient = firstTerm is int first ? gradient.Leading(start.TermsAt(layout.StepOf(i)) - first) : gradient;
+                gradient = firstTerm is int first ? gradient.Leading(start.TermsOf(i) - first) : gradient;
                 rollout.Variables[i] -= response.HasFreePlan && rollout.Pivots[i] > 0 ? gradient : default;
             }
 

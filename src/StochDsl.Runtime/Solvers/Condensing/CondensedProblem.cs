@@ -42,7 +42,22 @@ internal sealed class CondensedProblem
 
     /// <summary>The terms that the latest input with a say in a row may answer to.</summary>
     [MethodImpl(Inline)]
-    public int TermsInReach(int row) => Start.TermsAt(Instance.Layout.StepOf(Response.FirstVariables[row]));
+    public int TermsInReach(int row) => Start.TermsOf(Response.FirstVariables[row]);
+
+    /// <summary>Whether the feedback has a say in some margin.</summary>
+    [MethodImpl(Hot)]
+    public bool HasCones(RowLimits limits)
+    {
+        for (int r = 0; r < limits.Rows.Length; r++)
+        {
+            if (limits[r].Sigma > 0 && !Response.LeftOut[r] && TermsInReach(r) > 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The part of a row's standard deviation that comes too late for any input to answer.</summary>
     public double FreshStd(int row)

@@ -41,13 +41,14 @@ internal sealed class FeedbackRollout : Rollout
     [MethodImpl(Hot)]
     public override void Forward() => Run(hasFeedback: true);
 
-    /// <summary>Fills the trajectory as if no input answered what has been loaded.</summary>
+    /// <summary>Fills the trajectory with the inputs that stand in it, as if none answered what has been loaded.</summary>
     public void ForwardOpenLoop() => Run(hasFeedback: false);
 
     [MethodImpl(Inline)]
     private void Run(bool hasFeedback)
     {
         bool hasManual = Restraints.HasManual;
+        int firstWhole = layout.FirstWhole;
         int states = layout.States;
         int width = layout.Width;
         int horizon = layout.Horizon;
@@ -67,6 +68,7 @@ internal sealed class FeedbackRollout : Rollout
                 int variable = layout.VariableOf(k, i);
                 stage[states + i] = variable < 0
                     ? stage[layout.PreviousInputs[i]]
+                    : variable >= firstWhole ? variables[variable] * Instance.Scales[states + i]
                     : Combine(gains.Slice(variable * states, states), stage)
                         + Combine(factors.Slice(variable * inputs, count), variables[first..]);
                 if (hasManual && Restraints.IsManual(i))
@@ -107,14 +109,7 @@ internal sealed class FeedbackRollout : Rollout
         Array.Clear(Gradient);
         for (int k = layout.Horizon; k >= Trajectory.First; k--)
         {
-            Trajectory.Gradient(k, stages[k], Trajectory.One, adjoint);
-            for (int slot = 0; slot < costate.Length; slot++)
-            {
-                adjoint[layout.NextState[slot]] += costate[slot];
-            }
-
-            layout.PullBack(Instance.Values.Dynamics.FactorsAt(k), adjoint);
-            adjoint.AsSpan(0, costate.Length).CopyTo(costate);
+            PullBack(k);
             (int first, int count) = (layout.FirstVariable(k), layout.FirstVariable(k - 1) - layout.FirstVariable(k));
             for (int i = 0; i < layout.Inputs && k < layout.Horizon; i++)
             {
@@ -123,7 +118,12 @@ internal sealed class FeedbackRollout : Rollout
                     continue;
                 }
 
-                if (layout.VariableOf(k, i) is >= 0 and int variable)
+                int variable = layout.VariableOf(k, i);
+                if (variable >= layout.FirstWhole)
+                {
+                    Gradient[variable] = adjoint[layout.States + i] * Instance.Scales[layout.States + i];
+                }
+                else if (variable >= 0)
                 {
                     Spread(riccati.Gains[variable], adjoint[layout.States + i], costate);
                     Spread(riccati.InputFactors[variable][..count], adjoint[layout.States + i], Gradient.AsSpan(first));
@@ -134,5 +134,32 @@ internal sealed class FeedbackRollout : Rollout
                 }
             }
         }
+    }
+
+    /// <summary>Finds the cost's gradient in each step's inputs, after <see cref="ForwardOpenLoop"/> from step 0.</summary>
+    [MethodImpl(Hot)]
+    public void BackwardOpenLoop(Table<Lanes> onInputs)
+    {
+        Array.Clear(costate);
+        PullBack(layout.Horizon);
+        for (int k = layout.Horizon - 1; k >= 0; k--)
+        {
+            PullBack(k);
+            adjoint.AsSpan(layout.States, layout.Inputs).CopyTo(onInputs[k]);
+        }
+    }
+
+    /// <summary>Takes the costate back over one step, and leaves the gradient in that step's inputs in the adjoint.</summary>
+    [MethodImpl(Inline)]
+    private void PullBack(int step)
+    {
+        Trajectory.Gradient(step, stages[step], Trajectory.One, adjoint);
+        for (int slot = 0; slot < costate.Length; slot++)
+        {
+            adjoint[layout.NextState[slot]] += costate[slot];
+        }
+
+        layout.PullBack(Instance.Values.Dynamics.FactorsAt(step), adjoint);
+        adjoint.AsSpan(0, costate.Length).CopyTo(costate);
     }
 }

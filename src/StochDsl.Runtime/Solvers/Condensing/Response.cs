@@ -97,7 +97,7 @@ internal sealed class Response(Arena arena, Instance instance, Restraints restra
         rollout.Update(regularised: false);
         bool isSurelyDiagonal = PassesProbes(rollout);
         bool isModerate = Find(rollout, withHessian: !isSurelyDiagonal);
-        HasFreePlan = isModerate && (isSurelyDiagonal || HessianIsDiagonal(rollout));
+        HasFreePlan = !layout.Switches.HasWhole && isModerate && (isSurelyDiagonal || HessianIsDiagonal(rollout));
         KeepsLightWeights = !HasFreePlan || cancellation <= MostCancellation;
         Stiffness = 1;
         for (int part = 0; part < instance.Parts.Count; part++)
@@ -244,7 +244,10 @@ internal sealed class Response(Arena arena, Instance instance, Restraints restra
 
             for (int j = Math.Max(first, layout.FirstVariable(0)); j < Math.Min(first + Width, layout.Variables); j++)
             {
-                firstInputs[i, layout.InputOf(j)] = trajectory.Stages[0, layout.States + i][j - first];
+                if (layout.StepOf(j) == 0)
+                {
+                    firstInputs[i, layout.InputOf(j)] = trajectory.Stages[0, layout.States + i][j - first];
+                }
             }
         }
     }

@@ -68,7 +68,7 @@ internal sealed class Riccati(Arena arena, Instance instance, Restraints restrai
     {
         for (int k = 0; k < layout.Horizon; k++)
         {
-            if (layout.VariableOf(k, input) is >= 0 and int variable && !(pivots[variable] > 0))
+            if (layout.VariableOf(k, input) is >= 0 and int variable && variable < layout.FirstWhole && !(pivots[variable] > 0))
             {
                 inputFactors[variable, variable - layout.FirstVariable(k)] = pivot / instance.Scales[layout.States + input];
             }
@@ -80,7 +80,7 @@ internal sealed class Riccati(Arena arena, Instance instance, Restraints restrai
     public void FindGains()
     {
         Span<double> u = MemoryMarshal.Cast<Lanes, double>(stage.AsSpan())[..layout.Inputs];
-        for (int place = layout.Variables - 1; place >= layout.Extras; place--)
+        for (int place = layout.FirstWhole - 1; place >= layout.Extras; place--)
         {
             int variable = order[place], step = layout.StepOf(variable), first = layout.FirstVariable(step), end = layout.FirstVariable(step - 1), i = variable - first;
             Span<double> gain = gains[variable], factor = inputFactors[variable];
@@ -149,8 +149,9 @@ internal sealed class Riccati(Arena arena, Instance instance, Restraints restrai
         {
             magnitudes[i] = Max(magnitudes[i], rows.Norm(i, 0));
 
-            // An input in manual is given, so no variable of it acts.
-            for (int r = 0; restraints.IsManual(i) && r < rows.Count; r++)
+            // An input in manual is given, and a whole one is planned ahead, so neither answers the state.
+            bool isGiven = restraints.IsManual(i) || layout.VariableOf(step, i) >= layout.FirstWhole;
+            for (int r = 0; isGiven && r < rows.Count; r++)
             {
                 rows[r][i] = 0;
             }

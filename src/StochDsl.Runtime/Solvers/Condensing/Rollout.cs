@@ -86,6 +86,9 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
         }
     }
 
+    /// <summary>Zeros at all steps.</summary>
+    public void LoadNothing() => Begin(0, default);
+
     /// <summary>Four fixed mixes of all variables, in which no two entries are alike.</summary>
     public void LoadProbes()
     {
@@ -166,7 +169,7 @@ internal abstract class Rollout(Instance instance, PlanStart start, Trajectory t
     }
 
     /// <summary>The first step at which a variable shows.</summary>
-    protected virtual int FirstStepOf(int variable) => layout.StepOf(variable);
+    protected virtual int FirstStepOf(int variable) => variable < layout.FirstWhole ? layout.StepOf(variable) : 0;
 
     /// <summary>Each entry lies between 1/2 and 1 in size, so that no variable can hide.</summary>
     private static Lanes[] DrawProbes(int count)

@@ -7,13 +7,21 @@ namespace StochDsl.Runtime.Solvers.Shared;
 /// <summary>The iterations and time that one step may spend, over all its solves.</summary>
 internal sealed class Budget
 {
+    /// <summary>A few milliseconds' worth on a horizon of 48 steps.</summary>
+    public const int UsualNodes = 1000;
+
     private long deadline;
 
     public int MaxIterations { get; set; } = 500;
 
     public TimeSpan Time { get; set; } = Timeout.InfiniteTimeSpan;
 
+    /// <summary>The relaxations that a search for switch positions may solve.</summary>
+    public int MaxNodes { get; set; } = UsualNodes;
+
     public int Iterations { get; private set; }
+
+    public int Nodes { get; set; }
 
     public bool IsOutOfTime => deadline != long.MaxValue && Stopwatch.GetTimestamp() >= deadline;
 
@@ -21,9 +29,16 @@ internal sealed class Budget
     public void Start()
     {
         Iterations = 0;
+        Nodes = 0;
         deadline = Time == Timeout.InfiniteTimeSpan ? long.MaxValue
             : Stopwatch.GetTimestamp() + (long)Math.Min(Time.TotalSeconds * Stopwatch.Frequency, long.MaxValue / 4);
     }
+
+    /// <summary>Each node of a search has all the iterations anew.</summary>
+    public void RenewIterations() => Iterations = 0;
+
+    /// <summary>Lets the solve that reads out a finished search run to its end.</summary>
+    public void LiftDeadline() => deadline = long.MaxValue;
 
     /// <summary>Takes one iteration and returns null, or says which limit forbids it.</summary>
     [MethodImpl(Inline)]

@@ -4,7 +4,7 @@ namespace StochDsl.Runtime.Solvers.Shared;
 /// Finds a plan from the present <see cref="PlanStart"/>. A step may solve any number of times, and the plan that was accepted last
 /// stays readable through the later solves.
 /// </summary>
-internal interface IPlanSolver
+internal interface IPlanSolver : IPlanSource
 {
     SolveResult Solve(in SolveRequest request, Budget budget);
 
@@ -13,12 +13,4 @@ internal interface IPlanSolver
 
     /// <summary>By how much the newest solve may have missed a row's limits, in the row's own units.</summary>
     double PrecisionOf(int row);
-
-    void ReadFirstInput(Span<double> input);
-
-    /// <summary>Puts the plan's mean into the first lane of the trajectory.</summary>
-    void TraceMean();
-
-    /// <summary>Puts four random terms into the trajectory.</summary>
-    void TraceTerms(int first);
 }

@@ -51,6 +51,10 @@ internal sealed class PlanStart(Instance instance)
     [MethodImpl(Inline)]
     public int TermsAt(int step) => isRandom || layout.TermsAtStep[step] > layout.InitialTerms ? layout.TermsAtStep[step] : 0;
 
+    /// <summary>The terms that a variable may depend on.</summary>
+    [MethodImpl(Inline)]
+    public int TermsOf(int variable) => variable < layout.FirstWhole ? TermsAt(layout.StepOf(variable)) : 0;
+
     /// <summary>With the estimated bias.</summary>
     [MethodImpl(Inline)]
     public double DisturbanceMean(int step, int disturbance)

@@ -18,13 +18,14 @@ internal readonly record struct RowLimit(double Lower, double Upper, double Sigm
     /// <summary>The same row with nothing asked of it.</summary>
     public RowLimit Dropped => new(double.NegativeInfinity, double.PositiveInfinity, Sigma: 0, Price);
 
-    /// <summary>A row as the problem file and the params state it.</summary>
+    /// <summary>A row as the problem file and the params state it. Nothing is asked of a single comparison of an either-or.</summary>
     [MethodImpl(Inline)]
     public static RowLimit Declared(Instance instance, int r)
     {
         ref readonly BoundRow row = ref instance.Layout.Rows.ItemRef(r);
         ref readonly BoundValues bound = ref instance.Values.Of(row);
-        return new RowLimit(bound.Lower, bound.Upper, instance.Sigmas[r], row.Info.Soft ? bound.Price : double.PositiveInfinity);
+        RowLimit stated = new(bound.Lower, bound.Upper, instance.Sigmas[r], row.Info.Soft ? bound.Price : double.PositiveInfinity);
+        return row.IsAlternative ? stated.Dropped : stated;
     }
 
     /// <summary>By how much a mean with a margin to each side lies beyond the limits, both sides together.</summary>

@@ -19,6 +19,19 @@ internal sealed class RowMoments(Layout layout)
 
     public double Std(int row) => Math.Sqrt(Sum(variances[row]));
 
+    /// <summary>Those of a whole plan.</summary>
+    [MethodImpl(Hot)]
+    public void Measure(IPlanSource plan, Trajectory trace, PlanStart start)
+    {
+        plan.TraceMean();
+        TakeMean(trace, start);
+        for (int first = 0; first < layout.Terms; first += Width)
+        {
+            plan.TraceTerms(first);
+            AddTerms(trace);
+        }
+    }
+
     /// <summary>Starts anew from the trace of a mean.</summary>
     [MethodImpl(Hot)]
     public void TakeMean(Trajectory trace, PlanStart start)

@@ -16,17 +16,24 @@ internal sealed class ProgramBuilder
     private readonly Response response;
     private readonly HankelEquations? hankel;
     private readonly Operand[] heads;
-    private readonly bool withExcesses;
+    private readonly bool isForExport;
+
+    /// <summary>Null unless a problem that switches is exported.</summary>
+    private readonly SwitchEquations? switches;
+    private readonly double? termsCost;
 
     /// <param name="limits">They fix the pattern together with the start's restraints.</param>
-    /// <param name="withExcesses">
-    /// Gives each side of a priced row a variable for its breach, as other solvers need. Ours takes a price instead.
+    /// <param name="isForExport">
+    /// Other solvers need a variable for the breach of each side of a priced row, and rows for the either-ors and the dwell times.
     /// </param>
-    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, RowLimits limits, bool withExcesses)
+    /// <param name="termsCost">Where no margin depends on the feedback, the random terms' cost may take the place of their variables.</param>
+    public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, RowLimits limits, bool isForExport, double? termsCost = null)
     {
-        this.withExcesses = withExcesses;
+        this.isForExport = isForExport;
+        this.termsCost = termsCost;
         (this.problem, instance, layout, response) = (problem, problem.Instance, problem.Instance.Layout, problem.Response);
-        Variables = new StageVariables(layout, problem.Start);
+        Variables = new StageVariables(layout, problem.Start, termsCost is null ? layout.Terms : 0);
+        switches = isForExport && layout.Switches.Exist ? new SwitchEquations(problem.Start, Variables, Writer) : null;
         hankel = matrices is null ? null : new HankelEquations(instance, problem.Start, matrices, Variables, Writer);
         heads = new Operand[layout.Rows.Length];
         FirstInput = [.. Enumerable.Range(layout.States, layout.Inputs).Select(slot => Variables[StageVariables.Mean, 0, slot].Variable)];
@@ -49,7 +56,7 @@ internal sealed class ProgramBuilder
             Writer.NewVariable(instance.Scales[slot], turn, instance.Parts.OfSlots[slot]);
         }
 
-        for (int term = StageVariables.Mean; term < layout.Terms; term++)
+        for (int term = StageVariables.Mean; term < Variables.Terms; term++)
         {
             hankel?.Write(term);
             WriteTerminalValue(term);
@@ -64,11 +71,18 @@ internal sealed class ProgramBuilder
             }
         }
 
-        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant + (problem.Start.Prediction?.Cost ?? 0);
+        Writer.Constant += instance.Values.CostConstant + Writer.PenaltyConstant + (problem.Start.Prediction?.Cost ?? 0) + (termsCost ?? 0);
         for (int r = 0; r < heads.Length; r++)
         {
-            WriteSides(r, layout.Rows[r], limits[r]);
+            int bound = layout.Rows[r].Bound;
+            heads[r] = Operand.Known(termsCost is null ? 0 : problem.Base.Stds[r]);
+            if (switches is null || layout.IsDeclared(bound) || layout.IsOfCost(bound))
+            {
+                WriteSides(r, layout.Rows[r], limits[r]);
+            }
         }
+
+        switches?.Write();
 
         for (int r = 0; r < heads.Length; r++)
         {
@@ -82,7 +96,17 @@ internal sealed class ProgramBuilder
         Fill(limits);
         return new ConeProgram(
             (Writer.Cost.Matrix, Writer.Cost.Right), (Writer.Equalities.Matrix, Writer.Equalities.Right), (Writer.Inequalities.Matrix, Writer.Inequalities.Right),
-            Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators]);
+            Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators])
+        {
+            WholeVariables = [.. switches?.Whole.Order() ?? Enumerable.Empty<int>()],
+            Names = [.. Variables.Each.Select(NameOf)],
+        };
+    }
+
+    private string NameOf((int Term, int Step, int Slot) variable)
+    {
+        string name = $"{layout.SignalOf(variable.Slot).TrimStart(':')}@{variable.Step + layout.Slots[variable.Slot].Shift}";
+        return variable.Term == StageVariables.Mean ? name : $"{name}~{variable.Term}";
     }
 
     /// <summary>An input in manual has an equality too.</summary>
@@ -163,8 +187,12 @@ internal sealed class ProgramBuilder
     private void WriteSides(int r, in BoundRow row, in RowLimit bound)
     {
         double scale = instance.Scales.OfRow(r) is > 0 and double size ? size : 1;
-        bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0;
-        heads[r] = hasCone ? Writer.NewVariable(scale, Turn.Last(Phase.Input), instance.Parts.OfRows[r]) : Operand.Known(0);
+        bool hasCone = row.Influenced && row.Info.Margin != Margin.None && row.Terms > 0 && termsCost is null;
+        if (hasCone)
+        {
+            heads[r] = Writer.NewVariable(scale, Turn.Last(Phase.Input), instance.Parts.OfRows[r]);
+        }
+
         for (int sign = 1; sign >= -1 && row.Influenced; sign -= 2)
         {
             if ((row.Info.Sides & (sign > 0 ? Sides.Upper : Sides.Lower)) == 0)
@@ -174,7 +202,7 @@ internal sealed class ProgramBuilder
 
             // The pattern cannot lose a side whose limit is infinite or that turns out to be out of reach, so it becomes 0 ≤ 1.
             double limit = sign > 0 ? bound.Upper : -bound.Lower, kept = double.IsFinite(limit) && !response.LeftOut[r] ? 1 : 0;
-            Operand excess = bound.IsPriced && withExcesses
+            Operand excess = bound.IsPriced && isForExport
                 ? Writer.NewVariable(scale, new Turn(StageVariables.Mean, layout.Horizon, Phase.Auxiliary), instance.Parts.OfRows[r])
                 : Operand.Known(0);
             WriteExpression(StageVariables.Mean, row, kept * sign);

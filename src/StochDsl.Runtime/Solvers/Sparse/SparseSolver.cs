@@ -34,7 +34,7 @@ internal sealed class SparseSolver : IPlanSolver
     {
         this.problem = problem;
         instance = problem.Instance;
-        builder = new ProgramBuilder(problem, hankel, RowLimits.Declared(instance), withExcesses: false);
+        builder = new ProgramBuilder(problem, hankel, RowLimits.Declared(instance), isForExport: false);
         program = builder.Writer;
         system = new SparseSystem(arena, program);
         units = new Units(instance);

@@ -25,19 +25,21 @@ internal sealed class StageVariables
     private readonly int[] births;
     private readonly Table<int> indices;
 
-    public StageVariables(Layout layout, PlanStart start)
+    /// <param name="terms">The random terms that get variables: all, or none.</param>
+    public StageVariables(Layout layout, PlanStart start, int terms)
     {
+        Terms = terms;
         (this.layout, this.start) = (layout, start);
         births = [0, .. Enumerable.Range(0, layout.Terms).Select(layout.BirthOf)];
         indices = new Table<int>((layout.Terms + 1) * (layout.Horizon + 1), layout.Width - layout.States);
         Array.Fill(indices.All, -1);
-        for (int term = Mean; term < layout.Terms; term++)
+        for (int term = Mean; term < terms; term++)
         {
             for (int k = BirthOf(term); k <= layout.Horizon; k++)
             {
                 for (int slot = layout.States; slot < layout.Width; slot++)
                 {
-                    bool exists = slot < layout.FirstDisturbance ? term < layout.TermsAtStep[k] && !IsHeld(k, slot) : slot >= layout.FirstDefined;
+                    bool exists = slot < layout.FirstDisturbance ? IsChosen(term, k, slot) : slot >= layout.FirstDefined;
                     if (exists && (k < layout.Horizon || layout.ExistsAtEnd[slot]))
                     {
                         IndexOf(term, k, slot) = Each.Count;
@@ -47,6 +49,8 @@ internal sealed class StageVariables
             }
         }
     }
+
+    public int Terms { get; }
 
     public List<(int Term, int Step, int Slot)> Each { get; } = [];
 
@@ -73,6 +77,9 @@ internal sealed class StageVariables
                     ?? start.Expansion.Factor[start.Expansion.RowOf(step, disturbance), term]));
         }
     }
+
+    private bool IsChosen(int term, int step, int slot) =>
+        term < (layout.Switches.IsWhole(slot - layout.States) ? 0 : layout.TermsAtStep[step]) && !IsHeld(step, slot);
 
     private bool IsHeld(int step, int slot) => slot >= layout.States && slot < layout.FirstDisturbance && step < layout.Horizon && layout.VariableOf(step, slot - layout.States) < 0;
 

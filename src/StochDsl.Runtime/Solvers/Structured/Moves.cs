@@ -49,12 +49,13 @@ internal sealed class Moves(Arena arena, CondensedProblem problem)
     public void ReadFirstInput(Span<double> input)
     {
         ReadOnlySpan<double> free = problem.Base.FirstInput;
-        for (int i = 0, start = layout.FirstVariable(0); i < input.Length; i++)
+        for (int i = 0; i < input.Length; i++)
         {
             double sum = free[i];
-            for (int j = Math.Max(first - start, 0); j < input.Length; j++)
+            for (int j = 0; first < layout.Variables && j < input.Length; j++)
             {
-                sum += problem.Response.FirstInputs[i, j] * ofMean[start + j];
+                int variable = layout.VariableOf(0, j);
+                sum += variable >= first ? problem.Response.FirstInputs[i, j] * ofMean[variable] : 0;
             }
 
             input[i] = sum;

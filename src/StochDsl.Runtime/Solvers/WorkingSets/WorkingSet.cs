@@ -280,7 +280,7 @@ internal sealed class WorkingSet
 
         for (int i = 0; i < Size.Variables; i++)
         {
-            TermsOfVariable[i] = i < VariableCount ? Math.Min(terms, problem.Start.TermsAt(layout.StepOf(Skipped + i))) : 0;
+            TermsOfVariable[i] = i < VariableCount ? Math.Min(terms, problem.Start.TermsOf(Skipped + i)) : 0;
         }
     }
 

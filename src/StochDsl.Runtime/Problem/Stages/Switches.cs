@@ -1,0 +1,86 @@
+using System.Collections.Immutable;
+using StochDsl.Runtime.Generated;
+
+namespace StochDsl.Runtime.Problem.Stages;
+
+/// <summary>A dwell time, with where the state holds the input's earlier values.</summary>
+/// <param name="Input">Its place among the inputs.</param>
+/// <param name="History">The newest first.</param>
+internal sealed record DwellTime(int Input, int Steps, double At, ImmutableArray<int> History)
+{
+    public bool AppliesAt(double value) => double.IsNaN(At) || At == value;
+
+    /// <summary>The whole value that the input had at the step before.</summary>
+    public double Last(ReadOnlySpan<double> state) => Math.Round(state[History[0]]);
+
+    /// <summary>For how many steps from now on it must keep that value.</summary>
+    public int StepsLeft(ReadOnlySpan<double> state)
+    {
+        double last = Last(state);
+        int served = 1;
+        while (served < Steps && Math.Round(state[History[served]]) == last)
+        {
+            served++;
+        }
+
+        return AppliesAt(last) ? Steps - served : 0;
+    }
+}
+
+/// <summary>Which inputs switch, and how. It is empty for most problems.</summary>
+internal sealed class Switches
+{
+    private readonly SwitchKind?[] kinds;
+
+    public Switches(ProblemStructure structure)
+    {
+        List<int> inputs = [.. Enumerable.Range(0, structure.Signals.Count).Where(i => structure.Signals[i].Kind == SignalKind.Input)];
+        List<Slot> slots = structure.Dwells.Count > 0 ? [.. structure.Slots] : [];
+        kinds = new SwitchKind?[inputs.Count];
+        Ranges = [.. structure.Switches.Select(info => (inputs.IndexOf(info.Signal), info.Range))];
+        foreach (SwitchInfo info in structure.Switches)
+        {
+            kinds[inputs.IndexOf(info.Signal)] = info.Kind;
+        }
+
+        Dwells =
+        [
+            .. from dwell in structure.Dwells
+               let history = Enumerable.Range(1, dwell.Steps).Select(back => slots.IndexOf(new Slot(dwell.Signal, -back)))
+               select new DwellTime(inputs.IndexOf(dwell.Signal), dwell.Steps, dwell.At, [.. history]),
+        ];
+        Exist = !Ranges.IsEmpty;
+        HasWhole = structure.Switches.Any(info => info.Kind != SwitchKind.Continuous);
+    }
+
+    public bool Exist { get; }
+
+    public bool HasWhole { get; }
+
+    /// <summary>Each input that switches, with the bound that a search narrows its range by.</summary>
+    public ImmutableArray<(int Input, int Bound)> Ranges { get; }
+
+    public ImmutableArray<DwellTime> Dwells { get; }
+
+    /// <summary>Whether it is whole, or stands in an either-or.</summary>
+    public bool Has(int input) => kinds[input] is not null;
+
+    public bool IsWhole(int input) => kinds[input] is SwitchKind.Binary or SwitchKind.Integer;
+
+    public bool IsBinary(int input) => kinds[input] == SwitchKind.Binary;
+
+    /// <summary>For how many steps an input stays at a value that it has changed to.</summary>
+    public int StayAt(int input, double value)
+    {
+        int steps = 1;
+        foreach (DwellTime dwell in Dwells)
+        {
+            if (dwell.Input == input && dwell.AppliesAt(value))
+            {
+                steps = Math.Max(dwell.Steps, steps);
+            }
+        }
+
+        return steps;
+    }
+}

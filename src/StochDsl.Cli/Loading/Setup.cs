@@ -81,7 +81,8 @@ internal sealed class Setup
     ];
 
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
-    public Controller CreateController(string? solver = null, long nodes = Budget.UsualNodes)
+    /// <param name="nodes">0 for the usual budget.</param>
+    public Controller CreateController(string? solver = null, long nodes = 0)
     {
         Controller controller = Log.Status.ShowLearning(Learns ? "Learning" : "Preparing", ConstructWithParams);
         if (solver == "structured" && controller.Solver == NewtonSolver.Sparse)
@@ -90,7 +91,7 @@ internal sealed class Setup
         }
 
         controller.Solver = solver == "sparse" ? NewtonSolver.Sparse : controller.Solver;
-        controller.MaxNodes = (int)nodes;
+        controller.MaxNodes = nodes > 0 ? (int)nodes : controller.MaxNodes;
         if (controller is DataController recorded)
         {
             Log.Add(recorded.Warnings.Concat(ModelPath is null ? [] : recorded.GetModel().Doubts).Select(Finding.Of));

@@ -12,13 +12,24 @@ internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
 {
     private const int MostSweeps = 1000;
 
-    /// <summary>Limits on one input come last, so they hold even where a rate limit contradicts them.</summary>
-    private readonly BoundRow[] rows = [.. instance.Layout.Rows.Where(row => row.LimitsActuator).OrderBy(row => row.Firmness)];
+    /// <summary>A row that is missed by less than this share of its terms is kept.</summary>
+    private const double Rounding = 1e-12;
 
-    /// <summary>Projects onto one limit after the other, until all hold.</summary>
+    /// <summary>Limits on one input come last, so they hold even where a rate limit contradicts them.</summary>
+    private readonly BoundRow[] rows =
+    [
+        .. instance.Layout.Rows.Where(row => row.LimitsActuator || row is { IsAlternative: true, Step: 0 })
+            .OrderBy(row => row.IsAlternative ? 1 : row.Firmness == Firmness.Box ? 2 : 0),
+    ];
+
+    /// <summary>With the comparisons of the either-ors, which come after sums and rate limits.</summary>
+    public ReadOnlySpan<BoundRow> Rows => rows;
+
+    /// <summary>Projects onto one limit after the other, until all hold. A whole input is not moved.</summary>
     /// <param name="state">The state slots, which hold the earlier inputs.</param>
+    /// <param name="chosen">For each constraint that is an either-or, the comparison that is to hold.</param>
     [MethodImpl(Hot)]
-    public void Enforce(ReadOnlySpan<double> state, Span<double> input)
+    public void Enforce(ReadOnlySpan<double> state, Span<double> input, ReadOnlySpan<int> chosen = default)
     {
         bool moved = true;
         for (int sweep = 0; moved && sweep < MostSweeps; sweep++)
@@ -26,35 +37,78 @@ internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
             moved = false;
             foreach (ref readonly BoundRow row in rows.AsSpan())
             {
-                moved |= Project(row, state, input);
+                if (!row.IsAlternative || row.Info.Alternative == chosen[row.Info.Constraint])
+                {
+                    moved |= Project(row, state, input);
+                }
             }
 
             moved &= input.Length > 1;
         }
     }
 
-    private bool MayMove(int slot) => slot >= instance.Layout.States && !restraints.IsManual(slot - instance.Layout.States);
+    /// <summary>By how much an input misses a row, as a share of the sizes in it.</summary>
+    [MethodImpl(Hot)]
+    public double BreachOf(in BoundRow row, ReadOnlySpan<double> state, ReadOnlySpan<double> input)
+    {
+        (double given, double movable, double size) = Evaluate(row, state, input);
+        ref readonly BoundValues bound = ref instance.Values.Of(row);
+        double breach = Max(bound.Lower - given - movable, given + movable - bound.Upper);
+        ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
+        double range = 0;
+        for (int p = 0; p < slots.Length; p++)
+        {
+            int place = slots[p] - instance.Layout.States;
+            range += place >= 0 ? Math.Abs(instance.Values.CoefficientsOf(row)[p]) * instance.SpanOfInput(place) : 0;
+        }
+
+        return breach > Rounding * size ? breach / (range > 0 ? range : breach) : 0;
+    }
+
+    [MethodImpl(Inline)]
+    private bool MayMove(int slot) => slot - instance.Layout.States is >= 0 and int input
+        && !restraints.IsManual(input) && !instance.Layout.Switches.IsWhole(input);
+
+    /// <summary>The part of a row that cannot be moved, the part that can, and the sizes of all its terms together.</summary>
+    [MethodImpl(Inline)]
+    private (double Given, double Movable, double Size) Evaluate(in BoundRow row, ReadOnlySpan<double> state, ReadOnlySpan<double> input)
+    {
+        int states = instance.Layout.States;
+        ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
+        double given = 0, movable = 0, size = 0;
+        for (int p = 0; p < slots.Length; p++)
+        {
+            double part = coefficients[p] * (slots[p] < states ? state[slots[p]] : input[slots[p] - states]);
+            size += Math.Abs(part);
+            if (MayMove(slots[p]))
+            {
+                movable += part;
+            }
+            else
+            {
+                given += part;
+            }
+        }
+
+        return (given, movable, size);
+    }
 
     /// <returns>Whether the input moved by more than rounding.</returns>
     [MethodImpl(Hot)]
     private bool Project(in BoundRow row, ReadOnlySpan<double> state, Span<double> input)
     {
-        int states = instance.Layout.States;
-        ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
-        ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
-        double past = 0, now = 0, norm = 0, size = 0;
-        for (int p = 0; p < slots.Length; p++)
-        {
-            double part = coefficients[p] * (slots[p] < states ? state[slots[p]] : input[slots[p] - states]);
-            (past, now, size) = slots[p] < states ? (past + part, now, size + Math.Abs(part)) : (past, now + part, size + Math.Abs(part));
-        }
-
+        (double past, double now, double size) = Evaluate(row, state, input);
         ref readonly BoundValues bound = ref instance.Values.Of(row);
         if (now >= bound.Lower - past && now <= bound.Upper - past)
         {
             return false;
         }
 
+        int states = instance.Layout.States;
+        ReadOnlySpan<int> slots = instance.Layout.Structure.Cones.Row(row.Bound);
+        ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
+        double norm = 0;
         double target = Math.Clamp(now, bound.Lower - past, bound.Upper - past);
         for (int p = 0; p < slots.Length; p++)
         {

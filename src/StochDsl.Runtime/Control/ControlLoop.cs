@@ -16,6 +16,9 @@ namespace StochDsl.Runtime.Control;
 internal sealed class ControlLoop
 {
     private readonly ActuatorLimits actuators;
+
+    /// <summary>Null where no input switches.</summary>
+    private readonly SwitchGuard? switches;
     private readonly double[] told;
 
     public ControlLoop(Layout layout)
@@ -29,6 +32,7 @@ internal sealed class ControlLoop
         Margins = new MarginKeeper(Instance, Planner);
         Supervisor = new Supervisor(Instance, Estimator, Planner);
         actuators = new ActuatorLimits(Instance, Planner.Restraints);
+        switches = layout.Switches.Exist ? new SwitchGuard(Instance, Planner.Restraints, actuators) : null;
         told = new double[layout.Actuators];
     }
 
@@ -62,7 +66,7 @@ internal sealed class ControlLoop
             Instance.Initial.HeldInput.CopyTo(input);
         }
 
-        actuators.Enforce(Instance.Initial.State, input);
+        Enforce(Instance.Initial.State, input);
         return input;
     }
 
@@ -220,7 +224,20 @@ internal sealed class ControlLoop
             input[i] = isPlanned ? planned[i] : Estimator.Applied[i];
         }
 
-        actuators.Enforce(estimate.Mean, input);
+        Enforce(estimate.Mean, input);
+    }
+
+    [MethodImpl(Inline)]
+    private void Enforce(ReadOnlySpan<double> state, Span<double> input)
+    {
+        if (switches is null)
+        {
+            actuators.Enforce(state, input);
+        }
+        else
+        {
+            switches.Enforce(state, input);
+        }
     }
 
     private void PublishAfresh()

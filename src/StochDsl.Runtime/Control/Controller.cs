@@ -350,6 +350,11 @@ public abstract class Controller
     private protected void Rehearse()
     {
         Precompiler.RunFor(GetType());
+        if (layout.Switches.Exist)
+        {
+            Precompiler.RunForSwitches();
+        }
+
         int iterations = MaxIterations;
         int nodes = MaxNodes;
         MaxNodes = 0;

@@ -27,7 +27,12 @@ internal static class Precompiler
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
 
+    private static readonly Lazy<bool> DoneForSwitches = new(() => Done.Value && PrepareSwitches());
+
     public static void Run() => _ = Done.Value;
+
+    /// <summary>The search for switch positions, for the problems that have one.</summary>
+    public static void RunForSwitches() => _ = DoneForSwitches.Value;
 
     /// <param name="controller">A generated class, whose own members are compiled too.</param>
     [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "What has been trimmed away needs no compiling.")]
@@ -55,6 +60,19 @@ internal static class Precompiler
                 typeof(RestFit), typeof(MarginKeeper),
         ];
         foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(type => solver.Contains(type.Namespace)).Concat(others))
+        {
+            Prepare(type);
+        }
+
+        return true;
+    }
+
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away needs no compiling.")]
+    private static bool PrepareSwitches()
+    {
+        string folder = $"{typeof(Planner).Namespace}.Switching";
+        bool IsOfSearch(Type type) => type.Namespace?.StartsWith(folder, StringComparison.Ordinal) == true && !type.Name.Contains('<');
+        foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(IsOfSearch).Append(typeof(SwitchGuard)))
         {
             Prepare(type);
         }

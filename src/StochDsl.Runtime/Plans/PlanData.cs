@@ -5,7 +5,6 @@ using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Solvers.Shared;
-using StochDsl.Runtime.Solvers.Switching.Search;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -124,12 +123,7 @@ internal sealed class PlanData(Instance instance, Solution solution)
         MeasureBounds();
         double prices = JudgeBounds();
         Cost = instance.Values.CostConstant + (Start.Prediction?.Cost ?? 0) + moments.Cost + prices;
-        Gap = !solution.IsFeasible ? double.NaN : solution.Shortfall == 0 ? 0 : solution.Shortfall / Math.Abs(Cost);
-        if (solution.Status == SolveStatus.Optimal)
-        {
-            // Beside a cost of next to nothing, what rounding leaves would look like a gap.
-            Gap = Math.Min(Gap, Incumbent.OptimalGap);
-        }
+        Gap = solution.GapAt(Cost);
 
         return this;
     }

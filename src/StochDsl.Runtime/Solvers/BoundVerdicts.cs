@@ -66,6 +66,7 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         foreach (int bound in layout.OutputBounds)
         {
             double deviation = authority.DeviationOf(bound);
+            double jump = layout.Switches.Exist ? authority.JumpOf(bound) : 0;
             Verdict verdict = default;
             ReadOnlySpan<int> rows = layout.RowsOf[bound].AsSpan();
             int traced = isInfeasible ? rows.Length : rule.RowsInPlay(bound).Length;
@@ -76,6 +77,7 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
                 if (!problem.Response.LeftOut[r])
                 {
                     Judge(r, deviation, isInfeasible, ref verdict);
+                    verdict.Pressed |= jump > 0 && !rule.IsEased(r) ? SidesBeyond(rule.Limits[r], means[r], jump) : Sides.None;
                 }
             }
 

@@ -75,6 +75,9 @@ internal sealed class Planner
         set => solvers.Prefer(value);
     }
 
+    /// <inheritdoc cref="PlanInForce.LateTravel"/>
+    public double LateTravel() => inForce.LateTravel();
+
     /// <summary>Plans from an estimate.</summary>
     /// <param name="applied">The input in force.</param>
     /// <param name="shifts">For each bound, how far its margin has moved from the declared one.</param>

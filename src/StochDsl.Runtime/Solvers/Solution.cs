@@ -3,6 +3,7 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
+using StochDsl.Runtime.Solvers.Switching.Search;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers;
@@ -16,14 +17,14 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
     private readonly double[] firstInput = new double[problem.Instance.Layout.Inputs];
     private IPlanSource? solver;
 
+    /// <summary>By how much another switching could lower the cost. It is 0 where nothing switches.</summary>
+    private double shortfall;
+
     /// <summary><see cref="SolveStatus.Optimal"/> only where the optimality conditions were checked.</summary>
     public SolveStatus Status { get; private set; }
 
     /// <summary>Whether the plan keeps every bound, be it the best or not.</summary>
     public bool IsFeasible => Status is SolveStatus.Optimal or SolveStatus.Feasible;
-
-    /// <summary>By how much another switching could lower the cost. It is 0 where nothing switches.</summary>
-    public double Shortfall { get; private set; }
 
     /// <summary>Whether a bound that no input can influence is broken.</summary>
     public bool AlreadyBroken { get; private set; }
@@ -33,6 +34,15 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
 
     public PlanStart Start => problem.Start;
 
+
+    /// <summary>The share of the plan's cost by which another switching could be better, or NaN.</summary>
+    public double GapAt(double cost)
+    {
+        double gap = shortfall == 0 ? 0 : shortfall / Math.Abs(cost);
+
+        // Beside a cost of next to nothing, what rounding leaves of a proof would look like a gap.
+        return Status == SolveStatus.Optimal ? Math.Min(gap, Incumbent.OptimalGap) : IsFeasible ? gap : double.NaN;
+    }
 
     /// <summary>Whether no input can influence a row, so that it was checked and not solved for.</summary>
     public bool IsLeftOut(int row) => problem.Response.LeftOut[row];
@@ -76,7 +86,7 @@ internal sealed class Solution(CondensedProblem problem, LimitRule rule, Arena a
     [MethodImpl(Inline)]
     public void Renew(IPlanSource source, SolveStatus status, double shortfall = 0)
     {
-        Shortfall = shortfall;
+        this.shortfall = shortfall;
         solver = source;
         source.ReadFirstInput(firstInput);
         AlreadyBroken = problem.Rooms.AlreadyBroken;

@@ -12,6 +12,9 @@ namespace StochDsl.Runtime.Supervision;
 /// <summary>Holds the running loop to what its plans assume. It screens the readings, calms a swing, and says what is wrong.</summary>
 internal sealed class Supervisor
 {
+    /// <summary>A swing is the plans' own if they foresee this share of its travel.</summary>
+    private const double PlannedShare = 0.3;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly IEstimator estimator;
@@ -24,6 +27,9 @@ internal sealed class Supervisor
 
     /// <summary>For each bound on outputs, the signal that stands for it.</summary>
     private readonly string?[] bounded;
+
+    /// <summary>Where inputs switch, how far the recent plans have meant to go on cycling them, as a share of their ranges.</summary>
+    private double cycling;
 
     public Supervisor(Instance instance, IEstimator estimator, Planner planner)
     {
@@ -72,6 +78,11 @@ internal sealed class Supervisor
         ranges.Observe(applied, Sensors.Readings);
         forcing.Observe(Sensors.Readings, paramValues);
         calming.Advance(applied, Obedience.IsInCharge);
+        if (layout.Switches.Exist)
+        {
+            cycling = Max(planner.LateTravel(), cycling - (cycling / swings.LongestHalfWave));
+        }
+
         if (swings.Observe(innovations, applied) is Swing swing && Obedience.IsInCharge && !IsForced(swing))
         {
             calming.Answer(swing);
@@ -120,6 +131,7 @@ internal sealed class Supervisor
     {
         Sensors.Reset();
         forcing.Reset();
+        cycling = 0;
         ForgetErrors();
     }
 
@@ -132,6 +144,10 @@ internal sealed class Supervisor
         forcing.Save(saved);
         ranges.Save(saved);
         calming.Save(saved);
+        if (layout.Switches.Exist)
+        {
+            saved.Add("watch.cycling", cycling);
+        }
     }
 
     /// <summary>The estimator must have been restored.</summary>
@@ -144,12 +160,15 @@ internal sealed class Supervisor
         swings.Restore(saved);
         forcing.Restore(saved);
         ranges.Restore(saved);
+        cycling = saved.NumberOr("watch.cycling", absent: 0);
         calming.Begin(estimator.Applied);
         calming.Restore(saved);
         PassOnCalm();
     }
 
-    private bool IsForced(Swing swing) => forcing.Has(swing.Period) || forcing.Has(swing.MeanPeriod);
+    /// <summary>A relay that cycles as planned shows any error of the model as a swing too.</summary>
+    private bool IsForced(Swing swing) =>
+        forcing.Has(swing.Period) || forcing.Has(swing.MeanPeriod) || cycling >= PlannedShare * swing.InputTravel;
 
     private void ForgetErrors()
     {

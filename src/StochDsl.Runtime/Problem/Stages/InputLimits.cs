@@ -27,7 +27,8 @@ internal sealed class InputLimits(Layout layout, StageValues values)
     /// <summary>The largest move of each input in one step, or infinity.</summary>
     public ReadOnlySpan<double> Rates => rates;
 
-    public void Update()
+    /// <param name="state">If it is given, an input keeps its value for the dwell time that it has still to serve there.</param>
+    public void Update(ReadOnlySpan<double> state = default)
     {
         Array.Fill(lowest.All, double.NegativeInfinity);
         Array.Fill(highest.All, double.PositiveInfinity);
@@ -43,6 +44,7 @@ internal sealed class InputLimits(Layout layout, StageValues values)
 
         if (layout.Switches.Exist)
         {
+            Lock(state);
             FindImpliedLimits();
         }
 
@@ -54,6 +56,19 @@ internal sealed class InputLimits(Layout layout, StageValues values)
 
     /// <summary>A search for switch positions counts on these limits, so there they come from hard bounds alone.</summary>
     private bool Counts(in BoundRow row) => !row.IsAlternative && !(row.Info.Soft && layout.Switches.Exist);
+
+    private void Lock(ReadOnlySpan<double> state)
+    {
+        foreach (DwellTime dwell in state.IsEmpty ? [] : layout.Switches.Dwells)
+        {
+            double last = dwell.Last(state);
+            int end = Math.Min(dwell.StepsLeft(state), layout.Horizon);
+            for (int k = 0; k < end && last >= lowest[k, dwell.Input] && last <= highest[k, dwell.Input]; k++)
+            {
+                lowest[k, dwell.Input] = highest[k, dwell.Input] = last;
+            }
+        }
+    }
 
     /// <summary>An input beside a switch often has its limits from that, as in speed ≤ on.</summary>
     private void FindImpliedLimits()

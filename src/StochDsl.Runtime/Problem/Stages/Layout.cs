@@ -73,6 +73,7 @@ internal sealed class Layout
         ChanceBounds = [.. Enumerable.Range(0, RowsOf.Length)
             .Where(bound => Structure.Bounds[bound].Margin != Margin.None && !RowsOf[bound].IsEmpty)];
         OutputBounds = [.. Enumerable.Range(0, RowsOf.Length).Where(IsOnOutputs)];
+        HasBoundedTotals = OutputBounds.Any(IsOnTotal);
         HasBareLimits = Rows.Any(row => row.Firmness != Firmness.Output && row.Info.Margin == Margin.None);
         FirstRows = [.. Enumerable.Range(0, Horizon + 2).Select(step => Rows.Count(row => row.Step < step))];
     }
@@ -190,6 +191,8 @@ internal sealed class Layout
     /// <summary>Whether some limit on inputs holds for their means alone, so that a plan may promise feedback beyond it.</summary>
     public bool HasBareLimits { get; }
 
+    public bool HasBoundedTotals { get; }
+
     /// <summary>Where each step begins in <see cref="Rows"/>, then the number of rows.</summary>
     public ImmutableArray<int> FirstRows { get; }
 
@@ -223,6 +226,9 @@ internal sealed class Layout
 
     /// <summary>Whether a bound defines a hidden input: a kink of the cost, or a running sum.</summary>
     public bool IsOfCost(int bound) => Structure.Bounds[bound].Constraint >= Structure.Constraints.Count - Structure.CostConstraints;
+
+    /// <summary>Whether one of <see cref="OutputBounds"/> holds a total, which no closed loop ever completes.</summary>
+    public bool IsOnTotal(int bound) => Structure.Cones.Row(bound).ToArray().Any(slot => IsHidden(slot) && KindOf(slot) == SignalKind.Input);
 
     /// <summary>Which of its constraint's scalar bounds a bound is.</summary>
     public int ComponentOf(int bound) => Structure.Bounds.Take(bound).Count(other => other.Constraint == Structure.Bounds[bound].Constraint);

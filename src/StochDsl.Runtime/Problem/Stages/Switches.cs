@@ -50,12 +50,9 @@ internal sealed class Switches
                select new DwellTime(inputs.IndexOf(dwell.Signal), dwell.Steps, dwell.At, [.. history]),
         ];
         Exist = !Ranges.IsEmpty;
-        HasWhole = structure.Switches.Any(info => info.Kind != SwitchKind.Continuous);
     }
 
     public bool Exist { get; }
-
-    public bool HasWhole { get; }
 
     /// <summary>Each input that switches, with the bound that a search narrows its range by.</summary>
     public ImmutableArray<(int Input, int Bound)> Ranges { get; }

@@ -53,7 +53,7 @@ internal sealed class ControlAuthority
         effects = new Effect[layout.Rows.Length];
         firstFirm = new int[layout.Structure.Bounds.Count];
         ranges = new double[layout.Inputs];
-        Graded = layout.Terms > 0 || layout.Structure.Data is not null ? layout.OutputBounds : [];
+        Graded = layout.Terms > 0 || layout.Structure.Data is not null ? layout.OutputBounds.RemoveAll(layout.IsOnTotal) : [];
         Responses = new BoundResponses(problem, Graded);
     }
 
@@ -89,6 +89,23 @@ internal sealed class ControlAuthority
 
     /// <summary>How far the inputs surely move a graded row over their ranges. It is infinite if one without limits moves it.</summary>
     public double SpanOf(int row) => effects[row].IsUnlimited ? double.PositiveInfinity : effects[row].Span;
+
+    /// <summary>The most that switching for one step moves a bound. A plan cannot come nearer to a limit than by such jumps.</summary>
+    public double JumpOf(int bound)
+    {
+        double jump = 0;
+        foreach ((int input, _) in Graded.Contains(bound) ? layout.Switches.Ranges : [])
+        {
+            double size = layout.Switches.IsWhole(input) ? 1 : problem.Instance.SpanOfInput(input);
+            for (int step = 0; step <= layout.Horizon; step++)
+            {
+                double before = step > 0 ? Responses.Whole(bound, step - 1)[input] : 0;
+                jump = Max(size * Math.Abs(Responses.Whole(bound, step)[input] - before), jump);
+            }
+        }
+
+        return jump;
+    }
 
     /// <summary>Whether all that the inputs can do for a graded row would show beside one step's noise.</summary>
     public bool CanHelp(int row) => ofRows[row] == Authority.Firm || effects[row].Span > effects[row].Noise;

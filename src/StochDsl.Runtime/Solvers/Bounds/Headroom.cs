@@ -23,10 +23,28 @@ internal sealed class Headroom(Instance instance, BoundResponses responses)
     private readonly Table<double> up = new(instance.Layout.Horizon, instance.Layout.Actuators);
     private readonly Table<double> down = new(instance.Layout.Horizon, instance.Layout.Actuators);
 
+    /// <summary>The inputs' limits while their dwell times hold them. Null where there are none.</summary>
+    private readonly InputLimits? locked = instance.Layout.Switches.Dwells.IsEmpty ? null : new(instance.Layout, instance.Values);
+
+    /// <summary>For how many steps some dwell time still holds its input.</summary>
+    public int LockedSteps { get; private set; }
+
     [MethodImpl(Hot)]
-    public void Load(PlanInForce plan, ReadOnlySpan<double> applied)
+    public void Load(PlanInForce plan, ReadOnlySpan<double> applied, ReadOnlySpan<double> state)
     {
+        LockedSteps = 0;
+        foreach (DwellTime dwell in layout.Switches.Dwells)
+        {
+            LockedSteps = Math.Max(dwell.StepsLeft(state), LockedSteps);
+        }
+
         InputLimits limits = instance.InputLimits;
+        if (LockedSteps > 0)
+        {
+            limits = locked!;
+            limits.Update(state);
+        }
+
         for (int i = 0; i < applied.Length; i++)
         {
             for (int k = 0; k < layout.Horizon; k++)

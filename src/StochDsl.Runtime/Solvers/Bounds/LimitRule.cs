@@ -37,6 +37,9 @@ internal sealed class LimitRule
     private const double SpareOfDistance = 1e-4;
 
 
+    /// <summary>Where a bound on a total cannot be kept, it is the bound that gives way, and not the rows that add the total up.</summary>
+    private const double DefiningUrgency = 100;
+
     private readonly CondensedProblem problem;
     private readonly Instance instance;
     private readonly Layout layout;
@@ -172,7 +175,8 @@ internal sealed class LimitRule
         {
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             bool falls = purpose >= Purpose.ClosedLoop && row.Firmness == Firmness.Output && !layout.IsOfCost(row.Bound);
-            limits[r] = RowLimit.Declared(instance, r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : 1 };
+            bool defines = layout.HasBoundedTotals && layout.IsOfCost(row.Bound);
+            limits[r] = RowLimit.Declared(instance, r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : defines ? DefiningUrgency : 1 };
         }
 
         watched.Clear();
@@ -233,7 +237,7 @@ internal sealed class LimitRule
         HasReserves = false;
         if (needsHeadroom)
         {
-            headroom.Load(earlier, applied);
+            headroom.Load(earlier, applied, problem.Start.Origin);
         }
 
         foreach (int bound in watched)
@@ -269,9 +273,26 @@ internal sealed class LimitRule
         {
             IsAdaptive = info.Margin == Margin.Adaptive,
             IsPaced = IsPaced(bound),
-            IsCapped = maySaturate && authority.Responses.HasDoubt(bound) && !info.Soft,
+            IsSwitched = layout.Switches.Exist,
+            DwellSteps = info.Margin == Margin.Adaptive ? 0 : DwellStepsOf(bound),
+            IsCapped = maySaturate && (authority.Responses.HasDoubt(bound) || !layout.Switches.Dwells.IsEmpty) && !info.Soft,
             KeepsReserve = maySaturate && purpose == Purpose.ClosedLoop && info.Margin != Margin.None && layout.HasBareLimits,
         };
+    }
+
+    /// <summary>By the longest dwell time in the bound's part of the problem.</summary>
+    private int DwellStepsOf(int bound)
+    {
+        int steps = 0;
+        foreach (DwellTime dwell in layout.Switches.Dwells)
+        {
+            if (instance.Parts.OfInputs[dwell.Input] == instance.Parts.OfRows[authority.FirstFirm[bound]])
+            {
+                steps = Math.Max(dwell.Steps - 1, steps);
+            }
+        }
+
+        return steps;
     }
 
     /// <summary>The rows that are not in play follow the margin alone.</summary>
@@ -339,7 +360,7 @@ internal sealed class LimitRule
     private RowLimit Combine(int r, in RowLimit declared, Holding upper, Holding lower, in BoundTerms terms)
     {
         // A fixed margin on a firm row is a promise of the plan itself, which may keep it with more feedback.
-        bool keepsCone = !terms.IsAdaptive && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
+        bool keepsCone = !terms.IsAdaptive && !terms.IsSwitched && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
         double inCone = keepsCone ? declared.Sigma * terms.Deviation : 0;
         uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, 0) };
         lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, 0) };

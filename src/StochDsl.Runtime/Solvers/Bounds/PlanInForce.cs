@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -63,6 +64,24 @@ internal sealed class PlanInForce(Instance instance)
                 inputs[k, i] = mean.Stages[k, layout.States + i][0];
             }
         }
+    }
+
+    /// <summary>The most that an actuator moves in the later half of the plan, as a share of its range. A plan that settles has none.</summary>
+    public double LateTravel()
+    {
+        double travel = 0;
+        for (int i = 0; i < layout.Actuators; i++)
+        {
+            SignalRange range = new(inputs[layout.Horizon - 1, i], inputs[layout.Horizon - 1, i]);
+            for (int k = layout.Horizon / 2; k < layout.Horizon; k++)
+            {
+                range = range.With(inputs[k, i]);
+            }
+
+            travel = Max(range.Width / instance.SpanOfInput(i), travel);
+        }
+
+        return travel;
     }
 
     /// <summary>

@@ -22,8 +22,17 @@ internal readonly record struct BoundTerms(double Deviation, BySide Shift, int F
     /// <summary>Whether its margin allows for saturated feedback.</summary>
     public bool KeepsReserve { get; init; }
 
+    /// <summary>
+    /// Whether inputs switch. A plan then carries no feedback for them, though the loop does answer a disturbance by switching.
+    /// So its margins are those that the loop leaves, and not cones on the plan's own spread.
+    /// </summary>
+    public bool IsSwitched { get; init; }
+
+    /// <summary>For how many steps beyond the first firm one a dwell time may keep the loop from answering.</summary>
+    public int DwellSteps { get; init; }
+
     /// <summary>Otherwise its firm rows are held as declared, whatever the plan in force.</summary>
-    public bool ConcernsFirmRows => IsPaced || IsCapped || KeepsReserve;
+    public bool ConcernsFirmRows => IsPaced || IsCapped || KeepsReserve || IsSwitched;
 }
 
 /// <summary>
@@ -43,7 +52,7 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
     /// <summary>The margin as a distance, before any reserve.</summary>
     [MethodImpl(Inline)]
     public double Promised(int r, int side, double halfBand, in BoundTerms terms) =>
-        Min(Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower) * terms.Deviation, halfBand);
+        Min(Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower) * DeviationOf(r, terms), halfBand);
 
     /// <summary>The limit and the mean are multiplied by the side, so that each is an upper one.</summary>
     /// <param name="coasting">The row's mean under the plan in force.</param>
@@ -67,16 +76,31 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
 
         // What the pace puts off at a distant row, later steps make up.
         bool isPutOff = terms.IsPaced && demand == wanted && row.Step > terms.FirmStep;
+
+        // The margin has allowed for what happens while a dwell time is served, so using it up then is no failure.
+        bool mayUseMargin = terms.IsPaced || (headroom.LockedSteps > 0 && row.Step < terms.FirmStep + headroom.LockedSteps);
         return new Holding
         {
             Margin = margin,
             Demand = demand,
             Slip = slip,
-            Tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (terms.IsPaced ? 0 : promised),
+            Tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (mayUseMargin ? 0 : promised),
             HasReserve = margin > promised,
             IsSaturated = demand < wanted,
             IsJudged = authority.CanHelp(r) && !row.Info.Soft,
         };
+    }
+
+    [MethodImpl(Inline)]
+    private double DeviationOf(int r, in BoundTerms terms)
+    {
+        if (terms.DwellSteps == 0)
+        {
+            return terms.Deviation;
+        }
+
+        ref readonly BoundRow row = ref instance.Layout.Rows.ItemRef(r);
+        return Max(authority.Responses.Spreads(row.Bound)[Math.Min(row.Step, terms.FirmStep + terms.DwellSteps)], terms.Deviation);
     }
 
     /// <summary>A reserve is a precaution, so it asks for no more than half of what the inputs have left.</summary>

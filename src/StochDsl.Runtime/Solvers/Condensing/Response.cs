@@ -97,7 +97,7 @@ internal sealed class Response(Arena arena, Instance instance, Restraints restra
         rollout.Update(regularised: false);
         bool isSurelyDiagonal = PassesProbes(rollout);
         bool isModerate = Find(rollout, withHessian: !isSurelyDiagonal);
-        HasFreePlan = !layout.Switches.HasWhole && isModerate && (isSurelyDiagonal || HessianIsDiagonal(rollout));
+        HasFreePlan = !layout.Switches.Exist && isModerate && (isSurelyDiagonal || HessianIsDiagonal(rollout));
         KeepsLightWeights = !HasFreePlan || cancellation <= MostCancellation;
         Stiffness = 1;
         for (int part = 0; part < instance.Parts.Count; part++)

@@ -8,7 +8,7 @@ namespace StochDsl.Runtime.Solvers.Shared;
 internal sealed class Budget
 {
     /// <summary>A few milliseconds' worth on a horizon of 48 steps.</summary>
-    public const int UsualNodes = 1000;
+    private const int UsualNodes = 1000;
 
     private long deadline;
 

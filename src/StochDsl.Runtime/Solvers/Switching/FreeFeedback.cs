@@ -54,11 +54,7 @@ internal sealed class FreeFeedback(CondensedProblem problem)
             variables[i] = problem.Base.TermPart[i].At(first);
         }
 
-        if (!problem.Response.HasFreePlan)
-        {
-            Solve(variables, first);
-        }
-
+        Solve(variables, first);
         rollout.Forward();
     }
 

@@ -31,9 +31,7 @@ internal sealed class SwitchPlanner
     private readonly MeanPlan meanPlan;
     private readonly PlanNodes planNodes;
     private readonly SwitchSearch onPlans;
-
-    /// <summary>Null for a problem that is too large to pivot on.</summary>
-    private readonly SwitchSearch? onMeans;
+    private readonly SwitchSearch onMeans;
 
     public SwitchPlanner(Arena arena, CondensedProblem problem, Budget budget)
     {
@@ -46,11 +44,8 @@ internal sealed class SwitchPlanner
         meanPlan = new MeanPlan(switching, feedback, problem.Start.Restraints);
         planNodes = new PlanNodes(problem, switching, budget);
         onPlans = new SwitchSearch(switching, planNodes, beam: null, incumbent, budget);
-        if (switching.Program.Quantities <= PivotingSolver.MostQuantities)
-        {
-            PivotingSolver pivoting = new(arena, switching.Program, switching.Domain, budget);
-            onMeans = new SwitchSearch(switching, pivoting, new BeamSearch(arena, switching, problem.Start), incumbent, budget);
-        }
+        PivotingSolver pivoting = new(arena, switching.Program, switching.Domain, budget);
+        onMeans = new SwitchSearch(switching, pivoting, new BeamSearch(arena, switching, problem.Start), incumbent, budget);
     }
 
     /// <param name="solver">It serves where the means alone do not.</param>
@@ -62,10 +57,10 @@ internal sealed class SwitchPlanner
         switching.Means.Update(problem.Instance.Values.CostConstant + (problem.Start.Prediction?.Cost ?? 0) + feedback.FindCost());
         starts.Load(earlier, applied);
         planNodes.Use(solver, limits);
-        mayPivot &= onMeans is not null && switching.Means.Responses.AreModerate;
+        mayPivot &= switching.Means.Responses.AreModerate;
         if (mayPivot && !problem.HasCones(limits))
         {
-            (SolveStatus status, double shortfall) = Search(onMeans!, limits, problem.Base.Stds);
+            (SolveStatus status, double shortfall) = Search(onMeans, limits, problem.Base.Stds);
             if (status != SolveStatus.NotConverged)
             {
                 return OfMeans(status, shortfall);
@@ -90,7 +85,7 @@ internal sealed class SwitchPlanner
             return;
         }
 
-        onMeans!.Run(starts, budget.MaxNodes / 2, ShareWithoutPlan);
+        onMeans.Run(starts, budget.MaxNodes / 2, ShareWithoutPlan);
         if (incumbent.Exists)
         {
             starts.Add(incumbent.Values);

@@ -18,12 +18,14 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
     /// <summary>What rounding leaves of a sum, as a share of its terms.</summary>
     private const double Noise = 1e-12;
 
-    private readonly double[] values = new double[program.Quantities], multipliers = new double[program.Quantities];
+    private readonly Vec values = arena.Vector(Pad(program.Quantities));
+    private readonly double[] multipliers = new double[program.Quantities];
     private readonly Vec x = arena.Vector(Pad(program.Columns)), residual = arena.Vector(Pad(program.Columns));
     private readonly Vec ray = arena.Vector(Pad(program.Columns));
     private double scale;
 
-    public ReadOnlySpan<double> Values => values;
+    /// <summary>Of each quantity, as <see cref="FindValues"/> has left them.</summary>
+    public Vec Values => values;
 
     public ReadOnlySpan<double> Multipliers => multipliers;
 
@@ -37,39 +39,47 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
 
     public double Bound { get; private set; }
 
-    /// <summary>The bound from the tableau alone, in its units. There x'Px = -q'x - Σ μ (y - b).</summary>
+    /// <summary>Finds the rows from the tableau's columns.</summary>
+    [MethodImpl(Hot)]
+    public void FindValues()
+    {
+        for (int j = 0; j < program.Columns; j++)
+        {
+            x[j] = values[j] = tableau.ValueOf(j);
+        }
+
+        program.FindRows(x, values);
+    }
+
+    /// <summary>The bound at those values if the tableau is right, in its units. There x'Px = -q'x - Σ μ (y - b).</summary>
     [MethodImpl(Hot)]
     public double EstimateBound(double costScale)
     {
-        double linear = 0;
-        for (int j = 0; j < program.Columns; j++)
-        {
-            linear += program.Gradient[j] * tableau.ValueOf(j);
-        }
-
-        double sum = costScale * (program.Constant + (linear / 2));
-        for (int i = 0; i < values.Length; i++)
+        double sum = costScale * (program.Constant + (Dot(program.Gradient, x, program.Columns) / 2));
+        for (int i = 0; i < multipliers.Length; i++)
         {
             if (segments[i] != Segment.Inside)
             {
-                sum += tableau.MultiplierOf(i) * (((tableau.ValueOf(i) + program.Offsets[i]) / 2) - segments.LimitOf(i));
+                sum += tableau.MultiplierOf(i) * (((values[i] + program.Offsets[i]) / 2) - segments.LimitOf(i));
             }
         }
 
         return sum;
     }
 
-    /// <returns>Whether the rows have the values that the tableau says, and the bound is as good as the objective.</returns>
+    /// <summary>Judges the values that were found last.</summary>
+    /// <returns>Whether the held rows are at their limits, and the bound is as good as the objective.</returns>
     [MethodImpl(Hot)]
     public bool Measure(double costScale)
     {
         scale = costScale;
-        double drift = FindValues();
+        FindCost();
+        double drift = 0;
         Conceded = 0;
         double forces = 0;
         double paid = 0;
         double leaning = 0;
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < multipliers.Length; i++)
         {
             multipliers[i] = 0;
             if (segments[i] == Segment.Inside)
@@ -82,6 +92,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
             double term = multiplier * (values[i] - segments.LimitOf(i));
             paid += segments[i] is Segment.Below or Segment.Above ? term : 0;
             Conceded += program.IsConceded[i] && term > 2 * DenseProgram.Tolerance * program.Prices[i] ? term : 0;
+            drift = Max(tableau.IsHeld(i) ? Math.Abs(values[i] - tableau.ValueOf(i)) - (Noise * Math.Abs(values[i])) : 0, drift);
             leaning += term;
             forces += Math.Abs(multiplier);
             AddQuantity(residual, multiplier, i);
@@ -103,27 +114,24 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
     [MethodImpl(Hot)]
     public void Correct()
     {
-        // Each error is known before any is removed, since a move changes the others.
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < multipliers.Length; i++)
         {
-            double excess = (scale * multipliers[i]) - tableau.MultiplierOf(i);
-            AddQuantity(residual, -excess / scale, i);
-            values[i] -= tableau.ValueOf(i);
+            AddQuantity(residual, (tableau.MultiplierOf(i) / scale) - multipliers[i], i);
         }
 
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < multipliers.Length; i++)
         {
             bool isColumn = i < program.Columns;
-            double error = isColumn ? scale * residual[i] : values[i];
-            if (isColumn == tableau.IsHeld(i))
+            if (isColumn && tableau.IsHeld(i))
             {
-                tableau.Following[i] += error;
+                tableau.Following[i] += scale * residual[i];
             }
-            else
+            else if (isColumn || tableau.IsHeld(i))
             {
-                double given = tableau.Given[i];
-                tableau.Move(i, isColumn ? error : -error);
-                tableau.Given[i] = given;
+                // The number that is given was not what it should be, so it is moved there.
+                double given = tableau.Given[tableau.PlaceOf(i)];
+                tableau.Move(i, isColumn ? scale * residual[i] : given - values[i]);
+                tableau.Given[tableau.PlaceOf(i)] = given;
             }
         }
     }
@@ -135,9 +143,10 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
     {
         Clear(ray, Pad(program.Columns));
         double rise = 0;
-        for (int i = 0; i < values.Length; i++)
+        tableau.Admit(loose);
+        for (int i = 0; i < multipliers.Length; i++)
         {
-            double rate = i == loose ? direction : tableau.IsHeld(i) ? -direction * tableau[loose][i] : 0;
+            double rate = i == loose ? direction : tableau.IsHeld(i) ? -direction * tableau[loose, i] : 0;
             double limit = rate > 0 ? segments.Upper[i] : segments.Lower[i];
             if (rate != 0 && double.IsFinite(limit) && double.IsInfinity(segments.Prices[i]))
             {
@@ -146,6 +155,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
             }
         }
 
+        tableau.Evict(loose);
         for (int j = 0; j < program.Columns; j++)
         {
             rise -= Math.Abs(ray[j]) * ReachOf(j);
@@ -175,17 +185,11 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
         }
     }
 
-    /// <summary>Finds the values, the cost, and its gradient as the start of the residual.</summary>
-    /// <returns>The most by which the tableau has a row wrong, or NaN.</returns>
+    /// <summary>Finds the cost, and its gradient as the start of the residual.</summary>
     [MethodImpl(Hot)]
-    private double FindValues()
+    private void FindCost()
     {
         int count = program.Columns;
-        for (int j = 0; j < count; j++)
-        {
-            x[j] = values[j] = tableau.ValueOf(j);
-        }
-
         Copy(residual, program.Gradient, count);
         if (program.IsQuadratic)
         {
@@ -193,13 +197,5 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
         }
 
         Cost = program.Constant + ((Dot(program.Gradient, x, count) + Dot(residual, x, count)) / 2);
-        double drift = 0;
-        for (int i = count; i < values.Length; i++)
-        {
-            values[i] = program.ValueOf(i, x);
-            drift = Max(Math.Abs(values[i] - tableau.ValueOf(i)) - (Noise * Math.Abs(values[i])), drift);
-        }
-
-        return drift + (0 * Cost);
     }
 }

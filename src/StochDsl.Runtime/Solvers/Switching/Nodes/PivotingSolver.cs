@@ -15,9 +15,6 @@ namespace StochDsl.Runtime.Solvers.Switching.Nodes;
 /// </summary>
 internal sealed class PivotingSolver : INodeSolver
 {
-    /// <summary>Its tableau has the square of the quantities for its size, so a larger program is left to the solver of whole plans.</summary>
-    public const int MostQuantities = 3000;
-
     /// <summary>Stands in for a missing limit of a column. An optimum that leans on it is none.</summary>
     private const double Far = 1e5;
 
@@ -56,7 +53,7 @@ internal sealed class PivotingSolver : INodeSolver
         this.program = program;
         this.domain = domain;
         this.budget = budget;
-        tableau = new Tableau(arena, program.Quantities);
+        tableau = new Tableau(arena, program);
         segments = new Segments(arena, tableau, program.Quantities);
         certificate = new Certificate(arena, program, tableau, segments);
         unsettled = new List<int>(program.Quantities);
@@ -68,7 +65,7 @@ internal sealed class PivotingSolver : INodeSolver
 
     public double Precision => 10 * DenseProgram.Tolerance;
 
-    public ReadOnlySpan<double> Values => certificate.Values;
+    public ReadOnlySpan<double> Values => certificate.Values.AsSpan(program.Quantities);
 
     public ReadOnlySpan<double> Multipliers => certificate.Multipliers;
 
@@ -93,13 +90,14 @@ internal sealed class PivotingSolver : INodeSolver
     public double Penalty(int quantity, double move)
     {
         double distance = Math.Abs(move);
-        double curvature = Math.Abs(tableau[quantity][quantity]);
-        if (tableau.IsHeld(quantity))
+        if (tableau.IsHeld(quantity) || !tableau.Admit(quantity))
         {
             return distance * Math.Abs(tableau.MultiplierOf(quantity)) / costScale;
         }
 
+        double curvature = Math.Abs(tableau[quantity, quantity]);
         double force = Min(segments.LongestMove(quantity, -Math.Sign(move), slack), distance / curvature);
+        tableau.Evict(quantity);
         return force * (curvature > 0 ? distance - (curvature * force / 2) : distance) / costScale;
     }
 
@@ -115,12 +113,11 @@ internal sealed class PivotingSolver : INodeSolver
 
         costScale = largest > 0 ? 1 / largest : 1;
         slack = costScale * program.Rounding;
-        tableau.Reset(program, costScale);
+        tableau.Reset(costScale);
+        segments.Reset();
         for (int i = 0; i < program.Quantities; i++)
         {
             segments.Prices[i] = costScale * program.Prices[i];
-            segments.Lower[i] = double.NaN;
-            segments.Set(i, Segment.Inside);
         }
     }
 
@@ -130,6 +127,7 @@ internal sealed class PivotingSolver : INodeSolver
         stepsLeft = StepsEach * program.Quantities;
         for (int round = 0; round <= MostCorrections && SettleAll(); round++)
         {
+            certificate.FindValues();
             bound = certificate.EstimateBound(costScale);
             (Outcome outcome, int last, double direction) = JoinAll(costScale * cutoff);
             if (outcome == Outcome.Stuck)
@@ -190,8 +188,8 @@ internal sealed class PivotingSolver : INodeSolver
     {
         (double leastValue, double mostValue) = segments.ValuesOf(held);
         (double least, double most) = segments.MultipliersOf(held);
-        double value = tableau.Given[held];
-        double multiplier = -tableau.Following[held];
+        double value = tableau.ValueOf(held);
+        double multiplier = tableau.MultiplierOf(held);
         double spare = Certificate.SlacksOfRounding * slack;
         return value >= leastValue && value <= mostValue && multiplier >= least - spare && multiplier <= most + spare;
     }
@@ -236,8 +234,8 @@ internal sealed class PivotingSolver : INodeSolver
         while (TakeStep())
         {
             (double target, Segment segment) = MeetingOf(held);
-            double distance = Math.Abs(target - tableau.Given[held]);
-            double direction = target > tableau.Given[held] ? 1 : -1;
+            double distance = Math.Abs(target - tableau.ValueOf(held));
+            double direction = target > tableau.ValueOf(held) ? 1 : -1;
             if (!double.IsFinite(distance))
             {
                 return false;
@@ -247,18 +245,18 @@ internal sealed class PivotingSolver : INodeSolver
             if (blocking >= 0 && IsCurved(blocking))
             {
                 tableau.Move(held, direction * move);
-                Pass(blocking, direction * tableau[held][blocking]);
+                Pass(blocking, direction * tableau[held, blocking]);
                 continue;
             }
 
             tableau.Move(held, direction * distance);
-            tableau.Given[held] = target;
+            tableau.ValueOf(held) = target;
             if (segment is not (Segment.AtLower or Segment.AtUpper) && IsCurved(held))
             {
                 tableau.Exchange(held);
             }
 
-            segments.Set(held, segment);
+            Put(held, segment);
             return true;
         }
 
@@ -269,8 +267,8 @@ internal sealed class PivotingSolver : INodeSolver
     [MethodImpl(Hot)]
     private (double Value, Segment Segment) MeetingOf(int held)
     {
-        double value = tableau.Given[held];
-        double multiplier = -tableau.Following[held];
+        double value = tableau.ValueOf(held);
+        double multiplier = tableau.MultiplierOf(held);
         double lower = segments.Lower[held];
         double upper = segments.Upper[held];
         if (!IsCurved(held))
@@ -282,7 +280,7 @@ internal sealed class PivotingSolver : INodeSolver
                 : (value, Segment.Inside);
         }
 
-        double curvature = tableau[held][held];
+        double curvature = tableau[held, held];
         double free = value + (multiplier / curvature);
         double paid = segments.Prices[held] / curvature;
         return free - paid > upper ? (free - paid, Segment.Above)
@@ -293,7 +291,7 @@ internal sealed class PivotingSolver : INodeSolver
     }
 
     [MethodImpl(Inline)]
-    private bool IsCurved(int quantity) => Math.Abs(tableau[quantity][quantity]) > Flat;
+    private bool IsCurved(int quantity) => Math.Abs(tableau[quantity, quantity]) > Flat;
 
     /// <summary>The held quantity that stops a move first, and how far it lets that go. -1 where none stops it.</summary>
     [MethodImpl(Inline)]
@@ -317,7 +315,15 @@ internal sealed class PivotingSolver : INodeSolver
         }
 
         tableau.Exchange(held);
-        segments.Set(held, next);
+        Put(held, next);
+    }
+
+    /// <summary>Sets a quantity's segment. A row that has come loose gives up its place.</summary>
+    [MethodImpl(Inline)]
+    private void Put(int quantity, Segment segment)
+    {
+        segments.Set(quantity, segment);
+        tableau.Evict(quantity);
     }
 
     [MethodImpl(Inline)]
@@ -329,13 +335,15 @@ internal sealed class PivotingSolver : INodeSolver
     {
         while (bound < cutoff + slack)
         {
-            (int loose, double excess) = segments.FindFarthest();
+            (int loose, double excess) = segments.FindFarthest(certificate.Values);
             if (loose < 0)
             {
                 return (Outcome.Reached, -1, 0);
             }
 
-            Outcome outcome = Join(loose, Math.Sign(excess), cutoff);
+            Outcome outcome = tableau.Admit(loose) ? Join(loose, Math.Sign(excess), cutoff) : Outcome.Stuck;
+            tableau.Evict(loose);
+            certificate.FindValues();
             if (outcome != Outcome.Reached)
             {
                 return (outcome, loose, Math.Sign(excess));
@@ -356,10 +364,10 @@ internal sealed class PivotingSolver : INodeSolver
         double end = direction > 0 ? most : least;
         while (TakeStep())
         {
-            double excess = direction * (tableau.Following[loose] - segments.LimitOf(loose));
-            double curvature = IsCurved(loose) ? Math.Abs(tableau[loose][loose]) : 0;
+            double excess = direction * (tableau.ValueOf(loose) - segments.LimitOf(loose));
+            double curvature = IsCurved(loose) ? Math.Abs(tableau[loose, loose]) : 0;
             double toLimit = curvature > 0 ? excess / curvature : double.PositiveInfinity;
-            double toEnd = Math.Abs(end - tableau.Given[loose]);
+            double toEnd = Math.Abs(end - tableau.MultiplierOf(loose));
             (int blocking, double move) = FindBlocking(loose, direction, Min(toLimit, toEnd));
             if (!double.IsFinite(move))
             {
@@ -381,7 +389,7 @@ internal sealed class PivotingSolver : INodeSolver
 
             if (IsCurved(blocking))
             {
-                Pass(blocking, direction * tableau[loose][blocking]);
+                Pass(blocking, direction * tableau[loose, blocking]);
             }
             else if (TryTrade(loose, blocking, direction))
             {
@@ -402,7 +410,7 @@ internal sealed class PivotingSolver : INodeSolver
             return;
         }
 
-        tableau.Given[loose] = end;
+        tableau.Given[tableau.PlaceOf(loose)] = end;
         segments.Set(loose, segment);
     }
 
@@ -410,7 +418,7 @@ internal sealed class PivotingSolver : INodeSolver
     private void Hold(int quantity, Segment segment)
     {
         segments.Set(quantity, segment);
-        tableau.Given[quantity] = segments.LimitOf(quantity);
+        tableau.ValueOf(quantity) = segments.LimitOf(quantity);
     }
 
     /// <summary>Lets a held quantity without curvature move in place of a loose one, which changes no multiplier.</summary>
@@ -418,12 +426,12 @@ internal sealed class PivotingSolver : INodeSolver
     [MethodImpl(Hot)]
     private bool TryTrade(int loose, int held, int direction)
     {
-        double rate = direction * tableau[loose][held];
+        double rate = direction * tableau[loose, held];
         double way = rate > 0 ? -1 : 1;
         Segment next = NextOf(held, rate);
-        double needed = direction * (tableau.Following[loose] - segments.LimitOf(loose)) / Math.Abs(rate);
+        double needed = direction * (tableau.ValueOf(loose) - segments.LimitOf(loose)) / Math.Abs(rate);
         double otherLimit = way > 0 ? segments.Upper[held] : segments.Lower[held];
-        double room = next == Segment.Inside ? Math.Abs(otherLimit - tableau.Given[held]) : double.PositiveInfinity;
+        double room = next == Segment.Inside ? Math.Abs(otherLimit - tableau.ValueOf(held)) : double.PositiveInfinity;
         if ((needed - room) * Math.Abs(rate) > DenseProgram.Tolerance)
         {
             tableau.Move(held, way * room);
@@ -435,7 +443,8 @@ internal sealed class PivotingSolver : INodeSolver
         tableau.Exchange(loose, held);
         Hold(loose, segments[loose]);
         segments.Set(held, next);
-        tableau.Move(held, segments.MultipliersOf(held).Least - tableau.Given[held]);
+        tableau.Move(held, segments.MultipliersOf(held).Least - tableau.MultiplierOf(held));
+        tableau.Evict(held);
         return true;
     }
 }

@@ -118,9 +118,14 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
         Span<RowLimit> rows = limits.Edit();
         for (int r = 0; r < rows.Length; r++)
         {
+            RowLimit limit = rows[r] = asked![r];
+            if (switching.Columns.Folded.HasRow(r))
+            {
+                continue;
+            }
+
             int quantity = switching.Means.QuantityOf(r);
             double unit = switching.Means.UnitOf(quantity);
-            RowLimit limit = asked![r];
             if (isSearched[r])
             {
                 rows[r] = limit with { Lower = unit * LimitOf(quantity, side: -1), Upper = unit * LimitOf(quantity, side: +1) };
@@ -154,7 +159,10 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
         for (int r = 0; r < stds.Length; r++)
         {
             stds[r] = moments.Std(r);
-            values[means.QuantityOf(r)] = moments.Mean(r) / means.UnitOf(means.QuantityOf(r));
+            if (means.QuantityOf(r) is >= 0 and int quantity)
+            {
+                values[quantity] = moments.Mean(r) / means.UnitOf(quantity);
+            }
         }
 
         solver.TraceMean();

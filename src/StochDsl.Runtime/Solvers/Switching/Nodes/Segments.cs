@@ -33,14 +33,13 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
     /// <summary>The second pass of the ratio test looks this much further, so that rounding cannot hide what the first has found.</summary>
     private const double Beyond = 1 + 1e-12;
 
-    private readonly int padded = Pad(size);
     private readonly Segment[] segments = new Segment[size];
 
     /// <summary>For the values of loose quantities. They are open for the held ones.</summary>
     private readonly Vec leastValues = arena.Vector(Pad(size)), mostValues = arena.Vector(Pad(size));
 
-    /// <summary>For minus the multipliers of held quantities. They are open for the loose ones.</summary>
-    private readonly Vec floors = arena.Vector(Pad(size)), ceilings = arena.Vector(Pad(size));
+    /// <summary>For minus the multipliers of held quantities, by place. They are open at all other places.</summary>
+    private readonly Vec floors = arena.Vector(tableau.Capacity), ceilings = arena.Vector(tableau.Capacity);
 
     /// <summary>The limits and the prices that the solver works with.</summary>
     public double[] Lower { get; } = new double[size];
@@ -75,6 +74,15 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
         _ => (double.NegativeInfinity, Lower[quantity]),
     };
 
+    /// <summary>Puts all quantities inside limits that are yet to be set.</summary>
+    public void Reset()
+    {
+        floors.AsSpan(tableau.Capacity).Fill(double.NegativeInfinity);
+        ceilings.AsSpan(tableau.Capacity).Fill(double.PositiveInfinity);
+        Array.Fill(Lower, double.NaN);
+        Array.Clear(segments);
+    }
+
     /// <summary>Puts a quantity on a segment, after any change of its limits or of whether it is held.</summary>
     [MethodImpl(Hot)]
     public void Set(int quantity, Segment segment)
@@ -84,8 +92,8 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
         if (tableau.IsHeld(quantity))
         {
             (double least, double most) = MultipliersOf(quantity);
-            floors[quantity] = -most;
-            ceilings[quantity] = -least;
+            floors[tableau.PlaceOf(quantity)] = -most;
+            ceilings[tableau.PlaceOf(quantity)] = -least;
         }
         else
         {
@@ -97,18 +105,22 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
     [MethodImpl(Inline)]
     public void Open(int quantity)
     {
-        leastValues[quantity] = floors[quantity] = double.NegativeInfinity;
-        mostValues[quantity] = ceilings[quantity] = double.PositiveInfinity;
+        leastValues[quantity] = double.NegativeInfinity;
+        mostValues[quantity] = double.PositiveInfinity;
+        if (tableau.PlaceOf(quantity) is >= 0 and int place)
+        {
+            floors[place] = double.NegativeInfinity;
+            ceilings[place] = double.PositiveInfinity;
+        }
     }
 
     /// <summary>The loose quantity whose value is farthest from its segment, and by how much it is too high. -1 where all are on theirs.</summary>
     [MethodImpl(Hot)]
-    public (int Quantity, double Excess) FindFarthest()
+    public (int Quantity, double Excess) FindFarthest(Vec values)
     {
-        Vec values = tableau.Following;
         double farthest = DenseProgram.Tolerance;
         int worst = -1;
-        for (int at = 0; at < padded; at += Width)
+        for (int at = 0; at < size; at += Width)
         {
             Lanes distances = Max(values.At(at) - mostValues.At(at), leastValues.At(at) - values.At(at));
             if (!distances.AnyAbove(All(farthest)))
@@ -136,7 +148,7 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
     {
         Vec rates = tableau[quantity], following = tableau.Following;
         Lanes fastest = default, spare = All(slack);
-        for (int at = 0; at < padded; at += Width)
+        for (int at = 0, end = tableau.Length; at < end; at += Width)
         {
             if (rates.At(at).IsZero)
             {
@@ -162,7 +174,7 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
         (int Quantity, double Move) blocking = (-1, longest);
         double largest = LeastPivot / 2;
         longest *= Beyond;
-        for (int at = 0; at < padded; at += Width)
+        for (int at = 0, end = tableau.Length; at < end; at += Width)
         {
             Lanes change = rates.At(at) * (direction * longest);
             if (!change.AnyAbove(ceilings.At(at) - following.At(at)) && !(floors.At(at) - following.At(at)).AnyAbove(change))
@@ -177,7 +189,7 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
                 if (Math.Abs(rate) > largest && room <= Math.Abs(rate) * longest)
                 {
                     largest = Math.Abs(rate);
-                    blocking = (i, room / largest);
+                    blocking = (tableau.QuantityAt(i), room / largest);
                 }
             }
         }

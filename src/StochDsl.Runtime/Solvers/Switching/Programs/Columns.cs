@@ -17,6 +17,8 @@ internal sealed class Columns
 
     public Columns(Layout layout)
     {
+        Folded = new FoldedKinks(layout);
+
         // A running sum may add up a kink, whose hidden input comes after its own. A kink of the terminal cost waits for all steps.
         bool IsTerminal(int input) => input >= layout.Actuators && layout.VariableOf(layout.Horizon - 1, input) < 0;
         int Turn(int input) => layout.Switches.IsWhole(input) ? 0 : input < layout.Actuators ? 1 : 2 + layout.Inputs - input;
@@ -24,11 +26,12 @@ internal sealed class Columns
         [
             .. from step in Enumerable.Range(0, layout.Horizon)
                from input in Enumerable.Range(0, layout.Inputs)
-               where layout.VariableOf(step, input) >= 0
+               where layout.VariableOf(step, input) >= 0 && !Folded.HasInput(input)
                orderby IsTerminal(input) ? layout.Horizon : step, Turn(input)
                select (step, input),
         ];
         places = new Table<int>(layout.Horizon, layout.Inputs);
+        Array.Fill(places.All, -1);
         foreach ((int column, (int first, int input)) in choices.Indexed())
         {
             for (int step = first; step < layout.Horizon && (step == first || layout.VariableOf(step, input) < 0); step++)
@@ -45,6 +48,10 @@ internal sealed class Columns
     /// <summary>Those of the whole inputs.</summary>
     public ImmutableArray<int> Whole { get; }
 
+    /// <summary>The hidden inputs that have no column.</summary>
+    public FoldedKinks Folded { get; }
+
+    /// <summary>It is -1 for those.</summary>
     public int this[int step, int input] => places[step, input];
 
     /// <summary>The first at which it acts.</summary>

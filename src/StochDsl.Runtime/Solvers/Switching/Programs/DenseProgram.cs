@@ -79,13 +79,19 @@ internal sealed class DenseProgram(Arena arena, int columns, int rows)
         extents[quantity] = (first, end);
     }
 
-    /// <summary>A row at some columns.</summary>
-    [MethodImpl(Inline)]
-    public double ValueOf(int quantity, Vec x)
+    /// <summary>Writes each row's value at some columns, after the places of those.</summary>
+    [MethodImpl(Hot)]
+    public void FindRows(Vec x, Vec values)
     {
-        (int first, int end) = extents[quantity];
-        first &= -Width;
-        return Offsets[quantity] + Dot(Row(quantity).From(first), x.From(first), end - first);
+        ReadOnlySpan<(int First, int End)> all = extents;
+        ReadOnlySpan<double> offsets = Offsets;
+        Mat a = entries;
+        int count = columns;
+        for (int quantity = count; quantity < all.Length; quantity++)
+        {
+            int first = all[quantity].First & -Width;
+            values[quantity] = offsets[quantity] + Dot(a[quantity - count].From(first), x.From(first), all[quantity].End - first);
+        }
     }
 
     /// <summary>sum += factor · the quantity's row of A.</summary>

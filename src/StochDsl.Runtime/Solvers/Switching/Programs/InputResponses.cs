@@ -49,7 +49,7 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
             AreModerate = Growth() <= MostGrowth;
         }
 
-        TraceMean([]);
+        Trace([]);
         Cost = problem.Trajectory.Cost();
         for (int r = 0; r < Offsets.Length; r++)
         {
@@ -61,12 +61,39 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         {
             Gradient[column] = onColumns[column][0];
         }
+
+        foreach (FoldedKink kink in columns.Folded.All)
+        {
+            double weight = WeightOf(kink);
+            Cost += weight * (Offsets[kink.SecondRow] - LimitOf(kink.SecondRow));
+            Offsets[kink.FirstRow] -= Offsets[kink.SecondRow];
+            Vectors.Add(weight, Rows[kink.SecondRow].AsSpan(columns.Count), Gradient);
+        }
     }
 
+    /// <summary>The limit on the row of a kink that stands for the difference of its pieces, and the price beyond it.</summary>
+    public (double Upper, double Price) LimitsOf(in FoldedKink kink) => (LimitOf(kink.FirstRow) - LimitOf(kink.SecondRow), WeightOf(kink));
+
     /// <summary>Puts the mean under some inputs into the trajectory.</summary>
-    /// <param name="inputs">One for each column, or none for zeros.</param>
+    /// <param name="inputs">One for each column.</param>
     [MethodImpl(Hot)]
     public void TraceMean(ReadOnlySpan<double> inputs)
+    {
+        Trace(inputs);
+        double Piece(int r) => problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0] - LimitOf(r);
+        foreach (FoldedKink kink in columns.Folded.All)
+        {
+            problem.Trajectory.Stages[kink.Step, layout.States + kink.Input] = Lanes.First(Max(Piece(kink.FirstRow), Piece(kink.SecondRow)));
+        }
+    }
+
+    private double WeightOf(in FoldedKink kink) => problem.Instance.Values.Linear[kink.Step, layout.States + kink.Input];
+
+    private double LimitOf(int row) => problem.Instance.Values.Of(layout.Rows.ItemRef(row)).Upper;
+
+    /// <summary>Any input that is not given is zero.</summary>
+    [MethodImpl(Hot)]
+    private void Trace(ReadOnlySpan<double> inputs)
     {
         Restraints restraints = problem.Start.Restraints;
         problem.ModelRollout.LoadMean();
@@ -74,7 +101,7 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         {
             for (int i = 0; i < layout.Inputs; i++)
             {
-                double value = restraints.IsManual(i) ? restraints.Anchors[i] : inputs.IsEmpty ? 0 : inputs[columns[k, i]];
+                double value = restraints.IsManual(i) ? restraints.Anchors[i] : inputs.IsEmpty || columns[k, i] < 0 ? 0 : inputs[columns[k, i]];
                 problem.Trajectory.Stages[k, layout.States + i] = Lanes.First(value);
             }
         }
@@ -95,6 +122,11 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
             {
                 Hessian[column].At(first) = onColumns[column];
             }
+        }
+
+        foreach (FoldedKink kink in columns.Folded.All)
+        {
+            AddScaled(Rows[kink.FirstRow], Rows[kink.FirstRow], -1, Rows[kink.SecondRow], columns.Count);
         }
     }
 
@@ -123,7 +155,7 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         {
             for (int i = 0; i < layout.Inputs; i++)
             {
-                if (!problem.Start.Restraints.IsManual(i))
+                if (!problem.Start.Restraints.IsManual(i) && columns[k, i] >= 0)
                 {
                     onColumns[columns[k, i]] += onInputs[k, i];
                 }

@@ -29,7 +29,7 @@ internal sealed class MeanProgram
     private readonly Instance instance;
     private readonly Layout layout;
 
-    /// <summary>For each row of the layout, its quantity.</summary>
+    /// <summary>For each row of the layout its quantity, or -1 for the second of a folded kink.</summary>
     private readonly int[] quantities;
     private readonly double[] units, inputUnits, boundUnits;
 
@@ -45,7 +45,11 @@ internal sealed class MeanProgram
         Columns = columns;
         Responses = new InputResponses(arena, problem, columns);
         int count = columns.Count;
-        quantities = [.. layout.Rows.Select(row => LoneInputOf(layout, row) is >= 0 and int input ? columns[row.Step, input] : count++)];
+        quantities =
+        [
+            .. layout.Rows.Select((row, r) =>
+                columns.Folded.IsSecond(r) ? -1 : LoneInputOf(layout, row) is >= 0 and int input ? columns[row.Step, input] : count++),
+        ];
         FirstSpare = count;
         Dense = new DenseProgram(arena, columns.Count, count - columns.Count + spareRows);
         units = [.. Enumerable.Repeat(1.0, Dense.Quantities)];
@@ -116,8 +120,20 @@ internal sealed class MeanProgram
             leastUrgency = Min(limit.Urgency, leastUrgency);
         }
 
+        foreach (FoldedKink kink in Columns.Folded.All)
+        {
+            (double upper, double price) = Responses.LimitsOf(kink);
+            int quantity = quantities[kink.FirstRow];
+            SetRow(quantity, double.NegativeInfinity, price > 0 ? upper / units[quantity] : double.PositiveInfinity, price * units[quantity]);
+        }
+
         for (int r = 0; r < quantities.Length; r++)
         {
+            if (Columns.Folded.HasRow(r))
+            {
+                continue;
+            }
+
             RowLimit limit = problem.Response.LeftOut[r] ? limits[r].Dropped : limits[r];
             double margin = stds.IsEmpty ? 0 : limit.Sigma * stds[r];
             (double lower, double upper) = Scaled(r, limit.Lower + margin, limit.Upper - margin);
@@ -275,6 +291,11 @@ internal sealed class MeanProgram
             Dense.IsQuadratic |= row[i] > 0;
             costUnit = Max(Math.Abs(Dense.Gradient[i]) + row[i], costUnit);
             gross += Math.Abs(Dense.Gradient[i]) + row[i];
+        }
+
+        foreach (FoldedKink kink in Columns.Folded.All)
+        {
+            costUnit = Max(Responses.LimitsOf(kink).Price * boundUnits[layout.Rows.ItemRef(kink.FirstRow).Bound], costUnit);
         }
 
         costUnit = costUnit > 0 ? costUnit : 1;

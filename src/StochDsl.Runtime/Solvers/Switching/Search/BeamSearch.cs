@@ -134,7 +134,6 @@ internal sealed class BeamSearch
             : new Stay(value, step + (problem.Dwells.AreWaived ? 1 : problem.Layout.Switches.StayAt(input, value)));
     }
 
-    /// <summary>A change at this very step sets a plan apart, since a kink may yet charge for it.</summary>
     [MethodImpl(Inline)]
     private long ModeOf(int plan, int column, double value)
     {
@@ -144,7 +143,7 @@ internal sealed class BeamSearch
         {
             Stay stay = program.IsWhole[column] && input == problem.Columns.InputOf(column) ? StayAfter(plan, column, value) : stays[plan, input];
             mode = (mode * Thinning.Scatter) + (long)stay.Value;
-            mode = (mode * Thinning.Scatter) + Math.Max(stay.Until - step, 0);
+            mode = (mode * Thinning.Scatter) + Math.Max(stay.Until - step, 1);
         }
 
         return mode;

@@ -14,15 +14,15 @@ internal sealed class StartPlans(Arena arena, SwitchProblem problem, Restraints 
     private const int Most = 3;
 
     private readonly DenseProgram program = problem.Program;
-    private readonly Table<double> plans = new(Most, problem.Program.Quantities);
+    private readonly Mat plans = arena.Matrix(Most, problem.Program.Quantities);
     private readonly Vec x = arena.Vector(Pad(problem.Program.Columns));
 
     public int Count { get; private set; }
 
     /// <summary>The plan that keeps the input in force.</summary>
-    public ReadOnlySpan<double> Held => plans[1];
+    public ReadOnlySpan<double> Held => this[1];
 
-    public ReadOnlySpan<double> this[int plan] => plans[plan];
+    public ReadOnlySpan<double> this[int plan] => plans[plan].AsSpan(program.Quantities);
 
     /// <summary>The last plan one step on, and then the input in force held.</summary>
     [MethodImpl(Hot)]
@@ -38,13 +38,10 @@ internal sealed class StartPlans(Arena arena, SwitchProblem problem, Restraints 
                 x[column] = plans[Count, column] = value / problem.Means.UnitOf(column);
             }
 
-            for (int row = program.Columns; row < problem.Means.FirstSpare; row++)
-            {
-                plans[Count, row] = program.ValueOf(row, x);
-            }
+            program.FindRows(x, plans[Count]);
         }
     }
 
     /// <summary>Adds the plan that another search has found.</summary>
-    public void Add(ReadOnlySpan<double> plan) => plan.CopyTo(plans[Count++]);
+    public void Add(ReadOnlySpan<double> plan) => plan.CopyTo(plans[Count++].AsSpan(program.Quantities));
 }

@@ -76,7 +76,7 @@ public abstract class Controller
     public int Nodes => Loop.Planner.Budget.Nodes;
 
     /// <summary>
-    /// The most nodes for one plan, beyond the few that give it a first one. The default is 1,000. A plan that is not proved by then is
+    /// The most nodes for one plan, beyond the few that give it a first one. The default is 2,000. A plan that is not proved by then is
     /// <see cref="SolveStatus.Feasible"/>.
     /// </summary>
     public int MaxNodes

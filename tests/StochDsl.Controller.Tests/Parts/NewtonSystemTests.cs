@@ -48,7 +48,7 @@ public class NewtonSystemTests
     public void TheSparseSystem()
     {
         loaded = new LoadedSet(freePlan: true);
-        ProgramBuilder builder = new(loaded.Problem, matrices: null, RowLimits.Declared(loaded.Problem.Instance), withExcesses: true);
+        ProgramBuilder builder = new(loaded.Problem, matrices: null, RowLimits.Declared(loaded.Problem.Instance), isForExport: true);
         ConeProgram program = builder.Export(RowLimits.Declared(loaded.Problem.Instance));
         SparseSystem system = new(loaded.Arena, builder.Writer);
         Units units = new(loaded.Problem.Instance);

@@ -7,8 +7,8 @@ namespace StochDsl.Runtime.Solvers.Shared;
 /// <summary>The iterations and time that one step may spend, over all its solves.</summary>
 internal sealed class Budget
 {
-    /// <summary>A few milliseconds' worth on a horizon of 48 steps.</summary>
-    private const int UsualNodes = 1000;
+    /// <summary>That brings a relay with a horizon of 96 steps within half a percent of its optimum.</summary>
+    private const int UsualNodes = 2000;
 
     private long deadline;
 

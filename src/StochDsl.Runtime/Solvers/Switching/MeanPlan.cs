@@ -30,7 +30,7 @@ internal sealed class MeanPlan(SwitchProblem problem, FreeFeedback feedback, Res
     {
         for (int i = 0; i < input.Length; i++)
         {
-            input[i] = restraints.IsManual(i) ? restraints.Anchors[i] : inputs[problem.Columns[0, i]];
+            input[i] = restraints.IsManual(i) ? restraints.Anchors[i] : i < problem.Layout.Actuators ? inputs[problem.Columns[0, i]] : 0;
         }
     }
 

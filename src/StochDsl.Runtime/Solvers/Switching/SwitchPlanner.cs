@@ -19,9 +19,6 @@ internal readonly record struct SwitchResult(IPlanSource Plan, SolveStatus Statu
 /// </summary>
 internal sealed class SwitchPlanner
 {
-    /// <summary>While no plan has been found, a search leaves half of the nodes to the concessions after it.</summary>
-    private const double ShareWithoutPlan = 0.5;
-
     private readonly CondensedProblem problem;
     private readonly Budget budget;
     private readonly SwitchProblem switching;
@@ -85,7 +82,7 @@ internal sealed class SwitchPlanner
             return;
         }
 
-        onMeans.Run(starts, budget.MaxNodes / 2, ShareWithoutPlan);
+        onMeans.Run(starts, budget.MaxNodes / 2);
         if (incumbent.Exists)
         {
             starts.Add(incumbent.Values);
@@ -127,7 +124,7 @@ internal sealed class SwitchPlanner
                 continue;
             }
 
-            search.Run(starts, budget.MaxNodes, ShareWithoutPlan);
+            search.Run(starts, budget.MaxNodes);
             isProvenInfeasible |= switching.IsContradictory || search.Bound == double.PositiveInfinity;
             if (incumbent.Exists)
             {

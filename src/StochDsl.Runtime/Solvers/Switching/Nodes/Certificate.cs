@@ -9,11 +9,14 @@ namespace StochDsl.Runtime.Solvers.Switching.Nodes;
 /// Holds a tableau's point to the program's own numbers. For multipliers μ of the right signs and the limits h that they belong to,
 /// cost(x) + Σ μ (y - h) is a lower bound wherever Px + q + Σ μ a = 0, so what is left of that sum is taken off it.
 /// </summary>
-internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tableau, Segments segments)
+internal sealed class Certificate(Arena arena, DenseProgram program, Domain domain, Tableau tableau, Segments segments)
 {
     /// <summary>A bound may lie below its objective by so many times the cost's rounding, or by this share of the cost.</summary>
     public const double SlacksOfRounding = 100;
     private const double ShareOfCost = 1e-7;
+
+    /// <summary>A column without limits is taken to stay within so many times its own size.</summary>
+    private const double UnlimitedReach = 100;
 
     /// <summary>What rounding leaves of a sum, as a share of its terms.</summary>
     private const double Noise = 1e-12;
@@ -148,7 +151,8 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
         {
             double rate = i == loose ? direction : tableau.IsHeld(i) ? -direction * tableau[loose, i] : 0;
             double limit = rate > 0 ? segments.Upper[i] : segments.Lower[i];
-            if (rate != 0 && double.IsFinite(limit) && double.IsInfinity(segments.Prices[i]))
+            bool exists = double.IsFinite(rate > 0 ? domain.Upper[i] : domain.Lower[i]);
+            if (rate != 0 && exists && double.IsInfinity(segments.Prices[i]))
             {
                 rise += rate * (values[i] - limit);
                 AddQuantity(ray, rate, i);
@@ -164,12 +168,12 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Tableau tab
         return rise > 0;
     }
 
-    /// <summary>How far a column may be from its value in any other plan. One without limits is taken to stay within its own size.</summary>
+    /// <summary>How far a column may be from its value in any other plan. </summary>
     [MethodImpl(Inline)]
     private double ReachOf(int column)
     {
-        double range = program.Upper[column] - program.Lower[column];
-        return double.IsFinite(range) ? range : 1 + Math.Abs(x[column]);
+        double reach = Max(program.Upper[column] - x[column], x[column] - program.Lower[column]);
+        return double.IsFinite(reach) ? reach : UnlimitedReach * (1 + Math.Abs(x[column]));
     }
 
     [MethodImpl(Inline)]

@@ -21,6 +21,15 @@ internal sealed class PivotingSolver : INodeSolver
     /// <summary>A smaller diagonal entry is no curvature, beside a largest of 1.</summary>
     private const double Flat = 1e-10;
 
+    /// <summary>Nor is one below this share of the tableau's growth.</summary>
+    private const double Residue = 1e-13;
+
+    /// <summary>A tableau that has grown beyond this has lost too many digits to go on with at the next node.</summary>
+    private const double Worn = 1e6;
+
+    /// <summary>A curvature below this share of the pivot's square would blow the tableau up, so the two are exchanged at once.</summary>
+    private const double Weak = 1e-7;
+
     /// <summary>A solve that takes more steps than this for each quantity goes round in circles.</summary>
     private const int StepsEach = 30;
 
@@ -55,7 +64,7 @@ internal sealed class PivotingSolver : INodeSolver
         this.budget = budget;
         tableau = new Tableau(arena, program);
         segments = new Segments(arena, tableau, program.Quantities);
-        certificate = new Certificate(arena, program, tableau, segments);
+        certificate = new Certificate(arena, program, domain, tableau, segments);
         unsettled = new List<int>(program.Quantities);
     }
 
@@ -74,7 +83,7 @@ internal sealed class PivotingSolver : INodeSolver
     [MethodImpl(Hot)]
     public NodeResult Solve(double cutoff)
     {
-        NodeResult result = isFresh ? Run(cutoff) : NodeResult.Failed;
+        NodeResult result = isFresh && tableau.Growth < Worn ? Run(cutoff) : NodeResult.Failed;
         if (result.Status == NodeStatus.Failed && !budget.IsOutOfTime)
         {
             Reset();
@@ -291,7 +300,7 @@ internal sealed class PivotingSolver : INodeSolver
     }
 
     [MethodImpl(Inline)]
-    private bool IsCurved(int quantity) => Math.Abs(tableau[quantity, quantity]) > Flat;
+    private bool IsCurved(int quantity) => Math.Abs(tableau[quantity, quantity]) > Max(Flat, Residue * tableau.Growth);
 
     /// <summary>The held quantity that stops a move first, and how far it lets that go. -1 where none stops it.</summary>
     [MethodImpl(Inline)]
@@ -387,9 +396,10 @@ internal sealed class PivotingSolver : INodeSolver
                 return Outcome.CutOff;
             }
 
-            if (IsCurved(blocking))
+            double pivot = tableau[loose, blocking];
+            if (IsCurved(blocking) && tableau[blocking, blocking] > Weak * pivot * pivot)
             {
-                Pass(blocking, direction * tableau[loose, blocking]);
+                Pass(blocking, direction * pivot);
             }
             else if (TryTrade(loose, blocking, direction))
             {

@@ -61,6 +61,9 @@ internal sealed class Tableau
     /// <summary>The places that may be in use, in whole lanes.</summary>
     public int Length => Pad(end);
 
+    /// <summary>The largest number that an exchange has added to the diagonal since the reset. Rounding has left a share of it behind.</summary>
+    public double Growth { get; private set; }
+
     /// <summary>By place.</summary>
     public Vec Given { get; }
 
@@ -101,6 +104,7 @@ internal sealed class Tableau
     [MethodImpl(Hot)]
     public void Reset(double costScale)
     {
+        Growth = 0;
         entries.Clear(end);
         Clear(Given, Capacity);
         Clear(Following, Capacity);
@@ -251,6 +255,7 @@ internal sealed class Tableau
     private ReadOnlySpan<int> Gather(int first, int second, Block inverse)
     {
         Vec one = this[first], other = this[second];
+        Lanes growth = All(Growth);
         int count = 0;
         for (int at = 0; at < end; at += Width)
         {
@@ -263,9 +268,11 @@ internal sealed class Tableau
             Lanes v = work[1].At(at) = second == first ? default : other.At(at).ZeroBelow(Residue);
             work[2].At(at) = MulAdd(u, All(inverse.First), v * inverse.Across);
             work[3].At(at) = MulAdd(u, All(inverse.Across), v * inverse.Second);
+            growth = Max(Abs(MulAdd(u, work[2].At(at), v * work[3].At(at))), growth);
             groups[count++] = at;
         }
 
+        Growth = Simd.Max(Largest(growth), Simd.Max(Math.Abs(inverse.First), Math.Abs(inverse.Second)));
         return groups.AsSpan(0, count);
     }
 

@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Solvers.Switching.Programs;
 

@@ -10,14 +10,14 @@ namespace StochDsl.Runtime.Solvers.Switching.Rules;
 /// <summary>The dwell times along a plan: an input that changes at a step keeps its new value over the following ones.</summary>
 internal sealed class DwellRules
 {
-    /// <summary>A binary input gets rows for so many of the lags within its dwell time. More would slow each node for little gain.</summary>
-    private const int MostLags = 2;
-
     private readonly Layout layout;
     private readonly Columns columns;
     private readonly PlanStart start;
 
-    /// <summary>Each says that the change at a step still holds so many steps later.</summary>
+    /// <summary>
+    /// Each says that the change of a binary input at a step still holds at the end of its stay, or halfway through a long one.
+    /// Rows for all lags would slow each node for little gain.
+    /// </summary>
     private readonly (DwellTime Dwell, int Step, int Lag)[] rows;
 
     public DwellRules(PlanStart start, Columns columns)
@@ -30,11 +30,9 @@ internal sealed class DwellRules
             .. from dwell in layout.Switches.Dwells
                where layout.Switches.IsBinary(dwell.Input)
                from step in Enumerable.Range(0, layout.Horizon)
-               from share in Enumerable.Range(1, MostLags)
-               let lag = Math.Max(share * (dwell.Steps - 1) / MostLags, 1)
+               from lag in (int[])(dwell.Steps > 4 ? [dwell.Steps / 2, dwell.Steps - 1] : [dwell.Steps - 1])
                where step + lag < layout.Horizon
-               group share by (dwell, step, lag) into row
-               select row.Key,
+               select (dwell, step, lag),
         ];
     }
 

@@ -16,22 +16,24 @@ namespace StochDsl.Runtime.Solvers.Switching.Search;
 /// </summary>
 internal sealed class BeamSearch
 {
-    /// <summary>The most partial plans that are kept.</summary>
-    public const int MostWidth = 256;
+    /// <summary>No more partial plans are kept than so many, nor than hold so many numbers together.</summary>
+    private const int MostPlans = 1400, MostNumbers = 1 << 20;
 
     private readonly SwitchProblem problem;
     private readonly PlanStart start;
     private readonly DenseProgram program;
     private readonly Deviations deviations;
     private readonly TrialValues trials;
-    private readonly Thinning thinning = new(MostWidth * TrialValues.Most);
+    private readonly Thinning thinning;
 
     /// <summary>The entries of each partial plan. A plan's first extension takes over its row.</summary>
     private readonly Mat entries;
-    private readonly double[] costs = new double[MostWidth];
+    private readonly double[] costs;
     private readonly Table<Stay> stays;
-    private readonly List<int> plans = new(MostWidth);
-    private readonly int[] heirs = new int[MostWidth], places = new int[MostWidth];
+    private readonly List<int> plans;
+
+    /// <summary>For each row the extension that takes it over, and for each extension its row.</summary>
+    private readonly int[] heirs, places;
 
     /// <summary>What the newest columns still do to the entries that are not complete. A plan's position is its part along each.</summary>
     private readonly Mat directions;
@@ -42,12 +44,20 @@ internal sealed class BeamSearch
         this.problem = problem;
         this.start = start;
         program = problem.Program;
+        MostWidth = Math.Min(MostPlans, MostNumbers / Deviations.LengthOf(program));
+        thinning = new Thinning(MostWidth * TrialValues.Most);
+        costs = new double[MostWidth];
+        plans = new List<int>(MostWidth);
+        heirs = new int[MostWidth];
+        places = new int[MostWidth];
         deviations = new Deviations(arena, problem);
         trials = new TrialValues(problem, deviations);
         entries = arena.Matrix(MostWidth, Deviations.LengthOf(program));
         directions = arena.Matrix(Thinning.Dimensions, Deviations.LengthOf(program));
         stays = new Table<Stay>(MostWidth, problem.Layout.Actuators);
     }
+
+    public int MostWidth { get; }
 
     /// <param name="solver">It has just solved the root.</param>
     /// <param name="worth">A plan that costs this much more than the root is of no use.</param>

@@ -9,17 +9,22 @@ namespace StochDsl.Runtime.Solvers.Switching.Search;
 
 /// <summary>
 /// Spends a budget of nodes on one problem: first on the plans that are at hand, then on a short tree that proves most easy cases,
-/// then on better plans, and the rest on a proof.
+/// then on a narrow beam and a proof. Where that fails, the rest goes into better plans.
 /// </summary>
 /// <param name="beam">Null where the solver gives no multipliers.</param>
 internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, BeamSearch? beam, Incumbent incumbent, Budget budget)
 {
-    /// <summary>The shares of the budget for the short tree, for the beam's width, and for making a change of the first step good.</summary>
-    private const double ShortShare = 0.03, BeamShare = 0.25, SteadyShare = 0.03;
+    /// <summary>The shares of the budget for the parts of the search, in their order. The windows get what these leave.</summary>
+    private const double ShortTree = 0.015, NarrowBeam = 0.03, Proof = 0.45, WideBeam = 0.35, Steadying = 0.02;
 
-    /// <summary>A window frees so many steps, gets so many solves, and all windows together this share of the budget.</summary>
+    /// <summary>What follows the proof has no use for more nodes than this, so a large budget goes into the proof.</summary>
+    private const int MostAfterProof = 3000;
+
+    /// <summary>A beam keeps so many partial plans for each node that it is charged, and then takes about as long as those nodes.</summary>
+    private const int PlansPerNode = 2;
+
+    /// <summary>A window frees so many steps, and gets so many solves.</summary>
     private const int WindowSteps = 12, WindowSolves = 30;
-    private const double WindowShare = 0.3;
 
     private readonly TreeSearch tree = new(problem, solver, incumbent, budget);
     private readonly Domain domain = problem.Domain;
@@ -34,13 +39,11 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
 
     /// <param name="starts">They are tried whatever the budget, and the earlier wins a tie.</param>
     /// <param name="untilNode">The budget's count of nodes at which it ends.</param>
-    /// <param name="share">Of the nodes that are left, the most to spend while no plan has been found.</param>
     [MethodImpl(Hot)]
-    public void Run(StartPlans starts, int untilNode, double share)
+    public void Run(StartPlans starts, int untilNode)
     {
         lastNode = untilNode;
         nodes = Math.Max(lastNode - budget.Nodes, 0);
-        int lastWithoutPlan = After(share);
         incumbent.Forget();
         solver.Restart();
         NodeResult root = tree.Solve();
@@ -50,17 +53,20 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
             tree.Try(starts[i]);
         }
 
-        Prove(After(ShortShare));
-        RunBeam();
-        if (!incumbent.Exists)
+        Prove(After(ShortTree));
+        if (!incumbent.Exists && !IsSettled)
         {
-            Prove(lastWithoutPlan);
+            // One dive is owed to any budget, since a plan that keeps the limits is worth more than its few nodes.
+            tree.Run(budget.Nodes + (solver.Weight * (problem.Columns.Whole.Length + problem.Choices.Count)), endsAtPlan: true);
+            Bound = Max(tree.Bound, Bound);
         }
 
+        RunBeam(NarrowBeam);
+        Prove(Math.Max(After(Proof), lastNode - MostAfterProof));
+        RunBeam(WideBeam);
         if (incumbent.Exists)
         {
-            Improve();
-            Prove(lastNode - (int)(SteadyShare * nodes));
+            Improve(lastNode - Math.Min((int)(Steadying * nodes), MostAfterProof / 2));
             Steady(starts.Held);
         }
     }
@@ -76,16 +82,15 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
         }
     }
 
-    /// <summary>A beam takes about as long as one node for each plan that it keeps.</summary>
-    private void RunBeam()
+    private void RunBeam(double share)
     {
-        int width = Math.Min(After(BeamShare) - budget.Nodes, BeamSearch.MostWidth);
+        int width = PlansPerNode * Math.Min(After(share) - budget.Nodes, (beam?.MostWidth ?? 0) / PlansPerNode);
         if (beam is null || IsSettled || width < 1 || tree.Solve() is not { Status: NodeStatus.Solved } root)
         {
             return;
         }
 
-        budget.Nodes += width;
+        budget.Nodes += width / PlansPerNode;
         if (beam.Run(solver, width, incumbent.Cutoff - root.Objective, budget) is { IsEmpty: false } plan)
         {
             tree.Try(plan);
@@ -94,10 +99,9 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
 
     /// <summary>Searches overlapping windows of steps, each with the best plan's switches outside it.</summary>
     [MethodImpl(Hot)]
-    private void Improve()
+    private void Improve(int untilNode)
     {
         int horizon = problem.Layout.Horizon;
-        int untilNode = After(WindowShare);
         for (int first = 0; horizon > WindowSteps && first < horizon && !IsSettled && budget.Nodes < untilNode; first += WindowSteps / 2)
         {
             int mark = domain.Mark;
@@ -146,7 +150,7 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
         incumbent.RaiseCutoff(tie);
         if (!IsSpent && !tree.Try(incumbent.Values))
         {
-            tree.Run(After(SteadyShare));
+            tree.Run(After(Steadying), endsAtPlan: true);
         }
 
         incumbent.Lower();

@@ -11,7 +11,7 @@ internal readonly record struct Extension(int Parent, double Value, double Cost,
 
 /// <summary>
 /// Keeps the cheapest among partial plans whose futures are alike: those of one mode whose positions share a cell of a grid.
-/// The grid is as fine as the number of plans allows.
+/// The grid is as fine as the number of plans allows, and finest for the cheapest.
 /// </summary>
 internal sealed class Thinning(int capacity)
 {
@@ -19,6 +19,9 @@ internal sealed class Thinning(int capacity)
 
     /// <summary>What the cells along each dimension are multiplied by when there are too many plans, and when there is room for more.</summary>
     private const double Coarser = 0.8, Finer = 1.15, Roomy = 0.8;
+
+    /// <summary>From the cheapest plan to the dearest, the cells double in size so many times.</summary>
+    private const int Levels = 8;
 
     /// <summary>An odd number with mixed bits, as Fibonacci hashing takes.</summary>
     public const long Scatter = unchecked((long)0x9E3779B97F4A7C15);
@@ -30,7 +33,7 @@ internal sealed class Thinning(int capacity)
 
     /// <summary>An open hash table of places among those kept, counted from 1.</summary>
     private readonly int[] slots = new int[(int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(2 * capacity))];
-    private double cells;
+    private double cells, cheapest, dearest;
 
     public int Count { get; private set; }
 
@@ -39,7 +42,7 @@ internal sealed class Thinning(int capacity)
     /// <summary>For the caller to fill before <see cref="Thin"/>.</summary>
     public Span<double> PositionOf(int extension) => positions[extension];
 
-    public void Restart(int width) => cells = width;
+    public void Restart(int width) => cells = 4 * width;
 
     public void Clear() => Count = 0;
 
@@ -75,6 +78,14 @@ internal sealed class Thinning(int capacity)
     [MethodImpl(Hot)]
     private void FindExtents(int dimensions)
     {
+        cheapest = double.PositiveInfinity;
+        dearest = double.NegativeInfinity;
+        foreach (ref readonly Extension extension in Extensions)
+        {
+            cheapest = Min(extension.Cost, cheapest);
+            dearest = Max(extension.Cost, dearest);
+        }
+
         Array.Fill(lowest, double.PositiveInfinity);
         Array.Fill(highest, double.NegativeInfinity);
         for (int i = 0; i < Count; i++)
@@ -96,11 +107,13 @@ internal sealed class Thinning(int capacity)
         int count = 0;
         for (int i = 0; i < Count; i++)
         {
-            long key = extensions[i].Mode;
+            int level = dearest > cheapest ? (int)(Levels * (extensions[i].Cost - cheapest) / (dearest - cheapest)) : 0;
+            long key = (extensions[i].Mode * Scatter) + level;
+            double own = cells / (1 << level);
             for (int d = 0; d < dimensions; d++)
             {
                 double extent = highest[d] - lowest[d];
-                key = (key * Scatter) + (extent > DenseProgram.Tolerance ? (long)(cells * (positions[i, d] - lowest[d]) / extent) : 0);
+                key = (key * Scatter) + (extent > DenseProgram.Tolerance ? (long)(own * (positions[i, d] - lowest[d]) / extent) : 0);
             }
 
             int slot = (int)((ulong)(key * Scatter) >> (64 - bits));

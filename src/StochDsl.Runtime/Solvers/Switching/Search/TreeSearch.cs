@@ -19,20 +19,19 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
     private readonly Domain domain = problem.Domain;
     private readonly Branching branching = new(problem, solver);
     private int lastNode;
+    private bool stopsAtPlan;
 
     /// <summary>No plan within the domain of the newest search is better than this.</summary>
     public double Bound { get; private set; }
 
-    /// <summary>Whether that search has left no node open.</summary>
-    public bool IsComplete { get; private set; }
-
     /// <summary>Searches until the budget's count of nodes has reached some number.</summary>
+    /// <param name="endsAtPlan">Ends sooner if it has found a plan.</param>
     [MethodImpl(Hot)]
-    public void Run(int untilNode)
+    public void Run(int untilNode, bool endsAtPlan = false)
     {
+        stopsAtPlan = endsAtPlan;
         lastNode = untilNode;
         Bound = double.PositiveInfinity;
-        IsComplete = true;
         int mark = domain.Mark;
         Explore(double.NegativeInfinity, depth: 0);
         domain.Undo(mark);
@@ -83,7 +82,11 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
         Branch branch = branching.Choose((NegligibleShare * Math.Abs(result.Objective)) + problem.Program.Rounding);
         if (branch.Index < 0)
         {
-            Try(solver.Values);
+            if (Try(solver.Values) && stopsAtPlan)
+            {
+                lastNode = 0;
+            }
+
             NoteLeaf(result.Objective);
             return;
         }
@@ -134,9 +137,5 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
     }
 
     [MethodImpl(Inline)]
-    private void NoteLeaf(double bound)
-    {
-        Bound = Min(bound, Bound);
-        IsComplete &= bound >= incumbent.Cutoff;
-    }
+    private void NoteLeaf(double bound) => Bound = Min(bound, Bound);
 }

@@ -209,14 +209,15 @@ internal sealed class MarginKeeper
             int bound = watched[i];
             int r = RowOf(bound);
             double sigma = Margins.Shifted(instance.Sigmas[r], shifts[bound].LargestOf(SidesInUse(bound)));
+            MarginScale scale = authority.ScaleOf(bound);
             margins[i] = margins[i] with
             {
                 PromisedRate = 1 - RiskOf(instance.Values.Of(layout.Rows[r])),
                 PressedSteps = tallies[bound].Steps,
                 ObservedRate = tallies[bound].Held / tallies[bound].Steps,
                 EnforcedFrom = authority.FirstFirm[bound] < 0 ? null : layout.Rows[r].Step,
-                Deviations = sigma,
-                Distance = sigma * authority.DeviationOf(bound),
+                Deviations = scale.Credit == 0 ? sigma : scale.DistanceOf(sigma) / authority.DeviationOf(bound),
+                Distance = scale.DistanceOf(sigma),
             };
         }
 
@@ -240,11 +241,11 @@ internal sealed class MarginKeeper
         excess < 0 || unkeptSteps <= Avoidable * layout.Horizon ? Allowed(bound, shift + (Gain * excess)) : shift;
 
     private double DistanceOf(int bound, double shift) =>
-        Margins.Shifted(instance.Sigmas[RowOf(bound)], shift) * authority.DeviationOf(bound);
+        authority.ScaleOf(bound).DistanceOf(Margins.Shifted(instance.Sigmas[RowOf(bound)], shift));
 
     private double ShiftTo(int bound, double distance)
     {
-        double sigmas = distance / authority.DeviationOf(bound);
+        double sigmas = authority.ScaleOf(bound).SigmaOf(distance);
         return double.IsFinite(sigmas) ? Allowed(bound, Margins.ShiftTo(instance.Sigmas[RowOf(bound)], sigmas)) : starts[bound].Upper;
     }
 

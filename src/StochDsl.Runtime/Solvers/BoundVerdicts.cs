@@ -66,7 +66,6 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         foreach (int bound in layout.OutputBounds)
         {
             double deviation = authority.DeviationOf(bound);
-            double jump = layout.Switches.Exist ? authority.JumpOf(bound) : 0;
             Verdict verdict = default;
             ReadOnlySpan<int> rows = layout.RowsOf[bound].AsSpan();
             int traced = isInfeasible ? rows.Length : rule.RowsInPlay(bound).Length;
@@ -77,15 +76,33 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
                 if (!problem.Response.LeftOut[r])
                 {
                     Judge(r, deviation, isInfeasible, ref verdict);
-                    verdict.Pressed |= jump > 0 && !rule.IsEased(r) ? SidesBeyond(rule.Limits[r], means[r], jump) : Sides.None;
                 }
             }
 
-            verdicts[bound] = verdict;
+            verdicts[bound] = authority.JumpOf(bound) > 0 ? verdict with { Pressed = PressedInJumps(bound, rows[..traced]) } : verdict;
             AnyOutOfReach |= verdict.IsOutOfReach;
         }
 
         FindPressedInputs(trace);
+    }
+
+    /// <summary>
+    /// A plan that moves in jumps is held back by a limit that it comes within a jump of. Its margin may fall below zero, so a step counts
+    /// only if its own limit is as tight as that one. Otherwise the easy steps would pay for missing every deadline.
+    /// </summary>
+    private Sides PressedInJumps(int bound, ReadOnlySpan<int> rows)
+    {
+        double jump = authority.JumpOf(bound);
+        ref readonly BoundValues present = ref problem.Instance.Values.PresentLimits(bound);
+        Sides pressed = Sides.None;
+        foreach (int r in rows)
+        {
+            ref readonly BoundValues own = ref problem.Instance.Values.Of(layout.Rows.ItemRef(r));
+            Sides easier = (present.Upper > own.Upper + jump ? Sides.Upper : Sides.None) | (present.Lower < own.Lower - jump ? Sides.Lower : Sides.None);
+            pressed |= problem.Response.LeftOut[r] || rule.IsEased(r) ? Sides.None : SidesBeyond(rule.Limits[r], means[r], jump) & ~easier;
+        }
+
+        return pressed;
     }
 
     /// <summary>A chance constraint on inputs has a record too.</summary>

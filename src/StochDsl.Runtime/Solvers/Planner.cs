@@ -49,7 +49,7 @@ internal sealed class Planner
         Authority = new ControlAuthority(problem);
         rule = new LimitRule(problem, Authority);
         recovery = new Recovery(problem, Budget);
-        switching = layout.Switches.Exist ? new SwitchPlanner(arena, problem, Budget) : null;
+        switching = layout.Switches.Exist ? new SwitchPlanner(arena, problem, Authority, Budget) : null;
         inForce = new PlanInForce(instance);
         heldInput = new PlanInForce(instance);
         stepLimits = new StepLimits(instance);
@@ -101,7 +101,7 @@ internal sealed class Planner
         }
         else
         {
-            Switch(switching, shifts, earlier, applied);
+            Switch(switching, shifts, earlier, applied, isClosedLoop: !estimate.IsDeclared);
         }
 
         warmStart = estimate.IsDeclared ? WarmStart.Cold : WarmStart.FromLastStep;
@@ -215,7 +215,8 @@ internal sealed class Planner
         // Solvers for whole variables seldom take cones, so margins that no feedback can change are written as numbers.
         bool isOfMeans = switching is not null && solvers.Hankel is null && !copy.HasCones(limits);
         double? termsCost = isOfMeans ? new FreeFeedback(copy).FindCost() : null;
-        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, limits, isForExport: true, termsCost).Export(limits);
+        ConeProgram program = new ProgramBuilder(copy, solvers.Hankel, limits, isForExport: true, termsCost)
+            .Export(limits, estimate.IsDeclared || switching is null ? [] : switching.Credits);
         GC.KeepAlive(memory);
         return program;
     }
@@ -247,14 +248,13 @@ internal sealed class Planner
         return result;
     }
 
-    private void Switch(SwitchPlanner planner, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    private void Switch(SwitchPlanner planner, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied, bool isClosedLoop)
     {
-        bool mayPivot = solvers.Kind == NewtonSolver.Structured;
-        SwitchResult result = planner.Plan(rule.Limits, solvers.Current, mayPivot, earlier, applied);
+        SwitchResult result = planner.Plan(rule.Limits, solvers.Current, earlier, applied, isClosedLoop);
         if (result.Status is SolveStatus.Infeasible or SolveStatus.IterationLimit && rule.HasReserves)
         {
             RowLimits bare = rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied);
-            result = planner.Plan(bare, solvers.Current, mayPivot, earlier, applied);
+            result = planner.Plan(bare, solvers.Current, earlier, applied, isClosedLoop);
         }
 
         problem.Rooms.Test(rule.Limits);

@@ -31,11 +31,12 @@ internal sealed record DwellTime(int Input, int Steps, double At, ImmutableArray
 internal sealed class Switches
 {
     private readonly SwitchKind?[] kinds;
+    private readonly bool[] isTied;
 
     public Switches(ProblemStructure structure)
     {
         List<int> inputs = [.. Enumerable.Range(0, structure.Signals.Count).Where(i => structure.Signals[i].Kind == SignalKind.Input)];
-        List<Slot> slots = structure.Dwells.Count > 0 ? [.. structure.Slots] : [];
+        List<Slot> slots = structure.Switches.Count > 0 ? [.. structure.Slots] : [];
         kinds = new SwitchKind?[inputs.Count];
         Ranges = [.. structure.Switches.Select(info => (inputs.IndexOf(info.Signal), info.Range))];
         foreach (SwitchInfo info in structure.Switches)
@@ -50,6 +51,15 @@ internal sealed class Switches
                select new DwellTime(inputs.IndexOf(dwell.Signal), dwell.Steps, dwell.At, [.. history]),
         ];
         Exist = !Ranges.IsEmpty;
+        isTied = new bool[inputs.Count];
+        for (int bound = 0; Exist && bound < structure.Bounds.Count; bound++)
+        {
+            int[] own = [.. structure.Cones.Row(bound).ToArray().Select(slot => slots[slot].Shift == 0 ? inputs.IndexOf(slots[slot].Signal) : -1)];
+            if (!own.Contains(-1) && own.Any(IsWhole))
+            {
+                Array.ForEach(own, input => isTied[input] = true);
+            }
+        }
     }
 
     public bool Exist { get; }
@@ -63,6 +73,9 @@ internal sealed class Switches
     public bool Has(int input) => kinds[input] is not null;
 
     public bool IsWhole(int input) => kinds[input] is SwitchKind.Binary or SwitchKind.Integer;
+
+    /// <summary>Whether a bound on inputs joins it to a whole one, as speed ≤ on does.</summary>
+    public bool IsTied(int input) => isTied[input];
 
     public bool IsBinary(int input) => kinds[input] == SwitchKind.Binary;
 

@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Condensing;
@@ -42,6 +44,8 @@ internal sealed class ControlAuthority
     private readonly Effect[] effects;
     private readonly int[] firstFirm;
 
+    private readonly double[] jumps;
+
     /// <summary>The inputs' ranges that the grades were given for.</summary>
     private readonly double[] ranges;
 
@@ -53,6 +57,7 @@ internal sealed class ControlAuthority
         effects = new Effect[layout.Rows.Length];
         firstFirm = new int[layout.Structure.Bounds.Count];
         ranges = new double[layout.Inputs];
+        jumps = new double[firstFirm.Length];
         Graded = layout.Terms > 0 || layout.Structure.Data is not null ? layout.OutputBounds.RemoveAll(layout.IsOnTotal) : [];
         Responses = new BoundResponses(problem, Graded);
     }
@@ -90,22 +95,14 @@ internal sealed class ControlAuthority
     /// <summary>How far the inputs surely move a graded row over their ranges. It is infinite if one without limits moves it.</summary>
     public double SpanOf(int row) => effects[row].IsUnlimited ? double.PositiveInfinity : effects[row].Span;
 
-    /// <summary>The most that switching for one step moves a bound. A plan cannot come nearer to a limit than by such jumps.</summary>
-    public double JumpOf(int bound)
-    {
-        double jump = 0;
-        foreach ((int input, _) in Graded.Contains(bound) ? layout.Switches.Ranges : [])
-        {
-            double size = layout.Switches.IsWhole(input) ? 1 : problem.Instance.SpanOfInput(input);
-            for (int step = 0; step <= layout.Horizon; step++)
-            {
-                double before = step > 0 ? Responses.Whole(bound, step - 1)[input] : 0;
-                jump = Max(size * Math.Abs(Responses.Whole(bound, step)[input] - before), jump);
-            }
-        }
+    /// <summary>The most that switching for one step moves a bound. A plan comes no nearer to a limit than such jumps allow.</summary>
+    public double JumpOf(int bound) => jumps[bound];
 
-        return jump;
-    }
+    /// <summary>A fixed margin is a promise for each step, so only an adaptive one counts on the jumps.</summary>
+    [MethodImpl(Inline)]
+    public MarginScale ScaleOf(int bound) => jumps[bound] > 0 && layout.Structure.Bounds[bound].Margin == Margin.Adaptive && firstFirm[bound] >= 0
+        ? MarginScale.OfJumps(DeviationOf(bound), jumps[bound], problem.Instance.Sigmas[firstFirm[bound]])
+        : new MarginScale(DeviationOf(bound));
 
     /// <summary>Whether all that the inputs can do for a graded row would show beside one step's noise.</summary>
     public bool CanHelp(int row) => ofRows[row] == Authority.Firm || effects[row].Span > effects[row].Noise;
@@ -141,7 +138,24 @@ internal sealed class ControlAuthority
         foreach (int bound in Graded)
         {
             Grade(bound);
+            jumps[bound] = layout.Switches.Exist ? FindJump(bound) : 0;
         }
+    }
+
+    private double FindJump(int bound)
+    {
+        double jump = 0;
+        for (int input = 0; input < layout.Actuators; input++)
+        {
+            double size = layout.Switches.IsWhole(input) ? 1 : layout.Switches.IsTied(input) && double.IsFinite(ranges[input]) ? ranges[input] : 0;
+            for (int step = 0; step <= layout.Horizon && size > 0; step++)
+            {
+                double before = step > 0 ? Responses.Whole(bound, step - 1)[input] : 0;
+                jump = Max(size * Math.Abs(Responses.Whole(bound, step)[input] - before), jump);
+            }
+        }
+
+        return jump;
     }
 
     private int FirstReached(int bound)

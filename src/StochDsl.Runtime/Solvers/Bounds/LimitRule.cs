@@ -271,6 +271,7 @@ internal sealed class LimitRule
         bool maySaturate = double.IsFinite(authority.SpanOf(layout.RowsOf[bound][^1]));
         return new BoundTerms(authority.DeviationOf(bound), shift, layout.Rows.ItemRef(authority.FirstFirm[bound]).Step)
         {
+            Scale = authority.ScaleOf(bound),
             IsAdaptive = info.Margin == Margin.Adaptive,
             IsPaced = IsPaced(bound),
             IsSwitched = layout.Switches.Exist,
@@ -362,8 +363,8 @@ internal sealed class LimitRule
         // A fixed margin on a firm row is a promise of the plan itself, which may keep it with more feedback.
         bool keepsCone = !terms.IsAdaptive && !terms.IsSwitched && !IsEased(r) && upper.Slip == 0 && lower.Slip == 0;
         double inCone = keepsCone ? declared.Sigma * terms.Deviation : 0;
-        uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, 0) };
-        lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, 0) };
+        uppers[r] = upper = upper with { Inset = Max(upper.Margin - inCone, -terms.Scale.Credit) };
+        lowers[r] = lower = lower with { Inset = Max(lower.Margin - inCone, -terms.Scale.Credit) };
         double span = authority.SpanOf(r);
         double distance = (double.IsFinite(span) ? span : 0) + upper.Slip + lower.Slip;
         double spare = Max(Spare * terms.Deviation, SpareOfDistance * distance);

@@ -11,6 +11,8 @@ namespace StochDsl.Runtime.Solvers.Bounds;
 /// <param name="Shift">Of its margins.</param>
 internal readonly record struct BoundTerms(double Deviation, BySide Shift, int FirmStep)
 {
+    public MarginScale Scale { get; init; }
+
     public bool IsAdaptive { get; init; }
 
     /// <summary>Whether it promises a share of the steps, and no single one.</summary>
@@ -52,7 +54,7 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
     /// <summary>The margin as a distance, before any reserve.</summary>
     [MethodImpl(Inline)]
     public double Promised(int r, int side, double halfBand, in BoundTerms terms) =>
-        Min(Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower) * DeviationOf(r, terms), halfBand);
+        Min(ScaleOf(r, terms).DistanceOf(Margins.Shifted(instance.Sigmas[r], side > 0 ? terms.Shift.Upper : terms.Shift.Lower)), halfBand);
 
     /// <summary>The limit and the mean are multiplied by the side, so that each is an upper one.</summary>
     /// <param name="coasting">The row's mean under the plan in force.</param>
@@ -84,7 +86,7 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
             Margin = margin,
             Demand = demand,
             Slip = slip,
-            Tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (mayUseMargin ? 0 : promised),
+            Tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (mayUseMargin ? Min(promised, 0) : promised),
             HasReserve = margin > promised,
             IsSaturated = demand < wanted,
             IsJudged = authority.CanHelp(r) && !row.Info.Soft,
@@ -92,15 +94,16 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
     }
 
     [MethodImpl(Inline)]
-    private double DeviationOf(int r, in BoundTerms terms)
+    private MarginScale ScaleOf(int r, in BoundTerms terms)
     {
         if (terms.DwellSteps == 0)
         {
-            return terms.Deviation;
+            return terms.Scale;
         }
 
         ref readonly BoundRow row = ref instance.Layout.Rows.ItemRef(r);
-        return Max(authority.Responses.Spreads(row.Bound)[Math.Min(row.Step, terms.FirmStep + terms.DwellSteps)], terms.Deviation);
+        double unanswered = authority.Responses.Spreads(row.Bound)[Math.Min(row.Step, terms.FirmStep + terms.DwellSteps)];
+        return new MarginScale(Max(unanswered, terms.Deviation));
     }
 
     /// <summary>A reserve is a precaution, so it asks for no more than half of what the inputs have left.</summary>

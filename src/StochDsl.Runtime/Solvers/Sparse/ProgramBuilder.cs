@@ -91,9 +91,18 @@ internal sealed class ProgramBuilder
     }
 
     /// <summary>Fills the program, and gives it up to the caller.</summary>
-    public ConeProgram Export(RowLimits limits)
+    /// <param name="slopes">What a unit of each row's mean beyond its nearer limit adds to the cost, or nothing.</param>
+    public ConeProgram Export(RowLimits limits, ReadOnlySpan<double> slopes = default)
     {
         Fill(limits);
+        for (int r = 0; r < slopes.Length; r++)
+        {
+            if (slopes[r] != 0)
+            {
+                WriteSlope(layout.Rows[r], slopes[r], slopes[r] > 0 ? limits[r].Upper : limits[r].Lower);
+            }
+        }
+
         return new ConeProgram(
             (Writer.Cost.Matrix, Writer.Cost.Right), (Writer.Equalities.Matrix, Writer.Equalities.Right), (Writer.Inequalities.Matrix, Writer.Inequalities.Right),
             Writer.Constant, Writer.Sides.Count, Writer.ConeSizes, FirstInput[..layout.Actuators])
@@ -101,6 +110,17 @@ internal sealed class ProgramBuilder
             WholeVariables = [.. switches?.Whole.Order() ?? Enumerable.Empty<int>()],
             Names = [.. Variables.Each.Select(NameOf)],
         };
+    }
+
+    private void WriteSlope(in BoundRow row, double slope, double limit)
+    {
+        ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
+        for (int p = 0; p < slots.Length; p++)
+        {
+            Writer.AddProduct(Variables[StageVariables.Mean, row.Step, slots[p]], Operand.Known(slope), instance.Values.CoefficientsOf(row)[p]);
+        }
+
+        Writer.Constant -= double.IsFinite(limit) ? slope * limit : 0;
     }
 
     private string NameOf((int Term, int Step, int Slot) variable)

@@ -3,6 +3,7 @@ using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Shared;
+using StochDsl.Runtime.Solvers.Structured;
 using StochDsl.Runtime.Solvers.Switching.Nodes;
 using StochDsl.Runtime.Solvers.Switching.Rules;
 using StochDsl.Runtime.Solvers.Switching.Search;
@@ -27,10 +28,11 @@ internal sealed class SwitchPlanner
     private readonly FreeFeedback feedback;
     private readonly MeanPlan meanPlan;
     private readonly PlanNodes planNodes;
-    private readonly SwitchSearch onPlans;
-    private readonly SwitchSearch onMeans;
+    private readonly PivotingSolver pivoting;
+    private readonly SwitchSearch onPlans, onMeans;
+    private readonly EndCredits credits;
 
-    public SwitchPlanner(Arena arena, CondensedProblem problem, Budget budget)
+    public SwitchPlanner(Arena arena, CondensedProblem problem, ControlAuthority authority, Budget budget)
     {
         this.problem = problem;
         this.budget = budget;
@@ -41,22 +43,35 @@ internal sealed class SwitchPlanner
         meanPlan = new MeanPlan(switching, feedback, problem.Start.Restraints);
         planNodes = new PlanNodes(problem, switching, budget);
         onPlans = new SwitchSearch(switching, planNodes, beam: null, incumbent, budget);
-        PivotingSolver pivoting = new(arena, switching.Program, switching.Domain, budget);
+        credits = new EndCredits(switching, authority);
+        pivoting = new PivotingSolver(arena, switching.Program, switching.Domain, budget);
         onMeans = new SwitchSearch(switching, pivoting, new BeamSearch(arena, switching, problem.Start), incumbent, budget);
     }
 
+    /// <inheritdoc cref="EndCredits.Slopes"/>
+    public ReadOnlySpan<double> Credits => credits.Slopes;
+
     /// <param name="solver">It serves where the means alone do not.</param>
-    /// <param name="mayPivot">False where the app or a Hankel form asks for that solver.</param>
     /// <param name="applied">The input in force.</param>
     [MethodImpl(Hot)]
-    public SwitchResult Plan(RowLimits limits, IPlanSolver solver, bool mayPivot, PlanInForce earlier, ReadOnlySpan<double> applied)
+    public SwitchResult Plan(RowLimits limits, IPlanSolver solver, PlanInForce earlier, ReadOnlySpan<double> applied, bool isClosedLoop)
     {
         switching.Means.Update(problem.Instance.Values.CostConstant + (problem.Start.Prediction?.Cost ?? 0) + feedback.FindCost());
         starts.Load(earlier, applied);
         planNodes.Use(solver, limits);
-        mayPivot &= switching.Means.Responses.AreModerate;
+        bool mayPivot = solver is StructuredSolver && switching.Means.Responses.AreModerate;
+        if (isClosedLoop)
+        {
+            credits.Clear();
+        }
+
         if (mayPivot && !problem.HasCones(limits))
         {
+            if (isClosedLoop && switching.Load(limits, problem.Base.Stds, Concession.None))
+            {
+                credits.Apply(pivoting);
+            }
+
             (SolveStatus status, double shortfall) = Search(onMeans, limits, problem.Base.Stds);
             if (status != SolveStatus.NotConverged)
             {

@@ -27,6 +27,7 @@ internal sealed class SensorStart
     /// </summary>
     private readonly int[] unseen, undeclared;
     private readonly bool[] isDeclared;
+    private readonly bool hasUndeclaredState;
     private readonly double[] sizes;
 
     /// <param name="errors">The filter's own.</param>
@@ -39,8 +40,12 @@ internal sealed class SensorStart
         open = new OpenLoop(layout, instance.Values);
         IEnumerable<int> states = Enumerable.Range(0, layout.States);
         int[] moving = [.. states.Where(slot => layout.KindOf(slot) is SignalKind.State or SignalKind.Output)];
-        unseen = [.. moving, .. layout.LastingBiases];
+
+        // A plant whose inputs switch is never at rest, so their present values say nothing of its load.
+        int[] loads = [.. layout.Structure.Drifts, .. layout.LastingBiases];
+        unseen = [.. moving.Except(layout.Switches.Exist ? loads : []), .. layout.Switches.Exist ? [] : layout.LastingBiases];
         undeclared = [.. unseen.Except(layout.Structure.InitialSlots)];
+        hasUndeclaredState = undeclared.Except(loads).Any();
         isDeclared = [.. states.Select(slot => layout.Structure.InitialSlots.Contains(slot) || layout.Structure.Drifts.Contains(slot))];
         rest = new RestFit(instance, moving, unseen.Length);
         sizes = new double[layout.States];
@@ -64,7 +69,7 @@ internal sealed class SensorStart
         }
 
         bool agrees = Agrees(mean, applied, readings);
-        if (agrees && !HasUndeclaredState())
+        if (agrees && !hasUndeclaredState)
         {
             return false;
         }
@@ -116,8 +121,6 @@ internal sealed class SensorStart
         errors.Compress();
         return true;
     }
-
-    private bool HasUndeclaredState() => undeclared.Length > layout.LastingBiases.Length + layout.Structure.Drifts.Count;
 
     /// <param name="applied">Empty where nobody has told.</param>
     private void HoldDrivers(Span<double> mean, ReadOnlySpan<double> applied)

@@ -303,7 +303,9 @@ internal sealed class WindowEstimator : IEstimator
             stage.AsSpan(0, state.Length).CopyTo(state);
         }
 
-        if (phase == Phase.Empty && KnowsInput && !Bridged && loads.Length > 0 && !integral.IsAveraging)
+        // A plant whose inputs switch is never at rest, so their present values say nothing of its load.
+        bool mayRest = KnowsInput && !layout.Switches.Exist;
+        if (phase == Phase.Empty && mayRest && !Bridged && loads.Length > 0 && !integral.IsAveraging)
         {
             rest.Fit(mean, loads, applied, readings: []);
             integral.AverageAfterRest(step + 1);

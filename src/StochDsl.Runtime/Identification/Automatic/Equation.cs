@@ -33,7 +33,7 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         for (int step = 0; step < MostSteps; step++)
         {
             double[][] gradients = best.Gradients(data, coloured);
-            double[][] products = Gram.Of(gradients, ..leftOut.Start, leftOut.End..);
+            double[][] products = data.WithPrior(Gram.Of(gradients, ..leftOut.Start, leftOut.End..), Regressors);
             double[] right = gradients.ProductsOutside(errors, leftOut);
             List<StepLimit> limits = knowledge.LimitsOnStep(best, Unknowns);
             double before = squares;
@@ -105,7 +105,7 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
     private Equation WithBestWeights(RegressionData data, Range leftOut)
     {
         double[][] columns = new FilteredColumns(data, Regressors, Noise).Columns;
-        CholeskyFactor factor = new(Gram.Of(columns, ..leftOut.Start, leftOut.End..), FirstDamping);
+        CholeskyFactor factor = new(data.WithPrior(Gram.Of(columns, ..leftOut.Start, leftOut.End..), Regressors), FirstDamping);
         List<StepLimit> limits = data.Knowledge[Output].LimitsOnStep(this, Weights.Length);
         return Moved([.. LimitedStep.Find(factor, columns.ProductsOutside(Errors(data), leftOut), limits), .. new double[Noise.C.Length]]);
     }

@@ -72,7 +72,7 @@ internal sealed class Regression
                 }
             }
 
-            factors[leftOut] = factor = new CholeskyFactor(products, Ridge);
+            factors[leftOut] = factor = new CholeskyFactor(data.WithPrior(products, regressors), Ridge);
         }
 
         return factor;

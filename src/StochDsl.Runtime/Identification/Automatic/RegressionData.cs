@@ -21,6 +21,10 @@ internal sealed class RegressionData
     /// <summary>A long recording is thinned in blocks of this many rows.</summary>
     private const int Block = 500;
 
+    /// <summary>In rows. It is far below what a signal that truly moves tells of a weight.</summary>
+    private const double PriorOfKnown = 0.1;
+
+    private readonly int firstKnown;
     private readonly Dictionary<Regressor, double[]> columns = [];
     private readonly Dictionary<Range, double[]> meanWindows = [];
 
@@ -28,6 +32,7 @@ internal sealed class RegressionData
     public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, DataSettings settings, int mostRows)
     {
         int lag = settings.Lag;
+        firstKnown = settings.Inputs.Count;
         (Inputs, Outputs, Lag) = (samples.Inputs, samples.Outputs, lag);
         List<(int First, int End)> runs = Thin(samples, scaling, Runs(samples), mostRows);
         Table = new double[runs.Sum(run => lag + run.End - run.First) * Signals];
@@ -100,6 +105,23 @@ internal sealed class RegressionData
     public Knowledge[] Knowledge { get; }
 
     public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
+
+    /// <summary>
+    /// Adds a weak prior of zero for the weights of known signals. The past values of a smooth one depend on each other but for
+    /// rounding, and plain least squares would give that rounding huge weights.
+    /// </summary>
+    public double[][] WithPrior(double[][] products, Regressor[] regressors)
+    {
+        for (int j = 0; j < regressors.Length; j++)
+        {
+            if (regressors[j].Signal >= firstKnown && regressors[j].Signal < Inputs)
+            {
+                products[j][j] += PriorOfKnown;
+            }
+        }
+
+        return products;
+    }
 
     /// <summary>A regressor's value for each fitted row.</summary>
     public ReadOnlySpan<double> Column(Regressor regressor) =>

@@ -49,6 +49,9 @@ internal sealed class Movement
     private readonly double[][] covariance;
     private readonly Rule[] rules;
 
+    /// <summary>For each driver, whether a thermostat has switched it.</summary>
+    private readonly bool[] isRelayed;
+
     /// <param name="leads">The inputs that are read a row ahead, so that none acts in its own row.</param>
     public Movement(SignalTable table, IReadOnlySet<int> leads)
     {
@@ -77,6 +80,7 @@ internal sealed class Movement
         double Unexplained(int a, int b) => Gram.At(products, past + a, past + b) - Vectors.Dot(weights[a], products[past + b]);
         covariance = [.. weights.Select((_, a) => weights.Select((_, b) => Unexplained(a, b) / Math.Max(rows - past, 1)).ToArray())];
         rules = [.. Enumerable.Range(0, table.Inputs).Select(FindRule)];
+        isRelayed = [.. Enumerable.Range(0, table.Inputs).Select(driver => Thermostat.Switches(table, driver))];
     }
 
     /// <summary>The deviation of a driver's own new movement in a step, in its unit. It is 0 where the rows are too few to tell.</summary>
@@ -114,8 +118,8 @@ internal sealed class Movement
     public bool Follows(int driver, int steps) => OwnShare(driver, steps) < Mostly;
 
     /// <summary>Whether some input follows an output. Its later values then betray the later errors of a forecast.</summary>
-    public bool IsAnyFedBack(int inputs, int horizon) => Enumerable.Range(0, inputs).Any(input =>
-        Follows(input, StepResponses.StepsToJudge(horizon)) && Causes(input).Any(cause => shape.OutputOf(cause) is not null));
+    public bool IsAnyFedBack(int inputs, int horizon) => Enumerable.Range(0, inputs).Any(input => isRelayed[input]
+        || (Follows(input, StepResponses.StepsToJudge(horizon)) && Causes(input).Any(cause => shape.OutputOf(cause) is not null)));
 
     /// <summary>
     /// The first clear move that a driver makes when one of its causes rises, both in their deviations. It is 0 where they explain

@@ -81,12 +81,16 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
 
         // The margin has allowed for what happens while a dwell time is served, so using it up then is no failure.
         bool mayUseMargin = terms.IsPaced || (headroom.LockedSteps > 0 && row.Step < terms.FirmStep + headroom.LockedSteps);
+        double tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (mayUseMargin ? Min(promised, 0) : promised);
+
+        // Where a share of the steps is promised, a loop that moves in jumps passes its limit now and then by a part of one.
+        double ofJump = terms.IsPaced ? terms.Scale.Credit : 0;
         return new Holding
         {
             Margin = margin,
             Demand = demand,
             Slip = slip,
-            Tolerated = isPutOff ? Max(slip - margin, 0) : excuse - (mayUseMargin ? Min(promised, 0) : promised),
+            Tolerated = tolerated + ofJump,
             HasReserve = margin > promised,
             IsSaturated = demand < wanted,
             IsJudged = authority.CanHelp(r) && !row.Info.Soft,

@@ -85,7 +85,8 @@ public sealed class Testbed
     }
 
     /// <exception cref="SimulationException">An input has no range, or the limits contradict each other.</exception>
-    internal PlantTest Design(double[] paramValues, TestSettings settings) => new(new InputRegion(file, paramValues), settings);
+    internal PlantTest Design(double[] paramValues, TestSettings settings) =>
+        new(new InputRegion(file, paramValues, [.. file.Problem.Inputs]), settings);
 
     private static Testbed Parse(string text, string name)
     {

@@ -46,7 +46,7 @@ internal sealed class NewCommand : ToolCommand
         DataSettings signals = Picks.Of(inventory, asked[0], asked[1], asked[2]) with { SampleSeconds = call.GetValue(sample) };
         Survey survey = log.Status.ShowLearning("Learning", () => Survey.Of(recording, signals));
         log.Add(survey.Warnings.Select(Finding.Of));
-        string text = ProblemDraft.Write(destination.FullPath, logs, survey);
+        string text = ProblemDraft.Write(destination.FullPath, logs, survey, inventory);
         return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {ColumnListing.Argument(path)} --report check.html");
     }
 

@@ -1,4 +1,5 @@
 using StochDsl.Runtime;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Lookup;
 using StochDsl.Runtime.Recordings.Timing;
@@ -10,17 +11,38 @@ namespace StochDsl.Cli.Drafting;
 /// <param name="Position">From 1. Null for a signal of a long form, or one that is called after its file.</param>
 /// <param name="IsNamed">False if only its position tells it from the others.</param>
 /// <param name="Stepwise">How much it looks like an input, from 0 to 1: such a signal stays for a while, or is logged seldom, and then jumps.</param>
-internal sealed record Offer(string Name, int? Position, bool IsNamed, int Readings, double Low, double High, double Stepwise);
+internal sealed record Offer(string Name, int? Position, bool IsNamed, int Readings, double Low, double High, double Stepwise)
+{
+    /// <summary>Whether it takes each whole value from 0 to a few, and no other, as a relay or a plant with stages does.</summary>
+    public bool HasStages { get; init; }
+}
 
 /// <summary>The signals of a recording that hold numbers, other than its times.</summary>
 internal sealed class Inventory(Recording recording)
 {
+    /// <summary>More whole values are rather a quantity that is logged coarsely.</summary>
+    private const int MostStages = 5;
+
     public IReadOnlyList<Offer> Offers { get; } =
     [
         .. from offer in recording.Experiments.SelectMany(Of)
            group offer by (offer.Name, offer.IsNamed ? null : offer.Position) into parts
-           select parts.First() with { Readings = parts.Sum(part => part.Readings), Low = parts.Min(part => part.Low), High = parts.Max(part => part.High) },
+           select parts.First() with
+           {
+               Readings = parts.Sum(part => part.Readings),
+               Low = parts.Min(part => part.Low),
+               High = parts.Max(part => part.High),
+               HasStages = parts.All(part => part.HasStages),
+           },
     ];
+
+    /// <summary>Null if the log has it under a name that is not offered.</summary>
+    public Offer? Find(ColumnChoice choice) =>
+        Offers.FirstOrDefault(offer => choice.Header is null ? offer.Position == choice.Number : offer.Name == choice.Header);
+
+    private static bool AreStages(double[] values) =>
+        values.Distinct().Take(MostStages + 2).Order().ToArray() is { Length: <= MostStages + 1 } levels
+        && levels.Index().All(level => level.Item == level.Index);
 
     private static IEnumerable<Offer> Of(Experiment experiment)
     {
@@ -34,7 +56,10 @@ internal sealed class Inventory(Recording recording)
             from signal in series
             let values = signal.Values.Where(double.IsFinite).ToArray()
             where values.Length > 0
-            select new Offer(signal.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values));
+            select new Offer(signal.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values))
+            {
+                HasStages = AreStages(values),
+            };
     }
 
     private static bool IsNamed(Experiment experiment, int column) =>

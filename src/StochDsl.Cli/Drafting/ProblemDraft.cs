@@ -16,30 +16,31 @@ internal sealed class ProblemDraft
     /// <summary>The cost of an input's move across its range, where an output's miss by its range costs 1.</summary>
     private const double MoveWeight = 1;
 
+    /// <summary>A horizon holds at least so many dwell times, or a plan would have little to choose.</summary>
+    private const int DwellsPerHorizon = 4;
+
     private readonly StringBuilder text = new();
     private readonly Survey survey;
     private readonly DataSettings settings;
     private readonly HashSet<string> taken;
     private readonly Dictionary<string, Extent> extents;
 
-    private ProblemDraft(Survey survey)
+    private ProblemDraft(Survey survey, Inventory inventory)
     {
         (this.survey, settings, taken) = (survey, survey.Settings, [.. survey.Settings.Signals.Select(choice => choice.Signal)]);
         extents = settings.Signals.Indexed().ToDictionary(signal => signal.Item.Signal, signal =>
-            new Extent([.. survey.Samples.Signal(signal.Index).Where(double.IsFinite).Order()], LargestMove(survey.Samples, signal.Index)));
+            new Extent(survey.Samples, signal.Index, inventory.Find(signal.Item) is { HasStages: true }));
     }
 
     /// <param name="path">Where it will stand, since it names its logs from there.</param>
     /// <exception cref="ToolException">A name cannot be written in a problem file.</exception>
-    public static string Write(string path, string[] logs, Survey survey)
+    public static string Write(string path, string[] logs, Survey survey, Inventory inventory)
     {
-        string text = new ProblemDraft(survey).Compose(Path.GetFileNameWithoutExtension(path), [.. logs.Select(log => Path.GetRelativePath(Path.GetDirectoryName(path)!, FileIdentity.Beside(log)).Replace('\\', '/'))]);
+        string text = new ProblemDraft(survey, inventory).Compose(Path.GetFileNameWithoutExtension(path), [.. logs.Select(log => Path.GetRelativePath(Path.GetDirectoryName(path)!, FileIdentity.Beside(log)).Replace('\\', '/'))]);
         return ProblemParser.Parse(text).Diagnostics.FirstOrDefault(found => found.Severity == Severity.Error) is not Diagnostic fault ? text
             : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
     }
 
-    private static double LargestMove(Samples samples, int signal) =>
-        samples.WindowEnds(2).Select(row => Math.Abs(samples.Signal(signal)[row] - samples.Signal(signal)[row - 1])).DefaultIfEmpty().Max();
 
     private static string Quoted(string name) => name.Contains('"') ? $"'{name}'" : $"\"{name}\"";
 
@@ -52,7 +53,7 @@ internal sealed class ProblemDraft
             [.. settings.Outputs.Select(choice => (choice.Signal, Picks.Free(taken, $"{choice.Signal}_target"), Picks.Free(taken, $"{choice.Signal}_low"), Picks.Free(taken, $"{choice.Signal}_high")))];
         Line($"problem {string.Concat(Picks.Free([], name).Split('_').Where(word => word.Length > 0).DefaultIfEmpty("plant").Select(word => char.ToUpperInvariant(word[0]) + word[1..]))}");
         Line();
-        Line($"input {Names(settings.Inputs)}", "what the controller chooses");
+        WriteInputs();
         Line($"output {Names(settings.Outputs)}", "what it controls");
         if (settings.Known.Count > 0)
         {
@@ -78,16 +79,12 @@ internal sealed class ProblemDraft
         Line();
         Line("# Each term is scaled by its signal's range. A larger weight on a move gives a calmer and slower input.");
         Line("minimize " + string.Join(" +\n  ", goals.Select(goal => $"(({goal.Output} - {goal.Target})/{extents[goal.Output].Range})^2")
-            .Concat(settings.Inputs.Select(input => FormattableString.Invariant($"{MoveWeight}*(({input.Signal} - prev({input.Signal}))/{extents[input.Signal].Range})^2")))));
+            .Concat(settings.Inputs.Select(input => CostOfMoves(input.Signal)))));
         Line();
         Line("subject to {");
-        foreach ((string input, Extent extent) in settings.Inputs.Select(choice => (choice.Signal, extents[choice.Signal])))
+        foreach (ColumnChoice input in settings.Inputs)
         {
-            Line($"  {extent.Least} <= {input} <= {extent.Most}", extent.IsSwitched ? "logged as a switch, and given as a duty cycle" : "as far as it moved in the log");
-            if (extent.Rate is string rate)
-            {
-                Line($"  -{rate} <= {input} - prev({input}) <= {rate}", "and as fast");
-            }
+            WriteLimits(input.Signal, extents[input.Signal]);
         }
 
         Line();
@@ -95,6 +92,46 @@ internal sealed class ProblemDraft
         Array.ForEach(goals, goal => Line($"  P({goal.Low} <= {goal.Output} <= {goal.High}) >= 0.9"));
         Line("}");
         return text.ToString();
+    }
+
+    /// <summary>The inputs keep their order, which is that of the generated class.</summary>
+    private void WriteInputs()
+    {
+        if (!settings.Inputs.Any(input => extents[input.Signal].IsWhole))
+        {
+            Line($"input {Names(settings.Inputs)}", "what the controller chooses");
+            return;
+        }
+
+        foreach (string input in settings.Inputs.Select(choice => choice.Signal))
+        {
+            string? word = extents[input].IsBinary ? "binary" : extents[input].IsWhole ? "integer" : null;
+            Line($"input {input} {word}", word is null ? "what the controller chooses" : "a switch in the log; drop the word if it can stand between");
+        }
+    }
+
+    private string CostOfMoves(string input)
+    {
+        Extent extent = extents[input];
+        string move = $"{input} - prev({input})";
+        string size = extent.IsBinary ? $"abs({move})" : $"(({move})/{extent.Range})^2";
+        return FormattableString.Invariant($"{MoveWeight}*{size}");
+    }
+
+    private void WriteLimits(string input, Extent extent)
+    {
+        string remark = extent.IsDutyCycle ? "logged as a switch, and given as a duty cycle" : "as far as it moved in the log";
+        Line($"  {extent.Least} <= {input} <= {extent.Most}", remark);
+        if (extent.Rate is string rate)
+        {
+            Line($"  -{rate} <= {input} - prev({input}) <= {rate}", "and as fast");
+        }
+
+        int dwell = Math.Min(extent.ShortestStay, survey.Horizon / DwellsPerHorizon);
+        if (extent.IsWhole && dwell > 1)
+        {
+            Line($"  dwell {input} >= {dwell}", "steps; it never stayed for fewer in the log");
+        }
     }
 
     private void WriteData(string[] logs)
@@ -116,43 +153,4 @@ internal sealed class ProblemDraft
     }
 
     private void Line(string code = "", string? remark = null) => text.Append(remark is null ? code : $"{code,-44}  # {remark}").Append('\n');
-
-    /// <summary>A signal's range in the log, in round numbers.</summary>
-    private sealed class Extent(double[] sorted, double largestMove)
-    {
-        private readonly double span = sorted[^1] > sorted[0] ? sorted[^1] - sorted[0] : 1;
-
-        public string Range => Format.Figure(span, 2);
-
-        public string Median => Rounded(sorted[sorted.Length / 2], Math.Round, 2);
-
-        public string Low => Rounded(sorted[0], Math.Floor, 2);
-
-        public string High => Rounded(sorted[^1], Math.Ceiling, 2);
-
-        /// <summary>An actuator's limits are rounded inwards.</summary>
-        public string Least => Rounded(sorted[0], Math.Ceiling, 4);
-
-        public string Most => Rounded(sorted[^1], Math.Floor, 4);
-
-        /// <summary>The largest move in a step, rounded up. Null where that is the whole range.</summary>
-        public string? Rate
-        {
-            get
-            {
-                double unit = Math.Pow(10, Math.Floor(Math.Log10(largestMove)) - 1);
-                double rate = Math.Ceiling(Math.Round(largestMove / unit, 6)) * unit;
-                return rate < span && !IsSwitched ? rate.ToString("G12", CultureInfo.InvariantCulture) : null;
-            }
-        }
-
-        public bool IsSwitched => (sorted[0], sorted[^1]) == (0, 1) && 2 * sorted.Count(value => value is 0 or 1) > sorted.Length;
-
-        /// <param name="digits">Of the range.</param>
-        private string Rounded(double value, Func<double, double> round, int digits)
-        {
-            double unit = Math.Pow(10, Math.Floor(Math.Log10(span)) + 1 - digits);
-            return ((round(Math.Round(value / unit, 6)) * unit) + 0.0).ToString("G12", CultureInfo.InvariantCulture);
-        }
-    }
 }

@@ -12,6 +12,12 @@ internal sealed record Course(string Name, bool IsDisturbance, double Unit, doub
     /// <summary>A nearly free input has a huge natural size, which must not hide its real values.</summary>
     private const double LargestUnit = 1e3;
 
+    /// <summary>An interior-point method leaves a signal a hair beside a limit of 0. As a share of its size, this is shown as 0.</summary>
+    private const double Dust = 3e-8;
+
+    /// <summary>So is a mean below this share of its own deviation.</summary>
+    private const double DustOfDeviation = 1e-5;
+
     public static Course Of(SignalPlan signal, double[] mean, double[] std) => new(signal.Name, signal.Kind == SignalKind.Disturbance, signal.Scale, mean, std);
 
     public static void Write(Utf8JsonWriter json, IEnumerable<Course> courses) => json.Map("signals", courses, course => course.Name, course =>
@@ -31,15 +37,16 @@ internal sealed record Course(string Name, bool IsDisturbance, double Unit, doub
     }
 
     /// <summary>The mean at one step, and the deviation if there is one.</summary>
-    public string Describe(int step) => Figure(Mean[step], 6) + (Figure(Std[step], 3) is string std and not "0" ? $" ± {std}" : "");
+    public string Describe(int step) => Figure(ShownMean(step), 6) + (Figure(Std[step], 3) is string std and not "0" ? $" ± {std}" : "");
 
-    /// <summary>An interior-point method leaves a signal a hair inside a limit of 0, which is shown as the 0 that it means.</summary>
-    private string Figure(double value, int digits) => Format.Figure(Math.Abs(value) < 1e-9 * Math.Min(Unit, LargestUnit) ? 0 : value, digits);
+    private double ShownMean(int step) => Math.Abs(Mean[step]) < DustOfDeviation * Std[step] ? 0 : Mean[step];
+
+    private string Figure(double value, int digits) => Format.Figure(Math.Abs(value) < Dust * Math.Min(Unit, LargestUnit) ? 0 : value, digits);
 
     private string[] Cells(int[] steps)
     {
         string[] Column(double[] values, int digits) => [.. steps.Select(step => step < values.Length ? Figure(values[step], digits) : "")];
-        string[] means = Column(Mean, 5), deviations = Column(Std, 3);
+        string[] means = Column([.. Mean.Select((_, step) => ShownMean(step))], 5), deviations = Column(Std, 3);
         int width = deviations.Max(text => text.Length);
 
         return deviations.All(text => text is "" or "0") ? means : [.. means.Zip(deviations, (mean, std) => mean.Length == 0 ? "" : $"{mean} ± {std.PadLeft(width)}")];

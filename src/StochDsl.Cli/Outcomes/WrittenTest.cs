@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime.Contracts;
@@ -10,18 +9,10 @@ namespace StochDsl.Cli.Outcomes;
 /// <summary>A plant test, as <c>design</c> tells it.</summary>
 internal sealed record WrittenTest(string Path, PlantTest Test, SampleTime? Sample) : IOutcome
 {
-    /// <summary>As a share of an input's largest value. It takes the dust of the arithmetic off its values.</summary>
-    private const int Digits = 12;
-
     public static void Write(PlantTest test, TextWriter writer)
     {
-        double[] sizes = [.. test.Names.Select((_, input) => test.Rows.Max(row => Math.Abs(row[input])))];
-        string Cell(double value, int input) =>
-            Math.Abs(value) < sizes[input] * Math.Pow(10, -Digits)
-                ? "0"
-                : (value + 0.0).ToString($"G{Digits}", CultureInfo.InvariantCulture);
         writer.Row(test.Names.Select(Csv.Text));
-        test.Rows.ForEach(row => writer.Row(row.Select(Cell)));
+        test.Rows.ForEach(row => writer.Row(row.Select(value => Csv.Number(value))));
     }
 
     public void Print(Screen screen)

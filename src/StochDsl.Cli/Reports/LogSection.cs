@@ -22,9 +22,11 @@ internal static class LogSection
         page.Figures(samples.Provenance.Signals.Take(MostSignals).Select((name, signal) =>
         {
             LinearAxis values = Scale.Around(samples.Signal(signal), []);
+            bool isRelay = samples.Signal(signal).All(value => value is 0 or 1 or double.NaN);
+            IEnumerable<(double X, double Y)> points = Points(samples, signal, at);
             return new Chart(name, "", new LinearAxis { Title = title, Minimum = at[0], Maximum = at[^1] + step }, values) { IsWide = true }
                 .Bars(Ink.Gap, Gaps(samples, signal, at).SelectMany(gap => new[] { (gap.From, gap.From, values.Minimum), (gap.From, gap.To, values.Maximum), (gap.To, gap.To, values.Minimum) }), values.Minimum)
-                .Line(Ink.Main with { Width = 1.1 }, Points(samples, signal, at));
+                .Line(Ink.Main with { Width = 1.1 }, isRelay ? Chart.Stairs(points) : points);
         }));
         page.Table(AssessmentText.Sources(samples));
     }

@@ -1,5 +1,6 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Parser.Problems;
@@ -48,15 +49,16 @@ internal static class ReplayReport
         double[][] sides = [[.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]];
         bool isKnown = trial.Signals[signal].Kind == SignalKind.Known;
         return Both(trial.Signals[signal].Name, isKnown ? "the same in both" : "",
-            replay.Logged.Courses[signal].Mean, isKnown ? [] : own, sides);
+            replay.Logged.Courses[signal].Mean, isKnown ? [] : own, sides, SignalSections.IsSwitched(problem, signal));
     }
 
-    private static Chart Both(string title, string note, double[] logged, double[] own, double[][] limits)
+    private static Chart Both(string title, string note, double[] logged, double[] own, double[][] limits, bool inSteps = false)
     {
         LinearAxis values = Scale.Around(logged.Concat(own), limits.SelectMany(side => side));
         Chart chart = new(title, note, Scale.Whole("step", 0, logged.Length - 1), values) { IsWide = true };
         Array.ForEach(limits, side => chart.Line(Ink.Limit, Points(side)));
-        return chart.Line(OfLog, Points(logged)).Line(OfController, Points(own));
+        IEnumerable<(double X, double Y)> Course(double[] course) => inSteps ? Chart.Stairs(Points(course)) : Points(course);
+        return chart.Line(OfLog, Course(logged)).Line(OfController, Course(own));
     }
 
     private static double[] Summed(double[] values)

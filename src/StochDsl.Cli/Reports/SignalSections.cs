@@ -24,6 +24,7 @@ internal static class SignalSections
             .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => Limits(problem, paramsAt(step).Params, signal, step, planStep))
                 {
                     Reference = ReferenceOf(signal),
+                    IsSwitched = IsSwitched(problem, signal),
                 })
                 .OrderBy(charts => charts.IsDisturbance),
         ];
@@ -44,6 +45,9 @@ internal static class SignalSections
         page.Legend((Ink.Strong, $"{Wording.Count(ensemble.Count, noun)}, each step scaled to its own peak"), (Ink.Limit, "bound"));
         page.Figures(controlled.Select(charts => charts.Histograms()));
     }
+
+    /// <summary>Where one input switches, the others mostly jump with it, so all are drawn in steps.</summary>
+    public static bool IsSwitched(Problem problem, int signal) => problem.Switches.Any() && problem.Inputs.Contains(signal);
 
     /// <summary>A bound on <c>next(s)</c> shows one step later.</summary>
     public static (double Lower, double Upper) Limits(

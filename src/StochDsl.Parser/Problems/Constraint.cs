@@ -22,7 +22,11 @@ public sealed record Constraint(
     Scalar? Price,
     int FirstStep,
     int LastStep,
-    Position Position);
+    Position Position)
+{
+    /// <summary>Whether a declaration implies it, as <c>binary</c> does the limits 0 and 1.</summary>
+    public bool IsImplied { get; init; }
+}
 
 /// <summary>At these steps, of which the first is at least 1, an input repeats the one before it.</summary>
 public sealed record Hold(int Signal, int FirstStep, int LastStep);

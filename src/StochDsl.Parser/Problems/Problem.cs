@@ -76,11 +76,11 @@ public sealed record Problem(
 
     public IReadOnlyList<Total> Totals { get; init; } = [];
 
+    public IEnumerable<int> Inputs => Enumerable.Range(0, Signals.Count).Where(signal => Signals[signal].Kind == SignalKind.Input);
+
     /// <summary>The inputs that are whole, or stand in an either-or.</summary>
-    public IEnumerable<int> Switches => Enumerable.Range(0, Signals.Count).Where(signal => Signals[signal].IsWhole)
-        .Union(EitherOrs.SelectMany(choice => choice.Reads).Select(atom => atom.Signal))
-        .Where(signal => Signals[signal].Kind == SignalKind.Input)
-        .OrderBy(signal => signal);
+    public IEnumerable<int> Switches =>
+        Inputs.Where(input => Signals[input].IsWhole || EitherOrs.Any(choice => choice.Reads.Any(atom => atom.Signal == input)));
 
     /// <summary>The data block of a problem with a model. Its recording serves to fit <see cref="Unknowns"/>.</summary>
     public Data? Fit { get; init; }

@@ -327,6 +327,7 @@ public abstract class Controller
         return
         [
             .. from bound in layout.Structure.Bounds.Indexed()
+               where layout.IsDeclared(bound.Index)
                let row = Loop.Planner.Authority.FirstFirm[bound.Index]
                let step = row >= 0 ? layout.Rows[row].Step : (int?)null
                select (layout.Structure.Constraints[bound.Item.Constraint], layout.ComponentOf(bound.Index), step),

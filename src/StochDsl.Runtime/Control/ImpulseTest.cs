@@ -36,11 +36,13 @@ internal sealed class ImpulseTest
     }
 
     /// <summary>
-    /// One for each input that the cost alone feeds back. None where only the bounds make a plan, or keep the loop from running away.
+    /// One for each input that the cost alone feeds back. None where only the bounds make a plan, or keep the loop from running away,
+    /// and none where inputs switch, since no such loop is linear.
     /// </summary>
     public static LoopMargins[] Run(ControlLoop original)
     {
-        if (original.Layout.Structure.Hankel is not null || original.Layout.Inputs > original.Layout.Actuators)
+        Layout layout = original.Layout;
+        if (layout.Structure.Hankel is not null || layout.Inputs > layout.Actuators || layout.Switches.Exist)
         {
             return [];
         }

@@ -2,12 +2,13 @@ namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>How hard the runs have worked one input. A run's first input is no move.</summary>
 /// <param name="limits">Its range, which may be infinite.</param>
-internal sealed class ActuatorWork(string name, (double Lower, double Upper) limits)
+/// <param name="switches">Whether it is whole, or stands in an either-or.</param>
+internal sealed class ActuatorWork(string name, (double Lower, double Upper) limits, bool switches)
 {
     /// <summary>A move or a distance below this share of the input's range, or without one of its largest value in a run, is none.</summary>
     private const double Negligible = 1e-6;
 
-    private long steps, moves, atLimit, reversals;
+    private long runs, steps, moves, atLimit, reversals, starts;
     private double travel;
 
     public string Name => name;
@@ -25,18 +26,29 @@ internal sealed class ActuatorWork(string name, (double Lower, double Upper) lim
     /// <summary>The share of its moves that went against the last one.</summary>
     public double Reversals => (double)reversals / Math.Max(moves, 1);
 
+    /// <summary>How often it left 0 in a run, on average. Null unless it switches.</summary>
+    public double? Starts => switches ? (double)starts / runs : null;
+
     public void Add(double[] run)
     {
         double least = Negligible * (double.IsFinite(Range) ? Range : run.Max(Math.Abs));
-        for (int k = 0, direction = 0; k < run.Length; k++)
+        atLimit += run.Count(value => value <= limits.Lower + least || value >= limits.Upper - least);
+        int direction = 0;
+        for (int k = 1; k < run.Length; k++)
         {
-            double move = k > 0 ? run[k] - run[k - 1] : 0;
-            int sign = Math.Abs(move) > least ? Math.Sign(move) : 0;
-            atLimit += run[k] <= limits.Lower + least || run[k] >= limits.Upper - least ? 1 : 0;
-            (reversals, direction) = (reversals + (sign * direction < 0 ? 1 : 0), sign != 0 ? sign : direction);
-            (travel, LargestMove) = (travel + Math.Abs(move), Math.Max(LargestMove, Math.Abs(move)));
+            double move = run[k] - run[k - 1];
+            travel += Math.Abs(move);
+            LargestMove = Math.Max(LargestMove, Math.Abs(move));
+            starts += Math.Abs(run[k - 1]) <= least && Math.Abs(run[k]) > least ? 1 : 0;
+            if (Math.Abs(move) > least)
+            {
+                reversals += Math.Sign(move) == -direction ? 1 : 0;
+                direction = Math.Sign(move);
+            }
         }
 
-        (steps, moves) = (steps + run.Length, moves + run.Length - 1);
+        runs++;
+        steps += run.Length;
+        moves += run.Length - 1;
     }
 }

@@ -38,10 +38,14 @@ internal sealed class Promise
 
     public bool ExistsAtEnd { get; }
 
-    /// <summary>One for each constraint but those on inputs alone that have no probability, which every step keeps by itself.</summary>
+    /// <summary>
+    /// One for each constraint, but for two kinds. Every step keeps by itself those on inputs alone that have no probability.
+    /// A total is of one plan's steps, and says nothing of a run.
+    /// </summary>
     public static Promise[] Of(PlantModel plant, Layout layout, int[][] bindingSteps) =>
     [
         .. from item in plant.Problem.Constraints.Indexed()
+           where !layout.Rows.Any(row => row.Info.Constraint == item.Index && layout.IsOnTotal(row.Bound))
            where item.Item.Probability is not null ? item.Item.Bounds.Count > 0 : layout.Rows.Any(row => row.Info.Constraint == item.Index && row.Firmness == Firmness.Output)
            select new Promise(plant, layout, item.Index, bindingSteps[item.Index]),
     ];

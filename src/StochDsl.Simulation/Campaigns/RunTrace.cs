@@ -29,6 +29,9 @@ internal sealed class RunTrace(Trial trial)
     /// <summary>How often <c>adapt</c> replaced the model.</summary>
     public long Swaps { get; set; }
 
+    /// <summary>A feasible plan keeps every promise, though it may not be the cheapest.</summary>
+    public static bool IsFailure(SolveStatus status) => status is not (SolveStatus.Optimal or SolveStatus.Feasible);
+
     public void CountAlerts(ReadOnlySpan<Alert> alerts)
     {
         foreach (Alert alert in alerts)

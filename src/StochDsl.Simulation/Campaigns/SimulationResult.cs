@@ -44,6 +44,12 @@ public sealed class SimulationResult
     /// <summary>How many steps of all runs ended with a status.</summary>
     public long StepsWith(SolveStatus status) => Tally.Statuses.FirstOrDefault(count => count.Status == status).Steps;
 
+    /// <summary>How often an input that switches left 0 in a run, on average.</summary>
+    /// <param name="input">Its name in the problem file.</param>
+    /// <exception cref="KeyNotFoundException">No input of that name switches.</exception>
+    public double MeanStarts(string input) => Array.Find(Tally.Actuators, work => work.Name == input)?.Starts
+        ?? throw new KeyNotFoundException($"'{input}' is no input that switches. Name one that is whole, or stands in an either-or.");
+
     /// <summary>A signal's mean over the runs, at each step.</summary>
     /// <param name="signal">Its name in the problem file, such as <c>pitch</c> or <c>x[2]</c>.</param>
     /// <exception cref="KeyNotFoundException">There is none.</exception>
@@ -61,11 +67,12 @@ public sealed class SimulationResult
     /// <summary>The warnings that the runs themselves gave cause for.</summary>
     internal IEnumerable<Diagnostic> Findings()
     {
-        if (Tally.FirstNotOptimal is (long run, int step))
+        if (Tally.FirstFailure is (long run, int step))
         {
             long steps = Trial.Options.Runs * Trial.Options.Steps;
+            long failures = Tally.Statuses.Where(count => RunTrace.IsFailure(count.Status)).Sum(count => count.Steps);
             yield return NamedProblem.Warning(Trouble.StepsNotOptimal, default,
-                $"{steps - StepsWith(SolveStatus.Optimal)} of {Wording.Count(steps, "step")} had no optimal plan, first step {step} of run {run}. " +
+                $"{failures} of {Wording.Count(steps, "step")} had no optimal plan, first step {step} of run {run}. " +
                 "They got the best input that was found, but no guarantee covers it. Widen the constraints, or make some 'soft'.");
         }
 

@@ -22,9 +22,15 @@ internal sealed class Tally(Trial trial)
     /// <summary>For each constraint on means, those of its bounds' expressions.</summary>
     public Moments[][] Bounded { get; } = [.. trial.MeanBounds.Select(promise => promise.Bounds.Select(_ => new Moments(trial.LengthOf(promise))).ToArray())];
 
-    public ActuatorWork[] Actuators { get; } = [.. trial.Plant.Inputs.Select(input => new ActuatorWork(trial.Signals[input].Name, SignalLimits.OfInput(trial.Plant, input)))];
+    public ActuatorWork[] Actuators { get; } =
+    [
+        .. from input in trial.Plant.Inputs
+           let switches = trial.File.Problem.Switches.Contains(input)
+           select new ActuatorWork(trial.Signals[input].Name, SignalLimits.OfInput(trial.Plant, input), switches),
+    ];
 
-    public (long Run, int Step)? FirstNotOptimal { get; private set; }
+    /// <summary>The first step whose plan was neither optimal nor feasible.</summary>
+    public (long Run, int Step)? FirstFailure { get; private set; }
 
     /// <summary>Optimal always, and the others where they occurred.</summary>
     public IEnumerable<(SolveStatus Status, long Steps)> Statuses =>
@@ -76,7 +82,7 @@ internal sealed class Tally(Trial trial)
         for (int step = 0; step < trace.Statuses.Length; step++)
         {
             statuses[(int)trace.Statuses[step]]++;
-            FirstNotOptimal ??= trace.Statuses[step] == SolveStatus.Optimal ? null : (trace.Run, step);
+            FirstFailure ??= RunTrace.IsFailure(trace.Statuses[step]) ? (trace.Run, step) : null;
         }
     }
 }

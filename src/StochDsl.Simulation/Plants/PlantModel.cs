@@ -41,7 +41,7 @@ internal sealed class PlantModel
 
         ILookup<bool, Formula> formulas = Equations.ToLookup(equation => FollowsInput(equation.Target), equation => new Formula(equation, Frame, AtStart));
         (BeforeInput, AfterInput) = ([.. formulas[false]], [.. formulas[true]]);
-        Inputs = [.. Enumerable.Range(0, problem.Signals.Count).Where(signal => problem.Signals[signal].Kind == SignalKind.Input)];
+        Inputs = [.. problem.Inputs];
         Disturbances = [.. problem.Disturbances.Select(w => (Frame[w.Signal, 0], w.Value is null ? null : new Noise(w.Value, AtStart)))];
         laws = [.. problem.Sources.Select(source => (Enum.Parse<Runtime.Generated.Family>(source.Family.ToString()), AtStart(source.ShapeA), AtStart(source.ShapeB)))];
         Phases = [.. (problem.Plant?.Flow?.Phases ?? []).Select(phase => (phase.Duration, new Curves(phase.Rates, Frame, AtStart)))];

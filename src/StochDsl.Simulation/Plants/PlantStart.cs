@@ -5,7 +5,8 @@ namespace StochDsl.Simulation.Plants;
 
 /// <summary>
 /// The window in which a run begins. The plant's <c>initial</c> comes before the problem's. Of what neither states,
-/// earlier outputs are those of step 0, earlier inputs are 0, or without <c>lag</c> as the next one, and earlier disturbances are their means.
+/// earlier outputs are those of step 0, and earlier disturbances are their means. Earlier inputs are 0, but as the next one in data
+/// without <c>lag</c> and where they have a dwell time.
 /// </summary>
 internal sealed class PlantStart
 {
@@ -96,7 +97,7 @@ internal sealed class PlantStart
     {
         Frame frame = plant.Frame;
         held.AddRange(
-            from input in plant.Problem.Data is { Automatic: true } ? plant.Inputs : []
+            from input in plant.Problem.Data is { Automatic: true } ? plant.Inputs : plant.Problem.Dwells.Select(dwell => dwell.Signal)
             from back in Enumerable.Range(2, frame.Depth - 1)
             where !given.Contains(frame[input, -back])
             select (frame[input, 1 - back], frame[input, -back]));

@@ -16,7 +16,18 @@ internal static class SignalLimits
         select factor > 0 ? (lower, upper) : (upper, lower));
 
     /// <summary>Those that all constraints set for the applied input.</summary>
-    public static (double Lower, double Upper) OfInput(PlantModel plant, int input) => Intersect(plant.Problem.Constraints.Select(constraint => Of(constraint, input, plant.ParamValues, 0)));
+    public static (double Lower, double Upper) OfInput(PlantModel plant, int input)
+    {
+        Problem problem = plant.Problem;
+        IEnumerable<(double, double)> own = problem.Constraints.Select(constraint => Of(constraint, input, plant.ParamValues, 0));
+        if (!problem.Switches.Any())
+        {
+            return Intersect(own);
+        }
+
+        // An input that is tied to a switch has its limits through that.
+        return Intersect(own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(plant.ParamValues, 0))[input]));
+    }
 
     public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(
         (Lower: double.NegativeInfinity, Upper: double.PositiveInfinity), (all, range) => (Math.Max(all.Lower, range.Lower), Math.Min(all.Upper, range.Upper)));

@@ -4,7 +4,10 @@ using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Simulation.Recorder;
 
-/// <summary>Chooses the inputs of a recording: by <c>excite</c>, in which k counts the rows, or else uniformly within their bounds.</summary>
+/// <summary>
+/// Chooses the inputs of a recording: by <c>excite</c>, in which k counts the rows, or else uniformly within their bounds and then
+/// as near to that as their switches allow.
+/// </summary>
 internal sealed class Exciter
 {
     private readonly PlantModel plant;
@@ -12,6 +15,11 @@ internal sealed class Exciter
     private readonly Formula[]? unchanging;
     private readonly (int Place, double Lower, double Upper)[] uniform;
     private readonly int[] once, fresh;
+
+    /// <summary>Null unless an input without an <c>excite</c> switches.</summary>
+    private readonly InputRegion? region;
+
+    private readonly List<double[]> rows = [];
 
     public Exciter(PlantModel plant, NamedProblem file)
     {
@@ -21,16 +29,26 @@ internal sealed class Exciter
         unchanging = varies ? null : first;
         ILookup<bool, int> sources = first.SelectMany(formula => formula.Sources).Order().Except([.. plant.OnceSources, .. plant.FreshSources]).ToLookup(source => plant.Problem.Sources[source].Once);
         (once, fresh) = ([.. sources[true]], [.. sources[false]]);
-        uniform = [.. plant.Inputs.Except(equations.Select(equation => equation.Target.Signal)).Select(input => RangeOf(input, file))];
+        int[] free = [.. plant.Inputs.Except(equations.Select(equation => equation.Target.Signal))];
+        uniform = [.. free.Select(input => RangeOf(input, file))];
+        region = free.Intersect(plant.Problem.Switches).Any() ? new InputRegion(file, plant.ParamValues, free) : null;
     }
 
     public void Excite(PlantRun run, int row, Random random)
     {
         run.Draw(row == 0 ? [.. once, .. fresh] : fresh, random);
         run.Apply(unchanging ?? FormulasAt(row));
-        foreach ((int place, double lower, double upper) in uniform)
+        double[] values = Array.ConvertAll(uniform, input => input.Lower + ((input.Upper - input.Lower) * random.NextDouble()));
+        if (region is not null)
         {
-            run.Window[place] = lower + ((upper - lower) * random.NextDouble());
+            rows.RemoveRange(0, rows.Count - row);
+            values = region.Nearest(values, rows);
+            rows.Add(values);
+        }
+
+        for (int i = 0; i < values.Length; i++)
+        {
+            run.Window[uniform[i].Place] = values[i];
         }
     }
 

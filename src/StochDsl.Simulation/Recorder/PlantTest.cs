@@ -80,6 +80,12 @@ internal sealed class PlantTest
         // An input that aimed further than its slower rate takes it in a hold would end up at one end of its range.
         (double lower, double upper) = region.Ranges[input];
         double reach = Math.Min(settings.Amplitude * (upper - lower) / 2, region.SlowerRateOf(input) * settings.Rows / Holds);
+        if (region.IsWhole(input))
+        {
+            // However small the amplitude, it must leave its position.
+            reach = Math.Max(reach, Math.Min(1, (upper - lower) / 2));
+        }
+
         double centre = Math.Min(Math.Max(region.Start[input], lower + reach), upper - reach);
         return centre + (level * reach);
     }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using StochDsl.Cli.Output;
+using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Control;
 
@@ -13,7 +14,13 @@ internal sealed record LoopTiming(InputResponse[] Responses, (string Constraint,
 
     public bool IsLarge { get; } = Responses.DistinctBy(response => response.Output).Count() > MostOutputs;
 
-    public static LoopTiming Of(Controller controller) => new(Bounds: controller.FindEnforcedSteps(), Responses: controller.FindResponses());
+    public static LoopTiming Of(Problem problem, Controller controller)
+    {
+        bool IsImplied(string text) => problem.Constraints.Any(constraint => constraint.IsImplied && constraint.Text == text);
+        return new LoopTiming(
+            Bounds: [.. controller.FindEnforcedSteps().Where(bound => !IsImplied(bound.Constraint))],
+            Responses: controller.FindResponses());
+    }
 
     public Grid Delays() => new(
         ["delay in steps", .. Responses.Select(response => response.Input).Distinct()],

@@ -13,9 +13,10 @@ internal sealed record ProblemSizes(int Inputs, int Outputs, int States, int Kno
     {
         int Count(SignalKind kind) => problem.Signals.Count(signal => signal.Kind == kind && !signal.IsHidden);
         int Constant(string name) => (int)controller.GetField(name)!.GetRawConstantValue()!;
+        int constraints = problem.Constraints.Count(constraint => !constraint.IsImplied) + problem.EitherOrs.Count + problem.Dwells.Count;
         return new ProblemSizes(
             Count(SignalKind.Input), Count(SignalKind.Output), Count(SignalKind.State), Count(SignalKind.Known), Count(SignalKind.Disturbance),
-            problem.Params.Count, problem.Constraints.Count, problem.Horizon, Constant("StateCount"), Constant("TermCount"));
+            problem.Params.Count, constraints, problem.Horizon, Constant("StateCount"), Constant("TermCount"));
     }
 
     public IEnumerable<(string Name, string Value)> Facts()

@@ -74,6 +74,11 @@ internal sealed class LineLoop(Problem problem, Controller controller)
             json.WriteString("message", message);
         }
 
+        if (message is null && controller.Plan.Status == SolveStatus.Feasible)
+        {
+            json.Number("gap", controller.Plan.Gap);
+        }
+
         if (controller.KnowsInput)
         {
             Write(json, "input", inputs, input);

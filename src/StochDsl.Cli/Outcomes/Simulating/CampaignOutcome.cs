@@ -86,15 +86,18 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
         ],
         TextColumns: 2);
 
-    public Grid ActuatorTable() => new(
-        ["actuator", "mean move", "largest move", "of its range", "reversals", "at a limit"],
+    public Grid ActuatorTable()
+    {
+        string[] CellsOf(ActuatorWork work) =>
         [
-            .. tally.Actuators.Select(work => (string[])
-            [
-                work.Name, Figure(work.MeanMove, 3), Figure(work.LargestMove, 3), work.Range is > 0 and < double.PositiveInfinity ? Format.Percent(work.LargestMove / work.Range) : "",
-                Format.Percent(work.Reversals), Format.Percent(work.AtLimit),
-            ]),
-        ]);
+            work.Name, Figure(work.MeanMove, 3), Figure(work.LargestMove, 3),
+            work.Range is > 0 and < double.PositiveInfinity ? Format.Percent(work.LargestMove / work.Range) : "",
+            Format.Percent(work.Reversals), Format.Percent(work.AtLimit), work.Starts is double starts ? Figure(starts, 3) : "",
+        ];
+        string[] header = ["actuator", "mean move", "largest move", "of its range", "reversals", "at a limit", "starts in a run"];
+        Range shown = tally.Actuators.Any(work => work.Starts is not null) ? .. : ..^1;
+        return new Grid(header[shown], [.. tally.Actuators.Select(work => CellsOf(work)[shown])]);
+    }
 
     public Grid AlertTable() => new(
         ["alert", "signal", "share of steps", "runs"],
@@ -189,6 +192,10 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.Number("largestMove", work.LargestMove);
             json.Number("reversals", work.Reversals);
             json.Number("atLimit", work.AtLimit);
+            if (work.Starts is double starts)
+            {
+                json.Number("starts", starts);
+            }
         });
         Course.Write(json, Courses);
     }

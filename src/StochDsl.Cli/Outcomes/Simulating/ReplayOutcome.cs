@@ -40,6 +40,9 @@ internal sealed record ReplayOutcome(CampaignOutcome Own, CampaignOutcome Logged
                     .Select(course => Row($"mean of {course.Item.Name}", outcome => outcome.Courses[course.Index].Mean.Average())),
                 .. Own.Result.Tally.Actuators.Select((work, i) =>
                     Row($"mean move of {work.Name}", outcome => outcome.Result.Tally.Actuators[i].MeanMove)),
+                .. from work in Own.Result.Tally.Actuators.Index()
+                   where work.Item.Starts is not null
+                   select Row($"starts of {work.Item.Name}", outcome => outcome.Result.Tally.Actuators[work.Index].Starts!.Value),
             ]);
     }
 

@@ -14,7 +14,13 @@ internal sealed record ConstraintState(Constraint Constraint, int[] Active, int[
     public static ConstraintState[] Of(Problem problem, Plan plan)
     {
         ILookup<int, (BoundResult, double)> bounds = plan.Bounds.ToArray().Index().ToLookup(row => row.Item.ConstraintIndex, row => (row.Item, plan.NarrowestBand(row.Index)));
-        return [.. problem.Constraints.Select((constraint, index) => Of(constraint, bounds[index]))];
+        return
+        [
+            .. from constraint in problem.Constraints.Index()
+               let state = Of(constraint.Item, bounds[constraint.Index])
+               where !constraint.Item.IsImplied || state.Broken.Length > 0
+               select state,
+        ];
     }
 
     public string Describe()

@@ -38,6 +38,13 @@ internal sealed partial class Chart
 
     public bool IsWide { get; init; }
 
+    /// <summary>Holds each value until the next point, and the last for one step, as a switch does.</summary>
+    public static IEnumerable<(double X, T Y)> Stairs<T>(IEnumerable<(double X, T Y)> points)
+    {
+        (double X, T Y)[] all = [.. points];
+        return all.SelectMany((point, i) => new[] { point, (i + 1 < all.Length ? all[i + 1].X : point.X + 1, point.Y) });
+    }
+
     /// <summary>A point that is not finite leaves a gap, and one with no neighbour is a dot.</summary>
     public Chart Line(Ink ink, IEnumerable<(double X, double Y)> points)
     {

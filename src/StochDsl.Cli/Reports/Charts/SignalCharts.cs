@@ -30,16 +30,21 @@ internal sealed class SignalCharts
     /// <summary>Where the cost wants it at each step shown, or nothing.</summary>
     public double[] Reference { get; init; } = [];
 
+    /// <summary>Whether it is drawn in steps.</summary>
+    public bool IsSwitched { get; init; }
+
     public bool IsDisturbance => course.IsDisturbance;
 
     private IEnumerable<double> LimitValues => limits.SelectMany(limit => new[] { limit.Lower, limit.Upper });
 
     public Chart Fan()
     {
-        (double X, double Low, double High)[] Band(double share) => [.. steps.Select((step, i) => ((double)step, Quantile(i, (1 - share) / 2), Quantile(i, (1 + share) / 2)))];
+        IEnumerable<(double X, double Low, double High)> Band(double share) =>
+            Points(steps.Select((_, i) => (Low: Quantile(i, (1 - share) / 2), High: Quantile(i, (1 + share) / 2))))
+                .Select(point => (point.X, point.Y.Low, point.Y.High));
         Chart chart = OverTime(Band(Bands[0].Share).SelectMany(point => new[] { point.Low, point.High }).Concat(steps.Select(step => course.Mean[step])));
         Array.ForEach(Bands, band => chart.Band(band.Ink, Band(band.Share)));
-        return WithLimits(chart.Line(Ink.Main, steps.Select(step => ((double)step, course.Mean[step]))));
+        return WithLimits(chart.Line(Ink.Main, Points(steps.Select(step => course.Mean[step]))));
     }
 
     public Chart Samples()
@@ -47,7 +52,7 @@ internal sealed class SignalCharts
         Chart chart = OverTime(outcomes.Take(Trajectories).SelectMany(outcome => outcome));
         foreach (double[] outcome in outcomes.Take(Trajectories))
         {
-            chart.Line(Ink.Sample, steps.Zip(outcome, (step, value) => ((double)step, value)));
+            chart.Line(Ink.Sample, Points(outcome));
         }
 
         return WithLimits(chart);
@@ -79,9 +84,16 @@ internal sealed class SignalCharts
         return counts.Select((count, bin) => (first + (bin * width), first + ((bin + 1) * width), (double)count / counts.Max()));
     }
 
+    private IEnumerable<(double X, T Y)> Points<T>(IEnumerable<T> values)
+    {
+        IEnumerable<(double X, T Y)> points = steps.Zip(values, (step, value) => ((double)step, value));
+        return IsSwitched ? Chart.Stairs(points) : points;
+    }
+
     private double Quantile(int index, double share) => SortedArrayStatistics.Quantile(sorted[index], share);
 
-    private Chart OverTime(IEnumerable<double> values) => new(course.Name, Note(), Scale.Whole("step", 0, steps[^1]), Scale.Around(values, LimitValues.Concat(Reference)));
+    private Chart OverTime(IEnumerable<double> values) => new(
+        course.Name, Note(), Scale.Whole("step", 0, steps[^1] + (IsSwitched ? 1 : 0)), Scale.Around(values, LimitValues.Concat(Reference)));
 
     private Chart WithLimits(Chart chart) => (Reference.Length == 0 ? chart : chart.Line(Ink.Second with { Width = 1.2 }, steps.Zip(Reference, (step, value) => ((double)step, value))))
         .Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Lower))).Line(Ink.Limit, steps.Zip(limits, (step, limit) => ((double)step, limit.Upper)));

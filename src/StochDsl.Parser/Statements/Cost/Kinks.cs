@@ -48,8 +48,12 @@ internal sealed class Kinks(Draft draft, Timing timing)
     {
         (Scalar weight, Node node) = (negated ? -term.Coefficient : term.Coefficient, draft.Nodes[term.Factors[0]]);
         string sign = negated ? "positive" : "negative";
-        draft.Values.Require(weight, strict: false, steps, term.Origin, $"the weight of {node.Name}(...) on line {node.Position.Line} must not be {sign}", step => new MistakeException(
-            Code.NotConvex, term.Origin, $"The cost is not convex: {draft.Show(term)} has the {sign} weight {Wording.Number(draft.Values.At(term.Coefficient, step))}{StepValues.When(weight, step)}. Add abs, max and peak, and subtract min."));
+        const string otherWay = "a cost that bends the other way needs an input for each side and an 'or' between them";
+        MistakeException NotConvex(int step) => new(Code.NotConvex, term.Origin,
+            $"The cost is not convex: {draft.Show(term)} has the {sign} weight {Wording.Number(draft.Values.At(term.Coefficient, step))}" +
+            $"{StepValues.When(weight, step)}. Add abs, max and peak, and subtract min; {otherWay}.");
+        draft.Values.Require(weight, strict: false, steps, term.Origin,
+            $"the weight of {node.Name}(...) on line {node.Position.Line} must not be {sign} ({otherWay})", NotConvex);
         return weight;
     }
 

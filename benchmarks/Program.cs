@@ -3,7 +3,7 @@ using StochDsl.Benchmarks.Loop;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "unit", "race", "loop", "models", "stored", "growth", "logs"];
+string[] parts = ["start", "plants", "unit", "race", "switching", "loop", "models", "stored", "growth", "logs"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -34,6 +34,11 @@ if (Wanted("unit"))
 if (Wanted("race"))
 {
     ColdSolves.Report(files);
+}
+
+if (Wanted("switching"))
+{
+    SwitchedSolves.Report();
 }
 
 if (Wanted("loop"))

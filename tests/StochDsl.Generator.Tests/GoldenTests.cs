@@ -5,7 +5,8 @@ namespace StochDsl.Generator.Tests;
 /// <summary>A change to the emitted code shows as a diff. To accept it, rename Golden/*.received.cs to *.verified.cs.</summary>
 public sealed class GoldenTests
 {
-    public static TheoryData<string> Problems => ["Automatic", "Estimated", "Fitted", "Kinked", "Measured", "Modelled", "Sensed", "Wide"];
+    public static TheoryData<string> Problems =>
+        ["Automatic", "Estimated", "Fitted", "Kinked", "Measured", "Modelled", "Sensed", "Switched", "Wide"];
 
     [Theory]
     [MemberData(nameof(Problems))]

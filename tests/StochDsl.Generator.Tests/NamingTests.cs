@@ -6,7 +6,9 @@ namespace StochDsl.Generator.Tests;
 /// <summary>Apps are written against these names, so a row here never changes.</summary>
 public sealed class NamingTests
 {
-    /// <summary>A param of such a name was there first, so it is not renamed.</summary>
+    /// <summary>A param or a signal of such a name was there first, so it is not renamed.</summary>
+    private static readonly string[] LaterProperties = ["Gap", "MaxNodes", "Nodes"];
+
     private static readonly string[] LaterMembers =
     [
         nameof(Controller.SetManual), nameof(Controller.GetAlerts),
@@ -79,13 +81,25 @@ public sealed class NamingTests
             .. type.GetMembers(BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.FlattenHierarchy)
                 .Where(member => member is PropertyInfo or MethodInfo { IsSpecialName: false }).Select(member => member.Name).Distinct(),
         ];
-        string[] ofPlan = MembersOf(typeof(Plan)), ofController = [.. MembersOf(typeof(DataController)).Except(ofPlan).Except(LaterMembers)];
+        string[] ofPlan = [.. MembersOf(typeof(Plan)).Except(LaterProperties)];
+        string[] ofController = [.. MembersOf(typeof(DataController)).Except(ofPlan).Except(LaterMembers).Except(LaterProperties)];
         string text = $"problem All\ninput u\noutput {string.Join(", ", ofPlan)}\ndata {{\nlag 1\n}}\nhorizon 1\nminimize u^2\n{string.Concat(ofController.Select(name => $"param {name} = 1\n"))}";
 
         Type all = new App(new ProblemFile("all.sdpc", text)).Build().GetType("App.All")!;
 
         Assert.All(ofController, name => Assert.NotNull(all.GetProperty(name + "_")));
         Assert.All(ofPlan, name => Assert.NotNull(all.GetNestedType("NamedPlan")!.GetProperty(name + "_")));
+    }
+
+    [Fact]
+    public void ParamsAndSignalsKeepTheirNamesWhenTheRuntimeGainsAPropertyOfThatName()
+    {
+        const string text = "problem All\ninput gap\nstate x\nparam nodes = 2\nparam max_nodes = 3\nmodel { next(x) = gap }\nhorizon 1\nminimize (gap - 5)^2";
+        App app = new(new ProblemFile("all.sdpc", text));
+
+        double[] values = app.Run("var all = new App.All(); all.Solve(); return [all.Nodes, all.MaxNodes, all.Plan.Gap.Mean[0]];");
+
+        Assert.Equal([2, 3, 5], values.Select(value => Math.Round(value, 9)));
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public partial class DocumentationTests
     [Fact]
     public void TheManualsProblemsAreSound()
     {
-        MatchCollection examples = WholeProblem().Matches(Files.Read("docs/language.md") + Files.Read("docs/models.md") + Files.Read("docs/logs.md"));
+        string[] pages = ["language", "models", "switching", "logs"];
+        MatchCollection examples = WholeProblem().Matches(string.Concat(pages.Select(page => Files.Read($"docs/{page}.md"))));
 
         Assert.NotEmpty(examples);
         Assert.All(examples, example => example.Groups[1].Value.Checked());

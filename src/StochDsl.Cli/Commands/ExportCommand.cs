@@ -36,8 +36,8 @@ internal sealed class ExportCommand : ProblemCommand
 
         if (form == "mps")
         {
-            MpsFile text = new(program, setup.Problem.Name);
-            return file is null ? text : new WrittenFile(file.Write(text.Write));
+            MpsWriter mps = new(program, setup.Problem.Name);
+            return file is null ? new MpsFile(mps.Text()) : new WrittenFile(file.Write(mps.Write));
         }
 
         if (form == "osqp" && program.WholeVariables.Count > 0)

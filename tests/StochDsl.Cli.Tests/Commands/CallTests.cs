@@ -14,7 +14,7 @@ public sealed class CallTests : Workspace
     [InlineData("not '2.5'", "simulate", "a.sdpc", "--steps", "2.5")]
     [InlineData("--steps", "simulate", "a.sdpc", "--steps")]
     [InlineData("--output", "record", "a.sdpc")]
-    [InlineData("conic", "export", "a.sdpc", "--format", "mps")]
+    [InlineData("conic", "export", "a.sdpc", "--format", "lp")]
     public void AWrongCallExitsWithTwo(string words, params string[] arguments)
     {
         Call plain = Run(arguments);

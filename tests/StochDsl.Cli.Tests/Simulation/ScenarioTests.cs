@@ -85,6 +85,7 @@ public sealed class ScenarioTests : Workspace
     [Theory]
     [InlineData("house", "days")]
     [InlineData("battery", "days")]
+    [InlineData("car", "night")]
     [InlineData("column", "setpoints")]
     [InlineData("servo", "moves")]
     [InlineData("tanks", "levels")]

@@ -41,7 +41,7 @@ public sealed class SensorTests : Workspace
         string problem = Sample("column.sdpc");
         Assert.Equal(["reflux", "steam", "top", "bottom", "feed"], Ask("solve", problem).At("signals").Members());
         Assert.Equal(0, Ask("check", problem).Number("sizes/states"));
-        Assert.Equal(["charge", "discharge"], Run("export", Sample("battery.sdpc")).Json.At("firstInput").Members());
+        Assert.Equal(["charge", "discharge", "sold"], Run("export", Sample("battery.sdpc")).Json.At("firstInput").Members());
         Ask("record", problem, "--output", PathOf("log.csv"));
         Assert.Equal(["reflux", "steam", "top", "bottom", "feed"], Cells("log.csv")[0]);
     }

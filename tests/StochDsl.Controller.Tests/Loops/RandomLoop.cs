@@ -7,14 +7,15 @@ internal sealed class RandomLoop
     private readonly Recording recording;
     private double[] lastOutput;
 
-    public RandomLoop(LoopProblem problem, int seed)
+    /// <param name="isWhole">Whether its inputs count positions, and so have the unit 1.</param>
+    public RandomLoop(LoopProblem problem, int seed, bool isWhole = false)
     {
         this.problem = problem;
         Random = new Random(seed);
         double radius = 0.5 + (0.6 * Random.NextDouble());
         Plant = new RandomPlant(Random.Next(), problem.States, problem.Inputs, problem.Outputs, problem.Disturbances, problem.Feedthrough, radius)
         {
-            InputUnit = Math.Pow(10, Random.Next(-6, 7)),
+            InputUnit = isWhole ? 1 : Math.Pow(10, Random.Next(-6, 7)),
             OutputUnit = Math.Pow(10, Random.Next(-6, 7)),
         };
         recording = Plant.Record(300, experiments: 10);

@@ -17,6 +17,8 @@ public class SavedStateTests
     [InlineData("aircraft_deepc")]
     [InlineData("reactor_biased")]
     [InlineData("battery")]
+    [InlineData("heat_pump")]
+    [InlineData("car")]
     [InlineData("column")]
     [InlineData("servo")]
     [InlineData("tanks")]

@@ -9,13 +9,14 @@ internal sealed partial class Mutator(string[] files)
     [
         "0", "1", "-1", "2", "0.5", "1e308", "1e-320", "2147483648", "200", "inf", "-inf", "k", "N", "pi", "(0/0)", "(inf - inf)", "(k - 3)", "[1, 2]", "[1; 2]", "(1..3)", "eye(2)",
         "u", "x", "y", "w", "prev(u)", "next(x)", "mean(x)", "normal(0, 1)", "moments(0, 1)", "residuals", "end", "\"a\"",
-        "tf(1, [2, 1], delay = 0.3)", "abs(u)", "max(x, 0)", "peak(u)", "lqr", "der(x)", "expm(k)",
+        "tf(1, [2, 1], delay = 0.3)", "abs(u)", "max(x, 0)", "peak(u)", "lqr", "der(x)", "expm(k)", "total(u)",
     ];
 
     private static readonly string[] Fragments =
     [
         .. "+ - * / ^ ' .* ./ .^ .. ... : , ; = == <= >= ~ ( ) [ ] { } \" # ^2 ^-1 [k+1] [:] \n \r \t \0 \uFEFF − ² 𝑥".Split(' '), "\uD800",
         " once", " per step", " soft 10", " using unimodal", " for k in 0..N", " for i in 1..2", "covariance = ", "P(", "prev(", "next(", "sum(", "sqrt(", "abs(", "der(", " noise ",
+        " or ", " binary", " integer", " at 1", "total(", "dwell ",
     ];
 
     private readonly string[] lines = [.. files.SelectMany(file => file.Split('\n')).Distinct()];

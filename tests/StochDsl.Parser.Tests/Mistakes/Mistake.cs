@@ -4,7 +4,11 @@ namespace StochDsl.Parser.Tests;
 /// <param name="Numbers">The numbers of the diagnostics, in the order of the carets.</param>
 internal sealed record Mistake(string Name, string Marked, params int[] Numbers)
 {
-    public static IEnumerable<Mistake> All => [.. TextMistakes.All, .. ExpressionMistakes.All, .. DynamicsMistakes.All, .. ModelMistakes.All, .. ConstraintMistakes.All];
+    public static IEnumerable<Mistake> All =>
+    [
+        .. TextMistakes.All, .. ExpressionMistakes.All, .. DynamicsMistakes.All, .. ModelMistakes.All, .. ConstraintMistakes.All,
+        .. SwitchingMistakes.All,
+    ];
 
     public string Text => Marked.Replace("‸", "");
 

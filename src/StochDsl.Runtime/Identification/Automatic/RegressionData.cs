@@ -24,6 +24,9 @@ internal sealed class RegressionData
     /// <summary>In rows. It is far below what a signal that truly moves tells of a weight.</summary>
     private const double PriorOfKnown = 0.1;
 
+    /// <summary>The sum of its weights is all but free, or an input that moves with it would surely get the credit for its effect.</summary>
+    private const double FreedomOfSum = 0.999;
+
     private readonly int firstKnown;
     private readonly Dictionary<Regressor, double[]> columns = [];
     private readonly Dictionary<Range, double[]> meanWindows = [];
@@ -107,16 +110,21 @@ internal sealed class RegressionData
     public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
 
     /// <summary>
-    /// Adds a weak prior of zero for the weights of known signals. The past values of a smooth one depend on each other but for
+    /// Adds a weak prior that the weights of a known signal are alike. The past values of a smooth one depend on each other but for
     /// rounding, and plain least squares would give that rounding huge weights.
     /// </summary>
     public double[][] WithPrior(double[][] products, Regressor[] regressors)
     {
-        for (int j = 0; j < regressors.Length; j++)
+        for (int signal = firstKnown; signal < Inputs; signal++)
         {
-            if (regressors[j].Signal >= firstKnown && regressors[j].Signal < Inputs)
+            int[] own = [.. Enumerable.Range(0, regressors.Length).Where(j => regressors[j].Signal == signal)];
+            foreach (int i in own)
             {
-                products[j][j] += PriorOfKnown;
+                products[i][i] += PriorOfKnown;
+                foreach (int j in own.TakeWhile(j => j <= i))
+                {
+                    products[i][j] -= FreedomOfSum * PriorOfKnown / own.Length;
+                }
             }
         }
 

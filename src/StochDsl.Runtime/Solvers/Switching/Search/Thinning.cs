@@ -35,6 +35,9 @@ internal sealed class Thinning(int capacity)
     private readonly int[] slots = new int[(int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(2 * capacity))];
     private double cells, cheapest, dearest;
 
+    /// <summary>The first sort of a process allocates its helper, which a step must not.</summary>
+    static Thinning() => Array.Sort(new double[2], new Extension[2]);
+
     public int Count { get; private set; }
 
     public ReadOnlySpan<Extension> Extensions => extensions.AsSpan(0, Count);

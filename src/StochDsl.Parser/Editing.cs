@@ -54,7 +54,8 @@ public static class Editing
 
     internal static IEnumerable<Declaration> Declarations(Draft draft, string text) => draft.Names.All.Select(symbol => new Declaration(
         symbol.Name,
-        (symbol.InPlant ? "plant " : "") + symbol.Statement.Keyword + (symbol.Statement.Option is Token option ? option.Text == "per" ? " per step" : " " + option.Text : ""),
+        (symbol.InPlant ? "plant " : "") + symbol.Statement.Keyword
+            + (symbol.Statement.Option is Token option ? option.Text == "per" ? " per step" : " " + option.Text : ""),
         symbol.Position,
         symbol.Value?.Size,
         Numbers(draft, symbol) ?? (symbol.Statement.Values is [var value] ? Written(text, value.Position) : null)));

@@ -94,7 +94,8 @@ public sealed class NamingTests
     [Fact]
     public void ParamsAndSignalsKeepTheirNamesWhenTheRuntimeGainsAPropertyOfThatName()
     {
-        const string text = "problem All\ninput gap\nstate x\nparam nodes = 2\nparam max_nodes = 3\nmodel { next(x) = gap }\nhorizon 1\nminimize (gap - 5)^2";
+        const string text = "problem All\ninput gap\nstate x\nparam nodes = 2\nparam max_nodes = 3\n" +
+            "model { next(x) = gap }\nhorizon 1\nminimize (gap - 5)^2";
         App app = new(new ProblemFile("all.sdpc", text));
 
         double[] values = app.Run("var all = new App.All(); all.Solve(); return [all.Nodes, all.MaxNodes, all.Plan.Gap.Mean[0]];");

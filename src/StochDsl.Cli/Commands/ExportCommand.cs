@@ -19,7 +19,8 @@ internal sealed class ExportCommand : ProblemCommand
     };
 
     public ExportCommand()
-        : base("export", "Prints the numeric problem, for other solvers.") => AddAll(format.AcceptOnlyFromAmong("conic", "osqp", "mps"), output);
+        : base("export", "Prints the numeric problem, for other solvers.") =>
+            AddAll(format.AcceptOnlyFromAmong("conic", "osqp", "mps"), output);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
@@ -30,7 +31,8 @@ internal sealed class ExportCommand : ProblemCommand
         if (form != "conic" && program.ConeSizes.Count > 0)
         {
             throw new ToolException(Mistake.HasCones, setup.File.Path,
-                $"The chance constraints give {Wording.Count(program.ConeSizes.Count, "second-order cone")}, and {form!.ToUpperInvariant()} has none. " +
+                $"The chance constraints give {Wording.Count(program.ConeSizes.Count, "second-order cone")}, " +
+                $"and {form!.ToUpperInvariant()} has none. " +
                 "Use --format conic, or bound means alone with mean(...).");
         }
 

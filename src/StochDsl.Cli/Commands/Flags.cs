@@ -67,7 +67,8 @@ internal static class Flags
         new Option<string>("--solver") { Description = "How the Newton system is solved. The default is structured, but for some 'hankel' problems." }.AcceptOnlyFromAmong("structured", "sparse");
 
     public static Option<long> Nodes() =>
-        Count("--nodes", "The most nodes that a search for the positions of switches takes for one plan. The default is 2000.", 1, int.MaxValue);
+        Count("--nodes", "The most nodes that a search for the positions of switches takes for one plan. The default is 2000.",
+            1, int.MaxValue);
 
     public static void CheckSize(int steps, int columns, string file)
     {

@@ -36,7 +36,8 @@ internal sealed class ProblemDraft
     /// <exception cref="ToolException">A name cannot be written in a problem file.</exception>
     public static string Write(string path, string[] logs, Survey survey, Inventory inventory)
     {
-        string text = new ProblemDraft(survey, inventory).Compose(Path.GetFileNameWithoutExtension(path), [.. logs.Select(log => Path.GetRelativePath(Path.GetDirectoryName(path)!, FileIdentity.Beside(log)).Replace('\\', '/'))]);
+        string text = new ProblemDraft(survey, inventory).Compose(Path.GetFileNameWithoutExtension(path),
+            [.. logs.Select(log => Path.GetRelativePath(Path.GetDirectoryName(path)!, FileIdentity.Beside(log)).Replace('\\', '/'))]);
         return ProblemParser.Parse(text).Diagnostics.FirstOrDefault(found => found.Severity == Severity.Error) is not Diagnostic fault ? text
             : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
     }
@@ -106,7 +107,8 @@ internal sealed class ProblemDraft
         foreach (string input in settings.Inputs.Select(choice => choice.Signal))
         {
             string? word = extents[input].IsBinary ? "binary" : extents[input].IsWhole ? "integer" : null;
-            Line($"input {input} {word}", word is null ? "what the controller chooses" : "a switch in the log; drop the word if it can stand between");
+            Line($"input {input} {word}",
+                word is null ? "what the controller chooses" : "a switch in the log; drop the word if it can stand between");
         }
     }
 

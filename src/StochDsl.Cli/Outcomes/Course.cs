@@ -41,7 +41,8 @@ internal sealed record Course(string Name, bool IsDisturbance, double Unit, doub
 
     private double ShownMean(int step) => Math.Abs(Mean[step]) < DustOfDeviation * Std[step] ? 0 : Mean[step];
 
-    private string Figure(double value, int digits) => Format.Figure(Math.Abs(value) < Dust * Math.Min(Unit, LargestUnit) ? 0 : value, digits);
+    private string Figure(double value, int digits) =>
+        Format.Figure(Math.Abs(value) < Dust * Math.Min(Unit, LargestUnit) ? 0 : value, digits);
 
     private string[] Cells(int[] steps)
     {

@@ -55,7 +55,8 @@ internal sealed class MpsWriter(ConeProgram program, string name)
     private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
     /// <summary>Some readers take ASCII alone.</summary>
-    private static string Plain(string text) => string.Concat(text.Select(letter => char.IsAscii(letter) ? $"{letter}" : $"%{(int)letter:x4}"));
+    private static string Plain(string text) =>
+        string.Concat(text.Select(letter => char.IsAscii(letter) ? $"{letter}" : $"%{(int)letter:x4}"));
 
     private static IEnumerable<(int Row, double Value)> EntriesOf(SparseMatrix matrix, int column) =>
         Enumerable.Range(matrix.ColumnStarts[column], matrix.ColumnStarts[column + 1] - matrix.ColumnStarts[column])
@@ -83,7 +84,8 @@ internal sealed class MpsWriter(ConeProgram program, string name)
 
             Lines(writer,
                 from entry in EntriesOf(program.A, column).Select(entry => (Row: $"e{entry.Row}", entry.Value))
-                    .Concat(EntriesOf(program.G, column).Where(entry => double.IsFinite(program.H[entry.Row])).Select(entry => (Row: $"g{entry.Row}", entry.Value)))
+                    .Concat(EntriesOf(program.G, column).Where(entry => double.IsFinite(program.H[entry.Row]))
+                        .Select(entry => (Row: $"g{entry.Row}", entry.Value)))
                     .Prepend((Row: Cost, Value: program.Q[column]))
                 select $"{NameOf(column)} {entry.Row} {Number(entry.Value)}");
             if (whole.Contains(column) && !whole.Contains(column + 1))

@@ -109,7 +109,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
 
     private void EmitSwitching()
     {
-        static string KindOf(Signal input) => input.IsBinary ? "Binary" : input.IsWhole ? "Integer" : "Continuous";
+        static string KindOf(Signal input) => input.IsBinary ? "Binary" : input.IsWhole ? "Whole" : "Continuous";
         List("Switches", program.Switching.Ranges.Select(range =>
             $"new(Signal: {Number(range.Signal)}, SwitchKind.{KindOf(problem.Signals[range.Signal])}, Range: {Number(range.Bound)})"));
         List("Dwells", problem.Dwells.Select(dwell =>

@@ -80,7 +80,8 @@ internal static class Functions
     }
 
     private static Matrix Peak(Evaluator evaluator, Call call) => evaluator.Scope.Allows(Allowed.Terminal)
-        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands = evaluator.Within("peak", ~(Allowed.Terminal | Allowed.Totals)).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
+        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands =
+            evaluator.Within("peak", ~(Allowed.Terminal | Allowed.Totals)).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
         : throw new MistakeException(Code.Misplaced, call.Position, $"peak is one number for the whole horizon, so it cannot stand in {evaluator.Scope.Place}. Write it as in 'terminal 3*peak(grid)'.");
 
     private static Matrix Filled(Evaluator evaluator, Call call)
@@ -116,7 +117,8 @@ internal static class Functions
         static bool HasRange(Expression part) => part is Chain { Precedence: Precedence.Range } || part.Children.Any(HasRange);
         Draft draft = evaluator.Draft;
         bool IsOfVectorOfOne(int variable) =>
-            draft.Signals[Variable.Atom(variable).Signal] is { Component: 1 } signal && draft.Names.Find(signal.BaseName)?.Value?.Count == 1;
+            draft.Signals[Variable.Atom(variable).Signal] is { Component: 1 } signal
+                && draft.Names.Find(signal.BaseName)?.Value?.Count == 1;
         bool isInEquation = evaluator.Scope.InPlant || evaluator.Scope.Allows(Allowed.Transfers);
         if (!value.IsScalar || isInEquation || HasRange(call))
         {

@@ -24,7 +24,8 @@ internal static class ProblemSize
 
         Kink[] summed = [.. problem.Totals.SelectMany(total => total.Summand.Kinks)];
         Kink[] kinks = [.. problem.StageCost.Kinks, .. problem.TerminalCost.Kinks, .. summed];
-        double decisions = (double)problem.Horizon * (Count(SignalKind.Input) + problem.StageCost.Kinks.Count + summed.Length + problem.Totals.Count);
+        double decisions =
+            (double)problem.Horizon * (Count(SignalKind.Input) + problem.StageCost.Kinks.Count + summed.Length + problem.Totals.Count);
         static double Rows(Constraint constraint) => (double)constraint.Bounds.Count * (constraint.LastStep - constraint.FirstStep + 1);
         double bounds = problem.Constraints.Sum(Rows) + ((double)problem.Horizon * kinks.Sum(kink => kink.Pieces.Count));
         bounds += (double)problem.Horizon * (problem.Totals.Count + problem.Switches.Count());

@@ -27,6 +27,8 @@ public enum SolveStatus
     /// <summary>The cost falls without limit, so there is no optimum.</summary>
     Unbounded,
 
-    /// <summary>The plan keeps every bound, but the search for a better switching ended first. <c>Plan.Gap</c> says how much there is to gain.</summary>
+    /// <summary>
+    /// The plan keeps every bound, but the search for a better switching ended first. <c>Plan.Gap</c> says how much there is to gain.
+    /// </summary>
     Feasible,
 }

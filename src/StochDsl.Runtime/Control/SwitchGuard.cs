@@ -85,7 +85,9 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
             double breach = 0;
             foreach (ref readonly BoundRow row in limits.Rows)
             {
-                breach += row.Info.Constraint == constraint && row.Info.Alternative == alternative ? limits.BreachOf(row, state, wanted) : 0;
+                breach += row.Info.Constraint == constraint && row.Info.Alternative == alternative
+                    ? limits.BreachOf(row, state, wanted)
+                    : 0;
             }
 
             if (breach < nearest.Breach)

@@ -15,7 +15,6 @@ internal sealed class Breaches(CondensedProblem problem)
     /// <summary>The share of a row's size that adding up its parts may lose.</summary>
     private const double Rounding = 1e-14;
 
-    private readonly Layout layout = problem.Instance.Layout;
     private readonly RowMoments moments = new(problem.Instance.Layout);
 
     public bool OfHardRows { get; private set; }

@@ -248,7 +248,8 @@ internal sealed class Planner
         return result;
     }
 
-    private void Switch(SwitchPlanner planner, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied, bool isClosedLoop)
+    private void Switch(
+        SwitchPlanner planner, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied, bool isClosedLoop)
     {
         SwitchResult result = planner.Plan(rule.Limits, solvers.Current, earlier, applied, isClosedLoop);
         if (result.Status is SolveStatus.Infeasible or SolveStatus.IterationLimit && rule.HasReserves)
@@ -277,7 +278,8 @@ internal sealed class Planner
         bool isInfeasible = Solution.Status == SolveStatus.Infeasible;
 
         // A search starts from the last plan, and leaves one that switches as it must whatever its status.
-        if ((Solution.IsFeasible && rule.NeedsPlanInForce) || isInfeasible || (switching is not null && Magnitude.AreUsable(Solution.FirstInput)))
+        if ((Solution.IsFeasible && rule.NeedsPlanInForce) || isInfeasible
+            || (switching is not null && Magnitude.AreUsable(Solution.FirstInput)))
         {
             Trajectory mean = Solution.TraceMean();
             inForce.Remember(mean);

@@ -26,7 +26,8 @@ internal static class Agreement
             ?? Compare("horizon", [$"{structure.Horizon}"], [$"{problem.Horizon}"])
             ?? Compare("dynamics", [Dynamics(structure.Data?.Lag, structure.Data?.Feedthrough)], [Dynamics(problem.Data?.Lag, problem.Data?.Feedthrough)])
             ?? Compare("sensors", layout.Sensors.Select(sensor => layout.NameOf(sensor.Slot)), (problem.Sensors ?? []).Select(sensor => Runtime.Contracts.SlotName.Of(problem.Signals[sensor.Atom.Signal].Name, sensor.Atom.Shift)))
-            ?? Compare("constraints", structure.Bounds.Where((_, bound) => layout.IsDeclared(bound)).Select(bound => structure.Constraints[bound.Constraint]),
+            ?? Compare("constraints", structure.Bounds.Where((_, bound) => layout.IsDeclared(bound))
+                .Select(bound => structure.Constraints[bound.Constraint]),
                 problem.Constraints.SelectMany(constraint => constraint.Bounds.Select(_ => constraint.Text)))
             ?? (layout.Slots.Min(slot => slot.Shift) < -Frame.Of(problem).Depth ? "it looks further back than anything in this file" : null);
         if (difference is not null)

@@ -72,7 +72,9 @@ internal sealed class Campaign(Trial trial, IReadOnlyList<Controller> controller
     private SimulationException Diverged(RunTrace trace, int step, string cause)
     {
         bool curved = trial.Plant.Equations.Any(equation => equation.IsIntegrated || equation.Rest is not null);
-        string since = Array.FindIndex(trace.Statuses, 0, step, RunTrace.IsFailure) is >= 0 and int first ? $" The first plan that was not optimal came at step {first}." : "";
+        string since = Array.FindIndex(trace.Statuses, 0, step, RunTrace.IsFailure) is >= 0 and int first
+            ? $" The first plan that was not optimal came at step {first}."
+            : "";
         return trial.File.Error(Trouble.Diverged, trial.File.PlantPosition,
             $"The plant diverged in run {trace.Run}: at step {step}, {cause}.{since} Check that the controller's dynamics match the plant's and that the input limits can hold it, " +
             $"or lengthen the horizon.{(curved ? " Keep its functions within their domains, as in sqrt(max(h, 0))." : "")}", trace.Run);

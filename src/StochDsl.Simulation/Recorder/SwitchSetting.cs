@@ -70,7 +70,8 @@ internal sealed class SwitchSetting
         IEnumerable<InputLimit[]> options = decided < whole.Length
             ? Positions(whole[decided], wanted, row)
             : choices[decided - whole.Length].OrderBy(DistanceUnder);
-        return options.Select(added => Dive(wanted, [.. limits, .. added], earlier, decided + 1)).FirstOrDefault(found => found is not null);
+        return options.Select(added => Dive(wanted, [.. limits, .. added], earlier, decided + 1))
+            .FirstOrDefault(found => found is not null);
     }
 
     /// <param name="allowed">The nearest row within the limits.</param>

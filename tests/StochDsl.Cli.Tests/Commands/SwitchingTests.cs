@@ -130,7 +130,8 @@ public sealed class SwitchingTests : Workspace
         Ask("simulate", Sample("battery.sdpc"), "--scenario", Sample("battery_days.csv"), "--runs", "1", "--csv", PathOf("run.csv"));
 
         Assert.All(Column("run.csv", "charge").Zip(Column("run.csv", "discharge")), row => Assert.Equal(0, row.First * row.Second));
-        Assert.All(Column("run.csv", "sold").Zip(Column("run.csv", "grid")), row => Assert.Equal(Math.Max(-row.Second, 0), row.First, 1e-6));
+        Assert.All(Column("run.csv", "sold").Zip(Column("run.csv", "grid")), row =>
+            Assert.Equal(Math.Max(-row.Second, 0), row.First, 1e-6));
         Assert.Equal([3, 3], Column("run.csv", "charge")[27..29].Select(charge => Math.Round(charge, 3)));
     }
 }

@@ -49,7 +49,9 @@ internal static class Cases
         from index in Enumerable.Range(0, (int)Math.Pow(levels, length))
         select Enumerable.Range(0, length).Select(place => (double)(index / (int)Math.Pow(levels, place) % levels)).ToArray();
 
-    /// <summary>Whether each stay that ends among the last values has lasted so many steps. The first value has been held for ever.</summary>
+    /// <summary>
+    /// Whether each stay that ends among the last values has lasted so many steps. The first value has been held for ever.
+    /// </summary>
     public static bool Dwells(IReadOnlyList<double> values, int firstPlanned, int steps, double? at = null) =>
         Enumerable.Range(firstPlanned, values.Count - firstPlanned)
             .Where(k => k > 0 && values[k] != values[k - 1] && (at is null || values[k - 1] == at))
@@ -62,7 +64,8 @@ internal static class Cases
     public static void IsOptimum(Controller controller, double cost, double best, double scale)
     {
         Plan plan = controller.Plan;
-        Assert.True(plan.Status == SolveStatus.Optimal || (plan.Status, controller.Solver) == (SolveStatus.Feasible, NewtonSolver.Sparse), $"{plan.Status}");
+        Assert.True(plan.Status == SolveStatus.Optimal
+            || (plan.Status, controller.Solver) == (SolveStatus.Feasible, NewtonSolver.Sparse), $"{plan.Status}");
         Assert.True(plan.Gap <= 1e-4 == (plan.Status == SolveStatus.Optimal));
         Assert.Equal(cost, plan.Cost, 1e-6 * scale);
         Assert.InRange(cost, best - (1e-6 * scale), best + (Math.Max(plan.Gap, 1e-4) * Math.Abs(cost)) + (1e-6 * scale));

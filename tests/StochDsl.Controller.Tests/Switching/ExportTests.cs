@@ -12,7 +12,8 @@ public class ExportTests
     public void ScipFindsTheSameOptimumInTheFile(string input, string cost, string constraints)
     {
         Controller controller = Problems.Create(
-            $"{input}\nstate x\nparam price = 1 + 0.5*sin(k) per step\nmodel {{ next(x) = 0.95*x + on - 0.3 }}\ninitial x = 2\nhorizon 12\n" +
+            $"{input}\nstate x\nparam price = 1 + 0.5*sin(k) per step\nmodel {{ next(x) = 0.95*x + on - 0.3 }}\ninitial x = 2\nhorizon " +
+            "12\n" +
             $"minimize {cost}\nsubject to {{ 1 <= x <= 4 for k in 1..N; {constraints} }}");
         Model model = new();
         Solver solver = new("scip");

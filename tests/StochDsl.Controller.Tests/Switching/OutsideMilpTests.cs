@@ -124,7 +124,8 @@ public class OutsideMilpTests(ITestOutputHelper output)
         for (int i = 0; i < x.Length; i++)
         {
             solver.Objective().SetCoefficient(x[i], program.Q[i]);
-            foreach ((SparseMatrix matrix, Constraint[] rows) in ((SparseMatrix, Constraint[])[])[(program.A, equalities), (program.G, inequalities)])
+            foreach ((SparseMatrix matrix, Constraint[] rows) in ((SparseMatrix, Constraint[])[])[(program.A, equalities),
+                (program.G, inequalities)])
             {
                 for (int entry = matrix.ColumnStarts[i]; entry < matrix.ColumnStarts[i + 1]; entry++)
                 {
@@ -153,7 +154,9 @@ public class OutsideMilpTests(ITestOutputHelper output)
         Dictionary<string, double[]> drawn = new()
         {
             ["unit"] = [inUnits ? Math.Pow(10, random.Next(-3, 6)) : 1],
-            ["price"] = random.Next(4) == 0 ? [.. Enumerable.Range(0, 4 * (Horizon + 1)).Select(i => flat[i % 4])] : random.Between(-1, 1, 4 * (Horizon + 1)),
+            ["price"] = random.Next(4) == 0
+                ? [.. Enumerable.Range(0, 4 * (Horizon + 1)).Select(i => flat[i % 4])]
+                : random.Between(-1, 1, 4 * (Horizon + 1)),
             ["room"] = random.Between(0, 4, Horizon + 1),
             ["levels"] = levels,
             ["keep"] = [random.Next(2) == 0 ? 1 : random.Between(0.8, 1), random.Between(0.6, 1)],
@@ -208,7 +211,8 @@ public class OutsideMilpTests(ITestOutputHelper output)
             solver.Add(store <= 5);
             solver.Add(heat + excess >= 0);
             solver.Add(heat - excess <= 2);
-            cost += inputs.Select((input, i) => p["price"][(4 * k) + i] * input).ToArray().Sum() + (p["fees"][0] * starts) + (0.1 * discharge);
+            cost += inputs.Select((input, i) => p["price"][(4 * k) + i] * input).ToArray()
+                .Sum() + (p["fees"][0] * starts) + (0.1 * discharge);
             cost += ((10 * p["fees"][2]) + 0.1) * excess;
             charged += charge;
             (olderOn, lastOn, lastDischarge) = (lastOn, on, discharge);

@@ -71,7 +71,8 @@ public class RelayLoopTests
     [Fact]
     public void ASwitchThatAnotherHasMadeIsServedToo()
     {
-        Controller controller = Problems.Create("input on binary\nstate x\nmodel { next(x) = x + on }\nhorizon 6\nminimize on\nsubject to { dwell on >= 3 }");
+        Controller controller =
+            Problems.Create("input on binary\nstate x\nmodel { next(x) = x + on }\nhorizon 6\nminimize on\nsubject to { dwell on >= 3 }");
         double[] input = [0];
         double Step()
         {
@@ -91,7 +92,8 @@ public class RelayLoopTests
     public void ItDoesNotSwapBetweenPlansOfEqualCost(int running)
     {
         Controller controller = Problems.Create(
-            "input pump[2] binary\nstate level\ndisturbance w ~ normal(0, 0.02)\nmodel { next(level) = 0.5*level + sum(pump) + w }\nhorizon 6\n" +
+            "input pump[2] binary\nstate level\ndisturbance w ~ normal(0, 0.02)\nmodel { next(level) = 0.5*level + sum(pump) + w " +
+            "}\nhorizon 6\n" +
             "minimize (level - 2)^2");
         Random random = new(1);
         double[] input = [1 - running, running];
@@ -107,7 +109,8 @@ public class RelayLoopTests
     public void TheOthersPlanAroundASwitchInManual()
     {
         Controller controller = Problems.Create(
-            "input on binary\ninput speed\nstate x\nmodel { next(x) = speed }\nhorizon 3\nminimize x^2 + on\nsubject to { 0.3*on <= speed <= on }");
+            "input on binary\ninput speed\nstate x\nmodel { next(x) = speed }\nhorizon 3\nminimize x^2 + on\nsubject to { 0.3*on <= " +
+            "speed <= on }");
         double[] input = new double[2];
         controller.SetAppliedInput([1, 0.8]);
         controller.SetManual("on");

@@ -25,7 +25,8 @@ public class SwitchingSoakTests(ITestOutputHelper output)
         (new(Params + "input u[2] binary\noutput y[1]\ndisturbance w[1] ~ residuals\ndata { }\nhorizon 8\n" +
             $"minimize sum(u) + abs(y/uy - r)\nsubject to {{ u[1] + u[2] <= 1; dwell u >= 2 at 1; {Band}; total(u[1]) <= 5 }}", 2, 2, 1, 1),
             run => run[^1] is [0, 0] or [0, 1] or [1, 0] && Dwells(run, 0, 2, at: 1) && Dwells(run, 1, 2, at: 1)),
-        (new(Params + "input u[1] integer\noutput y[1]\ndisturbance w[1] ~ normal(0, 0.05*uy)\ndata { lag 2; hankel 100; segment 2 }\nhorizon 4\n" +
+        (new(Params + "input u[1] integer\noutput y[1]\ndisturbance w[1] ~ normal(0, 0.05*uy)\n" +
+            "data { lag 2; hankel 100; segment 2 }\nhorizon 4\n" +
             $"minimize (y/uy - r)^2\nsubject to {{ -1 <= u <= 1; -1 <= u - prev(u) <= 1; {Band} }}", 2, 1, 1, 1),
             run => run[^1][0] is -1 or 0 or 1 && Math.Abs(run[^1][0] - run[^2][0]) <= 1),
     ];

@@ -34,7 +34,8 @@ internal sealed class Tank(int seed, double power = 3)
         """;
 
     public static string Modelled(string sensing = "", string more = "") => Problem(
-        $"disturbance w ~ normal(0, 0.3)\nmodel {{ next(heat) = 20 + 0.99*(heat - 20) + 3*on - draw + w }}\ninitial heat = 52\n{sensing}", more);
+        $"disturbance w ~ normal(0, 0.3)\nmodel {{ next(heat) = 20 + 0.99*(heat - 20) + 3*on - draw + w }}\ninitial heat = " +
+        $"52\n{sensing}", more);
 
     /// <summary>Runs it under its thermostat.</summary>
     public Recording Log(int steps)

@@ -33,7 +33,8 @@ internal sealed record Inspection(
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
             : "No errors or warnings: the recording is good enough.";
-        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType), SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(setup.Problem, controller), against,
+        return new Inspection(setup.Problem.Name, ProblemSizes.Of(setup.Problem, setup.ControllerType),
+            SampleTime.Of(setup.Problem, controller), data, controller is null ? null : LoopTiming.Of(setup.Problem, controller), against,
             verdict + (awaitsData ? " No recording is named; pass --data to have one judged." : setup.ModelPath is not null
                 && other is null ? " A saved model is judged only --against a log." : ""))
         {

@@ -38,7 +38,8 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
         string remark = Plan.Status switch
         {
             SolveStatus.Infeasible => "; this is the plan that breaks the constraints least",
-            SolveStatus.Feasible when double.IsFinite(Plan.Gap) => $"; no other switching is better by more than {Format.Percent(Plan.Gap)}",
+            SolveStatus.Feasible when double.IsFinite(Plan.Gap) =>
+                $"; no other switching is better by more than {Format.Percent(Plan.Gap)}",
             _ => "",
         };
         List<(string, string)> facts = [("Status", Plan.Status.Phrase() + remark)];
@@ -81,7 +82,8 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
                 SolveStatus.Infeasible => "No plan keeps every constraint. Widen the bounds, or make some 'soft'.",
                 SolveStatus.Unbounded => "The cost falls without limit. Give each input a weight in the cost, or limits.",
                 SolveStatus.IterationLimit when Switches =>
-                    "The search found no switching that keeps every constraint, and could not rule one out. Raise --nodes, or widen the bounds.",
+                    "The search found no switching that keeps every constraint, and could not rule one out. Raise --nodes, " +
+                    "or widen the bounds.",
                 _ => $"The solver stopped without an optimum ({Plan.Status.Phrase()}). Bring the weights closer in size, shorten the horizon, or try the other --solver.",
             });
         }

@@ -22,7 +22,11 @@ internal static class Costs
     private static Quadratic Reduce(Draft draft, Timing timing, Statement statement, Steps steps)
     {
         Expression expression = statement.Value;
-        Matrix matrix = new Evaluator(draft, new Scope(statement.Keyword == "terminal" ? "the cost" : "the cost of a step", Allowed.Varying | Allowed.Signals | Allowed.Kinks | (statement.Keyword == "terminal" ? Allowed.Terminal | Allowed.Totals : 0))).Evaluate(expression);
+        const Allowed inAnyCost = Allowed.Varying | Allowed.Signals | Allowed.Kinks;
+        Scope scope = statement.Keyword == "terminal"
+            ? new Scope("the cost", inAnyCost | Allowed.Terminal | Allowed.Totals)
+            : new Scope("the cost of a step", inAnyCost);
+        Matrix matrix = new Evaluator(draft, scope).Evaluate(expression);
         if (!matrix.IsScalar)
         {
             throw new MistakeException(Code.SizeMismatch, expression.Position, $"This is {matrix.Size}, but a cost is 1x1. Add up the entries of each vector, as in sum(z.^2) or z'*z.");

@@ -23,7 +23,8 @@ internal static class EitherOrs
                 if (all.Count == before)
                 {
                     draft.Report.Warn(Code.IdleConstraint, statement.Position,
-                        "This constraint has no effect, as its range is empty or one of its comparisons always holds. Correct it or remove it.");
+                        "This constraint has no effect, as its range is empty or one of its comparisons always holds. " +
+                        "Correct it or remove it.");
                 }
             });
         }
@@ -93,7 +94,8 @@ internal static class EitherOrs
                 if (draft.KindOf(Variable.Atom(term.Factors[0])) is not (SignalKind.Input or SignalKind.Known))
                 {
                     throw new MistakeException(Code.BadEitherOr, term.Origin,
-                        $"An either-or compares inputs and known signals, and {draft.Show(term)} is neither. Write it in terms of the inputs.");
+                        $"An either-or compares inputs and known signals, and {draft.Show(term)} is neither. " +
+                        "Write it in terms of the inputs.");
                 }
             }
 

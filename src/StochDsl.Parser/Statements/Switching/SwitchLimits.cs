@@ -38,8 +38,10 @@ internal static class SwitchLimits
         if ((signal.IsWhole || choice is not null) && (double.IsInfinity(range.Lower) || double.IsInfinity(range.Upper)))
         {
             report.Error(Code.UnlimitedSwitch, signal.IsWhole ? signal.Position : choice!.Position,
-                $"{signal.Name} {(signal.IsWhole ? "takes whole values" : "stands in an either-or")}, so it needs finite limits, and it has no " +
-                $"{(double.IsInfinity(range.Lower) ? "lower" : "upper")} one{when}. Add them to subject to, as in '0 <= {signal.Name} <= 10'.");
+                $"{signal.Name} {(signal.IsWhole ? "takes whole values" : "stands in an either-or")}, so it needs finite limits, " +
+                "and it has no " +
+                $"{(double.IsInfinity(range.Lower) ? "lower" : "upper")} one{when}. Add them to subject to, " +
+                $"as in '0 <= {signal.Name} <= 10'.");
             return false;
         }
 

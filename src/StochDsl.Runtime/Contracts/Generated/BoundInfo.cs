@@ -44,7 +44,8 @@ public enum Sides
 /// <param name="LastStep">Its last step.</param>
 /// <param name="InfluencedFrom">The first step at which an input can reach it. Earlier steps are checked, not solved for.</param>
 /// <param name="Soft">Whether it may be broken at a price.</param>
-public readonly record struct BoundInfo(int Constraint, Sides Sides, Margin Margin, int FirstStep, int LastStep, int InfluencedFrom, bool Soft = false)
+public readonly record struct BoundInfo(
+    int Constraint, Sides Sides, Margin Margin, int FirstStep, int LastStep, int InfluencedFrom, bool Soft = false)
 {
     /// <summary>Where its constraint is an either-or, the comparison that it belongs to, counted from 1. Otherwise 0.</summary>
     public int Alternative { get; init; }

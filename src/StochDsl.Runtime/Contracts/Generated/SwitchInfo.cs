@@ -10,7 +10,7 @@ public enum SwitchKind
     Binary,
 
     /// <summary>Whole numbers.</summary>
-    Integer,
+    Whole,
 }
 
 /// <summary>An input that is whole, or stands in an either-or.</summary>

@@ -24,7 +24,9 @@ internal sealed class RegressionData
     /// <summary>In rows. It is far below what a signal that truly moves tells of a weight.</summary>
     private const double PriorOfKnown = 0.1;
 
-    /// <summary>The sum of its weights is all but free, or an input that moves with it would surely get the credit for its effect.</summary>
+    /// <summary>
+    /// The sum of its weights is all but free, or an input that moves with it would surely get the credit for its effect.
+    /// </summary>
     private const double FreedomOfSum = 0.999;
 
     private readonly int firstKnown;

@@ -15,7 +15,9 @@ internal static class Thermostat
     /// <summary>Fewer could line up by chance.</summary>
     private const int FewestSwitches = 6;
 
-    /// <summary>An output switches an input if it misranks less than this share of the rows, and at most this multiple of a timer's.</summary>
+    /// <summary>
+    /// An output switches an input if it misranks less than this share of the rows, and at most this multiple of a timer's.
+    /// </summary>
     private const double MostMisranked = 0.1, OfTimer = 0.5;
 
     /// <summary>Whether an input has two values, and some output tells when it rises better than the time since it fell.</summary>

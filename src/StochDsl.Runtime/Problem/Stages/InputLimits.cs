@@ -129,7 +129,9 @@ internal sealed class InputLimits(Layout layout, StageValues values)
         }
     }
 
-    /// <summary>The largest or the least that all terms of a row but one add up to. Earlier inputs and known signals may be anything.</summary>
+    /// <summary>
+    /// The largest or the least that all terms of a row but one add up to. Earlier inputs and known signals may be anything.
+    /// </summary>
     private double ExtremeOf(in BoundRow row, int without, int side)
     {
         ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
@@ -141,7 +143,9 @@ internal sealed class InputLimits(Layout layout, StageValues values)
             if (p != without && factors[p] != 0)
             {
                 bool isPresent = input >= 0 && input < layout.Inputs;
-                sum += isPresent ? factors[p] * (side * factors[p] > 0 ? highest : lowest)[row.Step, input] : side * double.PositiveInfinity;
+                sum += isPresent
+                    ? factors[p] * (side * factors[p] > 0 ? highest : lowest)[row.Step, input]
+                    : side * double.PositiveInfinity;
             }
         }
 

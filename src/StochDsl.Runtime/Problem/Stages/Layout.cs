@@ -228,7 +228,8 @@ internal sealed class Layout
     public bool IsOfCost(int bound) => Structure.Bounds[bound].Constraint >= Structure.Constraints.Count - Structure.CostConstraints;
 
     /// <summary>Whether one of <see cref="OutputBounds"/> holds a total, which no closed loop ever completes.</summary>
-    public bool IsOnTotal(int bound) => Structure.Cones.Row(bound).ToArray().Any(slot => IsHidden(slot) && KindOf(slot) == SignalKind.Input);
+    public bool IsOnTotal(int bound) =>
+        Structure.Cones.Row(bound).ToArray().Any(slot => IsHidden(slot) && KindOf(slot) == SignalKind.Input);
 
     /// <summary>Which of its constraint's scalar bounds a bound is.</summary>
     public int ComponentOf(int bound) => Structure.Bounds.Take(bound).Count(other => other.Constraint == Structure.Bounds[bound].Constraint);

@@ -54,7 +54,8 @@ internal sealed class Switches
         isTied = new bool[inputs.Count];
         for (int bound = 0; Exist && bound < structure.Bounds.Count; bound++)
         {
-            int[] own = [.. structure.Cones.Row(bound).ToArray().Select(slot => slots[slot].Shift == 0 ? inputs.IndexOf(slots[slot].Signal) : -1)];
+            int[] own =
+                [.. structure.Cones.Row(bound).ToArray().Select(slot => slots[slot].Shift == 0 ? inputs.IndexOf(slots[slot].Signal) : -1)];
             if (!own.Contains(-1) && own.Any(IsWhole))
             {
                 Array.ForEach(own, input => isTied[input] = true);
@@ -72,7 +73,7 @@ internal sealed class Switches
     /// <summary>Whether it is whole, or stands in an either-or.</summary>
     public bool Has(int input) => kinds[input] is not null;
 
-    public bool IsWhole(int input) => kinds[input] is SwitchKind.Binary or SwitchKind.Integer;
+    public bool IsWhole(int input) => kinds[input] is SwitchKind.Binary or SwitchKind.Whole;
 
     /// <summary>Whether a bound on inputs joins it to a whole one, as speed ≤ on does.</summary>
     public bool IsTied(int input) => isTied[input];

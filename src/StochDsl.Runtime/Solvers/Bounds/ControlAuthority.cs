@@ -100,7 +100,8 @@ internal sealed class ControlAuthority
 
     /// <summary>A fixed margin is a promise for each step, so only an adaptive one counts on the jumps.</summary>
     [MethodImpl(Inline)]
-    public MarginScale ScaleOf(int bound) => jumps[bound] > 0 && layout.Structure.Bounds[bound].Margin == Margin.Adaptive && firstFirm[bound] >= 0
+    public MarginScale ScaleOf(int bound) =>
+        jumps[bound] > 0 && layout.Structure.Bounds[bound].Margin == Margin.Adaptive && firstFirm[bound] >= 0
         ? MarginScale.OfJumps(DeviationOf(bound), jumps[bound], problem.Instance.Sigmas[firstFirm[bound]])
         : new MarginScale(DeviationOf(bound));
 
@@ -147,7 +148,8 @@ internal sealed class ControlAuthority
         double jump = 0;
         for (int input = 0; input < layout.Actuators; input++)
         {
-            double size = layout.Switches.IsWhole(input) ? 1 : layout.Switches.IsTied(input) && double.IsFinite(ranges[input]) ? ranges[input] : 0;
+            double size =
+                layout.Switches.IsWhole(input) ? 1 : layout.Switches.IsTied(input) && double.IsFinite(ranges[input]) ? ranges[input] : 0;
             for (int step = 0; step <= layout.Horizon && size > 0; step++)
             {
                 double before = step > 0 ? Responses.Whole(bound, step - 1)[input] : 0;

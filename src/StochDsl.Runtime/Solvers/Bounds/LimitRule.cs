@@ -176,7 +176,8 @@ internal sealed class LimitRule
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             bool falls = purpose >= Purpose.ClosedLoop && row.Firmness == Firmness.Output && !layout.IsOfCost(row.Bound);
             bool defines = layout.HasBoundedTotals && layout.IsOfCost(row.Bound);
-            limits[r] = RowLimit.Declared(instance, r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : defines ? DefiningUrgency : 1 };
+            limits[r] = RowLimit.Declared(instance,
+                r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : defines ? DefiningUrgency : 1 };
         }
 
         watched.Clear();

@@ -66,7 +66,9 @@ internal sealed class PlanInForce(Instance instance)
         }
     }
 
-    /// <summary>The most that an actuator moves in the later half of the plan, as a share of its range. A plan that settles has none.</summary>
+    /// <summary>
+    /// The most that an actuator moves in the later half of the plan, as a share of its range. A plan that settles has none.
+    /// </summary>
     public double LateTravel()
     {
         double travel = 0;

@@ -23,7 +23,8 @@ internal readonly record struct Relaxation(Firmness Upto, double Price)
     private const double Step = 100;
 
     /// <summary>For the plan that breaks the rows least.</summary>
-    public static Relaxation Usual(Firmness upto, double stiffness) => new(upto, Math.Max(LeastPrice, PriceOverPull * stiffness * stiffness));
+    public static Relaxation Usual(Firmness upto, double stiffness) =>
+        new(upto, Math.Max(LeastPrice, PriceOverPull * stiffness * stiffness));
 
     /// <summary>A breach that remains under this shows that no plan keeps the rows.</summary>
     public static Relaxation Confirming(Firmness upto, double stiffness) => new(upto, ConfirmingFactor * Usual(upto, stiffness).Price);

@@ -26,7 +26,9 @@ internal sealed class ProgramBuilder
     /// <param name="isForExport">
     /// Other solvers need a variable for the breach of each side of a priced row, and rows for the either-ors and the dwell times.
     /// </param>
-    /// <param name="termsCost">Where no margin depends on the feedback, the random terms' cost may take the place of their variables.</param>
+    /// <param name="termsCost">
+    /// Where no margin depends on the feedback, the random terms' cost may take the place of their variables.
+    /// </param>
     public ProgramBuilder(CondensedProblem problem, HankelMatrices? matrices, RowLimits limits, bool isForExport, double? termsCost = null)
     {
         this.isForExport = isForExport;
@@ -117,7 +119,8 @@ internal sealed class ProgramBuilder
         ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
         for (int p = 0; p < slots.Length; p++)
         {
-            Writer.AddProduct(Variables[StageVariables.Mean, row.Step, slots[p]], Operand.Known(slope), instance.Values.CoefficientsOf(row)[p]);
+            Writer.AddProduct(Variables[StageVariables.Mean, row.Step, slots[p]], Operand.Known(slope),
+                instance.Values.CoefficientsOf(row)[p]);
         }
 
         Writer.Constant -= double.IsFinite(limit) ? slope * limit : 0;

@@ -25,7 +25,8 @@ internal sealed class SwitchEquations(PlanStart start, StageVariables variables,
             from input in Enumerable.Range(0, layout.Actuators)
             where layout.Switches.IsWhole(input) && !start.Restraints.IsManual(input) && layout.VariableOf(step, input) >= 0
             select variables[StageVariables.Mean, step, layout.States + input].Variable);
-        foreach (IGrouping<(int, int), BoundRow> choice in layout.Rows.Where(row => row.IsAlternative).GroupBy(row => (row.Step, row.Info.Constraint)))
+        foreach (IGrouping<(int, int), BoundRow> choice in layout.Rows.Where(row => row.IsAlternative)
+            .GroupBy(row => (row.Step, row.Info.Constraint)))
         {
             WriteOneOf([.. choice.GroupBy(row => row.Info.Alternative, ComparisonOf).Select(rows => rows.ToArray())]);
         }
@@ -65,7 +66,8 @@ internal sealed class SwitchEquations(PlanStart start, StageVariables variables,
     private void WriteDwell(DwellTime dwell, int step)
     {
         double last = dwell.Last(start.Origin);
-        Part At(int k, double factor) => k < 0 ? new Part(Operand.Known(last), factor, last, last) : PartOf(k, layout.States + dwell.Input, factor);
+        Part At(int k, double factor) =>
+            k < 0 ? new Part(Operand.Known(last), factor, last, last) : PartOf(k, layout.States + dwell.Input, factor);
         Comparison Stays(int k) => new([At(k, 1), At(k - 1, -1)], 0, 0);
         if (step < dwell.StepsLeft(start.Origin))
         {

@@ -18,7 +18,9 @@ internal sealed class FreeFeedback(CondensedProblem problem)
 
     private readonly Layout layout = problem.Instance.Layout;
 
-    /// <summary>L of P = L L', with zero columns for what costs nothing. A term's variables are a leading block, so one factor serves all.</summary>
+    /// <summary>
+    /// L of P = L L', with zero columns for what costs nothing. A term's variables are a leading block, so one factor serves all.
+    /// </summary>
     private readonly Table<double> factor = new(SizeFor(problem.Instance.Layout), SizeFor(problem.Instance.Layout));
     private int factorVersion, costVersion;
     private double cost;

@@ -87,7 +87,9 @@ internal sealed class SwitchPlanner
     }
 
 
-    /// <summary>Under the feedback of the relaxed optimum the margins are fixed, and any switching that keeps them is a true plan.</summary>
+    /// <summary>
+    /// Under the feedback of the relaxed optimum the margins are fixed, and any switching that keeps them is a true plan.
+    /// </summary>
     private void FindStartOnMeans(RowLimits limits)
     {
         planNodes.Restart();
@@ -109,7 +111,8 @@ internal sealed class SwitchPlanner
         (SolveStatus status, double shortfall) = Search(onPlans, limits, stds: []);
         if (!incumbent.Exists)
         {
-            return OfMeans(planNodes.LastStatus is SolveStatus.Unbounded or SolveStatus.IterationLimit ? planNodes.LastStatus : status, shortfall);
+            return OfMeans(planNodes.LastStatus is SolveStatus.Unbounded or SolveStatus.IterationLimit ? planNodes.LastStatus : status,
+                shortfall);
         }
 
         // The solver holds the plan of the last node, so the best one is solved again.
@@ -163,6 +166,7 @@ internal sealed class SwitchPlanner
             return (budget.IsOutOfTime ? SolveStatus.TimeLimit : SolveStatus.IterationLimit, double.NaN);
         }
 
-        return (incumbent.IsProvedBy(search.Bound) ? SolveStatus.Optimal : SolveStatus.Feasible, Max(incumbent.Objective - search.Bound, 0));
+        return (incumbent.IsProvedBy(search.Bound) ? SolveStatus.Optimal : SolveStatus.Feasible,
+            Max(incumbent.Objective - search.Bound, 0));
     }
 }

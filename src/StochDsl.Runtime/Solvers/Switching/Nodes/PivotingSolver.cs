@@ -236,7 +236,9 @@ internal sealed class PivotingSolver : INodeSolver
         return true;
     }
 
-    /// <summary>Moves the value of a held quantity until it meets its staircase. Others whose multipliers end on the way come loose.</summary>
+    /// <summary>
+    /// Moves the value of a held quantity until it meets its staircase. Others whose multipliers end on the way come loose.
+    /// </summary>
     [MethodImpl(Hot)]
     private bool Settle(int held)
     {
@@ -336,7 +338,8 @@ internal sealed class PivotingSolver : INodeSolver
     }
 
     [MethodImpl(Inline)]
-    private Segment NextOf(int held, double rate) => segments[held] == Segment.Inside ? Segment.Inside : segments[held] + (rate > 0 ? -1 : 1);
+    private Segment NextOf(int held, double rate) =>
+        segments[held] == Segment.Inside ? Segment.Inside : segments[held] + (rate > 0 ? -1 : 1);
 
     /// <returns>With the quantity that was joined last, and the direction of its multiplier.</returns>
     [MethodImpl(Hot)]
@@ -362,7 +365,9 @@ internal sealed class PivotingSolver : INodeSolver
         return (Outcome.CutOff, -1, 0);
     }
 
-    /// <summary>Moves the multiplier of a loose quantity until its value is at the limit, or the multiplier at the end of its segment.</summary>
+    /// <summary>
+    /// Moves the multiplier of a loose quantity until its value is at the limit, or the multiplier at the end of its segment.
+    /// </summary>
     [MethodImpl(Hot)]
     private Outcome Join(int loose, int direction, double cutoff)
     {

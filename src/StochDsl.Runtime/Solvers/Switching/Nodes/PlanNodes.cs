@@ -132,7 +132,9 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
             }
             else if (quantity < program.Columns)
             {
-                rows[r] = switching.Means.IsContradictory && layout.Switches.Has(switching.Columns.InputOf(quantity)) ? limit.Dropped : limit;
+                rows[r] = switching.Means.IsContradictory && layout.Switches.Has(switching.Columns.InputOf(quantity))
+                    ? limit.Dropped
+                    : limit;
             }
             else
             {
@@ -147,7 +149,9 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
         DenseProgram program = switching.Program;
         double limit = (side > 0 ? switching.Domain.Upper : switching.Domain.Lower)[quantity];
         bool isNew = limit != (side > 0 ? program.Upper : program.Lower)[quantity];
-        return isNew || program.IsWhole[quantity] || switching.Means.IsContradictory ? limit + (side * Play) : side * double.PositiveInfinity;
+        return isNew || program.IsWhole[quantity] || switching.Means.IsContradictory
+            ? limit + (side * Play)
+            : side * double.PositiveInfinity;
     }
 
     [MethodImpl(Hot)]

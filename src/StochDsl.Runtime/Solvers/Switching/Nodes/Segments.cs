@@ -114,7 +114,9 @@ internal sealed class Segments(Arena arena, Tableau tableau, int size)
         }
     }
 
-    /// <summary>The loose quantity whose value is farthest from its segment, and by how much it is too high. -1 where all are on theirs.</summary>
+    /// <summary>
+    /// The loose quantity whose value is farthest from its segment, and by how much it is too high. -1 where all are on theirs.
+    /// </summary>
     [MethodImpl(Hot)]
     public (int Quantity, double Excess) FindFarthest(Vec values)
     {

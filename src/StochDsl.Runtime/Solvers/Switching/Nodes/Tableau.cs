@@ -61,7 +61,9 @@ internal sealed class Tableau
     /// <summary>The places that may be in use, in whole lanes.</summary>
     public int Length => Pad(end);
 
-    /// <summary>The largest number that an exchange has added to the diagonal since the reset. Rounding has left a share of it behind.</summary>
+    /// <summary>
+    /// The largest number that an exchange has added to the diagonal since the reset. Rounding has left a share of it behind.
+    /// </summary>
     public double Growth { get; private set; }
 
     /// <summary>By place.</summary>
@@ -230,7 +232,9 @@ internal sealed class Tableau
         }
     }
 
-    /// <summary>With B the block of the two and σ = ±1 for one that becomes held or loose, B → -σ B⁻¹ σ, and their rows R → σ B⁻¹ R.</summary>
+    /// <summary>
+    /// With B the block of the two and σ = ±1 for one that becomes held or loose, B → -σ B⁻¹ σ, and their rows R → σ B⁻¹ R.
+    /// </summary>
     [MethodImpl(Hot)]
     private void Exchange(int first, int second, Block inverse)
     {

@@ -21,7 +21,8 @@ internal sealed class FoldedKinks
         bool IsPlain(int input) =>
             layout.PreviousInputs[input] < 0 && cost.Row(layout.States + input).IsEmpty && !cost.Indices.Contains(layout.States + input);
         int[] BoundsOf(int input) =>
-            [.. Enumerable.Range(0, layout.RowsOf.Length).Where(bound => layout.Structure.Cones.Row(bound).Contains(layout.States + input))];
+            [.. Enumerable.Range(0, layout.RowsOf.Length)
+                .Where(bound => layout.Structure.Cones.Row(bound).Contains(layout.States + input))];
         All =
         [
             .. from input in Enumerable.Range(layout.Actuators, layout.Inputs - layout.Actuators)

@@ -83,7 +83,8 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         double Piece(int r) => problem.Trajectory.ValueOf(layout.Rows.ItemRef(r))[0] - LimitOf(r);
         foreach (FoldedKink kink in columns.Folded.All)
         {
-            problem.Trajectory.Stages[kink.Step, layout.States + kink.Input] = Lanes.First(Max(Piece(kink.FirstRow), Piece(kink.SecondRow)));
+            problem.Trajectory.Stages[kink.Step, layout.States + kink.Input] =
+                Lanes.First(Max(Piece(kink.FirstRow), Piece(kink.SecondRow)));
         }
     }
 
@@ -101,7 +102,8 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         {
             for (int i = 0; i < layout.Inputs; i++)
             {
-                double value = restraints.IsManual(i) ? restraints.Anchors[i] : inputs.IsEmpty || columns[k, i] < 0 ? 0 : inputs[columns[k, i]];
+                double value =
+                    restraints.IsManual(i) ? restraints.Anchors[i] : inputs.IsEmpty || columns[k, i] < 0 ? 0 : inputs[columns[k, i]];
                 problem.Trajectory.Stages[k, layout.States + i] = Lanes.First(value);
             }
         }

@@ -103,7 +103,9 @@ internal sealed class EitherOrs
         }
     }
 
-    /// <summary>The comparison that some values come nearest to, among those from the first to the last, and how far they miss it.</summary>
+    /// <summary>
+    /// The comparison that some values come nearest to, among those from the first to the last, and how far they miss it.
+    /// </summary>
     [MethodImpl(Hot)]
     public (int Alternative, double Distance) Nearest(int choice, ReadOnlySpan<double> values, double first, double last)
     {
@@ -277,7 +279,9 @@ internal sealed class EitherOrs
             double below = condition.Lower - program.Lower[condition.Quantity];
             if (condition.Alternative == alternative && Max(above, below) > loosest.Excess)
             {
-                loosest = above > below ? (condition.Quantity, 1, condition.Upper, above) : (condition.Quantity, -1, condition.Lower, below);
+                loosest = above > below
+                    ? (condition.Quantity, 1, condition.Upper, above)
+                    : (condition.Quantity, -1, condition.Lower, below);
             }
         }
 

@@ -30,7 +30,8 @@ internal sealed class SwitchProblem
         FirstSwitches =
         [
             .. Columns.Whole.Where(column => Columns.StepOf(column) == 0),
-            .. Enumerable.Range(0, Choices.Count).Where(choice => Choices.StepOf(choice) == 0).Select(choice => Program.Quantities + choice),
+            .. Enumerable.Range(0, Choices.Count).Where(choice => Choices.StepOf(choice) == 0)
+                .Select(choice => Program.Quantities + choice),
         ];
     }
 

@@ -151,7 +151,8 @@ internal sealed class BeamSearch
         long mode = 0;
         for (int input = 0; input < stays.Columns; input++)
         {
-            Stay stay = program.IsWhole[column] && input == problem.Columns.InputOf(column) ? StayAfter(plan, column, value) : stays[plan, input];
+            Stay stay =
+                program.IsWhole[column] && input == problem.Columns.InputOf(column) ? StayAfter(plan, column, value) : stays[plan, input];
             mode = (mode * Thinning.Scatter) + (long)stay.Value;
             mode = (mode * Thinning.Scatter) + Math.Max(stay.Until - step, 1);
         }
@@ -195,7 +196,9 @@ internal sealed class BeamSearch
         return dimensions;
     }
 
-    /// <summary>What an earlier column does to the bounds and the cost beyond the present one's step. The roots count as much as the rows.</summary>
+    /// <summary>
+    /// What an earlier column does to the bounds and the cost beyond the present one's step. The roots count as much as the rows.
+    /// </summary>
     /// <returns>False if it does nothing there.</returns>
     [MethodImpl(Hot)]
     private bool FindDirection(Vec direction, int earlier, int column)

@@ -75,7 +75,8 @@ internal sealed class Branching(SwitchProblem problem, INodeSolver solver)
         }
 
         int split = nearest < domain.Upper[index] ? nearest : nearest - 1;
-        Consider(index, split, LeastPenalty(choice, values, domain.Lower[index], split), LeastPenalty(choice, values, split + 1, domain.Upper[index]));
+        Consider(index, split, LeastPenalty(choice, values, domain.Lower[index], split),
+            LeastPenalty(choice, values, split + 1, domain.Upper[index]));
     }
 
     /// <summary>Of the comparisons from the first to the last, each judged by its dearest condition.</summary>

@@ -8,7 +8,8 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.Switching.Search;
 
 /// <summary>
-/// What a plan costs beyond the relaxed optimum x*, as a sum of terms that are never negative. Each is complete once some column is decided.
+/// What a plan costs beyond the relaxed optimum x*, as a sum of terms that are never negative.
+/// Each is complete once some column is decided.
 /// <code>
 /// Σ over the quantities (price paid - price paid at x* - μ (y - y*))  +  ½ ‖L (x - x*)‖²,    P = L'L with L lower triangular
 /// </code>
@@ -104,7 +105,8 @@ internal sealed class Deviations(Arena arena, SwitchProblem problem)
         {
             double y = entries[row] + (move * effect[row]);
             double breach = BreachOf(row, y);
-            cost += (breach > DenseProgram.Tolerance ? program.Prices[row] * breach : 0) - paid[row] - (multipliers[row] * (y - Relaxed[row]));
+            cost += (breach > DenseProgram.Tolerance ? program.Prices[row] * breach : 0) - paid[row] - (
+                multipliers[row] * (y - Relaxed[row]));
         }
 
         return cost;

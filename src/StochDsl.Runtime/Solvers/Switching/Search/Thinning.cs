@@ -17,7 +17,9 @@ internal sealed class Thinning(int capacity)
 {
     public const int Dimensions = 4;
 
-    /// <summary>What the cells along each dimension are multiplied by when there are too many plans, and when there is room for more.</summary>
+    /// <summary>
+    /// What the cells along each dimension are multiplied by when there are too many plans, and when there is room for more.
+    /// </summary>
     private const double Coarser = 0.8, Finer = 1.15, Roomy = 0.8;
 
     /// <summary>From the cheapest plan to the dearest, the cells double in size so many times.</summary>

@@ -18,7 +18,8 @@ internal sealed class TrialValues(SwitchProblem problem, Deviations deviations)
     private readonly int[][] choicesOf =
     [
         .. from column in Enumerable.Range(0, problem.Columns.Count)
-           select Enumerable.Range(0, problem.Choices.Count).Where(choice => problem.Choices.StepOf(choice) == problem.Columns.StepOf(column)).ToArray(),
+           select Enumerable.Range(0, problem.Choices.Count)
+               .Where(choice => problem.Choices.StepOf(choice) == problem.Columns.StepOf(column)).ToArray(),
     ];
 
     private readonly List<int> completed = new(problem.Choices.Count);
@@ -36,7 +37,8 @@ internal sealed class TrialValues(SwitchProblem problem, Deviations deviations)
             int last = -1;
             foreach (ref readonly Condition condition in problem.Choices.Of(choice))
             {
-                last = Math.Max(condition.Quantity < program.Columns ? condition.Quantity : program.ExtentOf(condition.Quantity).End - 1, last);
+                last = Math.Max(condition.Quantity < program.Columns ? condition.Quantity : program.ExtentOf(condition.Quantity).End - 1,
+                    last);
             }
 
             if (last == column)

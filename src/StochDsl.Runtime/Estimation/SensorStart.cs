@@ -41,7 +41,7 @@ internal sealed class SensorStart
         IEnumerable<int> states = Enumerable.Range(0, layout.States);
         int[] moving = [.. states.Where(slot => layout.KindOf(slot) is SignalKind.State or SignalKind.Output)];
 
-        // A plant whose inputs switch is never at rest, so their present values say nothing of its load.
+        // A plant whose inputs switch is seldom at rest, so its load is left to the filter.
         int[] loads = [.. layout.Structure.Drifts, .. layout.LastingBiases];
         unseen = [.. moving.Except(layout.Switches.Exist ? loads : []), .. layout.Switches.Exist ? [] : layout.LastingBiases];
         undeclared = [.. unseen.Except(layout.Structure.InitialSlots)];

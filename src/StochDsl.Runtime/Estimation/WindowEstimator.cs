@@ -303,8 +303,8 @@ internal sealed class WindowEstimator : IEstimator
             stage.AsSpan(0, state.Length).CopyTo(state);
         }
 
-        // A plant whose inputs switch is never at rest, so their present values say nothing of its load.
-        bool mayRest = KnowsInput && !layout.Switches.Exist;
+        // Switches alone never hold a plant at rest, so their present positions say nothing of its load.
+        bool mayRest = KnowsInput && (!layout.Switches.Exist || instance.InputLimits.AnyModulates(applied));
         if (phase == Phase.Empty && mayRest && !Bridged && loads.Length > 0 && !integral.IsAveraging)
         {
             rest.Fit(mean, loads, applied, readings: []);

@@ -47,6 +47,31 @@ public class RelayLoopTests
         Assert.True(Cases.Dwells(tank.Inputs, 1, 3));
     }
 
+    /// <summary>At rest under a flame of 0.5, the load must be 1.5. A full flame may be one half of a cycle, and tells nothing.</summary>
+    [Theory]
+    [InlineData(0.5, 0.5)]
+    [InlineData(1, 0)]
+    public void OnlyAnInputThatModulatesTellsOfTheLoad(double held, double expected)
+    {
+        Controller controller = Problems.Create("""
+            input flame
+            input on binary
+            output tank
+            model {
+              next(tank) = tank + 3*flame
+              integral 0.1
+            }
+            horizon 6
+            minimize (tank - 50)^2
+            subject to { 0.3*on <= flame <= on }
+            """);
+        controller.SetAppliedInput([held, 1]);
+        double[] input = new double[2];
+        controller.Step([50], input);
+
+        Assert.Equal(expected, input[0], 1e-4);
+    }
+
     [Fact]
     public void TheTimeServedIsRememberedAcrossRestarts()
     {

@@ -27,6 +27,20 @@ internal sealed class InputLimits(Layout layout, StageValues values)
     /// <summary>The largest move of each input in one step, or infinity.</summary>
     public ReadOnlySpan<double> Rates => rates;
 
+    /// <summary>Whether some input that is not whole stands strictly between its limits.</summary>
+    public bool AnyModulates(ReadOnlySpan<double> inputs)
+    {
+        for (int input = 0; input < layout.Actuators; input++)
+        {
+            if (!layout.Switches.IsWhole(input) && inputs[input] > lowest[0, input] && inputs[input] < highest[0, input])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <param name="state">If it is given, an input keeps its value for the dwell time that it has still to serve there.</param>
     public void Update(ReadOnlySpan<double> state = default)
     {

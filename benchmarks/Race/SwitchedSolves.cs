@@ -43,8 +43,12 @@ internal static class SwitchedSolves
         Console.WriteLine("\n| problem | steps | HiGHS, ms | StochDsl, ms | ratio | status | gap | cost over that of HiGHS |");
         Console.WriteLine("|---|--:|--:|--:|--:|---|--:|--:|");
         (string Name, string Text, int Steps)[] cases =
-            [("Battery at negative prices", Battery, 48), ("Charger with a least power", Charger, 48),
-                ("Boiler", Boiler, 48), ("Boiler", Boiler, 96)];
+        [
+            ("Battery at negative prices", Battery, 48),
+            ("Charger with a least power", Charger, 48),
+            ("Boiler", Boiler, 48),
+            ("Boiler", Boiler, 96),
+        ];
         foreach ((string name, string text, int steps) in cases)
         {
             Controller controller = Controllers.Compile(Controllers.Parse($"problem Case\n{text}\nhorizon {steps}"))(null);

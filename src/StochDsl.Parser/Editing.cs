@@ -54,11 +54,21 @@ public static class Editing
 
     internal static IEnumerable<Declaration> Declarations(Draft draft, string text) => draft.Names.All.Select(symbol => new Declaration(
         symbol.Name,
-        (symbol.InPlant ? "plant " : "") + symbol.Statement.Keyword
-            + (symbol.Statement.Option is Token option ? option.Text == "per" ? " per step" : " " + option.Text : ""),
+        KindOf(symbol),
         symbol.Position,
         symbol.Value?.Size,
         Numbers(draft, symbol) ?? (symbol.Statement.Values is [var value] ? Written(text, value.Position) : null)));
+
+    private static string KindOf(Symbol symbol)
+    {
+        string keyword = symbol.InPlant ? $"plant {symbol.Statement.Keyword}" : symbol.Statement.Keyword;
+        return symbol.Statement.Option?.Text switch
+        {
+            null => keyword,
+            "per" => $"{keyword} per step",
+            string option => $"{keyword} {option}",
+        };
+    }
 
     /// <summary>Those of a param are the declared ones, at step 0.</summary>
     private static string? Numbers(Draft draft, Symbol symbol)

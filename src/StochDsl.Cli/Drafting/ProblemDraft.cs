@@ -42,7 +42,6 @@ internal sealed class ProblemDraft
             : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
     }
 
-
     private static string Quoted(string name) => name.Contains('"') ? $"'{name}'" : $"\"{name}\"";
 
     private static string Names(IEnumerable<ColumnChoice> signals) => string.Join(", ", signals.Select(choice => choice.Signal));

@@ -82,12 +82,13 @@ internal sealed class MpsWriter(ConeProgram program, string name)
                 writer.WriteLine($" start{column} 'MARKER' 'INTORG'");
             }
 
+            string EntryAt(string row, double value) => $"{NameOf(column)} {row} {Number(value)}";
+            Lines(writer, [EntryAt(Cost, program.Q[column])]);
+            Lines(writer, EntriesOf(program.A, column).Select(entry => EntryAt($"e{entry.Row}", entry.Value)));
             Lines(writer,
-                from entry in EntriesOf(program.A, column).Select(entry => (Row: $"e{entry.Row}", entry.Value))
-                    .Concat(EntriesOf(program.G, column).Where(entry => double.IsFinite(program.H[entry.Row]))
-                        .Select(entry => (Row: $"g{entry.Row}", entry.Value)))
-                    .Prepend((Row: Cost, Value: program.Q[column]))
-                select $"{NameOf(column)} {entry.Row} {Number(entry.Value)}");
+                from entry in EntriesOf(program.G, column)
+                where double.IsFinite(program.H[entry.Row])
+                select EntryAt($"g{entry.Row}", entry.Value));
             if (whole.Contains(column) && !whole.Contains(column + 1))
             {
                 writer.WriteLine($" end{column} 'MARKER' 'INTEND'");

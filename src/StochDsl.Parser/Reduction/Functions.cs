@@ -79,10 +79,19 @@ internal static class Functions
             : throw new MistakeException(Code.SizeMismatch, call.Position, $"This is {values[0].Size}, but {call.Name.Text} takes a vector. For all entries of a matrix A, give it A[:].");
     }
 
-    private static Matrix Peak(Evaluator evaluator, Call call) => evaluator.Scope.Allows(Allowed.Terminal)
-        ? Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands =
-            evaluator.Within("peak", ~(Allowed.Terminal | Allowed.Totals)).Evaluate(Arguments(call, 1, 1, "(e)")[0]).Entries }))
-        : throw new MistakeException(Code.Misplaced, call.Position, $"peak is one number for the whole horizon, so it cannot stand in {evaluator.Scope.Place}. Write it as in 'terminal 3*peak(grid)'.");
+    private static Matrix Peak(Evaluator evaluator, Call call)
+    {
+        if (!evaluator.Scope.Allows(Allowed.Terminal))
+        {
+            throw new MistakeException(Code.Misplaced, call.Position,
+                $"peak is one number for the whole horizon, so it cannot stand in {evaluator.Scope.Place}. " +
+                "Write it as in 'terminal 3*peak(grid)'.");
+        }
+
+        Evaluator ofSteps = evaluator.Within("peak", ~(Allowed.Terminal | Allowed.Totals));
+        Matrix operands = ofSteps.Evaluate(Arguments(call, 1, 1, "(e)")[0]);
+        return Matrix.Of(evaluator.Draft.Nodes.Add(new Peak(call.Position) { Operands = operands.Entries }));
+    }
 
     private static Matrix Filled(Evaluator evaluator, Call call)
     {

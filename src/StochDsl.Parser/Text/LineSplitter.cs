@@ -90,8 +90,8 @@ internal sealed class LineSplitter
         }
 
         Token last = line.Tokens[^1];
-        return open.Count > 0 || ((last.IsOperator || last.Kind == TokenKind.Comma || EndsWithOr)
-            && !Keywords.StartStatement(tokens, next));
+        bool awaitsMore = last.IsOperator || last.Kind == TokenKind.Comma || EndsWithOr;
+        return open.Count > 0 || (awaitsMore && !Keywords.StartStatement(tokens, next));
     }
 
     private void Append(int at)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Estimation;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
@@ -85,9 +84,10 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
             double breach = 0;
             foreach (ref readonly BoundRow row in limits.Rows)
             {
-                breach += row.Info.Constraint == constraint && row.Info.Alternative == alternative
-                    ? limits.BreachOf(row, state, wanted)
-                    : 0;
+                if (row.Info.Constraint == constraint && row.Info.Alternative == alternative)
+                {
+                    breach += limits.BreachOf(row, state, wanted);
+                }
             }
 
             if (breach < nearest.Breach)

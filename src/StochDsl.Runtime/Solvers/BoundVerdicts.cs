@@ -98,9 +98,12 @@ internal sealed class BoundVerdicts(CondensedProblem problem, ControlAuthority a
         foreach (int r in rows)
         {
             ref readonly BoundValues own = ref problem.Instance.Values.Of(layout.Rows.ItemRef(r));
-            Sides easier = (present.Upper > own.Upper
-                + jump ? Sides.Upper : Sides.None) | (present.Lower < own.Lower - jump ? Sides.Lower : Sides.None);
-            pressed |= problem.Response.LeftOut[r] || rule.IsEased(r) ? Sides.None : SidesBeyond(rule.Limits[r], means[r], jump) & ~easier;
+            Sides easierAbove = present.Upper > own.Upper + jump ? Sides.Upper : Sides.None;
+            Sides easierBelow = present.Lower < own.Lower - jump ? Sides.Lower : Sides.None;
+            if (!problem.Response.LeftOut[r] && !rule.IsEased(r))
+            {
+                pressed |= SidesBeyond(rule.Limits[r], means[r], jump) & ~(easierAbove | easierBelow);
+            }
         }
 
         return pressed;

@@ -278,8 +278,8 @@ internal sealed class Planner
         bool isInfeasible = Solution.Status == SolveStatus.Infeasible;
 
         // A search starts from the last plan, and leaves one that switches as it must whatever its status.
-        if ((Solution.IsFeasible && rule.NeedsPlanInForce) || isInfeasible
-            || (switching is not null && Magnitude.AreUsable(Solution.FirstInput)))
+        bool startsNextSearch = switching is not null && Magnitude.AreUsable(Solution.FirstInput);
+        if ((Solution.IsFeasible && rule.NeedsPlanInForce) || isInfeasible || startsNextSearch)
         {
             Trajectory mean = Solution.TraceMean();
             inForce.Remember(mean);

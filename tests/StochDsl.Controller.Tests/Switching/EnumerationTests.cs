@@ -27,8 +27,8 @@ public class EnumerationTests(ITestOutputHelper output)
         initial x = start
         initial [prev(relay); prev(relay, 2); prev(stage); prev(stage, 2)] = before
         horizon 5
-        minimize weights[1]*(x[1] - target)^2 + weights[2]*(stage - prev(stage))^2
-            + weights[3]*abs(relay - prev(relay)) + price'*[relay; stage]
+        minimize weights[1]*(x[1] - target)^2 + weights[2]*(stage - prev(stage))^2 +
+          weights[3]*abs(relay - prev(relay)) + price'*[relay; stage]
         terminal weights[4]*peak(2*relay + stage)
         subject to {
           -1 <= stage <= 1
@@ -73,8 +73,9 @@ public class EnumerationTests(ITestOutputHelper output)
             SolveStatus status = controller.Solve();
             double best = drawn.Best();
             double[] relay = [.. controller.Plan["relay"].Mean], stage = [.. controller.Plan["stage"].Mean];
-            Assert.True(drawn.KeepsDwells(relay, stage) && relay.All(value => value is 0 or 1)
-                && stage.All(value => value is -1 or 0 or 1));
+            Assert.True(drawn.KeepsDwells(relay, stage));
+            Assert.All(relay, value => Assert.True(value is 0 or 1));
+            Assert.All(stage, value => Assert.True(value is -1 or 0 or 1));
             Assert.All(controller.Plan["relay"].Std.ToArray(), std => Assert.Equal(0, std));
             if (double.IsFinite(best))
             {
@@ -180,8 +181,12 @@ public class EnumerationTests(ITestOutputHelper output)
         {
             double[][] relays = [.. Cases.Sequences(2, Horizon).Where(relay => KeepsDwells(relay, []))];
             double[][] stages =
-                [.. Cases.Sequences(3, Horizon).Select(digits => digits.Select(digit => digit - 1).ToArray())
-                    .Where(stage => KeepsDwells([], stage))];
+            [
+                .. from digits in Cases.Sequences(3, Horizon)
+                   let stage = Array.ConvertAll(digits, digit => digit - 1)
+                   where KeepsDwells([], stage)
+                   select stage,
+            ];
             return relays.SelectMany(relay => stages.Select(stage => CostOf(relay, stage))).Min();
         }
 

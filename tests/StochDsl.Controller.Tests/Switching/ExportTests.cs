@@ -11,10 +11,16 @@ public class ExportTests
     [InlineData("input on", "0.5*price*on", "0 <= on <= 2; on == 0 or 0.7 <= on <= 0.9 or on >= 1.6; total(on) >= 5.3")]
     public void ScipFindsTheSameOptimumInTheFile(string input, string cost, string constraints)
     {
-        Controller controller = Problems.Create(
-            $"{input}\nstate x\nparam price = 1 + 0.5*sin(k) per step\nmodel {{ next(x) = 0.95*x + on - 0.3 }}\ninitial x = 2\nhorizon " +
-            "12\n" +
-            $"minimize {cost}\nsubject to {{ 1 <= x <= 4 for k in 1..N; {constraints} }}");
+        Controller controller = Problems.Create($$"""
+            {{input}}
+            state x
+            param price = 1 + 0.5*sin(k) per step
+            model { next(x) = 0.95*x + on - 0.3 }
+            initial x = 2
+            horizon 12
+            minimize {{cost}}
+            subject to { 1 <= x <= 4 for k in 1..N; {{constraints}} }
+            """);
         Model model = new();
         Solver solver = new("scip");
 

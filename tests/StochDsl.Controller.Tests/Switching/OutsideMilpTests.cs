@@ -121,11 +121,11 @@ public class OutsideMilpTests(ITestOutputHelper output)
         ];
         Constraint[] equalities = [.. program.B.ToArray().Select(right => solver.MakeConstraint(right, right))];
         Constraint[] inequalities = [.. program.H.ToArray().Select(right => solver.MakeConstraint(double.NegativeInfinity, right))];
+        (SparseMatrix Matrix, Constraint[] Rows)[] blocks = [(program.A, equalities), (program.G, inequalities)];
         for (int i = 0; i < x.Length; i++)
         {
             solver.Objective().SetCoefficient(x[i], program.Q[i]);
-            foreach ((SparseMatrix matrix, Constraint[] rows) in ((SparseMatrix, Constraint[])[])[(program.A, equalities),
-                (program.G, inequalities)])
+            foreach ((SparseMatrix matrix, Constraint[] rows) in blocks)
             {
                 for (int entry = matrix.ColumnStarts[i]; entry < matrix.ColumnStarts[i + 1]; entry++)
                 {
@@ -211,8 +211,8 @@ public class OutsideMilpTests(ITestOutputHelper output)
             solver.Add(store <= 5);
             solver.Add(heat + excess >= 0);
             solver.Add(heat - excess <= 2);
-            cost += inputs.Select((input, i) => p["price"][(4 * k) + i] * input).ToArray()
-                .Sum() + (p["fees"][0] * starts) + (0.1 * discharge);
+            cost += inputs.Select((input, i) => p["price"][(4 * k) + i] * input).ToArray().Sum();
+            cost += (p["fees"][0] * starts) + (0.1 * discharge);
             cost += ((10 * p["fees"][2]) + 0.1) * excess;
             charged += charge;
             (olderOn, lastOn, lastDischarge) = (lastOn, on, discharge);

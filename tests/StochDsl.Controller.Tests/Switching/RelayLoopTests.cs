@@ -116,10 +116,14 @@ public class RelayLoopTests
     [InlineData(1)]
     public void ItDoesNotSwapBetweenPlansOfEqualCost(int running)
     {
-        Controller controller = Problems.Create(
-            "input pump[2] binary\nstate level\ndisturbance w ~ normal(0, 0.02)\nmodel { next(level) = 0.5*level + sum(pump) + w " +
-            "}\nhorizon 6\n" +
-            "minimize (level - 2)^2");
+        Controller controller = Problems.Create("""
+            input pump[2] binary
+            state level
+            disturbance w ~ normal(0, 0.02)
+            model { next(level) = 0.5*level + sum(pump) + w }
+            horizon 6
+            minimize (level - 2)^2
+            """);
         Random random = new(1);
         double[] input = [1 - running, running];
         controller.SetAppliedInput(input);
@@ -133,9 +137,15 @@ public class RelayLoopTests
     [Fact]
     public void TheOthersPlanAroundASwitchInManual()
     {
-        Controller controller = Problems.Create(
-            "input on binary\ninput speed\nstate x\nmodel { next(x) = speed }\nhorizon 3\nminimize x^2 + on\nsubject to { 0.3*on <= " +
-            "speed <= on }");
+        Controller controller = Problems.Create("""
+            input on binary
+            input speed
+            state x
+            model { next(x) = speed }
+            horizon 3
+            minimize x^2 + on
+            subject to { 0.3*on <= speed <= on }
+            """);
         double[] input = new double[2];
         controller.SetAppliedInput([1, 0.8]);
         controller.SetManual("on");

@@ -33,9 +33,12 @@ internal sealed class Tank(int seed, double power = 3)
         }
         """;
 
-    public static string Modelled(string sensing = "", string more = "") => Problem(
-        $"disturbance w ~ normal(0, 0.3)\nmodel {{ next(heat) = 20 + 0.99*(heat - 20) + 3*on - draw + w }}\ninitial heat = " +
-        $"52\n{sensing}", more);
+    public static string Modelled(string sensing = "", string more = "") => Problem($$"""
+        disturbance w ~ normal(0, 0.3)
+        model { next(heat) = 20 + 0.99*(heat - 20) + 3*on - draw + w }
+        initial heat = 52
+        {{sensing}}
+        """, more);
 
     /// <summary>Runs it under its thermostat.</summary>
     public Recording Log(int steps)

@@ -45,9 +45,8 @@ internal static class Constraints
         where draft.Signals[signal].IsBinary
         group new Bound([new LinearTerm(new Atom(signal, 0), Scalar.One)], Scalar.Zero, Scalar.One, Scalar.Zero)
             by (draft.Signals[signal].BaseName, draft.Signals[signal].Position) into bounds
-        select new Constraint(
-            $"{bounds.Key.BaseName} binary", [.. bounds], Probability: null, Margin.None,
-                Price: null, 0, draft.Stages.Last, bounds.Key.Position)
+        let text = $"{bounds.Key.BaseName} binary"
+        select new Constraint(text, [.. bounds], Probability: null, Margin.None, Price: null, 0, draft.Stages.Last, bounds.Key.Position)
         {
             IsImplied = true,
         };

@@ -47,9 +47,8 @@ internal static class Dwells
 
             if (signal.IsBinary && at is not (null or 0 or 1))
             {
-                throw new MistakeException(
-                    Code.BadDwell, statement.Values[1].Position,
-                        $"{signal.Name} is binary, so it never has this value. Write 'at 0' or 'at 1'.");
+                throw new MistakeException(Code.BadDwell, statement.Values[1].Position,
+                    $"{signal.Name} is binary, so it never has this value. Write 'at 0' or 'at 1'.");
             }
         }
 

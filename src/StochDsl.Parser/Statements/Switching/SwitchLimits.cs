@@ -37,11 +37,11 @@ internal static class SwitchLimits
             some => some.FirstStep <= step && step <= some.LastStep && some.Reads.Any(atom => atom.Signal == input));
         if ((signal.IsWhole || choice is not null) && (double.IsInfinity(range.Lower) || double.IsInfinity(range.Upper)))
         {
+            string reason = signal.IsWhole ? "takes whole values" : "stands in an either-or";
+            string side = double.IsInfinity(range.Lower) ? "lower" : "upper";
             report.Error(Code.UnlimitedSwitch, signal.IsWhole ? signal.Position : choice!.Position,
-                $"{signal.Name} {(signal.IsWhole ? "takes whole values" : "stands in an either-or")}, so it needs finite limits, " +
-                "and it has no " +
-                $"{(double.IsInfinity(range.Lower) ? "lower" : "upper")} one{when}. Add them to subject to, " +
-                $"as in '0 <= {signal.Name} <= 10'.");
+                $"{signal.Name} {reason}, so it needs finite limits, and it has no {side} one{when}. " +
+                $"Add them to subject to, as in '0 <= {signal.Name} <= 10'.");
             return false;
         }
 

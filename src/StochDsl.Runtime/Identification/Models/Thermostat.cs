@@ -1,6 +1,4 @@
 using System.Collections.Immutable;
-using StochDsl.Runtime.Identification.Assessment;
-using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
 

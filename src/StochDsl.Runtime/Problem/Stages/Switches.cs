@@ -52,10 +52,10 @@ internal sealed class Switches
         ];
         Exist = !Ranges.IsEmpty;
         isTied = new bool[inputs.Count];
+        int PresentInputAt(int slot) => slots[slot].Shift == 0 ? inputs.IndexOf(slots[slot].Signal) : -1;
         for (int bound = 0; Exist && bound < structure.Bounds.Count; bound++)
         {
-            int[] own =
-                [.. structure.Cones.Row(bound).ToArray().Select(slot => slots[slot].Shift == 0 ? inputs.IndexOf(slots[slot].Signal) : -1)];
+            int[] own = Array.ConvertAll(structure.Cones.Row(bound).ToArray(), PresentInputAt);
             if (!own.Contains(-1) && own.Any(IsWhole))
             {
                 Array.ForEach(own, input => isTied[input] = true);

@@ -100,10 +100,13 @@ internal sealed class ControlAuthority
 
     /// <summary>A fixed margin is a promise for each step, so only an adaptive one counts on the jumps.</summary>
     [MethodImpl(Inline)]
-    public MarginScale ScaleOf(int bound) =>
-        jumps[bound] > 0 && layout.Structure.Bounds[bound].Margin == Margin.Adaptive && firstFirm[bound] >= 0
-        ? MarginScale.OfJumps(DeviationOf(bound), jumps[bound], problem.Instance.Sigmas[firstFirm[bound]])
-        : new MarginScale(DeviationOf(bound));
+    public MarginScale ScaleOf(int bound)
+    {
+        bool countsOnJumps = jumps[bound] > 0 && layout.Structure.Bounds[bound].Margin == Margin.Adaptive && firstFirm[bound] >= 0;
+        return countsOnJumps
+            ? MarginScale.OfJumps(DeviationOf(bound), jumps[bound], problem.Instance.Sigmas[firstFirm[bound]])
+            : new MarginScale(DeviationOf(bound));
+    }
 
     /// <summary>Whether all that the inputs can do for a graded row would show beside one step's noise.</summary>
     public bool CanHelp(int row) => ofRows[row] == Authority.Firm || effects[row].Span > effects[row].Noise;
@@ -148,8 +151,7 @@ internal sealed class ControlAuthority
         double jump = 0;
         for (int input = 0; input < layout.Actuators; input++)
         {
-            double size =
-                layout.Switches.IsWhole(input) ? 1 : layout.Switches.IsTied(input) && double.IsFinite(ranges[input]) ? ranges[input] : 0;
+            double size = JumpOfInput(input);
             for (int step = 0; step <= layout.Horizon && size > 0; step++)
             {
                 double before = step > 0 ? Responses.Whole(bound, step - 1)[input] : 0;
@@ -158,6 +160,16 @@ internal sealed class ControlAuthority
         }
 
         return jump;
+    }
+
+    private double JumpOfInput(int input)
+    {
+        if (layout.Switches.IsWhole(input))
+        {
+            return 1;
+        }
+
+        return layout.Switches.IsTied(input) && double.IsFinite(ranges[input]) ? ranges[input] : 0;
     }
 
     private int FirstReached(int bound)

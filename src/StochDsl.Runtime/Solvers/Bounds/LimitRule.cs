@@ -36,7 +36,6 @@ internal sealed class LimitRule
     /// </summary>
     private const double SpareOfDistance = 1e-4;
 
-
     /// <summary>Where a bound on a total cannot be kept, it is the bound that gives way, and not the rows that add the total up.</summary>
     private const double DefiningUrgency = 100;
 
@@ -176,8 +175,8 @@ internal sealed class LimitRule
             ref readonly BoundRow row = ref layout.Rows.ItemRef(r);
             bool falls = purpose >= Purpose.ClosedLoop && row.Firmness == Firmness.Output && !layout.IsOfCost(row.Bound);
             bool defines = layout.HasBoundedTotals && layout.IsOfCost(row.Bound);
-            limits[r] = RowLimit.Declared(instance,
-                r) with { Urgency = falls ? prices.UrgencyAt(row.Step) : defines ? DefiningUrgency : 1 };
+            double urgency = falls ? prices.UrgencyAt(row.Step) : defines ? DefiningUrgency : 1;
+            limits[r] = RowLimit.Declared(instance, r) with { Urgency = urgency };
         }
 
         watched.Clear();

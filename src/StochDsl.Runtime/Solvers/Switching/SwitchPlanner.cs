@@ -86,7 +86,6 @@ internal sealed class SwitchPlanner
         return SearchOnPlans(limits, solver);
     }
 
-
     /// <summary>
     /// Under the feedback of the relaxed optimum the margins are fixed, and any switching that keeps them is a true plan.
     /// </summary>
@@ -111,8 +110,8 @@ internal sealed class SwitchPlanner
         (SolveStatus status, double shortfall) = Search(onPlans, limits, stds: []);
         if (!incumbent.Exists)
         {
-            return OfMeans(planNodes.LastStatus is SolveStatus.Unbounded or SolveStatus.IterationLimit ? planNodes.LastStatus : status,
-                shortfall);
+            bool solverKnowsWhy = planNodes.LastStatus is SolveStatus.Unbounded or SolveStatus.IterationLimit;
+            return OfMeans(solverKnowsWhy ? planNodes.LastStatus : status, shortfall);
         }
 
         // The solver holds the plan of the last node, so the best one is solved again.
@@ -166,7 +165,7 @@ internal sealed class SwitchPlanner
             return (budget.IsOutOfTime ? SolveStatus.TimeLimit : SolveStatus.IterationLimit, double.NaN);
         }
 
-        return (incumbent.IsProvedBy(search.Bound) ? SolveStatus.Optimal : SolveStatus.Feasible,
-            Max(incumbent.Objective - search.Bound, 0));
+        SolveStatus status = incumbent.IsProvedBy(search.Bound) ? SolveStatus.Optimal : SolveStatus.Feasible;
+        return (status, Max(incumbent.Objective - search.Bound, 0));
     }
 }

@@ -1,4 +1,3 @@
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Solvers.Switching.Programs;
 
 namespace StochDsl.Runtime.Solvers.Switching.Nodes;

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
-using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings.Tables;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Switching.Programs;
 using static StochDsl.Runtime.Numerics.Simd;

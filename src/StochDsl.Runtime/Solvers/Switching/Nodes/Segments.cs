@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
-using StochDsl.Runtime.Recordings.Tables;
 using StochDsl.Runtime.Solvers.Switching.Programs;
 using static StochDsl.Runtime.Numerics.Lanes;
 using static StochDsl.Runtime.Numerics.Simd;

@@ -1,8 +1,8 @@
-using static StochDsl.Runtime.Numerics.Lanes;
-using static StochDsl.Runtime.Numerics.Simd;
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Solvers.Switching.Programs;
+using static StochDsl.Runtime.Numerics.Lanes;
+using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Switching.Nodes;
 

@@ -2,7 +2,6 @@ using System.Collections.Immutable;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Solvers.Sparse;
 
 namespace StochDsl.Runtime.Solvers.Switching.Programs;
 

@@ -102,9 +102,8 @@ internal sealed class InputResponses(Arena arena, CondensedProblem problem, Colu
         {
             for (int i = 0; i < layout.Inputs; i++)
             {
-                double value =
-                    restraints.IsManual(i) ? restraints.Anchors[i] : inputs.IsEmpty || columns[k, i] < 0 ? 0 : inputs[columns[k, i]];
-                problem.Trajectory.Stages[k, layout.States + i] = Lanes.First(value);
+                double given = inputs.IsEmpty || columns[k, i] < 0 ? 0 : inputs[columns[k, i]];
+                problem.Trajectory.Stages[k, layout.States + i] = Lanes.First(restraints.IsManual(i) ? restraints.Anchors[i] : given);
             }
         }
 

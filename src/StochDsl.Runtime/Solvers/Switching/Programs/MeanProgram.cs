@@ -124,8 +124,8 @@ internal sealed class MeanProgram
         {
             (double upper, double price) = Responses.LimitsOf(kink);
             int quantity = quantities[kink.FirstRow];
-            SetRow(quantity, double.NegativeInfinity, price > 0 ? upper / units[quantity] : double.PositiveInfinity,
-                price * units[quantity]);
+            double scaled = price > 0 ? upper / units[quantity] : double.PositiveInfinity;
+            SetRow(quantity, double.NegativeInfinity, scaled, price * units[quantity]);
         }
 
         for (int r = 0; r < quantities.Length; r++)

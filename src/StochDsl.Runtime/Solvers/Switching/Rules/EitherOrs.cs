@@ -2,8 +2,6 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
-using StochDsl.Runtime.Recordings.Tables;
-using StochDsl.Runtime.Solvers.Multipliers;
 using StochDsl.Runtime.Solvers.Switching.Programs;
 using static StochDsl.Runtime.Numerics.Simd;
 

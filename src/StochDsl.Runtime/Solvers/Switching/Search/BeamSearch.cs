@@ -151,8 +151,8 @@ internal sealed class BeamSearch
         long mode = 0;
         for (int input = 0; input < stays.Columns; input++)
         {
-            Stay stay =
-                program.IsWhole[column] && input == problem.Columns.InputOf(column) ? StayAfter(plan, column, value) : stays[plan, input];
+            bool isDecided = program.IsWhole[column] && input == problem.Columns.InputOf(column);
+            Stay stay = isDecided ? StayAfter(plan, column, value) : stays[plan, input];
             mode = (mode * Thinning.Scatter) + (long)stay.Value;
             mode = (mode * Thinning.Scatter) + Math.Max(stay.Until - step, 1);
         }

@@ -75,8 +75,9 @@ internal sealed class Branching(SwitchProblem problem, INodeSolver solver)
         }
 
         int split = nearest < domain.Upper[index] ? nearest : nearest - 1;
-        Consider(index, split, LeastPenalty(choice, values, domain.Lower[index], split),
-            LeastPenalty(choice, values, split + 1, domain.Upper[index]));
+        double down = LeastPenalty(choice, values, domain.Lower[index], split);
+        double up = LeastPenalty(choice, values, split + 1, domain.Upper[index]);
+        Consider(index, split, down, up);
     }
 
     /// <summary>Of the comparisons from the first to the last, each judged by its dearest condition.</summary>

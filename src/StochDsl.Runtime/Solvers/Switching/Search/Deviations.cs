@@ -105,8 +105,8 @@ internal sealed class Deviations(Arena arena, SwitchProblem problem)
         {
             double y = entries[row] + (move * effect[row]);
             double breach = BreachOf(row, y);
-            cost += (breach > DenseProgram.Tolerance ? program.Prices[row] * breach : 0) - paid[row] - (
-                multipliers[row] * (y - Relaxed[row]));
+            double paidHere = breach > DenseProgram.Tolerance ? program.Prices[row] * breach : 0;
+            cost += paidHere - paid[row] - (multipliers[row] * (y - Relaxed[row]));
         }
 
         return cost;

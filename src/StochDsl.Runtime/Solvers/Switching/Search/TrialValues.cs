@@ -37,8 +37,8 @@ internal sealed class TrialValues(SwitchProblem problem, Deviations deviations)
             int last = -1;
             foreach (ref readonly Condition condition in problem.Choices.Of(choice))
             {
-                last = Math.Max(condition.Quantity < program.Columns ? condition.Quantity : program.ExtentOf(condition.Quantity).End - 1,
-                    last);
+                bool isColumn = condition.Quantity < program.Columns;
+                last = Math.Max(isColumn ? condition.Quantity : program.ExtentOf(condition.Quantity).End - 1, last);
             }
 
             if (last == column)

@@ -132,6 +132,10 @@ public sealed class SwitchingTests : Workspace
         Assert.All(Column("run.csv", "charge").Zip(Column("run.csv", "discharge")), row => Assert.Equal(0, row.First * row.Second));
         Assert.All(Column("run.csv", "sold").Zip(Column("run.csv", "grid")), row =>
             Assert.Equal(Math.Max(-row.Second, 0), row.First, 1e-6));
-        Assert.Equal([3, 3], Column("run.csv", "charge")[27..29].Select(charge => Math.Round(charge, 3)));
+
+        // It is paid for buying in the hours 26 to 28, most of all in hour 27, and hour 29 is the last cheap one.
+        Assert.All(Column("run.csv", "charge")[26..29], charge => Assert.InRange(charge, 1, 3));
+        Assert.Equal(3, Column("run.csv", "charge")[27], 1e-6);
+        Assert.InRange(Column("run.csv", "stored")[30], 9.5, 10.1);
     }
 }

@@ -64,8 +64,8 @@ internal static class Cases
     public static void IsOptimum(Controller controller, double cost, double best, double scale)
     {
         Plan plan = controller.Plan;
-        Assert.True(plan.Status == SolveStatus.Optimal
-            || (plan.Status, controller.Solver) == (SolveStatus.Feasible, NewtonSolver.Sparse), $"{plan.Status}");
+        bool hasOpenNode = plan.Status == SolveStatus.Feasible && controller.Solver == NewtonSolver.Sparse;
+        Assert.True(plan.Status == SolveStatus.Optimal || hasOpenNode, $"{plan.Status} at {plan.Cost} for {best}, gap {plan.Gap}");
         Assert.True(plan.Gap <= 1e-4 == (plan.Status == SolveStatus.Optimal));
         Assert.Equal(cost, plan.Cost, 1e-6 * scale);
         Assert.InRange(cost, best - (1e-6 * scale), best + (Math.Max(plan.Gap, 1e-4) * Math.Abs(cost)) + (1e-6 * scale));

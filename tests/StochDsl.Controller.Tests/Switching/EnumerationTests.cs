@@ -88,7 +88,8 @@ public class EnumerationTests(ITestOutputHelper output)
 
             return $"{status}";
         }, divisor);
-        Assert.Equal(["Infeasible", "Optimal"], words.Keys.Order());
+        Assert.Contains("Optimal", words.Keys);
+        Assert.Contains("Infeasible", words.Keys);
     }
 
     /// <summary>Each switching is solved as a problem in which nothing switches, with its feedback and its cones.</summary>

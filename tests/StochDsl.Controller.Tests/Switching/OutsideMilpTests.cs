@@ -166,6 +166,13 @@ public class OutsideMilpTests(ITestOutputHelper output)
             ["fees"] = [random.Sometimes(0.5), random.Sometimes(1), random.NextDouble()],
             ["daylight"] = [random.Sometimes(1)],
         };
+
+        // The store then limits the charge, which is a millionth of what its own limit allows.
+        if (inUnits && random.Next(4) == 0)
+        {
+            Array.Fill(drawn["room"], 5e6);
+        }
+
         controller.SetParams(drawn.Select(pair => (pair.Key, pair.Value)));
         return drawn;
     }
@@ -182,7 +189,8 @@ public class OutsideMilpTests(ITestOutputHelper output)
         LinearExpr cost = p["fees"][1] * peak, charged = new();
         for (int k = 0; k < Horizon; k++)
         {
-            Variable[] inputs = [Between(0, p["room"][k]), Between(0, 2), Between(0, 1), solver.MakeBoolVar("")];
+            double room = Math.Min(p["room"][k], big);
+            Variable[] inputs = [Between(0, room), Between(0, 2), Between(0, 1), solver.MakeBoolVar("")];
             (Variable charge, Variable discharge, Variable speed, Variable on) = (inputs[0], inputs[1], inputs[2], inputs[3]);
             for (int i = 0; plan is not null && i < inputs.Length; i++)
             {

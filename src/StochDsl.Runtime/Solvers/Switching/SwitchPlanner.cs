@@ -56,7 +56,7 @@ internal sealed class SwitchPlanner
     [MethodImpl(Hot)]
     public SwitchResult Plan(RowLimits limits, IPlanSolver solver, PlanInForce earlier, ReadOnlySpan<double> applied, bool isClosedLoop)
     {
-        switching.Means.Update(problem.Instance.Values.CostConstant + (problem.Start.Prediction?.Cost ?? 0) + feedback.FindCost());
+        switching.Means.Update(limits, problem.Instance.Values.CostConstant + (problem.Start.Prediction?.Cost ?? 0) + feedback.FindCost());
         starts.Load(earlier, applied);
         planNodes.Use(solver, limits);
         bool mayPivot = solver is StructuredSolver && switching.Means.Responses.AreModerate;

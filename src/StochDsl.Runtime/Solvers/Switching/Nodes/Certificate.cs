@@ -32,15 +32,17 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
 
     public ReadOnlySpan<double> Multipliers => multipliers;
 
-    /// <inheritdoc cref="NodeResult.Conceded"/>
-    public double Conceded { get; private set; }
+    /// <summary>What <see cref="Measure"/> has found, for a point that has passed.</summary>
+    public NodeResult Solution => new(NodeStatus.Solved, Objective, Conceded, Doubt: Max(Objective - Bound, 0));
+
+    public double Bound { get; private set; }
+
+    private double Conceded { get; set; }
 
     private double Cost { get; set; }
 
     /// <summary>The cost and the prices paid.</summary>
-    public double Objective { get; private set; }
-
-    public double Bound { get; private set; }
+    private double Objective { get; set; }
 
     /// <summary>Finds the rows from the tableau's columns.</summary>
     [MethodImpl(Hot)]
@@ -151,7 +153,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
         {
             double rate = i == loose ? direction : tableau.IsHeld(i) ? -direction * tableau[loose, i] : 0;
             double limit = rate > 0 ? segments.Upper[i] : segments.Lower[i];
-            bool exists = double.IsFinite(rate > 0 ? domain.Upper[i] : domain.Lower[i]);
+            bool exists = double.IsFinite(limit) && limit == (rate > 0 ? domain.Upper[i] : domain.Lower[i]);
             if (rate != 0 && exists && double.IsInfinity(segments.Prices[i]))
             {
                 rise += rate * (values[i] - limit);
@@ -168,12 +170,12 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
         return rise > 0;
     }
 
-    /// <summary>How far a column may be from its value in any other plan. </summary>
+    /// <summary>How far a column may be from its value in any other plan.</summary>
     [MethodImpl(Inline)]
     private double ReachOf(int column)
     {
         double reach = Max(program.Upper[column] - x[column], x[column] - program.Lower[column]);
-        return double.IsFinite(reach) ? reach : UnlimitedReach * (1 + Math.Abs(x[column]));
+        return reach <= 2 * DenseProgram.Far ? reach : UnlimitedReach * (1 + Math.Abs(x[column]));
     }
 
     [MethodImpl(Inline)]
@@ -194,7 +196,9 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
     private void FindCost()
     {
         int count = program.Columns;
-        Copy(residual, program.Gradient, count);
+
+        // The padding is written too, or a NaN that a failed solve has left there would fail all later ones.
+        Copy(residual, program.Gradient, Pad(count));
         if (program.IsQuadratic)
         {
             MatVec.MultiplyTransposed(residual, residual, program.Hessian, x, count);

@@ -16,11 +16,15 @@ internal enum NodeStatus
 
 /// <param name="Objective">The cost with the prices of broken limits. It is a lower bound for a node that is closed.</param>
 /// <param name="Conceded">The part of it that is paid for clearly breaking limits that should hold.</param>
-internal readonly record struct NodeResult(NodeStatus Status, double Objective = double.NaN, double Conceded = 0)
+/// <param name="Doubt">By how much rounding may have left it above the node's optimum.</param>
+internal readonly record struct NodeResult(NodeStatus Status, double Objective = double.NaN, double Conceded = 0, double Doubt = 0)
 {
     public static NodeResult Infeasible => new(NodeStatus.Closed, double.PositiveInfinity);
 
     public static NodeResult Failed => new(NodeStatus.Failed);
+
+    /// <summary>No plan within the node's limits is better than this.</summary>
+    public double Bound => Objective - Doubt;
 }
 
 /// <summary>Solves the problem within the limits of a <see cref="Domain"/>, as if no input had to switch.</summary>

@@ -13,9 +13,6 @@ namespace StochDsl.Runtime.Solvers.Switching.Nodes;
 /// </summary>
 internal sealed class PivotingSolver : INodeSolver
 {
-    /// <summary>Stands in for a missing limit of a column. An optimum that leans on it is none.</summary>
-    private const double Far = 1e5;
-
     /// <summary>A smaller diagonal entry is no curvature, beside a largest of 1.</summary>
     private const double Flat = 1e-10;
 
@@ -155,7 +152,7 @@ internal sealed class PivotingSolver : INodeSolver
 
             if (isAccurate && outcome == Outcome.Reached)
             {
-                return LeansOnFar() ? NodeResult.Failed : new NodeResult(NodeStatus.Solved, certificate.Objective, certificate.Conceded);
+                return LeansOnFar() ? NodeResult.Failed : certificate.Solution;
             }
 
             cutoff = outcome == Outcome.CutOff ? double.PositiveInfinity : cutoff;
@@ -173,8 +170,8 @@ internal sealed class PivotingSolver : INodeSolver
         unsettled.Clear();
         for (int i = 0; i < program.Quantities; i++)
         {
-            double least = lower[i] == double.NegativeInfinity && i < program.Columns ? Min(upper[i], 0) - Far : lower[i];
-            double most = upper[i] == double.PositiveInfinity && i < program.Columns ? Max(lower[i], 0) + Far : upper[i];
+            double least = i < program.Columns ? Max(Min(upper[i], 0) - DenseProgram.Far, lower[i]) : lower[i];
+            double most = i < program.Columns ? Min(Max(lower[i], 0) + DenseProgram.Far, upper[i]) : upper[i];
             if (least != segments.Lower[i] || most != segments.Upper[i])
             {
                 segments.Lower[i] = least;
@@ -201,12 +198,13 @@ internal sealed class PivotingSolver : INodeSolver
         return value >= leastValue && value <= mostValue && multiplier >= least - spare && multiplier <= most + spare;
     }
 
+    /// <summary>An optimum that leans on what stands in for a missing limit is none.</summary>
     [MethodImpl(Hot)]
     private bool LeansOnFar()
     {
         for (int j = 0; j < program.Columns; j++)
         {
-            if (segments[j] != Segment.Inside && double.IsInfinity(segments[j] > 0 ? domain.Upper[j] : domain.Lower[j])
+            if (segments[j] != Segment.Inside && segments.LimitOf(j) != (segments[j] > 0 ? domain.Upper[j] : domain.Lower[j])
                 && Math.Abs(tableau.MultiplierOf(j)) > slack)
             {
                 return true;

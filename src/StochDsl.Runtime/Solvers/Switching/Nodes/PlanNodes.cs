@@ -17,7 +17,7 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
     /// <summary>
     /// A limit that the search sets is wider by this share of its unit. A fixed switch may otherwise leave no plan strictly inside.
     /// </summary>
-    private const double Play = 1e-8;
+    private const double Play = 1e-9;
 
     private readonly Layout layout = problem.Instance.Layout;
     private readonly RowLimits limits = new(problem.Instance.Layout.Rows.Length);

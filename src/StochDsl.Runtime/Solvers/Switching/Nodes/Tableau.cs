@@ -107,7 +107,9 @@ internal sealed class Tableau
     public void Reset(double costScale)
     {
         Growth = 0;
-        entries.Clear(end);
+
+        // A solve that has failed may have left NaN beyond the places in use.
+        entries.Clear(Capacity);
         Clear(Given, Capacity);
         Clear(Following, Capacity);
         Array.Clear(isHeld);

@@ -6,12 +6,15 @@ namespace StochDsl.Runtime.Solvers.Switching.Programs;
 
 /// <summary>
 /// Minimise ½ x'Px + q'x + c over the columns x, with limits on the quantities: the columns, and then the rows A x + b.
-/// A limit with a price may be broken. It is plain data, in units in which a column's range and a row's largest entry are about 1.
+/// A limit with a price may be broken. It is plain data, in units in which a plan's columns and a row's largest entry are about 1.
 /// </summary>
 internal sealed class DenseProgram(Arena arena, int columns, int rows)
 {
     /// <summary>A quantity that misses a limit by less keeps it.</summary>
     public const double Tolerance = 1e-9;
+
+    /// <summary>A column that is further from zero than this leaves too few digits. Its limits beyond that count as missing.</summary>
+    public const double Far = 1e5;
 
     private readonly Mat entries = arena.Matrix(rows, Pad(columns));
     private readonly (int First, int End)[] extents = new (int, int)[columns + rows];
@@ -125,7 +128,7 @@ internal sealed class DenseProgram(Arena arena, int columns, int rows)
     /// <summary>Empties a row, and asks nothing of it.</summary>
     public void Drop(int quantity)
     {
-        Clear(Row(quantity), columns);
+        Clear(Row(quantity), Pad(columns));
         extents[quantity] = default;
         Offsets[quantity] = 0;
         Lower[quantity] = double.NegativeInfinity;

@@ -25,13 +25,19 @@ internal sealed class MeanProgram
     /// <summary>An actuator limit that must give way is dearer than a bound on outputs by this factor.</summary>
     private const double ActuatorPrice = 100;
 
+    /// <summary>
+    /// A row on inputs counts in at most so many times its largest continuous entry. Otherwise u ≤ 1e9·on would hold u to 1, not to 0.
+    /// </summary>
+    private const double MostWeight = 100;
+
     private readonly CondensedProblem problem;
     private readonly Instance instance;
     private readonly Layout layout;
 
     /// <summary>For each row of the layout its quantity, or -1 for the second of a folded kink.</summary>
     private readonly int[] quantities;
-    private readonly double[] units, inputUnits, boundUnits;
+    private readonly double[] units, boundUnits;
+    private readonly InputUnits inputUnits;
 
     /// <summary>The most that one column's unit costs.</summary>
     private double costUnit;
@@ -53,7 +59,7 @@ internal sealed class MeanProgram
         FirstSpare = count;
         Dense = new DenseProgram(arena, columns.Count, count - columns.Count + spareRows);
         units = [.. Enumerable.Repeat(1.0, Dense.Quantities)];
-        inputUnits = new double[layout.Inputs];
+        inputUnits = new InputUnits(problem, columns, Responses);
         boundUnits = new double[layout.RowsOf.Length];
     }
 
@@ -68,6 +74,9 @@ internal sealed class MeanProgram
 
     /// <summary>Whether the limits of some input alone contradict each other.</summary>
     public bool IsContradictory { get; private set; }
+
+    /// <summary>The largest entry of a whole input in any row, and at least 1. What is left of its rounding counts so many times.</summary>
+    public double Leverage { get; private set; }
 
     /// <summary>The one input that a hard bound is on, or -1.</summary>
     public static int LoneInputOf(Layout layout, in BoundRow row) =>
@@ -99,10 +108,15 @@ internal sealed class MeanProgram
     /// <summary>Follows the problem to its new start. The limits are left to <see cref="SetLimits"/>.</summary>
     /// <param name="otherCosts">What the plan's cost has beside that of the mean.</param>
     [MethodImpl(Hot)]
-    public void Update(double otherCosts)
+    public void Update(RowLimits limits, double otherCosts)
     {
         Responses.Update();
-        FindUnits();
+        inputUnits.Update(limits);
+        for (int column = 0; column < Columns.Count; column++)
+        {
+            units[column] = inputUnits[Columns.InputOf(column)];
+        }
+
         WriteRows();
         WriteCost(otherCosts);
     }
@@ -207,47 +221,11 @@ internal sealed class MeanProgram
         }
     }
 
-    /// <summary>A whole input counts in ones, and another in its range. One without a range does as much as the others.</summary>
-    private void FindUnits()
-    {
-        double naturalSizes = 0;
-        for (int i = 0; i < layout.Inputs; i++)
-        {
-            inputUnits[i] = layout.Switches.IsWhole(i) ? 1 : WidestRangeOf(i);
-            naturalSizes = Max(inputUnits[i] / instance.Scales[layout.States + i], naturalSizes);
-        }
-
-        for (int i = 0; i < layout.Inputs; i++)
-        {
-            if (inputUnits[i] == 0)
-            {
-                inputUnits[i] = (naturalSizes > 0 ? naturalSizes : 1) * instance.Scales[layout.States + i];
-            }
-        }
-
-        for (int column = 0; column < Columns.Count; column++)
-        {
-            units[column] = inputUnits[Columns.InputOf(column)];
-        }
-    }
-
-    /// <summary>It is 0 for an input that has none at any step.</summary>
-    private double WidestRangeOf(int input)
-    {
-        double widest = 0;
-        for (int k = 0; k < layout.Horizon; k++)
-        {
-            double range = instance.InputLimits.Highest[k, input] - instance.InputLimits.Lowest[k, input];
-            widest = double.IsFinite(range) ? Max(range, widest) : widest;
-        }
-
-        return widest;
-    }
-
     [MethodImpl(Hot)]
     private void WriteRows()
     {
         Array.Clear(boundUnits);
+        Leverage = 1;
         for (int r = 0; r < quantities.Length; r++)
         {
             int quantity = quantities[r];
@@ -258,12 +236,19 @@ internal sealed class MeanProgram
 
             Vec row = Dense.Row(quantity);
             Vec response = Responses.Rows[r];
+            Clear(row, Pad(Dense.Columns));
             for (int column = 0; column < Dense.Columns; column++)
             {
                 row[column] = response[column] * units[column];
             }
 
             double largest = problem.Response.LeftOut[r] ? 0 : MaxAbs(row, Dense.Columns);
+            if (largest > 0 && layout.Rows.ItemRef(r).Firmness == Firmness.Coupled && LargestContinuous(row) is > 0 and double continuous)
+            {
+                Leverage = Max(largest / (MostWeight * continuous), Leverage);
+                largest = Min(MostWeight * continuous, largest);
+            }
+
             Scale(row, largest > 0 ? 1 / largest : 0, row, Dense.Columns);
             units[quantity] = largest > 0 ? largest : 1 + Math.Abs(Responses.Offsets[r]);
             Dense.Offsets[quantity] = Responses.Offsets[r] / units[quantity];
@@ -271,6 +256,21 @@ internal sealed class MeanProgram
             int bound = layout.Rows.ItemRef(r).Bound;
             boundUnits[bound] = Max(largest, boundUnits[bound]);
         }
+    }
+
+    [MethodImpl(Inline)]
+    private double LargestContinuous(Vec row)
+    {
+        double largest = 0;
+        for (int column = 0; column < Dense.Columns; column++)
+        {
+            if (row[column] != 0 && !layout.Switches.IsWhole(Columns.InputOf(column)))
+            {
+                largest = Max(Math.Abs(row[column]), largest);
+            }
+        }
+
+        return largest;
     }
 
     [MethodImpl(Hot)]

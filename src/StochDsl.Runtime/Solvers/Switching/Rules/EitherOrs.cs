@@ -18,6 +18,9 @@ internal readonly record struct Condition(int Alternative, int Quantity, double 
 /// <summary>Each either-or at each of its steps, as a choice among conditions on a program's quantities.</summary>
 internal sealed class EitherOrs
 {
+    /// <summary>A hull over limits that are further away than so many units cuts off next to nothing, and gives tiny pivots.</summary>
+    private const double WidestHull = 1e3;
+
     private readonly Layout layout;
     private readonly Instance instance;
 
@@ -242,7 +245,7 @@ internal sealed class EitherOrs
         for (int alternative = 0; alternative <= LastOf(choice); alternative++)
         {
             (int quantity, double side, double limit, double excess) = LoosestSide(program, choice, alternative);
-            if (!(excess is > DenseProgram.Tolerance and < double.PositiveInfinity))
+            if (!(excess is > DenseProgram.Tolerance and < WidestHull))
             {
                 program.Drop(hull);
                 return;

@@ -129,6 +129,25 @@ internal sealed class SwitchProblem
         return true;
     }
 
+    /// <summary>Whether a value is so near to a whole one that rounding it moves no row by more than some precision.</summary>
+    [MethodImpl(Inline)]
+    public bool CountsAsWhole(double value, double precision) => Math.Abs(value - Math.Round(value)) * Means.Leverage <= precision;
+
+    /// <summary>Whether a plan whose switches are pinned owes nothing to the solver's tolerance on those.</summary>
+    [MethodImpl(Hot)]
+    public bool SurvivesRounding(ReadOnlySpan<double> plan, double precision)
+    {
+        foreach (int column in Means.Leverage > 1 ? Columns.Whole : [])
+        {
+            if (!CountsAsWhole(plan[column], precision))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Whether two plans have one of <see cref="FirstSwitches"/> in the same position.</summary>
     public bool Agree(int index, ReadOnlySpan<double> plan, ReadOnlySpan<double> other, double precision)
     {

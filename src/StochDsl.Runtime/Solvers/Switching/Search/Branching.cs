@@ -32,7 +32,7 @@ internal sealed class Branching(SwitchProblem problem, INodeSolver solver)
         foreach (int column in problem.Columns.Whole)
         {
             double value = values[column];
-            if (Math.Abs(value - Math.Round(value)) > solver.Precision && value > domain.Lower[column] && value < domain.Upper[column])
+            if (!problem.CountsAsWhole(value, solver.Precision) && value > domain.Lower[column] && value < domain.Upper[column])
             {
                 double split = Math.Floor(value);
                 Consider(column, split, PenaltyOf(column, split - value), PenaltyOf(column, split + 1 - value));

@@ -12,7 +12,13 @@ internal sealed class Incumbent(DenseProgram program)
     /// <summary>The search uses this much of that. The rest is for choosing the steadiest among plans that are as good.</summary>
     private const double SearchShare = 0.7, TieShare = 0.25;
 
+    /// <summary>At a cost of zero, a bound may be so many times as noisy as the plan's own objective.</summary>
+    private const double NoisesAtZero = 10;
+
     private readonly double[] values = new double[program.Quantities];
+
+    /// <summary>What rounding leaves uncertain of the plan's objective.</summary>
+    private double noise;
 
     public bool Exists => Objective < double.PositiveInfinity;
 
@@ -35,7 +41,8 @@ internal sealed class Incumbent(DenseProgram program)
     /// <summary>An objective below this is as good as the plan's.</summary>
     public double Tie => Objective + (TieShare * Tolerance);
 
-    private double Tolerance => (OptimalGap * Size) + (2 * Certificate.SlacksOfRounding * program.Rounding);
+    /// <summary>A cost that rounding cannot tell from zero has no share to judge by.</summary>
+    private double Tolerance => Size > noise ? OptimalGap * Size : NoisesAtZero * noise;
 
     public void Forget()
     {
@@ -50,6 +57,7 @@ internal sealed class Incumbent(DenseProgram program)
         Version++;
         Objective = result.Objective;
         Size = Math.Abs(result.Objective - result.Conceded);
+        noise = program.Rounding + result.Doubt;
         IsConceded = result.Conceded > 0;
         Lower();
     }

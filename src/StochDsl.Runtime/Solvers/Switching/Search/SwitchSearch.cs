@@ -47,7 +47,7 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
         incumbent.Forget();
         solver.Restart();
         NodeResult root = tree.Solve();
-        Bound = root.Status == NodeStatus.Failed ? double.NegativeInfinity : root.Objective;
+        Bound = root.Status == NodeStatus.Failed ? double.NegativeInfinity : root.Bound;
         for (int i = 0; i < starts.Count && !IsSettled; i++)
         {
             tree.Try(starts[i]);

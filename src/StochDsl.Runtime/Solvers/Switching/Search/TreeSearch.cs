@@ -44,7 +44,7 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
         int mark = domain.Mark;
         NodeResult result = problem.Pin(plan) ? Solve() : NodeResult.Infeasible;
         domain.Undo(mark);
-        if (result.Status != NodeStatus.Solved)
+        if (result.Status != NodeStatus.Solved || !problem.SurvivesRounding(solver.Values, solver.Precision))
         {
             return false;
         }
@@ -75,7 +75,7 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
         NodeResult result = isSpent ? NodeResult.Failed : Solve();
         if (result.Status != NodeStatus.Solved)
         {
-            NoteLeaf(result.Status == NodeStatus.Closed ? result.Objective : inherited);
+            NoteLeaf(result.Status == NodeStatus.Closed ? result.Bound : inherited);
             return;
         }
 
@@ -87,14 +87,14 @@ internal sealed class TreeSearch(SwitchProblem problem, INodeSolver solver, Incu
                 lastNode = 0;
             }
 
-            NoteLeaf(result.Objective);
+            NoteLeaf(result.Bound);
             return;
         }
 
-        if (CloseDearMoves(result.Objective))
+        if (CloseDearMoves(result.Bound))
         {
-            ExploreChild(branch, branch.IsUpFirst, result.Objective, depth + 1);
-            ExploreChild(branch, !branch.IsUpFirst, result.Objective, depth + 1);
+            ExploreChild(branch, branch.IsUpFirst, result.Bound, depth + 1);
+            ExploreChild(branch, !branch.IsUpFirst, result.Bound, depth + 1);
         }
     }
 

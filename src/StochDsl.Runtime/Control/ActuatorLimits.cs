@@ -12,14 +12,17 @@ internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
 {
     private const int MostSweeps = 1000;
 
-    /// <summary>A row that is missed by less than this share of its terms is kept.</summary>
-    private const double Rounding = 1e-12;
+    /// <summary>What a solver and the projections may leave of a breach, as shares of a row's terms and of its inputs' ranges.</summary>
+    private const double ShareOfTerms = 1e-6, ShareOfRanges = 1e-9;
 
-    /// <summary>Limits on one input come last, so they hold even where a rate limit contradicts them.</summary>
+    /// <summary>
+    /// A later row has the last word, and holds exactly. So limits on one input hold even where a rate limit contradicts them,
+    /// and an input that is to be off is left no rounding.
+    /// </summary>
     private readonly BoundRow[] rows =
     [
         .. instance.Layout.Rows.Where(row => row.LimitsActuator || row is { IsAlternative: true, Step: 0 })
-            .OrderBy(row => row.IsAlternative ? 1 : row.Firmness == Firmness.Box ? 2 : 0),
+            .OrderBy(TurnOf),
     ];
 
     /// <summary>With the comparisons of the either-ors, which come after sums and rate limits.</summary>
@@ -47,9 +50,9 @@ internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
         }
     }
 
-    /// <summary>By how much an input misses a row, as a share of the sizes in it.</summary>
+    /// <summary>By how much an input misses a row, as a share of the ranges in it, and whether that is more than rounding.</summary>
     [MethodImpl(Hot)]
-    public double BreachOf(in BoundRow row, ReadOnlySpan<double> state, ReadOnlySpan<double> input)
+    public (double Share, bool IsClear) BreachOf(in BoundRow row, ReadOnlySpan<double> state, ReadOnlySpan<double> input)
     {
         (double given, double movable, double size) = Evaluate(row, state, input);
         ref readonly BoundValues bound = ref instance.Values.Of(row);
@@ -62,8 +65,17 @@ internal sealed class ActuatorLimits(Instance instance, Restraints restraints)
             range += place >= 0 ? Math.Abs(instance.Values.CoefficientsOf(row)[p]) * instance.SpanOfInput(place) : 0;
         }
 
-        return breach > Rounding * size ? breach / (range > 0 ? range : breach) : 0;
+        double share = breach > 0 ? breach / (range > 0 ? range : breach) : 0;
+        return (share, IsClear: breach > (ShareOfTerms * size) + (ShareOfRanges * range));
     }
+
+    private static int TurnOf(BoundRow row) => (row.Firmness == Firmness.Box, row.IsAlternative) switch
+    {
+        (false, false) => 0,
+        (false, true) => 1,
+        (true, true) => 2,
+        (true, false) => 3,
+    };
 
     [MethodImpl(Inline)]
     private bool MayMove(int slot) => slot - instance.Layout.States is >= 0 and int input

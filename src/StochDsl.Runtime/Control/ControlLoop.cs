@@ -78,11 +78,10 @@ internal sealed class ControlLoop
         Estimate estimate = Observe(Supervisor.Sensors.Screen(measured));
         Solution solution = Planner.Plan(estimate, Estimator.Applied, Margins.Shifts);
         Margins.NotePlan();
-        ChooseInput(solution, estimate, input);
+        bool isOverruled = ChooseInput(solution, estimate, input);
         Estimator.SetApplied(input);
         Supervisor.Obedience.NoteGiven(input);
-        bool isGuessed = solution.IsFeasible && Supervisor.Sensors.HasFault;
-        Plan.Renew(isGuessed ? SolveStatus.BadMeasurement : solution.Status);
+        Plan.Renew(StatusOf(solution, isOverruled));
         return Plan.Status;
     }
 
@@ -213,9 +212,22 @@ internal sealed class ControlLoop
         return estimate;
     }
 
-    /// <summary>In manual, and where the solver has no usable value, the input in force stays.</summary>
+    /// <summary>A sound plan's status is not passed on if it rests on a guess, or if its input is not the one that is given.</summary>
     [MethodImpl(Inline)]
-    private void ChooseInput(Solution solution, in Estimate estimate, Span<double> input)
+    private SolveStatus StatusOf(Solution solution, bool isOverruled)
+    {
+        if (!solution.IsFeasible)
+        {
+            return solution.Status;
+        }
+
+        return isOverruled ? SolveStatus.NotConverged : Supervisor.Sensors.HasFault ? SolveStatus.BadMeasurement : solution.Status;
+    }
+
+    /// <summary>In manual, and where the solver has no usable value, the input in force stays.</summary>
+    /// <returns>Whether a switch had to be set otherwise than planned.</returns>
+    [MethodImpl(Inline)]
+    private bool ChooseInput(Solution solution, in Estimate estimate, Span<double> input)
     {
         ReadOnlySpan<double> planned = solution.FirstInput;
         for (int i = 0; i < input.Length; i++)
@@ -224,20 +236,19 @@ internal sealed class ControlLoop
             input[i] = isPlanned ? planned[i] : Estimator.Applied[i];
         }
 
-        Enforce(estimate.Mean, input);
+        return Enforce(estimate.Mean, input);
     }
 
     [MethodImpl(Inline)]
-    private void Enforce(ReadOnlySpan<double> state, Span<double> input)
+    private bool Enforce(ReadOnlySpan<double> state, Span<double> input)
     {
-        if (switches is null)
+        if (switches is not null)
         {
-            actuators.Enforce(state, input);
+            return switches.Enforce(state, input);
         }
-        else
-        {
-            switches.Enforce(state, input);
-        }
+
+        actuators.Enforce(state, input);
+        return false;
     }
 
     private void PublishAfresh()

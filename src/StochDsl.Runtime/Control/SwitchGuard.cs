@@ -33,8 +33,9 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
     private readonly double[] wanted = new double[instance.Layout.Actuators];
 
     /// <param name="state">The state slots, which hold the earlier inputs.</param>
+    /// <returns>Whether the nearest positions did not serve, so that the input may be far from the one that it was given.</returns>
     [MethodImpl(Hot)]
-    public void Enforce(ReadOnlySpan<double> state, Span<double> input)
+    public bool Enforce(ReadOnlySpan<double> state, Span<double> input)
     {
         input.CopyTo(wanted);
         foreach (int i in whole)
@@ -49,7 +50,8 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
         }
 
         double breach = Apply(state, input);
-        for (int changes = 0; breach > 0 && changes < MostChanges && TryChange(state, input, breach); changes++)
+        int changes = 0;
+        for (; breach > 0 && changes < MostChanges && TryChange(state, input, breach); changes++)
         {
             breach = Apply(state, input);
         }
@@ -58,6 +60,8 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
         {
             Apply(state, input);
         }
+
+        return changes > 0;
     }
 
     /// <summary>A dwell time holds unless the input's own limits rule its value out.</summary>
@@ -86,7 +90,7 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
             {
                 if (row.Info.Constraint == constraint && row.Info.Alternative == alternative)
                 {
-                    breach += limits.BreachOf(row, state, wanted);
+                    breach += limits.BreachOf(row, state, wanted).Share;
                 }
             }
 
@@ -99,7 +103,7 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
         return nearest.Alternative;
     }
 
-    /// <summary>Finds the input for the present positions, and by how much it misses its limits.</summary>
+    /// <summary>Finds the input for the present positions, and by how much it clearly misses its limits.</summary>
     [MethodImpl(Hot)]
     private double Apply(ReadOnlySpan<double> state, Span<double> input)
     {
@@ -108,8 +112,11 @@ internal sealed class SwitchGuard(Instance instance, Restraints restraints, Actu
         double breach = 0;
         foreach (ref readonly BoundRow row in limits.Rows)
         {
-            double weight = !row.IsAlternative ? 1 : row.Info.Alternative == chosen[row.Info.Constraint] ? EitherOrWeight : 0;
-            breach += weight > 0 ? weight * limits.BreachOf(row, state, input) : 0;
+            bool counts = !row.IsAlternative || row.Info.Alternative == chosen[row.Info.Constraint];
+            if (counts && limits.BreachOf(row, state, input) is (double share, IsClear: true))
+            {
+                breach += (row.IsAlternative ? EitherOrWeight : 1) * share;
+            }
         }
 
         foreach (ref double value in input)

@@ -72,6 +72,45 @@ public class RelayLoopTests
         Assert.Equal(expected, input[0], 1e-4);
     }
 
+    /// <summary>
+    /// The charge must reach 20 ten steps after the cheap hours. Noise of 0.05 a step calls for about 0.4 to spare, and a top-up is 2.
+    /// </summary>
+    [Fact]
+    public void ALeastPowerLeavesAReserveInPlaceOfALateTopUp()
+    {
+        Controller controller = Problems.Create("""
+            input power
+            state charge
+            disturbance w ~ normal(0, 0.05)
+            param price = 1 per step
+            param needed = 0 per step
+            model { next(charge) = charge + power + w }
+            horizon 14
+            minimize price*power
+            subject to { 0 <= power <= 6; power == 0 or power >= 2; P(charge >= needed) >= 0.95 for k in 1..N }
+            """);
+        Random random = new(1);
+        double Run()
+        {
+            controller.Reset();
+            double charge = 0;
+            double[] input = [0];
+            for (int step = 0; step < 14; step++)
+            {
+                controller.SetParam("price", [.. Enumerable.Range(step, 15).Select(time => 1 + (0.1 * time))]);
+                controller.SetParam("needed", [.. Enumerable.Range(step, 15).Select(time => time == 14 ? 20.0 : -100)]);
+                controller.Step([charge], input);
+                charge += input[0] + MathNet.Numerics.Distributions.Normal.Sample(random, 0, 0.05);
+            }
+
+            return charge;
+        }
+
+        double[] ends = [.. Enumerable.Range(0, 100).Select(_ => Run())];
+        Assert.InRange(ends.Count(charge => charge >= 20), 95, 100);
+        Assert.InRange(ends.Average(), 20.2, 20.7);
+    }
+
     [Fact]
     public void TheTimeServedIsRememberedAcrossRestarts()
     {

@@ -29,6 +29,10 @@ public class SwitchingSoakTests(ITestOutputHelper output)
             "data { lag 2; hankel 100; segment 2 }\nhorizon 4\n" +
             $"minimize (y/uy - r)^2\nsubject to {{ -1 <= u <= 1; -1 <= u - prev(u) <= 1; {Band} }}", 2, 1, 1, 1),
             run => run[^1][0] is -1 or 0 or 1 && Math.Abs(run[^1][0] - run[^2][0]) <= 1),
+        (new(Params + "input u[2]\noutput y[1]\ndisturbance w[1] ~ residuals\ndata { lag 2 }\nhorizon 4\n" +
+            "minimize (y/uy - r)^2 + 0.05*sum(abs(u/uu))\nsubject to {\n-1e6*uu <= u[1] <= 1e6*uu\n-uu <= u[2] <= uu\n" +
+            $"u[1] == 0 or u[1] == 0.3*uu - 0.7*u[2]\nu[2] == 0 or u[2] >= 0.2*uu\n{Band}\n}}", 2, 2, 1, 1),
+            run => run[^1] is [double a, double b] && (a == 0 || Math.Abs(a - 0.3 + (0.7 * b)) < 1e-6) && b is 0 or >= 0.2 - 1e-12),
     ];
 
     [Fact]
@@ -83,6 +87,12 @@ public class SwitchingSoakTests(ITestOutputHelper output)
             string where = $"plant {seed}, step {step}, {status}";
             Assert.True(allocated == 0 && bounds > 0, $"{where}: {allocated} bytes");
             Assert.True(isAllowed(run), $"{where}: input {string.Join(", ", run[^1])}");
+            if (status is SolveStatus.Optimal or SolveStatus.Feasible)
+            {
+                double change = input.Select((value, i) => Math.Abs(value - controller.Plan.Signals[i].Mean[0])).Max();
+                Assert.True(change <= 1e-4 * loop.Plant.InputUnit, $"{where}: the input is {change} from the plan's");
+            }
+
             statuses[status] = statuses.GetValueOrDefault(status) + 1;
             loop.Apply(input);
         }

@@ -31,7 +31,7 @@ internal sealed record DwellTime(int Input, int Steps, double At, ImmutableArray
 internal sealed class Switches
 {
     private readonly SwitchKind?[] kinds;
-    private readonly bool[] isTied;
+    private readonly bool[] isTied, hasGap;
 
     public Switches(ProblemStructure structure)
     {
@@ -61,6 +61,20 @@ internal sealed class Switches
                 Array.ForEach(own, input => isTied[input] = true);
             }
         }
+
+        hasGap = [.. isTied];
+        IEnumerable<IEnumerable<int>> eitherOrs =
+            from bound in Enumerable.Range(0, Exist ? structure.Bounds.Count : 0)
+            where structure.Bounds[bound].Alternative > 0
+            from slot in structure.Cones.Row(bound).ToArray()
+            group PresentInputAt(slot) by structure.Bounds[bound].Constraint;
+        foreach (IEnumerable<int> compared in eitherOrs)
+        {
+            if (compared.Distinct().ToArray() is [>= 0 and int input])
+            {
+                hasGap[input] = true;
+            }
+        }
     }
 
     public bool Exist { get; }
@@ -77,6 +91,9 @@ internal sealed class Switches
 
     /// <summary>Whether a bound on inputs joins it to a whole one, as speed ≤ on does.</summary>
     public bool IsTied(int input) => isTied[input];
+
+    /// <summary>Whether it modulates once it runs, but starts with a jump, as one with a least power does.</summary>
+    public bool StartsWithJump(int input) => hasGap[input] && !IsWhole(input);
 
     public bool IsBinary(int input) => kinds[input] == SwitchKind.Binary;
 

@@ -73,7 +73,7 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
             wanted = shortfall.Demand(excuse, problem.Start.Restraints.Calm.Share, most);
         }
 
-        double demand = terms.IsCapped ? Min(wanted, headroom.Total(row, side, wanted)) : wanted;
+        double demand = terms.IsCapped ? Min(wanted, headroom.Total(row, side, wanted, mayStart: true)) : wanted;
         double slip = shortfall.Size - demand;
 
         // What the pace puts off at a distant row, later steps make up.
@@ -117,6 +117,12 @@ internal sealed class SideRule(CondensedProblem problem, ControlAuthority author
     {
         ref readonly BoundRow row = ref instance.Layout.Rows.ItemRef(r);
         double wanted = Min(promised + headroom.ReserveFor(row, side, instance.Sigmas[r], terms.FirmStep), halfBand);
-        return wanted > promised ? Max(Min(wanted, room + (headroom.Total(row, side, wanted - room) / 2)), promised) : promised;
+        if (!(wanted > promised))
+        {
+            return promised;
+        }
+
+        double left = headroom.Total(row, side, wanted - room, mayStart: false);
+        return Max(Min(wanted, room + (left / 2)), promised);
     }
 }

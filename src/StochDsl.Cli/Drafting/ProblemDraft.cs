@@ -128,6 +128,11 @@ internal sealed class ProblemDraft
             Line($"  -{rate} <= {input} - prev({input}) <= {rate}", "and as fast");
         }
 
+        if (extent.IsRelay)
+        {
+            Line($"  {input} == {extent.Least} or {input} == {extent.Most}", "a switch in the log; drop the line if it can stand between");
+        }
+
         int dwell = Math.Min(extent.ShortestStay, survey.Horizon / DwellsPerHorizon);
         if (extent.IsWhole && dwell > 1)
         {

@@ -22,6 +22,8 @@ internal static class Hints
             (_, { Text: "binary" or "integer" or "boolean" or "bool" or "int" }) =>
                 " Only an input takes whole values: input on binary, or input stage integer.",
             (_, { Text: "or" }) => " 'or' stands between whole comparisons of inputs, outside any brackets: u == 0 or u >= 2.",
+            (_, { IsRelation: true }) when input.First?.Text == "dwell" =>
+                " A dwell time is a least one. To limit a run, bound a sum, as in on + prev(on) + prev(on, 2) <= 2.",
             (_, { Text: "and" }) => " Write each constraint on a line of its own, or a range as lo <= z <= hi.",
             (_, { Text: "in" }) => " An interval is written lo <= z <= hi.",
             (_, { Text: "normal" or "uniform" }) when input.Previous?.Kind == TokenKind.Name => " A sensor's noise is written measure y noise normal(0, 0.1).",

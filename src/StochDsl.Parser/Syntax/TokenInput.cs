@@ -12,6 +12,8 @@ internal sealed class TokenInput(List<Token> tokens, int index) : IInput
 
     public Token? Previous => index > 0 ? tokens[index - 1] : null;
 
+    public Token? First => tokens.FirstOrDefault();
+
     public bool AtEnd => index == tokens.Count;
 
     public int Position => index;

@@ -1,11 +1,11 @@
 namespace StochDsl.Simulation.Campaigns;
 
 /// <summary>How hard the runs have worked one input. A run's first input is no move.</summary>
-/// <param name="limits">Its range, which may be infinite.</param>
+/// <param name="limits">At each step, and the last also at all later ones. They may be infinite.</param>
 /// <param name="switches">Whether it is whole, or stands in an either-or.</param>
-internal sealed class ActuatorWork(string name, (double Lower, double Upper) limits, bool switches)
+internal sealed class ActuatorWork(string name, (double Lower, double Upper)[] limits, bool switches)
 {
-    /// <summary>A move or a distance below this share of the input's range, or without one of its largest value in a run, is none.</summary>
+    /// <summary>A move or a distance below this share of the input's range, or of its largest value in a run if less, is none.</summary>
     private const double Negligible = 1e-6;
 
     private long runs, steps, moves, atLimit, reversals, starts;
@@ -13,7 +13,8 @@ internal sealed class ActuatorWork(string name, (double Lower, double Upper) lim
 
     public string Name => name;
 
-    public double Range => limits.Upper - limits.Lower;
+    /// <summary>From its lowest limit at any step to its highest.</summary>
+    public double Range { get; } = limits.Max(limit => limit.Upper) - limits.Min(limit => limit.Lower);
 
     /// <summary>The mean size of its change from one step to the next.</summary>
     public double MeanMove => travel / Math.Max(moves, 1);
@@ -31,8 +32,13 @@ internal sealed class ActuatorWork(string name, (double Lower, double Upper) lim
 
     public void Add(double[] run)
     {
-        double least = Negligible * (double.IsFinite(Range) ? Range : run.Max(Math.Abs));
-        atLimit += run.Count(value => value <= limits.Lower + least || value >= limits.Upper - least);
+        double least = Negligible * Math.Min(Range, run.Max(Math.Abs));
+        for (int k = 0; k < run.Length; k++)
+        {
+            (double lower, double upper) = limits[Math.Min(k, limits.Length - 1)];
+            atLimit += run[k] <= lower + least || run[k] >= upper - least ? 1 : 0;
+        }
+
         int direction = 0;
         for (int k = 1; k < run.Length; k++)
         {

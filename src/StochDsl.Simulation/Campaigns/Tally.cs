@@ -26,7 +26,9 @@ internal sealed class Tally(Trial trial)
     [
         .. from input in trial.Plant.Inputs
            let switches = trial.File.Problem.Switches.Contains(input)
-           select new ActuatorWork(trial.Signals[input].Name, SignalLimits.OfInput(trial.Plant, input), switches),
+           let steps = trial.Plant.Scenario.SetsParams ? Math.Min(trial.Options.Steps, trial.Plant.Scenario.Rows) : 1
+           let limits = Enumerable.Range(0, steps).Select(step => SignalLimits.OfInput(trial.Plant, input, step))
+           select new ActuatorWork(trial.Signals[input].Name, [.. limits], switches),
     ];
 
     /// <summary>The first step whose plan was neither optimal nor feasible.</summary>

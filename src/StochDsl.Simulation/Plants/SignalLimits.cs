@@ -16,17 +16,19 @@ internal static class SignalLimits
         select factor > 0 ? (lower, upper) : (upper, lower));
 
     /// <summary>Those that all constraints set for the applied input.</summary>
-    public static (double Lower, double Upper) OfInput(PlantModel plant, int input)
+    /// <param name="step">Of the run, whose scenario may move them.</param>
+    public static (double Lower, double Upper) OfInput(PlantModel plant, int input, int step = 0)
     {
         Problem problem = plant.Problem;
-        IEnumerable<(double, double)> own = problem.Constraints.Select(constraint => Of(constraint, input, plant.ParamValues, 0));
+        IReadOnlyList<double> paramValues = plant.Scenario.ParamsAt(step);
+        IEnumerable<(double, double)> own = problem.Constraints.Select(constraint => Of(constraint, input, paramValues, 0));
         if (!problem.Switches.Any())
         {
             return Intersect(own);
         }
 
         // An input that is tied to a switch has its limits through that.
-        return Intersect(own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(plant.ParamValues, 0))[input]));
+        return Intersect(own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[input]));
     }
 
     public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(

@@ -124,6 +124,51 @@ public sealed class SwitchingTests : Workspace
         Assert.Empty(Ask("simulate", PathOf("room.sdpc"), "--runs", "1").At("diagnostics").AsArray());
     }
 
+    /// <summary>The same two levels are a relay's under a thermostat, and may be any valve's under a test.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void NewRecognisesARelayThatIsLoggedAsItsPower(bool isThermostat)
+    {
+        Random random = new(1);
+        List<string> rows = ["heater,room"];
+        double room = 20;
+        double heater = 0;
+        for (int row = 0; row < 600; row++)
+        {
+            double ofThermostat = room < 20 ? 2.5 : room > 21.5 ? 0 : heater;
+            double ofTest = row % 4 == 0 ? 2.5 * random.Next(2) : heater;
+            heater = isThermostat ? ofThermostat : ofTest;
+            rows.Add(FormattableString.Invariant($"{heater},{room}"));
+            room += (0.1 * (18 - room)) + (0.2 * heater) + (0.3 * (random.NextDouble() - 0.5));
+        }
+
+        Ask("new", PathOf("room.sdpc"), "--data", Write(string.Join('\n', rows), "log.csv"), "--inputs", "heater", "--outputs", "room");
+        Ask("simulate", PathOf("room.sdpc"), "--runs", "1", "--csv", PathOf("run.csv"));
+
+        Assert.Equal(isThermostat, Column("run.csv", "heater").Where(double.IsFinite).All(power => power is 0 or 2.5));
+    }
+
+    /// <summary>The input is 0, 1, 3 and 3, so it starts once and stands at a limit in the first two steps.</summary>
+    [Fact]
+    public void AnActuatorIsJudgedByTheLimitsOfEachStep()
+    {
+        string problem = Write("""
+            problem Fuse
+            input u
+            state x
+            param fuse = 1 per step
+            model { next(x) = u }
+            horizon 2
+            minimize (u - 3)^2
+            subject to { 0 <= u <= fuse; u == 0 or u >= 1 }
+            """, "fuse.sdpc");
+        JsonNode work = Ask("simulate", problem, "--scenario", Write("fuse\n0.5\n1\n4\n1e9", "fuse.csv")).At("actuators")[0]!;
+
+        Assert.Equal(1, (double)work["starts"]!);
+        Assert.Equal(0.5, (double)work["atLimit"]!);
+    }
+
     [Fact]
     public void TheBatteryTakesPricesBelowItsFeedInAndBelowZero()
     {

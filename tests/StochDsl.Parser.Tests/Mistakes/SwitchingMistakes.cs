@@ -24,6 +24,8 @@ internal static class SwitchingMistakes
         new("dwell over some steps", Relay.Subject("dwell u >= 3 for ‸k in 1..4"), 76),
         new("dwell of a fraction", Relay.Subject("dwell u >= ‸2.5"), 26),
         new("no whole number within the limits", Model.With("input ‸u integer").Subject("0.2 <= u <= 0.8"), 77),
+        new("no comparison within the limits", Model.Subject(Range, "‸u == 6 or u >= 8"), 77),
+        new("longest dwell time", Relay.Subject("dwell u ‸<= 3"), 3),
         new("whole output", Model.With("output y ‸binary"), 3),
         new("total over some steps", Model.Subject("total(u) <= 1 for ‸k in 1..4"), 63),
         new("total of a square", Model.Subject("total(‸u^2) <= 1"), 40),

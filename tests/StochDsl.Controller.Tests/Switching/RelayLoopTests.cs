@@ -216,6 +216,19 @@ public class RelayLoopTests
         Assert.InRange(controller.Nodes, 1, nodes + 40);
     }
 
+    /// <summary>An adaptive bound has a finite price, so staying off is always a plan, and must not be the only one that is tried.</summary>
+    [Fact]
+    public void TheSmallestBudgetStillHeats()
+    {
+        Controller controller = Problems.Create(Tank.Problem(Learned, Dwell), new Tank(1).Log(600));
+        controller.MaxNodes = 1;
+        controller.SetAppliedInput([0]);
+        Tank tank = new Tank(11).Serve(controller, 200);
+
+        Assert.InRange(tank.ShareHeld, 0.85, 1);
+        Assert.InRange(tank.Heats.Min(), Tank.Low - 3, Tank.High);
+    }
+
     [Fact]
     public void WithoutTimeItGoesOnWithItsLastPlan()
     {

@@ -54,10 +54,12 @@ internal sealed class SwitchSearch(SwitchProblem problem, INodeSolver solver, Be
         }
 
         Prove(After(ShortTree));
-        if (!incumbent.Exists && !IsSettled)
+
+        // One dive is owed to any budget. Without it there may be no plan, or a loop may go on with its old one for ever.
+        int dive = solver.Weight * (problem.Columns.Whole.Length + problem.Choices.Count);
+        if (!IsSettled && (!incumbent.Exists || Proof * nodes < dive))
         {
-            // One dive is owed to any budget, since a plan that keeps the limits is worth more than its few nodes.
-            tree.Run(budget.Nodes + (solver.Weight * (problem.Columns.Whole.Length + problem.Choices.Count)), endsAtPlan: true);
+            tree.Run(budget.Nodes + dive, endsAtPlan: true);
             Bound = Max(tree.Bound, Bound);
         }
 

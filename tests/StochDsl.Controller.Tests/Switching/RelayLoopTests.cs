@@ -216,7 +216,7 @@ public class RelayLoopTests
         Assert.InRange(controller.Nodes, 1, nodes + 40);
     }
 
-    /// <summary>An adaptive bound has a finite price, so staying off is always a plan, and must not be the only one that is tried.</summary>
+    /// <summary>An adaptive bound has a finite price, so staying off is always a plan. It must not be the only one tried.</summary>
     [Fact]
     public void TheSmallestBudgetStillHeats()
     {

@@ -1,6 +1,5 @@
 using Google.OrTools.ModelBuilder;
 using StochDsl.Cli.Output;
-using StochDsl.Runtime;
 
 namespace StochDsl.Benchmarks.Race;
 

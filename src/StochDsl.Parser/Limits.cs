@@ -1,5 +1,3 @@
-using StochDsl.Parser.Problems;
-
 namespace StochDsl.Parser;
 
 /// <summary>The largest problem files that are accepted. The parser runs inside the user's compiler, so it must stop early.</summary>

@@ -1,4 +1,3 @@
-using StochDsl.Parser.Problems;
 using static StochDsl.Parser.Tests.Files;
 
 namespace StochDsl.Parser.Tests;

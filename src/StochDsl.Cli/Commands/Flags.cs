@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Parser.Reduction;
 using StochDsl.Simulation;
 
 namespace StochDsl.Cli.Commands;

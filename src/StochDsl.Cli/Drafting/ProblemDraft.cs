@@ -6,7 +6,6 @@ using StochDsl.Parser;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Resampling;
-using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Cli.Drafting;
 

@@ -1,6 +1,5 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Loading;
-using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Parser.Problems;

@@ -1,6 +1,5 @@
 using StochDsl.Generator.Stages;
 using StochDsl.Parser.Problems;
-using StochDsl.Parser.Reduction;
 using static StochDsl.Generator.Emit.CodeWriter;
 
 namespace StochDsl.Generator.Emit;

@@ -1,5 +1,4 @@
 using StochDsl.Parser.Problems;
-using StochDsl.Parser.Statements;
 
 namespace StochDsl.Generator.Stages;
 

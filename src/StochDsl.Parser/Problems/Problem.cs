@@ -1,5 +1,3 @@
-using StochDsl.Parser.Statements;
-
 namespace StochDsl.Parser.Problems;
 
 /// <summary>A param's values stand row by row from <paramref name="Offset"/>, and for <c>per step</c> N + 1 times over.</summary>

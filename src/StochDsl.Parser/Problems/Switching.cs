@@ -1,5 +1,3 @@
-using StochDsl.Parser.Reduction;
-
 namespace StochDsl.Parser.Problems;
 
 /// <summary>At each of these steps, one of the comparisons holds. A statement on vectors gives one for each entry.</summary>
@@ -11,7 +9,7 @@ public sealed record EitherOr(string Text, IReadOnlyList<IReadOnlyList<Bound>> A
 
 /// <summary>Once a whole input has changed, it stays for so many steps.</summary>
 /// <param name="At">The one value at which it must stay, or null for all.</param>
-public sealed record Dwell(string Text, int Signal, int Steps, double? At, Position Position);
+public sealed record Dwell(int Signal, int Steps, double? At);
 
 /// <summary>The sum of an expression's means over the steps 0..N-1.</summary>
 /// <param name="Signal">A hidden one that stands for the running sum. Its value before step N is the total.</param>

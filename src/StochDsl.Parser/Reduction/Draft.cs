@@ -1,5 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Statements;
 using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Parser.Reduction;

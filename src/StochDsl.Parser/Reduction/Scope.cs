@@ -1,5 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Statements;
 
 namespace StochDsl.Parser.Reduction;
 

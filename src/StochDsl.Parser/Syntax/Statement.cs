@@ -28,6 +28,9 @@ internal sealed record Statement
 
     public Expression Value => Values[0];
 
+    /// <summary>Its range of k, if it has one.</summary>
+    public Loop? StepLoop => Array.Find(Loops, loop => loop.Variable.Text == "k");
+
     /// <summary>
     /// The word that modifies it: <c>once</c>, <c>per</c>, <c>binary</c>, a unit, a norm, a method of estimation or a margin.
     /// </summary>

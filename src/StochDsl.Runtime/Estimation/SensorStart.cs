@@ -43,7 +43,7 @@ internal sealed class SensorStart
 
         // A plant whose inputs switch is seldom at rest, so its load is left to the filter.
         int[] loads = [.. layout.Structure.Drifts, .. layout.LastingBiases];
-        unseen = [.. moving.Except(layout.Switches.Exist ? loads : []), .. layout.Switches.Exist ? [] : layout.LastingBiases];
+        unseen = layout.Switches.Exist ? [.. moving.Except(loads)] : [.. moving, .. layout.LastingBiases];
         undeclared = [.. unseen.Except(layout.Structure.InitialSlots)];
         hasUndeclaredState = undeclared.Except(loads).Any();
         isDeclared = [.. states.Select(slot => layout.Structure.InitialSlots.Contains(slot) || layout.Structure.Drifts.Contains(slot))];

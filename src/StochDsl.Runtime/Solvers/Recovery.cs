@@ -7,7 +7,6 @@ namespace StochDsl.Runtime.Solvers;
 /// <summary>The fallbacks after a solve that found no plan within its limits. They leave the plan that breaks the limits least.</summary>
 internal sealed class Recovery(CondensedProblem problem, Budget budget)
 {
-
     private readonly Breaches breaches = new(problem);
 
     private readonly Firmness[] levels =

@@ -2,7 +2,6 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Simulation.Diagnostics;
-using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Simulation.Recorder;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using StochDsl.Parser.Problems;
 
 namespace StochDsl.Cli.Tests.Commands;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using StochDsl.Runtime.Contracts;
 using Xunit.Abstractions;
 
 namespace StochDsl.Tests.Switching;

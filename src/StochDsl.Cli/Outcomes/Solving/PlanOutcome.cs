@@ -4,7 +4,6 @@ using StochDsl.Cli.Output;
 using StochDsl.Cli.ProblemFiles;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Cli.Outcomes.Solving;
 

@@ -31,7 +31,6 @@ internal sealed class BoundBuilder(Evaluator evaluator, Steps steps, Position po
     /// <summary>A param may switch a bound off with inf. A division by zero or an overflow must not.</summary>
     private static bool IsParam(Scalar bound) => bound.Operation == Operation.Negate ? IsParam(bound.Operands[0]) : bound.Operation == Operation.Param;
 
-
     private List<Bound> Between(Scalar? lower, Expansion value, Scalar? upper)
     {
         if (lower?.Is(double.PositiveInfinity) == true || upper?.Is(double.NegativeInfinity) == true)

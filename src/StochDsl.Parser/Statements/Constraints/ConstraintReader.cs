@@ -9,6 +9,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
 {
     private readonly Comparison comparison = Comparison.Of(statement.Value);
     private readonly string owner = $"the constraint on line {statement.Position.Line}";
+    private readonly string remedyAtEnd = Totals.AreIn(draft, statement) ? "Move it inside total(...)." : "End the range of k at N-1.";
     private bool warned;
 
     public Constraint Read(Evaluator evaluator, Steps steps, string text)
@@ -59,7 +60,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
         Expansion Prepare(Expansion side)
         {
             draft.CheckAffine(side, "A constraint");
-            timing.Check(side, steps, Totals.AreIn(draft, statement) ? "Move it inside total(...)." : "End the range of k at N-1.");
+            timing.Check(side, steps, remedyAtEnd);
             CheckBare(side);
             WarnOfHeldMeans(side, steps);
             return side.IsKnown ? side : side.Replace(draft.Budget, null, variable => Variable.Of(Variable.Atom(variable)));

@@ -1,6 +1,4 @@
 using System.Text;
-using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 using StochDsl.Parser.Text;

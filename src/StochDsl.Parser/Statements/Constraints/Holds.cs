@@ -23,7 +23,7 @@ internal static class Holds
         Draft draft = evaluator.Draft;
         if (runs.Exists(steps => steps.First == 0 || steps.Last == draft.LastStep))
         {
-            throw new MistakeException(Code.OutsideHorizon, Array.Find(statement.Loops, loop => loop.Variable.Text == "k")!.Values.Position, runs[0].First == 0
+            throw new MistakeException(Code.OutsideHorizon, statement.StepLoop!.Values.Position, runs[0].First == 0
                 ? "An input that is held at step 0 could never move. Begin the range at 1 or later."
                 : "Step N has no input to hold. End the range at N-1.");
         }

@@ -8,7 +8,7 @@ internal static class IdleLimits
 {
     public static void Warn(Problem problem, Draft draft, Timing timing, Block file)
     {
-        HashSet<Position> ranged = [.. from block in file.All("subject") from statement in block.Body.Statements where statement.Loops.Any(loop => loop.Variable.Text == "k") select statement.Position];
+        HashSet<Position> ranged = [.. from block in file.All("subject") from statement in block.Body.Statements where statement.StepLoop is not null select statement.Position];
         foreach (IGrouping<Position, Constraint> statement in problem.Constraints.GroupBy(constraint => constraint.Position))
         {
             if (statement.First().Probability is not null && problem is { Data: not null, Disturbances.Count: 0 })

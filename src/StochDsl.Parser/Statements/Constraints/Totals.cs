@@ -1,5 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -18,7 +17,7 @@ internal static class Totals
             return draft.Stages;
         }
 
-        return Array.Find(constraint.Loops, loop => loop.Variable.Text == "k") is Loop overSteps
+        return constraint.StepLoop is Loop overSteps
             ? throw new MistakeException(Code.ConstraintForm, overSteps.Variable.Position,
                 "A total is over all steps, so it takes no range of k. To add up some steps, weigh it by a 'per step' param of 0 and 1.")
             : new Steps(draft.LastStep, draft.LastStep);

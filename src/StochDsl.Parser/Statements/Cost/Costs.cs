@@ -1,5 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 

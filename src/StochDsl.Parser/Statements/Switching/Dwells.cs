@@ -1,4 +1,3 @@
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 
@@ -14,7 +13,7 @@ internal static class Dwells
         {
             draft.Report.Try(statement.Position, () =>
             {
-                if (Array.Find(statement.Loops, loop => loop.Variable.Text == "k") is Loop overSteps)
+                if (statement.StepLoop is Loop overSteps)
                 {
                     throw new MistakeException(
                         Code.BadDwell, overSteps.Variable.Position, "A dwell time holds at all steps. Remove the range of k.");
@@ -53,7 +52,6 @@ internal static class Dwells
         }
 
         // Every input stays for one step.
-        string text = Constraints.Text(evaluator, statement);
-        return steps == 1 ? [] : [.. inputs.Select(input => new Dwell(text, input.Signal, steps, at, statement.Position))];
+        return steps == 1 ? [] : [.. inputs.Select(input => new Dwell(input.Signal, steps, at))];
     }
 }

@@ -1,4 +1,3 @@
-using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 
 namespace StochDsl.Parser.Statements;

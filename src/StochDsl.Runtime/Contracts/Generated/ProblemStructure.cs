@@ -1,5 +1,3 @@
-using StochDsl.Runtime.Problem.Stages;
-
 namespace StochDsl.Runtime.Generated;
 
 /// <summary>A scalar signal.</summary>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Bounds;
+using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Switching.Nodes;
 using StochDsl.Runtime.Solvers.Switching.Programs;
 using StochDsl.Runtime.Solvers.Switching.Rules;
@@ -25,31 +26,42 @@ internal sealed class EndCredits(SwitchProblem problem, ControlAuthority authori
 
     public void Clear() => Array.Clear(slopes);
 
-    /// <summary>Adds them to the program's cost. The problem must be at its root.</summary>
+    /// <summary>Adds them to the program's cost, from the relaxed plan under some limits.</summary>
+    /// <param name="stds">The standard deviation that each row's margin is counted in.</param>
     [MethodImpl(Hot)]
-    public void Apply(INodeSolver solver)
+    public void Apply(INodeSolver solver, RowLimits limits, ReadOnlySpan<double> stds)
     {
-        bool isSolved = false;
+        if (!AnyBoundJumps() || !problem.Load(limits, stds, Concession.None))
+        {
+            return;
+        }
+
+        solver.Restart();
+        if (solver.Solve(double.PositiveInfinity).Status != NodeStatus.Solved)
+        {
+            return;
+        }
+
         foreach (int bound in authority.Graded)
         {
-            if (authority.JumpOf(bound) == 0)
+            if (authority.JumpOf(bound) != 0)
             {
-                continue;
+                CreditLastActiveRow(bound, solver.Multipliers);
             }
-
-            if (!isSolved)
-            {
-                solver.Restart();
-                isSolved = solver.Solve(double.PositiveInfinity).Status == NodeStatus.Solved;
-            }
-
-            if (!isSolved)
-            {
-                return;
-            }
-
-            CreditLastActiveRow(bound, solver.Multipliers);
         }
+    }
+
+    private bool AnyBoundJumps()
+    {
+        foreach (int bound in authority.Graded)
+        {
+            if (authority.JumpOf(bound) != 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>What is left over early in the horizon has leaked away by its end, and earns nothing.</summary>
@@ -65,7 +77,7 @@ internal sealed class EndCredits(SwitchProblem problem, ControlAuthority authori
             if (multiplier != 0 && Math.Abs(multiplier) < Share * program.Prices[quantity])
             {
                 double limit = multiplier > 0 ? program.Upper[quantity] : program.Lower[quantity];
-                program.AddRow(program.Gradient, Share * multiplier, quantity);
+                program.AddGradient(program.Gradient, Share * multiplier, quantity);
                 program.Constant += Share * multiplier * (program.Offsets[quantity] - limit);
                 slopes[rows[i]] = Share * multiplier / problem.Means.UnitOf(quantity);
                 return;

@@ -67,9 +67,9 @@ internal sealed class SwitchPlanner
 
         if (mayPivot && !problem.HasCones(limits))
         {
-            if (isClosedLoop && switching.Load(limits, problem.Base.Stds, Concession.None))
+            if (isClosedLoop)
             {
-                credits.Apply(pivoting);
+                credits.Apply(pivoting, limits, problem.Base.Stds);
             }
 
             (SolveStatus status, double shortfall) = Search(onMeans, limits, problem.Base.Stds);

@@ -100,7 +100,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
             drift = Max(tableau.IsHeld(i) ? Math.Abs(values[i] - tableau.ValueOf(i)) - (Noise * Math.Abs(values[i])) : 0, drift);
             leaning += term;
             forces += Math.Abs(multiplier);
-            AddQuantity(residual, multiplier, i);
+            program.AddGradient(residual, multiplier, i);
         }
 
         double doubt = 0;
@@ -121,7 +121,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
     {
         for (int i = 0; i < multipliers.Length; i++)
         {
-            AddQuantity(residual, (tableau.MultiplierOf(i) / scale) - multipliers[i], i);
+            program.AddGradient(residual, (tableau.MultiplierOf(i) / scale) - multipliers[i], i);
         }
 
         for (int i = 0; i < multipliers.Length; i++)
@@ -157,7 +157,7 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
             if (rate != 0 && exists && double.IsInfinity(segments.Prices[i]))
             {
                 rise += rate * (values[i] - limit);
-                AddQuantity(ray, rate, i);
+                program.AddGradient(ray, rate, i);
             }
         }
 
@@ -176,19 +176,6 @@ internal sealed class Certificate(Arena arena, DenseProgram program, Domain doma
     {
         double reach = Max(program.Upper[column] - x[column], x[column] - program.Lower[column]);
         return reach <= 2 * DenseProgram.Far ? reach : UnlimitedReach * (1 + Math.Abs(x[column]));
-    }
-
-    [MethodImpl(Inline)]
-    private void AddQuantity(Vec sum, double factor, int quantity)
-    {
-        if (quantity < program.Columns)
-        {
-            sum[quantity] += factor;
-        }
-        else
-        {
-            program.AddRow(sum, factor, quantity);
-        }
     }
 
     /// <summary>Finds the cost, and its gradient as the start of the residual.</summary>

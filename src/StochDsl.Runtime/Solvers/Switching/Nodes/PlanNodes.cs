@@ -100,8 +100,7 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
         Measure();
         for (int r = 0; r < stds.Length; r++)
         {
-            double breach = limits[r].Breach(moments.Mean(r), limits[r].Sigma * stds[r]);
-            if (!limits[r].IsPriced && !problem.Response.LeftOut[r] && breach > Relaxation.ClearlyBroken * solver.PrecisionOf(r))
+            if (!limits[r].IsPriced && ClearBreachOf(r) > 0)
             {
                 return true;
             }
@@ -177,14 +176,20 @@ internal sealed class PlanNodes(CondensedProblem problem, SwitchProblem switchin
         }
     }
 
+    /// <summary>It is 0 where the solver may have missed the row by as much, or was not asked to keep it.</summary>
+    private double ClearBreachOf(int r)
+    {
+        double breach = limits[r].Breach(moments.Mean(r), limits[r].Sigma * stds[r]);
+        return !problem.Response.LeftOut[r] && breach > Relaxation.ClearlyBroken * solver!.PrecisionOf(r) ? breach : 0;
+    }
+
     private (double All, double Conceded) PricesPaid()
     {
         double all = 0;
         double conceded = 0;
         for (int r = 0; r < stds.Length; r++)
         {
-            double breach = limits[r].Breach(moments.Mean(r), limits[r].Sigma * stds[r]);
-            if (limits[r].IsPriced && !problem.Response.LeftOut[r] && breach > Relaxation.ClearlyBroken * solver!.PrecisionOf(r))
+            if (limits[r].IsPriced && ClearBreachOf(r) is > 0 and double breach)
             {
                 all += limits[r].Price * breach;
                 conceded += asked![r].IsPriced ? 0 : limits[r].Price * breach;

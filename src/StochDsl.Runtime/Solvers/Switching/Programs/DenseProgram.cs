@@ -54,6 +54,11 @@ internal sealed class DenseProgram(Arena arena, int columns, int rows)
     /// <summary>Whether a quantity may only take whole values.</summary>
     public bool[] IsWhole { get; } = new bool[columns + rows];
 
+    /// <summary>Moves some limits inwards to whole numbers.</summary>
+    [MethodImpl(Inline)]
+    public static (double Least, double Most) WholeWithin(double least, double most) =>
+        (Math.Ceiling(least - Tolerance), Math.Floor(most + Tolerance));
+
     /// <summary>The row of A for a quantity that is no column.</summary>
     [MethodImpl(Inline)]
     public Vec Row(int quantity) => entries[quantity - columns];
@@ -97,10 +102,16 @@ internal sealed class DenseProgram(Arena arena, int columns, int rows)
         }
     }
 
-    /// <summary>sum += factor · the quantity's row of A.</summary>
+    /// <summary>sum += factor · the quantity's gradient, which is its row of A unless it is a column.</summary>
     [MethodImpl(Inline)]
-    public void AddRow(Vec sum, double factor, int quantity)
+    public void AddGradient(Vec sum, double factor, int quantity)
     {
+        if (quantity < columns)
+        {
+            sum[quantity] += factor;
+            return;
+        }
+
         (int first, int end) = extents[quantity];
         first &= -Width;
         AddScaled(sum.From(first), sum.From(first), factor, Row(quantity).From(first), end - first);

@@ -86,8 +86,7 @@ internal sealed class Domain(DenseProgram program, int choices)
     {
         if (index < program.Columns && program.IsWhole[index])
         {
-            least = Math.Ceiling(least - DenseProgram.Tolerance);
-            most = Math.Floor(most + DenseProgram.Tolerance);
+            (least, most) = DenseProgram.WholeWithin(least, most);
         }
     }
 

@@ -30,11 +30,25 @@ internal sealed class InputUnits(CondensedProblem problem, Columns columns, Inpu
     [MethodImpl(Hot)]
     public void Update(RowLimits limits)
     {
+        bool hasRange = false;
         for (int input = 0; input < units.Length; input++)
         {
-            units[input] = layout.Switches.IsWhole(input) ? 1 : WidestRangeOf(input);
+            bool isWhole = layout.Switches.IsWhole(input);
+            units[input] = isWhole ? 1 : WidestRangeOf(input);
+            hasRange |= !isWhole && units[input] > 0;
         }
 
+        if (hasRange)
+        {
+            NarrowToPlan(limits);
+        }
+
+        SizeUnlimited();
+    }
+
+    [MethodImpl(Hot)]
+    private void NarrowToPlan(RowLimits limits)
+    {
         double size = Max(Max(DemandedByRows(limits), DemandedBySwitches()), DrivenByCost());
         for (int input = 0; input < units.Length && size > 0; input++)
         {
@@ -43,8 +57,6 @@ internal sealed class InputUnits(CondensedProblem problem, Columns columns, Inpu
                 units[input] = Min(Generous * size * ScaleOf(input), units[input]);
             }
         }
-
-        SizeUnlimited();
     }
 
     private double ScaleOf(int input) => instance.Scales[layout.States + input];

@@ -211,8 +211,11 @@ internal sealed class MeanProgram
     [MethodImpl(Inline)]
     private void NarrowColumn(int column, double lower, double upper)
     {
-        lower = Dense.IsWhole[column] ? Math.Ceiling(lower - DenseProgram.Tolerance) : lower;
-        upper = Dense.IsWhole[column] ? Math.Floor(upper + DenseProgram.Tolerance) : upper;
+        if (Dense.IsWhole[column])
+        {
+            (lower, upper) = DenseProgram.WholeWithin(lower, upper);
+        }
+
         IsContradictory |= Max(lower, Dense.Lower[column]) > Min(upper, Dense.Upper[column]) + DenseProgram.Tolerance;
         if (lower < double.PositiveInfinity)
         {
@@ -236,7 +239,9 @@ internal sealed class MeanProgram
 
             Vec row = Dense.Row(quantity);
             Vec response = Responses.Rows[r];
-            Clear(row, Pad(Dense.Columns));
+
+            // The padding may hold NaN from an earlier row that overflowed.
+            row.AsSpan(Pad(Dense.Columns))[Dense.Columns..].Clear();
             for (int column = 0; column < Dense.Columns; column++)
             {
                 row[column] = response[column] * units[column];

@@ -251,15 +251,7 @@ internal sealed class EitherOrs
                 return;
             }
 
-            if (quantity < program.Columns)
-            {
-                program.Row(hull)[quantity] += side / excess;
-            }
-            else
-            {
-                program.AddRow(program.Row(hull), side / excess, quantity);
-            }
-
+            program.AddGradient(program.Row(hull), side / excess, quantity);
             program.Offsets[hull] += side * (program.Offsets[quantity] - limit) / excess;
         }
 

@@ -62,8 +62,7 @@ internal sealed class TrialValues(SwitchProblem problem, Deviations deviations)
         }
         else if (program.IsWhole[column])
         {
-            least = Math.Ceiling(least - DenseProgram.Tolerance);
-            most = Math.Floor(most + DenseProgram.Tolerance);
+            (least, most) = DenseProgram.WholeWithin(least, most);
             Add(entries, least);
             Add(entries, most);
             for (int offset = -1; offset <= 2 && most - least > 1; offset++)

@@ -156,6 +156,9 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         Setting("IgnoresTime", data.IgnoresTime);
         List("Missing", data.Missing.Select(Number));
         Setting("Adapt", data.Adapt);
+        Column[] recorded = [.. drivers, .. outputs];
+        List("Curves", data.Curves.Select(signal => Array.FindIndex(recorded, column => column.Signal == signal)).OrderBy(place => place)
+            .Select(Number));
         List("Effects", data.Effects.Select(effect => Describe(effect, outputs, drivers)));
     });
 

@@ -114,6 +114,9 @@ public sealed record Data(
     /// <summary>At most one for each pair of signals.</summary>
     public IReadOnlyList<Effect> Effects { get; init; } = [];
 
+    /// <summary>The inputs and outputs on which a static curve is learned, in the order of the signals.</summary>
+    public IReadOnlyList<int> Curves { get; init; } = [];
+
     /// <summary>The numbers that stand for a missing reading.</summary>
     public IReadOnlyList<double> Missing { get; init; } = [];
 }

@@ -42,6 +42,7 @@ internal static class StatementGrammar
         "subject" => Word("to").Expect("'to'").Return(new Statement()),
         "model" or "plant" or "offset" or "feedthrough" or "adapt" => Parse.Return(new Statement()),
         "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
+        "curve" => Value.List("an input or an output").Select(values => new Statement { Values = values }),
         "missing" => Of(TokenKind.Assign).OrNull().Then(_ => Value.List("a number")).Select(values => new Statement { Values = values }),
         "measure" =>
             from values in Value.List("a signal")

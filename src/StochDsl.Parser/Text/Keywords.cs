@@ -12,7 +12,7 @@ internal static class Keywords
     public static readonly string[] Data =
     [
         "lag", "column", "rows", "offset", "measured", "estimate", "feedthrough", "integral", "hankel", "segment", "rank", "slack", "regularize", "time", "missing",
-        "adapt",
+        "adapt", "curve",
     ];
 
     /// <summary>What a comparison in a data block may bound.</summary>
@@ -21,7 +21,7 @@ internal static class Keywords
     public static readonly string[] Plant = ["state", "const", "random", "initial", "excite"];
 
     /// <summary>Released files may use these as names anywhere, also at the start of a row of a matrix.</summary>
-    public static readonly string[] Added = ["known", "sample", "measure", "time", "missing", "unknown"];
+    public static readonly string[] Added = ["known", "sample", "measure", "time", "missing", "unknown", "curve"];
 
     /// <summary>Whether the tokens from <paramref name="at"/> on start a statement, and cannot be the rest of an expression.</summary>
     public static bool StartStatement(List<Token> tokens, int at)

@@ -45,7 +45,8 @@ internal sealed class DataBlock(Draft draft, Outline outline, List<Disturbance> 
             settings.Has("offset"), measured, likelihood,
             settings.Has("feedthrough"), integral, HankelSettings.Read(evaluator, settings, automatic ? 0 : lag), block.Position);
         settings.Read("adapt", setting => data = data with { Adapt = CheckAdapt(setting, settings) });
-        return LogSettings.Read(data with { Effects = effects }, settings, columns, evaluator);
+        List<int> curves = CurveSettings.Read(draft, block.Body, automatic);
+        return LogSettings.Read(data with { Effects = effects, Curves = curves }, settings, columns, evaluator);
     }
 
     /// <summary>Of an <c>integral</c> statement.</summary>

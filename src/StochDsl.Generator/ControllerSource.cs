@@ -21,7 +21,7 @@ public static class ControllerSource
             throw new SourceTooLargeException($"There are {CodeWriter.Number(problem.Params.Count)} params, and the limit is {CodeWriter.Number(MostParams)}. Gather them in vectors, as in 'param r[100]'.");
         }
 
-        StageProgram program = new(problem);
+        StageProgram program = new(problem, cancellation);
         ApiNames names = new(problem, rootNamespace);
         CodeWriter code = new(cancellation);
         string formulation = names.Class + "Problem";

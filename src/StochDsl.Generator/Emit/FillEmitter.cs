@@ -40,6 +40,7 @@ internal sealed class FillEmitter(CodeWriter code, StageProgram program)
         Method(new("void", "FillCones", $"{Inputs}, Span<double> g, Span<BoundValues> bounds"), EmitCones);
         Method(new("void", "FillRandomness", $"{Inputs}, Span<double> coefficients, Span<double> shapes"), EmitRandomness);
         Method(new("string?", "Check", Inputs), EmitChecks);
+        new CurveEmitter(code, program, members).Emit();
         members.WriteTo(code);
     }
 

@@ -16,12 +16,16 @@ internal sealed class ScalarWriter
     private const int MostSwitchArms = 8;
 
     private readonly PrivateMembers members;
+    private readonly Func<Scalar, string?>? given;
     private readonly Dictionary<Scalar, int> uses = [];
     private readonly Dictionary<Scalar, string> locals = [];
 
-    public ScalarWriter(CodeWriter code, PrivateMembers members, Signature signature, IEnumerable<Scalar> all)
+    /// <param name="given">Names what the block is handed, such as its signals. It gives null for all else.</param>
+    public ScalarWriter(
+        CodeWriter code, PrivateMembers members, Signature signature, IEnumerable<Scalar> all, Func<Scalar, string?>? given = null)
     {
         this.members = members;
+        this.given = given;
         foreach (Scalar scalar in all)
         {
             Count(scalar);
@@ -49,6 +53,12 @@ internal sealed class ScalarWriter
     private void Count(Scalar scalar)
     {
         uses[scalar] = uses.TryGetValue(scalar, out int count) ? count + 1 : 1;
+        if (given?.Invoke(scalar) is string name)
+        {
+            locals[scalar] = name;
+            return;
+        }
+
         for (int i = 0; count == 0 && i < scalar.Operands.Count; i++)
         {
             Count(scalar.Operands[i]);
@@ -127,7 +137,8 @@ internal sealed class ScalarWriter
             Operation.Power => Call("Math.Pow"),
             Operation.Pick => Pick(scalar.Operands[0], [.. scalar.Operands.Skip(1)]),
             Operation.Entry => $"{this[scalar.Operands[0]]}[{Number(scalar.Operands[0].Operands.Count + scalar.Index)}]",
-            Operation.Mod or Operation.DivideOrZero or Operation.Sign or Operation.Round => Call(scalar.Operation.ToString()),
+            Operation.Mod or Operation.DivideOrZero or Operation.Sign or Operation.Round
+                or Operation.Root or Operation.RootSlope or Operation.Logarithm or Operation.RealPower or Operation.AtLeast => Call(scalar.Operation.ToString()),
             _ => Call("Math." + scalar.Operation),
         };
     }

@@ -1,3 +1,4 @@
+using StochDsl.Generator.Slopes;
 using StochDsl.Generator.Stages;
 using StochDsl.Parser.Problems;
 using static StochDsl.Generator.Emit.CodeWriter;
@@ -98,12 +99,39 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         static int? Some(int count) => count > 0 ? count : null;
         Setting("HiddenSignals", Some(problem.Signals.Count(signal => signal.IsHidden)));
         Setting("CostConstraints", Some(program.CostConstraints));
-        Setting("FactorsVaryWithStep", problem.Model?.Any(equation => equation.Value.Terms.Any(term => term.Coefficient.UsesStep)));
+        Setting("FactorsVaryWithStep",
+            problem.IsNonlinear || (problem.Model ?? []).Any(equation => equation.Value.Terms.Any(term => term.Coefficient.UsesStep)));
+        List("KnownFactors", problem.KnownFactors.Select(factor =>
+            $"new(Slot: {Number(layout.SlotOf(factor.Atom))}, Offset: {Number(factor.Offset)})"));
+        if (problem.IsNonlinear)
+        {
+            code.Block("Nonlinear = new()", EmitNonlinear, close: "},");
+        }
+
         List("Holds", problem.Holds.Select(hold => $"new(Signal: {Number(hold.Signal)}, FirstStep: {Number(hold.FirstStep)}, LastStep: {Number(hold.LastStep)})"));
         List("Sensors", (problem.Sensors ?? []).Select(sensor => $"new(Slot: {Number(layout.SlotOf(sensor.Atom))}, Noise: {Number(sensor.Noise is int noise ? layout.SlotOf(new Atom(noise, 0)) : -1)})"));
         List("Drifts", (problem.Integral?.Drifts ?? []).Select(drift => Number(layout.SlotOf(new Atom(drift, 0)))));
         Setting("Integral", problem.Integral is null ? null : Number(problem.Integral.Fraction));
         Setting("Lqr", problem.TerminalCost.Lqr > 0 ? Number(problem.TerminalCost.Lqr) : null);
+    }
+
+    private void EmitNonlinear()
+    {
+        List("Rows", Enumerable.Range(0, layout.Equalities.Length).Where(row => problem.Model?[row].IsAffine != true).Select(Number));
+        List("Bent", program.BentSlots.Select(Number));
+        if (program.Flow is not FlowProgram flow)
+        {
+            return;
+        }
+
+        code.Block("Flow = new()", close: "},", body: () =>
+        {
+            List("Rows", problem.Flow!.Signals.Select(signal => Number(layout.SlotOf(new Atom(signal, 1)) - layout.FirstDefined)));
+            List("Columns", flow.Columns.Select(atom => Number(layout.SlotOf(atom))));
+            Pattern("Slopes", flow.Pattern);
+            List("Durations", problem.Flow.Phases.Select(phase => Number(phase.Duration)));
+            Setting("HeldValues", flow.Phases.Max(phase => phase.Held.Length));
+        });
     }
 
     private void EmitSwitching()

@@ -69,6 +69,8 @@ internal static class Descriptors
         Error("SDPC0075", "Invalid either-or"),
         Error("SDPC0076", "Invalid dwell time"),
         Warning("SDPC0077", "Limits leave a switch no value"),
+        Error("SDPC0078", "An input switches in a nonlinear model"),
+        Warning("SDPC0079", "A function of the model has no slope"),
         Error("SDPC0090", "File is too large"),
         Error("SDPC0091", "Nesting is too deep"),
         Error("SDPC0092", "Limit is passed"),

@@ -1,3 +1,4 @@
+using StochDsl.Generator.Slopes;
 using StochDsl.Parser.Problems;
 
 namespace StochDsl.Generator.Stages;
@@ -5,14 +6,21 @@ namespace StochDsl.Generator.Stages;
 /// <summary>All that the generator decides about a problem: the stage vector, the patterns and the number of terms.</summary>
 internal sealed class StageProgram
 {
-    public StageProgram(Problem written)
+    public StageProgram(Problem written, CancellationToken cancellation = default)
     {
         Switching = new SwitchBounds(written);
         Constraint[] bounded = [.. written.Constraints, .. Switching.Constraints];
-        Problem problem = Problem = new Epigraph(written with { Constraints = bounded }).Lower();
+        Problem problem = Problem = CurvedRows.Widen(new Epigraph(written with { Constraints = bounded }).Lower());
         CostConstraints = problem.Constraints.Count - bounded.Length;
         Layout = new StageLayout(problem);
-        Products = [.. problem.StageCost.Products.Concat(problem.TerminalCost.Products).Select(PlaceOf).Distinct().OrderBy(place => place)];
+        Derivatives = new Derivatives(Expressions, cancellation);
+        Flow = problem.Flow is null ? null : new FlowProgram(problem.Flow, Expressions, Derivatives);
+        BentSlots = CurvedRows.BentSlots(problem, Layout);
+        Products =
+        [
+            .. problem.StageCost.Products.Concat(problem.TerminalCost.Products).Select(PlaceOf)
+                .Union(CurvedRows.Products(problem, Layout, BentSlots)).OrderBy(place => place),
+        ];
         Bounds = [.. problem.Constraints.SelectMany((constraint, index) => constraint.Bounds.Select(bound => (index, bound)))];
 
         // With feedthrough the newest output that is known is the previous one, so a plain `initial y` stands for that.
@@ -47,7 +55,17 @@ internal sealed class StageProgram
 
     public StageLayout Layout { get; }
 
-    /// <summary>The pairs of slots that the stage cost or the terminal cost multiplies.</summary>
+    public Expressions Expressions { get; } = new();
+
+    public Derivatives Derivatives { get; }
+
+    /// <summary>Null where no differential equation is nonlinear.</summary>
+    public FlowProgram? Flow { get; }
+
+    /// <inheritdoc cref="CurvedRows.BentSlots"/>
+    public int[] BentSlots { get; }
+
+    /// <summary>The pairs of slots that the stage cost or the terminal cost multiplies, and those that curvature may.</summary>
     public (int Left, int Right)[] Products { get; }
 
     public (int Constraint, Bound Bound)[] Bounds { get; }

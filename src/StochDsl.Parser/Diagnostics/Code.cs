@@ -67,6 +67,8 @@ internal enum Code
     BadEitherOr = 75,
     BadDwell = 76,
     NoSwitchPosition = 77,
+    NonlinearSwitch = 78,
+    NoSlope = 79,
 
     FileTooLarge = 90,
     NestedTooDeeply = 91,

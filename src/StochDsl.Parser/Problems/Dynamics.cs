@@ -8,13 +8,18 @@ namespace StochDsl.Parser.Problems;
 /// <param name="Noise">Random sources that a plant's equation adds; null in a model.</param>
 public sealed record Equation(Atom Target, Affine Value, Polynomial? Noise)
 {
-    /// <summary>What a plant's equation adds that is not affine.</summary>
+    /// <summary>What it adds that is not affine.</summary>
     public Scalar? Rest { get; init; }
 
-    /// <summary>The plant's <see cref="Flow"/> gives its value.</summary>
+    /// <summary>The <see cref="Flow"/> gives its value, to which only a drift adds.</summary>
     public bool IsIntegrated { get; init; }
 
-    public IEnumerable<Atom> Reads => Value.Terms.Select(term => term.Atom).Concat(AtomsIn(Rest ?? Scalar.Zero));
+    /// <summary>What an integrated value depends on, through any of the flow's equations.</summary>
+    public IReadOnlyList<Atom> Drivers { get; init; } = [];
+
+    public bool IsAffine => Rest is null && !IsIntegrated;
+
+    public IEnumerable<Atom> Reads => Value.Terms.Select(term => term.Atom).Concat(AtomsIn(Rest ?? Scalar.Zero)).Concat(Drivers);
 
     /// <summary>Its coefficients, its constant and its rest.</summary>
     public IEnumerable<Scalar> Numbers =>
@@ -22,17 +27,38 @@ public sealed record Equation(Atom Target, Affine Value, Polynomial? Noise)
 
     public bool UsesStep => Numbers.Any(scalar => scalar.UsesStep);
 
-    internal static IEnumerable<Atom> AtomsIn(Scalar value) => value.Leaves().Where(leaf => leaf.Operation == Operation.Signal).Select(leaf => leaf.Atom);
+    public static IEnumerable<Atom> AtomsIn(Scalar value) =>
+        value.Leaves().Where(leaf => leaf.Operation == Operation.Signal).Select(leaf => leaf.Atom);
 }
 
 /// <summary>A part of a step in which no delayed signal changes.</summary>
 /// <param name="Rates">The derivative of each of the flow's signals.</param>
 public sealed record Phase(double Duration, IReadOnlyList<Scalar> Rates);
 
-/// <summary>The differential equations of a plant that are not affine in its continuous signals.</summary>
+/// <summary>The differential equations that are not affine in their continuous signals.</summary>
 public sealed record Flow(IReadOnlyList<int> Signals, IReadOnlyList<Phase> Phases)
 {
     public IEnumerable<Atom> Reads => Phases.SelectMany(phase => phase.Rates).SelectMany(Equation.AtomsIn);
+
+    /// <summary>All that one of its signals depends on at the end of a step, itself included.</summary>
+    public IReadOnlyList<Atom> DriversOf(int signal)
+    {
+        List<int> own = [.. Signals];
+        HashSet<Atom> reached = [new Atom(signal, 0)];
+        Queue<Atom> pending = new(reached);
+        while (pending.Count > 0)
+        {
+            if (pending.Dequeue() is { Shift: 0 } atom && own.IndexOf(atom.Signal) is >= 0 and int place)
+            {
+                foreach (Atom read in Phases.SelectMany(phase => Equation.AtomsIn(phase.Rates[place])).Where(reached.Add))
+                {
+                    pending.Enqueue(read);
+                }
+            }
+        }
+
+        return [.. reached.OrderBy(atom => atom.Signal).ThenBy(atom => atom.Shift)];
+    }
 }
 
 /// <summary>The time between steps.</summary>

@@ -5,6 +5,9 @@ namespace StochDsl.Parser.Problems;
 /// <param name="IsScalar">Declared without a size and with one value.</param>
 public sealed record Param(string Name, int Offset, int Size, bool IsScalar, bool PerStep, Position Position);
 
+/// <summary>A known signal that stands as a factor. Its values at the steps 0..N stand among the params, from <paramref name="Offset"/>.</summary>
+public sealed record KnownFactor(Atom Atom, int Offset);
+
 /// <summary>One number that is fitted to the recording, with the support and the moments of its prior.</summary>
 /// <param name="Name">Such as <c>C[2]</c>.</param>
 /// <param name="IsFlat">Whether the prior is uniform.</param>
@@ -32,7 +35,7 @@ public sealed record Requirement(Scalar Value, bool Strict, int FirstStep, int L
 /// </summary>
 /// <param name="Truncate">How many steps have a random disturbance: N unless the file says otherwise.</param>
 /// <param name="Signals">In declaration order. The hidden ones follow, and plant states come last.</param>
-/// <param name="ParamValues">The declared values of all params, and then the centres of the unknowns.</param>
+/// <param name="ParamValues">The declared values of all params, then the centres of the unknowns, then the initial values of the known factors.</param>
 /// <param name="Data">The data block of a problem without a model.</param>
 /// <param name="Disturbances">One for each disturbance signal, in their order.</param>
 /// <param name="Model">Null in a data problem.</param>
@@ -88,10 +91,19 @@ public sealed record Problem(
 
     public IReadOnlyList<Unknown> Unknowns { get; init; } = [];
 
+    public IReadOnlyList<KnownFactor> KnownFactors { get; init; } = [];
+
+    /// <summary>The model's differential equations that are not affine, if any.</summary>
+    public Flow? Flow { get; init; }
+
+    /// <summary>Whether a plan must be found by iteration: the model is not affine in the signals, or curves are learned.</summary>
+    public bool IsNonlinear => Model?.Any(equation => !equation.IsAffine) ?? Data?.Curves.Count > 0;
+
     /// <summary>All that the controller's side of the problem reads.</summary>
     public IEnumerable<Atom> Reads => (Model ?? []).SelectMany(equation => equation.Reads).Concat(StageCost.Reads).Concat(TerminalCost.Reads)
         .Concat(Constraints.SelectMany(constraint => constraint.Bounds).SelectMany(bound => bound.Terms).Select(term => term.Atom))
         .Concat((Sensors ?? []).Select(sensor => sensor.Atom)).Concat(Holds.Select(hold => new Atom(hold.Signal, -1)))
+        .Concat(KnownFactors.Select(factor => factor.Atom))
         .Concat(EitherOrs.SelectMany(choice => choice.Reads))
         .Concat(Dwells.Select(dwell => new Atom(dwell.Signal, -dwell.Steps)))
         .Concat(Totals.SelectMany(total => total.Summand.Reads.Append(new Atom(total.Signal, -1))));

@@ -20,16 +20,28 @@ public enum Operation
     /// <summary>The number at <see cref="Scalar.Index"/> in the two matrices of an <see cref="Exponential"/>.</summary>
     Entry,
 
-    /// <summary>The value of a signal or a random source. These stand in the nonlinear equations of a plant alone.</summary>
+    /// <summary>The value of a signal or a random source. These stand in nonlinear equations alone.</summary>
     Signal, Source,
+
+    /// <summary>A model's square root, logarithm and power. Below zero they keep their value at zero, where a plant's have none.</summary>
+    Root, Logarithm, RealPower,
+
+    /// <summary>1 where the first operand is at least the second, and else 0. It is the slope of a maximum.</summary>
+    AtLeast,
+
+    /// <summary>For generated code alone: the size that a signal has along the plan, and the slope of a root.</summary>
+    Size, RootSlope,
 }
 
 /// <summary>
-/// A number that is known before a solve: a function of constants, params and the step k.
+/// A function of constants, params and the step k, which is known before a solve unless it is part of a nonlinear equation.
 /// Nodes are shared, so a walk must remember them by reference.
 /// </summary>
 public sealed class Scalar
 {
+    /// <summary>What a logarithm takes in place of zero.</summary>
+    public const double Tiny = 1e-300;
+
     private Scalar(Operation operation, IReadOnlyList<Scalar> operands, double value = 0, int index = 0, int stride = 0)
     {
         Operation = operation;
@@ -45,6 +57,7 @@ public sealed class Scalar
             UsesStep |= operand.UsesStep;
             UsesParams |= operand.UsesParams;
             UsesSignals |= operand.UsesSignals;
+            UsesKnown |= operand.UsesKnown;
             Depth = Math.Max(Depth, operand.Depth + 1);
         }
     }
@@ -74,6 +87,9 @@ public sealed class Scalar
     /// <summary>Or random sources.</summary>
     public bool UsesSignals { get; }
 
+    /// <summary>Whether one of its params stands for a <see cref="KnownFactor"/>.</summary>
+    public bool UsesKnown { get; private init; }
+
     /// <summary>Of a signal.</summary>
     public Atom Atom => new(Index, (int)Value);
 
@@ -86,7 +102,12 @@ public sealed class Scalar
 
     public static Scalar Param(int index, int stride) => new(Operation.Param, [], index: index, stride: stride);
 
+    /// <param name="offset">That of a <see cref="KnownFactor"/>.</param>
+    public static Scalar Known(int offset) => new(Operation.Param, [], index: offset, stride: 1) { UsesKnown = true };
+
     public static Scalar Signal(Atom atom) => new(Operation.Signal, [], atom.Shift, atom.Signal);
+
+    public static Scalar Size(Atom atom) => new(Operation.Size, [], atom.Shift, atom.Signal);
 
     public static Scalar Source(int index) => new(Operation.Source, [], index: index);
 
@@ -159,6 +180,29 @@ public sealed class Scalar
         return seen.Where(scalar => scalar.Operands.Count == 0);
     }
 
+    /// <summary>The same function of other values in the place of its signals.</summary>
+    public Scalar Substitute(Func<Atom, Scalar> replace)
+    {
+        Dictionary<Scalar, Scalar> done = [];
+        Scalar Walk(Scalar part)
+        {
+            if (!part.UsesSignals || part.Operation == Operation.Source)
+            {
+                return part;
+            }
+
+            if (!done.TryGetValue(part, out Scalar? result))
+            {
+                result = part.Operation == Operation.Signal ? replace(part.Atom) : Apply(part.Operation, [.. part.Operands.Select(Walk)]);
+                done[part] = result;
+            }
+
+            return result;
+        }
+
+        return Walk(this);
+    }
+
     /// <summary>An operation on numbers. One with a single operand ignores <paramref name="b"/>.</summary>
     public static double Compute(Operation operation, double a, double b) => operation switch
     {
@@ -182,6 +226,10 @@ public sealed class Scalar
         Operation.Max => Math.Max(a, b),
         Operation.Min => Math.Min(a, b),
         Operation.DivideOrZero => b == 0 ? 0 : a / b,
+        Operation.Root => Math.Sqrt(Math.Max(a, 0)),
+        Operation.Logarithm => Math.Log(Math.Max(a, Tiny)),
+        Operation.RealPower => Math.Pow(b % 1 == 0 ? a : Math.Max(a, 0), b),
+        Operation.AtLeast => a >= b ? 1 : 0,
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
 

@@ -39,12 +39,17 @@ internal static class Arithmetic
     public static Expansion Power(this Evaluator evaluator, Expansion value, Expansion power, Position position)
     {
         bool isPolynomial = power.IsKnown && (value.IsKnown || power.Constant is { IsNumber: true, Value: >= 0 and <= Limits.MaxDegree } && power.Constant.Value % 1 == 0);
-        if (!isPolynomial && evaluator.Scope.Allows(Allowed.Curves))
+        if (evaluator.Scope.Allows(Allowed.Curves) && (!isPolynomial || IsPowerOfSum(evaluator, value, power)))
         {
             return evaluator.Apply(Operation.Power, "^", position, value, power);
         }
 
         Scalar exponent = evaluator.Known(power, position, "has in its exponent");
+        if (!isPolynomial && evaluator.Draft.Known.IsGiven(value))
+        {
+            value = Expansion.Of(evaluator.Draft.Known.ScalarOf(value));
+        }
+
         if (value.IsKnown)
         {
             evaluator.Budget.Spend(1);
@@ -76,7 +81,7 @@ internal static class Arithmetic
         evaluator.Budget.Spend(1);
         bool allowed = evaluator.Scope.Allows(operation is Operation.Abs or Operation.Max or Operation.Min ? Allowed.Kinks | Allowed.Curves : Allowed.Curves);
         return allowed && !Array.TrueForAll(operands, operand => operand.IsKnown)
-            ? evaluator.Draft.Nodes.Add(new Applied(operation, name, position) { Operands = operands })
+            ? evaluator.Draft.Nodes.Add(new Applied(evaluator.Scope.InPlant ? operation : InModel(operation, operands), name, position) { Operands = operands })
             : Expansion.Of(evaluator.Draft.Values.Apply(operation, position, Array.ConvertAll(operands, operand => evaluator.Known(operand, position, $"applies {name} to"))));
     }
 
@@ -91,14 +96,34 @@ internal static class Arithmetic
             return value.Constant;
         }
 
+        if (evaluator.Draft.Known.IsGiven(value))
+        {
+            return evaluator.Draft.Known.ScalarOf(value);
+        }
+
+        const string throughOutput = "Make it an output of a model, whose equations may be nonlinear, and use that.";
         int variable = value.Terms[0].Factors[0];
-        string remedy = !evaluator.Scope.InConstraint ? "Linearise it about the operating point."
+        string remedy = !evaluator.Scope.InConstraint ? throughOutput
             : use == "applies abs to" ? "For abs(z) <= b write -b <= z <= b."
-            : use is "applies max to" or "applies min to" ? "Bound a vector to bound each of its entries." : "Linearise it about the operating point.";
+            : use is "applies max to" or "applies min to" ? "Bound a vector to bound each of its entries." : throughOutput;
         throw new MistakeException(Code.NotPolynomial, position, Variable.IsNode(variable)
             ? $"This {use} {evaluator.Draft.Show(variable)}, which can only be added and multiplied. Write the result out."
             : Variable.IsSource(variable)
             ? $"This {use} a random value, but only polynomials of sources have exact moments. Use sums, products and whole powers."
             : $"This {use} the signal {evaluator.Draft.Show(Variable.Atom(variable))}, which is neither affine nor quadratic. {remedy}");
     }
+
+    /// <summary>Multiplied out, such a power would be long, and would lose digits where its parts are large and cancel.</summary>
+    private static bool IsPowerOfSum(Evaluator evaluator, Expansion value, Expansion power) =>
+        power.Constant.Value > 1 && value.Terms.Length + (value.Constant.Is(0) ? 0 : 1) > 1
+        && value.Terms.Any(term => term.Factors.Any(Variable.IsSignal)) && !evaluator.HasTransfer(value);
+
+    /// <summary>A plan may pass through values that the plant never takes, so a model's functions have a value there too.</summary>
+    private static Operation InModel(Operation operation, Expansion[] operands) => operation switch
+    {
+        Operation.Sqrt => Operation.Root,
+        Operation.Log => Operation.Logarithm,
+        Operation.Power when !(operands[1].IsNumber && operands[1].Constant.Value % 1 == 0) => Operation.RealPower,
+        _ => operation,
+    };
 }

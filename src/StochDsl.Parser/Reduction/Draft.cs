@@ -10,11 +10,12 @@ internal sealed class Draft
     {
         Report = report;
         Budget = budget;
-        Names = new Names();
+        Names = new Names(this);
         Values = new StepValues(this);
         Sources = new SourceTable(this);
         Outputs = new ComputedOutputs(budget);
         Nodes = new Nodes(budget);
+        Known = new KnownFactors(this);
     }
 
     public Report Report { get; }
@@ -30,6 +31,8 @@ internal sealed class Draft
     public ComputedOutputs Outputs { get; }
 
     public Nodes Nodes { get; }
+
+    public KnownFactors Known { get; }
 
     /// <summary>Null where it is missing or faulty.</summary>
     public Sample? Sample { get; set; }

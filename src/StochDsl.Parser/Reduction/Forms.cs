@@ -5,13 +5,18 @@ namespace StochDsl.Parser.Reduction;
 /// <summary>Converts expansions to the forms of the checked problem.</summary>
 internal static class Forms
 {
-    /// <param name="subject">What must be affine, as a sentence starts: "An equation".</param>
-    public static void CheckAffine(this Draft draft, Expansion value, string subject)
+    /// <summary>One side of a constraint, with its known factors in the coefficients.</summary>
+    public static Expansion AffineSide(this Draft draft, Expansion value)
     {
+        value = draft.Known.Fold(value);
         if (Array.Find(value.Terms, term => term.Factors.Count(Variable.IsSignal) > 1) is Term product)
         {
-            throw new MistakeException(Code.NotAffine, product.Origin, $"{subject} must be affine in the signals, but this gives the product {draft.Show(product)}. Make one factor a constant, or linearise about the operating point.");
+            throw new MistakeException(Code.NotAffine, product.Origin,
+                $"A constraint must be affine in the signals, but this gives the product {draft.Show(product)}. " +
+                "Make it an output of a model, whose equations may be nonlinear, and bound that.");
         }
+
+        return value;
     }
 
     /// <summary>The terms that are a single signal.</summary>

@@ -4,7 +4,7 @@ using StochDsl.Parser.Text;
 namespace StochDsl.Parser.Reduction;
 
 /// <summary>The declared and the built-in names, and where each may be used.</summary>
-internal sealed class Names
+internal sealed class Names(Draft draft)
 {
     private readonly Dictionary<string, Symbol> symbols = [];
     private readonly HashSet<string> excused = [];
@@ -55,6 +55,11 @@ internal sealed class Names
         if (IsDisputed(name.Text))
         {
             throw MistakeException.Consequence();
+        }
+
+        if (Find(name.Text) is { Statement.Keyword: "known", Value: Matrix signals } && scope.TakesKnownAsParam)
+        {
+            return signals.Map(draft.Budget, entry => Expansion.Of(draft.Known.ScalarOf(entry)));
         }
 
         if (Find(name.Text) is Symbol symbol)

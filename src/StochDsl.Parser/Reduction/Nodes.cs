@@ -79,7 +79,7 @@ internal sealed class Nodes(Budget budget)
     public Expansion? Rewrite(int variable, Func<Expansion, Expansion> rewrite) =>
         Variable.IsNode(variable) && this[variable] is { Operands.Length: > 0 } node ? Add(node with { Operands = [.. node.Operands.Select(rewrite)] }) : null;
 
-    /// <summary>An expansion of a plant as a formula.</summary>
+    /// <summary>An expansion of an equation as a formula.</summary>
     public Scalar ToScalar(Expansion value)
     {
         budget.Spend(2 * value.Terms.Length);
@@ -87,7 +87,7 @@ internal sealed class Nodes(Budget budget)
         sum.Add(value.Constant);
         foreach (Term term in value.Terms)
         {
-            sum.Add(term.Factors.Aggregate(term.Coefficient, (product, factor) => product * ToScalar(factor)));
+            sum.Add(term.Coefficient * term.Factors.Aggregate(Scalar.One, (product, factor) => product * ToScalar(factor)));
         }
 
         return sum.Total();

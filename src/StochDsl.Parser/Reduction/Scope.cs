@@ -49,6 +49,9 @@ internal sealed record Scope(string Place, Allowed Allowed = Allowed.Constants)
 
     public Local? Locals { get; init; }
 
+    /// <summary>Whether a known signal may stand here as a value of each step, although other signals may not.</summary>
+    public bool TakesKnownAsParam => Allows(Allowed.Params) && Allows(Allowed.Step) && !Allows(Allowed.Signals) && !Once && !InPlant;
+
     public bool Allows(Allowed what) => (Allowed & what) != 0;
 
     public Scope Bind(string name, double value) => this with { Locals = new Local(name, Matrix.Of(Expansion.Of(value)), Locals) };

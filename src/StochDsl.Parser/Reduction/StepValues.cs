@@ -14,7 +14,9 @@ internal sealed class StepValues(Draft draft)
     public static string When(bool usesParams, bool usesStep, int step) =>
         (usesStep ? $" at k = {step}" : "") + (usesParams ? " with the declared params" : "");
 
-    public static string When(Scalar value, int step) => When(value.UsesParams, value.UsesStep, step);
+    public static string When(Scalar value, int step) => value.UsesKnown
+        ? " with the known signals at their 'initial' values, which are 0 unless stated"
+        : When(value.UsesParams, value.UsesStep, step);
 
     /// <summary>Applies an operation that can fail: now if its operands are numbers, or else where the result is used.</summary>
     public Scalar Apply(Operation operation, Position position, params Scalar[] operands)

@@ -14,6 +14,7 @@ internal static class ProblemChecker
             return null;
         }
 
+        draft.Known.InitialStatements = file.All("initial");
         Declarations.Read(draft, outline);
         int truncate = ReadTruncate(draft, outline.Truncate);
         List<Disturbance> disturbances = Disturbances.Read(draft, outline);
@@ -55,7 +56,10 @@ internal static class ProblemChecker
             Totals = totals,
             Fit = fit,
             Unknowns = draft.Unknowns,
+            KnownFactors = draft.Known.All,
+            Flow = model?.System.Flow,
         };
+        NonlinearChecks.RefuseSwitches(problem, report, model?.System.FirstCurved);
         if (report.Try(outline.Horizon!.Position, () => ProblemSize.Check(problem, outline.Horizon.Position)))
         {
             NarrowBands.Warn(problem, draft);

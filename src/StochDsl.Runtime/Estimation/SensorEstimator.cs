@@ -192,8 +192,16 @@ internal sealed class SensorEstimator : IEstimator
         return Estimate;
     }
 
+    /// <summary>A nonlinear model is linearised there, for the readings that follow or for the step that is ending.</summary>
     [MethodImpl(Hot)]
-    private void LoadStage() => open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
+    private void LoadStage()
+    {
+        open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
+        if (layout.IsNonlinear)
+        {
+            instance.LineariseStart(open.Stage, []);
+        }
+    }
 
     [MethodImpl(Hot)]
     private void Advance()

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
+using StochDsl.Runtime.Problem.Nonlinear;
 using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Problem.Terminal;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem;
@@ -22,8 +24,18 @@ internal sealed class Instance
     /// </summary>
     private const double MostDrift = 2;
 
+    /// <summary>Slopes change all the time while a plan is iterated, and only those of a poor start are worth new sizes.</summary>
+    private const double MostDriftInPlan = 100;
+
     private readonly double[] sigmas;
     private readonly DriftTuning? tuning;
+
+    /// <summary>A nonlinear problem finds its cost beyond the horizon anew for each linearisation. Null in any other.</summary>
+    private readonly LqrSolver? lqr;
+
+    /// <summary>Where a nonlinear problem is linearised before it has a plan.</summary>
+    private readonly double[] nominal;
+
     private bool isLoaded;
 
     public Instance(Layout layout)
@@ -39,6 +51,12 @@ internal sealed class Instance
         Scales = new SlotScales(layout, Values);
         sigmas = new double[layout.Rows.Length];
         InputLimits = new InputLimits(layout, Values);
+        nominal = new double[layout.IsNonlinear ? layout.Width : 0];
+        if (layout.IsNonlinear)
+        {
+            Values.Dynamics.Curves = new CompiledEquations(layout, Values.Dynamics);
+            lqr = layout.Structure.Lqr > 0 ? new LqrSolver(layout) : null;
+        }
     }
 
     public Layout Layout { get; }
@@ -86,7 +104,7 @@ internal sealed class Instance
     {
         bool newModel = !isLoaded || !ReferenceEquals(model, Recorded);
         bool newWeights = newModel || !values.SameWeights(Values);
-        bool newFactors = newModel || !Same(values.Dynamics.AllFactors, Values.Dynamics.AllFactors);
+        bool newFactors = newModel || Layout.IsNonlinear || !Same(values.Dynamics.AllFactors, Values.Dynamics.AllFactors);
         bool newCouplings = newFactors && !values.Dynamics.HasSameCouplings(Values.Dynamics);
         bool newRandomness = newModel || !values.SameRandomness(Values);
         bool newLimits = newWeights || !values.SameLimits(Values);
@@ -95,6 +113,11 @@ internal sealed class Instance
         Model = model as LearnedModel;
         isLoaded = true;
         Values.CopyFrom(values);
+        if (Layout.IsNonlinear && (afresh || newModel) && values.Dynamics.Curves is null)
+        {
+            LineariseAtInitial();
+        }
+
         if (newWeights || newCouplings)
         {
             Parts.Update();
@@ -126,12 +149,63 @@ internal sealed class Instance
         return newScales || newFactors || newTerminal ? Change.Matrices : newRandomness ? Change.Randomness : Change.Offsets;
     }
 
+    /// <summary>Follows a new linearisation of all steps.</summary>
+    /// <param name="isFirst">Of a plan. The natural sizes are then found anew, so that they do not depend on earlier plans.</param>
+    [MethodImpl(Hot)]
+    public void FollowLinearisation(bool isFirst)
+    {
+        if (isFirst || Scales.HaveDrifted(MostDriftInPlan))
+        {
+            Scales.Update();
+        }
+
+        if (Layout.IsFiltered)
+        {
+            Noise.FollowDynamics(Scales, Model);
+        }
+
+        // Where no feedback can steady the plan's end, the cost beyond it stays that of the last end that had one.
+        lqr?.Solve(Values.Dynamics.ParamValues, Values, Expansion.Moments);
+    }
+
+    /// <summary>Linearises step 0 of a nonlinear problem at an estimate, which makes its filter an extended one.</summary>
+    /// <param name="stage">The whole stage vector of that estimate.</param>
+    [MethodImpl(Hot)]
+    public void LineariseStart(Span<double> stage, ReadOnlySpan<double> outputBiases)
+    {
+        Values.Dynamics.Linearise(0, stage, outputBiases);
+        Noise.FollowDynamics(Scales, Model);
+    }
+
+    /// <summary>Finds how fast the drifts must wander under that linearisation.</summary>
+    public void RetuneDrifts() => tuning?.Update();
+
     /// <summary>An instance of its own with the same numbers.</summary>
     public Instance Copy()
     {
         Instance copy = new(Layout);
         copy.Load(Values, Recorded);
         return copy;
+    }
+
+    private void LineariseAtInitial()
+    {
+        UpdateRandomness();
+        InputLimits.Update();
+        Array.Clear(Values.Dynamics.Sizes);
+        Initial.Update(Model);
+        Initial.State.CopyTo(nominal);
+        for (int i = 0; i < Layout.Actuators; i++)
+        {
+            nominal[Layout.States + i] = Max(Min(Initial.HeldInput[i], InputLimits.Highest[0, i]), InputLimits.Lowest[0, i]);
+        }
+
+        Expansion.DisturbanceMeans(0).CopyTo(nominal.AsSpan(Layout.FirstDisturbance));
+        Values.Dynamics.Linearise(0, nominal, []);
+        Values.Dynamics.RepeatFirstTangent();
+        lqr?.Forget();
+        Values.Terminal.Count = 0;
+        Values.Terminal.Rank = 0;
     }
 
     private void UpdateRandomness()

@@ -18,7 +18,8 @@ internal sealed class ParamStore(Instance instance)
     private readonly double[] published = [.. instance.Layout.Structure.ParamValues], initial = [.. instance.Layout.Structure.ParamValues];
     private StageValues scratch = new(instance.Layout);
     private readonly ValueChecks checks = new(instance.Layout);
-    private readonly LqrSolver? lqr = instance.Layout.Structure.Lqr > 0 ? new LqrSolver(instance.Layout) : null;
+    private readonly LqrSolver? lqr =
+        instance.Layout is { Structure.Lqr: > 0, IsNonlinear: false } ? new LqrSolver(instance.Layout) : null;
     private PolynomialMoments? moments;
     private RecordedModel? model;
     private double[] coefficients = [];
@@ -174,7 +175,7 @@ internal sealed class ParamStore(Instance instance)
             pending = true;
         }
 
-        pending |= instance.Scales.HaveDrifted(ratio: 1);
+        pending |= layout.IsNonlinear || instance.Scales.HaveDrifted(ratio: 1);
         isAfresh = pending;
     }
 

@@ -6,6 +6,7 @@ using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers.Bounds;
 using StochDsl.Runtime.Solvers.Condensing;
 using StochDsl.Runtime.Solvers.Hankel;
+using StochDsl.Runtime.Solvers.Nonlinear;
 using StochDsl.Runtime.Solvers.Shared;
 using StochDsl.Runtime.Solvers.Sparse;
 using StochDsl.Runtime.Solvers.Switching;
@@ -26,6 +27,12 @@ internal sealed class Planner
 
     /// <summary>Null where no input switches.</summary>
     private readonly SwitchPlanner? switching;
+
+    /// <summary>Null where the dynamics are affine.</summary>
+    private readonly PlanIteration? iteration;
+
+    /// <summary>Where a plan is iterated, the app's budget counts the linearisations, and each solve has one of its own.</summary>
+    private readonly Budget solverBudget;
 
     /// <summary>
     /// A plan from the declared initial values must not disturb the closed loop's plan in force, so it coasts on a held input.
@@ -48,7 +55,9 @@ internal sealed class Planner
         solvers = new SolverChoice(arena, problem);
         Authority = new ControlAuthority(problem);
         rule = new LimitRule(problem, Authority);
-        recovery = new Recovery(problem, Budget);
+        iteration = layout.IsNonlinear ? new PlanIteration(problem, Budget) : null;
+        solverBudget = iteration is null ? Budget : new Budget();
+        recovery = new Recovery(problem, solverBudget);
         switching = layout.Switches.Exist ? new SwitchPlanner(arena, problem, Authority, Budget) : null;
         inForce = new PlanInForce(instance);
         heldInput = new PlanInForce(instance);
@@ -87,21 +96,36 @@ internal sealed class Planner
         Purpose purpose = PurposeOf(estimate);
         PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
         hasStepLimits = !estimate.IsDeclared;
-        StartAt(estimate, applied);
-        RowLimits limits = rule.Apply(purpose, shifts, earlier, applied);
-        if (switching is null)
+        if (iteration is not null)
         {
-            SolveResult result = Solve(limits, estimate.IsDeclared ? WarmStart.Cold : warmStart);
-            if (result.HasFailed && rule.HasReserves)
-            {
-                result = Solve(rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied), WarmStart.FromSameStart);
-            }
+            iteration.Begin(estimate, applied);
+            solverBudget.Start();
+            Note(Change.Matrices);
+        }
 
-            Solution.Renew(solvers.Current, result.HasFailed ? Recover(result) : result.Status);
+        StartAt(estimate, applied);
+        rule.Apply(purpose, shifts, earlier, applied);
+        if (switching is not null)
+        {
+            Switch(switching, shifts, earlier, applied, isClosedLoop: !estimate.IsDeclared);
         }
         else
         {
-            Switch(switching, shifts, earlier, applied, isClosedLoop: !estimate.IsDeclared);
+            SolveStatus status = SolveOrRecover(estimate.IsDeclared ? WarmStart.Cold : warmStart, shifts, earlier, applied);
+            while (iteration is not null && iteration.Advance(solvers.Current, status))
+            {
+                solverBudget.Start();
+                problem.MoveTo(estimate, Change.Matrices);
+                if (iteration.WantsNewLimits)
+                {
+                    Follow(Change.Matrices);
+                    rule.Apply(purpose, shifts, earlier, applied);
+                }
+
+                status = SolveOrRecover(WarmStart.FromSameStart, shifts, earlier, applied);
+            }
+
+            Solution.Renew((IPlanSource?)iteration ?? solvers.Current, iteration?.Status ?? status);
         }
 
         warmStart = estimate.IsDeclared ? WarmStart.Cold : WarmStart.FromLastStep;
@@ -175,6 +199,7 @@ internal sealed class Planner
     public void Forget()
     {
         warmStart = WarmStart.Cold;
+        iteration?.Forget();
         inForce.Forget();
         rule.Content.Forget();
         Verdicts.Clear();
@@ -241,9 +266,21 @@ internal sealed class Planner
     }
 
     [MethodImpl(Inline)]
+    private SolveStatus SolveOrRecover(WarmStart from, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    {
+        SolveResult result = Solve(rule.Limits, from);
+        if (result.HasFailed && rule.HasReserves)
+        {
+            result = Solve(rule.Repeat(Purpose.ClosedLoopWithoutReserves, shifts, earlier, applied), WarmStart.FromSameStart);
+        }
+
+        return result.HasFailed ? Recover(result) : result.Status;
+    }
+
+    [MethodImpl(Inline)]
     private SolveResult Solve(RowLimits limits, WarmStart from)
     {
-        SolveResult result = solvers.Current.Solve(new SolveRequest(limits, from), Budget);
+        SolveResult result = solvers.Current.Solve(new SolveRequest(limits, from), solverBudget);
         solvers.Current.Accept();
         return result;
     }

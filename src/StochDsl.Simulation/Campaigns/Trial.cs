@@ -111,7 +111,7 @@ internal sealed class Trial
 
         IEnumerable<Scalar> scalars = problem.Disturbances.SelectMany(w => w.Value?.Monomials ?? []).Select(monomial => monomial.Coefficient)
             .Concat(problem.Sources.SelectMany(source => (Scalar[])[source.ShapeA, source.ShapeB]))
-            .Concat((problem.Plant?.Flow?.Phases ?? []).SelectMany(phase => phase.Rates));
+            .Concat((Plant.Flow?.Phases ?? []).SelectMany(phase => phase.Rates));
         if (scalars.Concat(Plant.Equations.SelectMany(equation => equation.Numbers)).Any(scalar => FrozenSchedules.Varies(scalar, problem, Plant.ParamValues)))
         {
             yield return NamedProblem.Warning(Trouble.StepIsZero, default,

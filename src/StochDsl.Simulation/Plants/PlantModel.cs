@@ -44,7 +44,8 @@ internal sealed class PlantModel
         Inputs = [.. problem.Inputs];
         Disturbances = [.. problem.Disturbances.Select(w => (Frame[w.Signal, 0], w.Value is null ? null : new Noise(w.Value, AtStart)))];
         laws = [.. problem.Sources.Select(source => (Enum.Parse<Runtime.Generated.Family>(source.Family.ToString()), AtStart(source.ShapeA), AtStart(source.ShapeB)))];
-        Phases = [.. (problem.Plant?.Flow?.Phases ?? []).Select(phase => (phase.Duration, new Curves(phase.Rates, Frame, AtStart)))];
+        Flow = problem.Plant is null ? problem.Flow : problem.Plant.Flow;
+        Phases = [.. (Flow?.Phases ?? []).Select(phase => (phase.Duration, new Curves(phase.Rates, Frame, AtStart)))];
         Start = new PlantStart(this, instance);
 
         // Disturbances draw first, so that problems which share them see the same ones whatever else is random.
@@ -79,6 +80,9 @@ internal sealed class PlantModel
     public (int Place, Noise? Noise)[] Disturbances { get; }
 
     public LearnedModel? Learned { get; }
+
+    /// <summary>Null where no differential equation is nonlinear.</summary>
+    public Flow? Flow { get; }
 
     /// <summary>Those of the nonlinear differential equations.</summary>
     public (double Duration, Curves Rates)[] Phases { get; }

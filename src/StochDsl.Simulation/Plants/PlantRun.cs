@@ -25,7 +25,7 @@ internal sealed class PlantRun
         Draw(plant.OnceSources, new RunRandom(seed, run, Purpose.Start));
         plant.Start.Fill(Window, Drawn);
         replay?.Start(Window);
-        flow = plant.Problem.Plant?.Flow is Parser.Problems.Flow curved ? new FlowRun(plant, curved, Window, Drawn) : null;
+        flow = plant.Flow is Parser.Problems.Flow curved ? new FlowRun(plant, curved, Window, Drawn) : null;
     }
 
     public int Step { get; private set; }

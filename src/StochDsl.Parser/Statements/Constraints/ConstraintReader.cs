@@ -59,7 +59,7 @@ internal sealed class ConstraintReader(Draft draft, Timing timing, Uncertainty u
 
         Expansion Prepare(Expansion side)
         {
-            draft.CheckAffine(side, "A constraint");
+            side = draft.AffineSide(side);
             timing.Check(side, steps, remedyAtEnd);
             CheckBare(side);
             WarnOfHeldMeans(side, steps);

@@ -24,7 +24,7 @@ internal sealed class FreshResponse
             gains[1][signal] = kind switch
             {
                 SignalKind.Disturbance or SignalKind.Known => none,
-                SignalKind.Output when problem.Data is { Measured: false, Feedthrough: false } && none.Length > 0 => Unit(outputs++),
+                SignalKind.Output when problem.Data is { Measured: false, Feedthrough: false, Curves.Count: 0 } && none.Length > 0 => Unit(outputs++),
                 _ => null,
             };
         }
@@ -33,7 +33,8 @@ internal sealed class FreshResponse
         {
             foreach (Equation equation in (problem.Model ?? []).Where(equation => age + equation.Target.Shift < 2))
             {
-                gains[age + equation.Target.Shift][equation.Target.Signal] = equation.Value.Terms.Any(term => term.Coefficient.UsesStep) ? null : Gains(equation.Value.Terms, 0, age);
+                bool varies = !equation.IsAffine || equation.Value.Terms.Any(term => term.Coefficient.UsesStep);
+                gains[age + equation.Target.Shift][equation.Target.Signal] = varies ? null : Gains(equation.Value.Terms, 0, age);
             }
         }
     }

@@ -48,6 +48,11 @@ internal static class Totals
 
     private static Quadratic ReadSummand(Draft draft, Timing timing, Expansion summand, Position position)
     {
+        if (Array.Exists(summand.Terms, term => term.Factors.Length > 1))
+        {
+            summand = draft.Known.Fold(summand);
+        }
+
         if (Array.Find(summand.Terms, term => term.Factors.Length > 1) is Term product)
         {
             throw new MistakeException(Code.NotAffine, product.Origin,

@@ -18,6 +18,22 @@ internal static class Costs
         return cost;
     }
 
+    /// <summary>
+    /// A known signal stays a signal where the cost is convex in it too, as in (room - wanted)^2, since a new preview then costs no more than
+    /// a measurement. Otherwise it is a factor.
+    /// </summary>
+    public static Quadratic Reduce(Draft draft, Timing timing, Expansion cost, Steps steps, Position position)
+    {
+        try
+        {
+            return ReduceFolded(draft, timing, draft.Known.FoldBeyondQuadratic(cost), steps, position);
+        }
+        catch (MistakeException mistake) when (mistake.Code == Code.NotConvex && draft.Known.StandIn(cost))
+        {
+            return ReduceFolded(draft, timing, draft.Known.Fold(cost), steps, position);
+        }
+    }
+
     private static Quadratic Reduce(Draft draft, Timing timing, Statement statement, Steps steps)
     {
         Expression expression = statement.Value;
@@ -34,13 +50,15 @@ internal static class Costs
         return Reduce(draft, timing, matrix[0, 0], steps, expression.Position);
     }
 
-    public static Quadratic Reduce(Draft draft, Timing timing, Expansion cost, Steps steps, Position position)
+    private static Quadratic ReduceFolded(Draft draft, Timing timing, Expansion cost, Steps steps, Position position)
     {
         ILookup<Node?, Term> byNode = cost.Terms.ToLookup(term => Variable.IsNode(term.Factors[0]) ? draft.Nodes[term.Factors[0]] : null);
         Expansion value = new(cost.Constant, [.. byNode[null]]);
         if (Array.Find(value.Terms, term => term.Factors.Length > 2) is Term high)
         {
-            throw new MistakeException(Code.NotQuadratic, high.Origin, $"A cost must be quadratic, but this gives {draft.Show(high)}, of degree {high.Factors.Length}. Use squares, and products of two signals.");
+            throw new MistakeException(Code.NotQuadratic, high.Origin,
+                $"A cost must be quadratic, but this gives {draft.Show(high)}, of degree {high.Factors.Length}. " +
+                "Use squares and products of two signals, or make it an output of a model.");
         }
 
         timing.Check(value, steps, "Move the term to 'minimize', or use prev.");

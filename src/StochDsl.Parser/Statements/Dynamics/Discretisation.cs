@@ -5,7 +5,7 @@ namespace StochDsl.Parser.Statements;
 
 /// <summary>
 /// Turns derivatives into next values, with all else held over a step. Equations that are affine in the continuous signals are solved exactly.
-/// The others, which only a plant can have, become its <see cref="Flow"/>.
+/// The others become the <see cref="Flow"/>.
 /// </summary>
 internal sealed class Discretisation(Draft draft, EquationReader equations)
 {

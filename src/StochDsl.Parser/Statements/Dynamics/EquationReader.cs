@@ -48,7 +48,7 @@ internal sealed class EquationReader(Draft draft, bool inPlant, Allowed also)
 {
     private readonly Evaluator evaluator = new(draft, inPlant
         ? new Scope("the plant", Allowed.Varying | Allowed.Signals | Allowed.Sources | Allowed.Curves | also) { InPlant = true }
-        : new Scope("the model", Allowed.Varying | Allowed.Signals | also));
+        : new Scope("the model", Allowed.Varying | Allowed.Signals | Allowed.Curves | also));
 
     private readonly Dictionary<int, WrittenEquation> bySignal = [];
 
@@ -91,12 +91,7 @@ internal sealed class EquationReader(Draft draft, bool inPlant, Allowed also)
                 throw new MistakeException(Code.DefinedTwice, left, $"{draft.Signals[target.Signal].Name} is already defined on line {earlier.Position.Line}. Keep one of the two.");
             }
 
-            if (!inPlant)
-            {
-                draft.CheckAffine(values[i], "An equation of the model");
-            }
-
-            Add(new WrittenEquation(target, values[i], left, right, isRate));
+            Add(new WrittenEquation(target, inPlant ? values[i] : draft.Known.Fold(values[i]), left, right, isRate));
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed class EquationSystem
     private readonly Draft draft;
     private readonly EquationReader reader;
     private readonly bool inPlant;
-    private readonly HashSet<int> followInput = [], followDisturbance = [];
+    private readonly HashSet<int> followInput = [], followDisturbance = [], curvedOutputs = [];
     private List<WrittenEquation> sorted = [];
 
     private EquationSystem(Draft draft, bool inPlant) => (this.draft, this.inPlant, reader) = (draft, inPlant, new EquationReader(draft, inPlant, Allowed.Transfers));
@@ -18,6 +18,9 @@ internal sealed class EquationSystem
     public List<Equation> Equations { get; private set; } = [];
 
     public Flow? Flow { get; private set; }
+
+    /// <summary>Where the first equation stands that is not affine, if there is one.</summary>
+    public Position? FirstCurved => reader.All.Find(written => Equations.Exists(equation => equation.Target == written.Target && !equation.IsAffine))?.Right;
 
     /// <summary>Null where an equation has a mistake, so that nothing can be said of the whole.</summary>
     public static EquationSystem? Read(Draft draft, Statement block)
@@ -37,7 +40,8 @@ internal sealed class EquationSystem
     public bool FollowsDisturbance(Atom atom) => Follows(atom, SignalKind.Disturbance, followDisturbance);
 
     /// <summary>Adds a hidden state that keeps its value, with a factor on it in some equations.</summary>
-    public int AddConstantState(string name, IEnumerable<(int Signal, Scalar Factor)> effects, Position position)
+    /// <param name="addsTo">A signal to which it also adds wherever a nonlinear equation reads that.</param>
+    public int AddConstantState(string name, IEnumerable<(int Signal, Scalar Factor)> effects, int? addsTo, Position position)
     {
         Atom state = new(draft.AddHidden(name, SignalKind.State, position), 0), next = state with { Shift = 1 };
         Dictionary<int, Scalar> factors = effects.ToDictionary(effect => effect.Signal, effect => effect.Factor);
@@ -45,6 +49,11 @@ internal sealed class EquationSystem
         Equations = Equations.ConvertAll(equation => factors.TryGetValue(equation.Target.Signal, out Scalar? factor)
             ? equation with { Value = equation.Value with { Terms = [.. equation.Value.Terms, new LinearTerm(state, factor)] } }
             : equation);
+        if (addsTo is int signal)
+        {
+            AddInsideCurves(state, signal);
+        }
+
         reader.Add(new WrittenEquation(next, Expansion.OfVariable(Variable.Of(state), position), position, position));
         Equations.Add(reader.All[^1].Reduce(draft));
         return state.Signal;
@@ -55,10 +64,45 @@ internal sealed class EquationSystem
     {
         foreach (Equation equation in Equations)
         {
-            if (equation.Target.Shift == 0 && !FollowsInput(equation.Target) && !FollowsDisturbance(equation.Target) && !equation.UsesStep)
+            if (equation is { Target.Shift: 0, UsesStep: false } && !FollowsInput(equation.Target) && !FollowsDisturbance(equation.Target)
+                && !IsCurved(equation.Target.Signal))
             {
                 draft.Outputs.Add(equation);
             }
+        }
+    }
+
+    /// <summary>Whether an output is no affine function of the step's state.</summary>
+    public bool IsCurved(int signal) => curvedOutputs.Contains(signal);
+
+    private void AddInsideCurves(Atom state, int signal)
+    {
+        Scalar Shifted(Scalar value) =>
+            value.Substitute(atom => atom.Signal == signal ? Scalar.Signal(atom) + Scalar.Signal(state) : Scalar.Signal(atom));
+        if (Flow is not null)
+        {
+            Flow = Flow with { Phases = [.. Flow.Phases.Select(phase => phase with { Rates = [.. phase.Rates.Select(Shifted)] })] };
+        }
+
+        Equations = Equations.ConvertAll(equation => equation with
+        {
+            Rest = equation.Rest is null ? null : Shifted(equation.Rest),
+            Drivers = equation.IsIntegrated ? Flow!.DriversOf(equation.Target.Signal) : [],
+        });
+    }
+
+    /// <summary>An output of known signals alone may be a factor too, which shows only once the equations are in order.</summary>
+    private void FoldKnownOutputs()
+    {
+        foreach (WrittenEquation written in sorted)
+        {
+            written.Value = draft.Known.Fold(written.Value);
+            if (written.Target.Shift == 0)
+            {
+                draft.Known.NoteOutput(written.Target, written.Value);
+            }
+
+            NonlinearChecks.WarnOfSteps(draft, written.Value);
         }
     }
 
@@ -75,8 +119,13 @@ internal sealed class EquationSystem
             sound &= draft.Report.Try(written.Right, new TransferStates(draft, reader, written, inPlant).Lower);
         }
 
-        return sound && Sort() && (!reader.All.Exists(written => written.IsRate || written.HasTransfer)
-            || (draft.Report.Try(block.Position, () => Flow = new Discretisation(draft, reader).Run(sorted)) && Sort()));
+        if (!sound || !Sort() || (!inPlant && !draft.Report.Try(block.Position, FoldKnownOutputs)))
+        {
+            return false;
+        }
+
+        return !reader.All.Exists(written => written.IsRate || written.HasTransfer)
+            || (draft.Report.Try(block.Position, () => Flow = new Discretisation(draft, reader).Run(sorted)) && Sort());
     }
 
     private bool Reduce()
@@ -84,8 +133,13 @@ internal sealed class EquationSystem
         bool sound = true;
         foreach (WrittenEquation written in sorted)
         {
-            sound &= draft.Report.Try(written.Right, () => Equations.Add(
-                written.IsRate ? new Equation(written.Target, new Affine([], Scalar.Zero), Noise: null) { IsIntegrated = true } : written.Reduce(draft)));
+            sound &= draft.Report.Try(written.Right, () => Equations.Add(written.IsRate ? Integrated(written.Target) : written.Reduce(draft)));
+            if (sound && written.Target.Shift == 0
+                && (!Equations[^1].IsAffine || Equations[^1].Reads.Any(atom => atom.Shift == 0 && IsCurved(atom.Signal))))
+            {
+                curvedOutputs.Add(written.Target.Signal);
+            }
+
             foreach ((Atom atom, _) in written.Reads(draft))
             {
                 // A following value exists only where the step has an input, whatever its equation holds.
@@ -95,6 +149,12 @@ internal sealed class EquationSystem
         }
 
         return sound;
+    }
+
+    private Equation Integrated(Atom target)
+    {
+        draft.Budget.Spend(Flow!.Signals.Count);
+        return new Equation(target, new Affine([], Scalar.Zero), Noise: null) { IsIntegrated = true, Drivers = Flow.DriversOf(target.Signal) };
     }
 
     private string? Refuse(Atom target)

@@ -67,7 +67,7 @@ internal sealed class TransferStates(Draft draft, EquationReader equations, Writ
         Scalar Normalised(Scalar value) => draft.Values.Apply(Operation.Divide, position, value, bottom[0]);
         Scalar[] a = [.. bottom.Select(Normalised)], b = [.. Enumerable.Repeat(Scalar.Zero, bottom.Length - top.Length), .. top.Select(Normalised)];
         string name = $"{draft.Signals[written.Target.Signal].Name}:tf{++count}";
-        isDriven |= !drive.IsKnown;
+        isDriven |= !drive.IsKnown || drive.Constant.UsesKnown;
         drive = Delay(drive, series.Sum(part => part.Delay) / draft.SampleTime("tf", position), name, position);
         int[] states = [.. Enumerable.Range(1, a.Length - 1).Select(i => draft.AddHidden($"{name}[{i}]", inPlant ? SignalKind.PlantState : SignalKind.State, position))];
         Expansion Row(int i)

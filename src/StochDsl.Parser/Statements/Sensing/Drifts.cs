@@ -15,23 +15,33 @@ internal static class Drifts
             return null;
         }
 
-        List<(int Signal, Scalar Factor)[]> directions = sensors is null
+        List<Direction> directions = sensors is null
             ? [.. Enumerable.Range(0, draft.Signals.Count).Where(system.HasNext).Select(Own)]
-            : Choose(draft, system.Equations, sensors);
-        return new IntegralAction(fraction, [.. directions.Select((effects, i) => system.AddConstantState($":drift[{i + 1}]", effects, setting.Position))]);
+            : Choose(draft, system.Equations.ConvertAll(new NominalSlopes(draft, system.Flow).StandIn), sensors);
+        ILookup<int, (int, Scalar)> uses = UsesIn(system.Equations);
+        int AddState(Direction direction, int place) => system.AddConstantState(
+            $":drift[{place + 1}]", direction.Effects(uses), direction.IsOwn ? null : direction.Signal, setting.Position);
+        return new IntegralAction(fraction, [.. directions.Select(AddState)]);
     }
 
-    private static (int, Scalar)[] Own(int signal) => [(signal, Scalar.One)];
+    private static Direction Own(int signal) => new(signal, IsOwn: true);
+
+    private static Direction Along(int signal) => new(signal, IsOwn: false);
+
+    /// <summary>By signal, the equations that have it as a term, each with the sum of its factors over all steps.</summary>
+    private static ILookup<int, (int, Scalar)> UsesIn(List<Equation> equations) =>
+        equations.SelectMany(equation => equation.Value.Terms.Select(term => (Used: term.Atom.Signal, equation.Target.Signal, term.Coefficient)))
+            .GroupBy(use => (use.Used, use.Signal), use => use.Coefficient)
+            .ToLookup(use => use.Key.Used, use => (use.Key.Signal, use.Aggregate((a, b) => a + b)));
 
     /// <summary>
     /// A drift adds to a disturbance where there are enough of those, since they say where the model is weak. Else it adds to the equation of a
     /// measured signal, to an input, or to any equation: the first that a steady state can tell from the plant's own, as an integrator's cannot be.
     /// </summary>
-    private static List<(int, Scalar)[]> Choose(Draft draft, List<Equation> equations, List<Sensor> sensors)
+    private static List<Direction> Choose(Draft draft, List<Equation> equations, List<Sensor> sensors)
     {
         Dictionary<int, int> rows = equations.Select((equation, row) => (equation.Target.Signal, row)).ToDictionary(pair => pair.Signal, pair => pair.row);
-        ILookup<int, (int, Scalar)> uses = equations.SelectMany(equation => equation.Value.Terms.Select(term => (Used: term.Atom.Signal, equation.Target.Signal, term.Coefficient)))
-            .GroupBy(use => (use.Used, use.Signal), use => use.Coefficient).ToLookup(use => use.Key.Used, use => (use.Key.Signal, use.Aggregate((a, b) => a + b)));
+        ILookup<int, (int, Scalar)> uses = UsesIn(equations);
         double[] Column(IEnumerable<(int Signal, Scalar Factor)> effects)
         {
             double[] column = new double[equations.Count + sensors.Count];
@@ -57,10 +67,16 @@ internal static class Drifts
         }
 
         List<int> disturbances = draft.SignalsOf(SignalKind.Disturbance).FindAll(uses.Contains);
-        IEnumerable<(int, Scalar)[]> candidates = (disturbances.Count >= sensors.Count ? disturbances : []).Select(disturbance => uses[disturbance].ToArray())
+        IEnumerable<Direction> candidates = (disturbances.Count >= sensors.Count ? disturbances : []).Select(Along)
             .Concat(sensors.Select(sensor => Own(sensor.Atom.Signal)))
-            .Concat(draft.SignalsOf(SignalKind.Input).Select(input => uses[input].ToArray()))
+            .Concat(draft.SignalsOf(SignalKind.Input).Select(Along))
             .Concat(equations.Select(equation => Own(equation.Target.Signal)));
-        return [.. candidates.Where(effects => steady.Add(Column(effects))).Take(sensors.Count)];
+        return [.. candidates.Where(direction => steady.Add(Column(direction.Effects(uses)))).Take(sensors.Count)];
+    }
+
+    /// <summary>A drift adds to a signal's own equation, or else to the signal wherever that is read.</summary>
+    private sealed record Direction(int Signal, bool IsOwn)
+    {
+        public IEnumerable<(int Signal, Scalar Factor)> Effects(ILookup<int, (int, Scalar)> uses) => IsOwn ? [(Signal, Scalar.One)] : uses[Signal];
     }
 }

@@ -32,7 +32,12 @@ internal sealed record ModelBlock(EquationSystem System, List<Sensor>? Sensors, 
         }
         else if (sensors is not null && !draft.Report.HasErrors)
         {
-            draft.Report.Try(position, () => HiddenModes.Check(draft, system.Equations, sensors, position));
+            // What the sensors reveal of a nonlinear model depends on where it is.
+            if (system.FirstCurved is null)
+            {
+                draft.Report.Try(position, () => HiddenModes.Check(draft, system.Equations, sensors, position));
+            }
+
             if (!isDisturbed && integral is null && sensors.TrueForAll(sensor => sensor.Noise is not null))
             {
                 draft.Report.Warn(Code.IgnoredSensors, position,

@@ -61,7 +61,8 @@ internal static class EitherOrs
             int first = 0;
             foreach ((Comparison comparison, Expression whole) in comparisons.Zip(statement.Values, (parts, whole) => (parts, whole)))
             {
-                Expansion[] own = [.. sides.Skip(first).Take(comparison.Sides.Length).Select(side => side.Entries[entry])];
+                Expansion[] own = [.. sides.Skip(first).Take(comparison.Sides.Length)
+                    .Select(side => evaluator.Draft.AffineSide(side.Entries[entry]))];
                 CheckSides(evaluator.Draft, timing, own, steps, whole.Position);
                 alternatives.Add(new BoundBuilder(evaluator, steps, whole.Position).Build(own, comparison.IsEquality));
                 first += own.Length;
@@ -87,7 +88,6 @@ internal static class EitherOrs
 
         foreach (Expansion side in sides)
         {
-            draft.CheckAffine(side, "A constraint");
             foreach (Term term in side.Terms)
             {
                 if (draft.KindOf(Variable.Atom(term.Factors[0])) is not (SignalKind.Input or SignalKind.Known))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using StochDsl.Runtime.Contracts;
 
@@ -10,6 +11,8 @@ namespace StochDsl.Runtime.Generated;
 /// <param name="structure">All that the problem file fixes.</param>
 public abstract class Formulation(ProblemStructure structure)
 {
+    private const double StraightShare = 1e-6;
+
     /// <summary>All that the problem file fixes.</summary>
     public ProblemStructure Structure { get; } = structure;
 
@@ -51,6 +54,20 @@ public abstract class Formulation(ProblemStructure structure)
     /// <summary>The adjoint of the prediction: passes the gradient on each defined slot to the slots that define it.</summary>
     public abstract void PullBack(ReadOnlySpan<double> a, Span<Vector256<double>> s);
 
+    /// <summary>Evaluates a nonlinear model's equalities but for the integrated ones, and writes the slopes of those that are not affine.</summary>
+    /// <param name="sizes">Of each slot along the plan, or 0.</param>
+    public virtual void Define(
+        ReadOnlySpan<double> p, int k, ReadOnlySpan<double> sizes, ReadOnlySpan<double> c, Span<double> a, Span<double> s) =>
+        throw new NotSupportedException();
+
+    /// <summary>Finds the parts of a flow's rates that stay the same over a phase of the step.</summary>
+    public virtual void Hold(int phase, ReadOnlySpan<double> p, int k, ReadOnlySpan<double> sizes, ReadOnlySpan<double> s, Span<double> h) =>
+        throw new NotSupportedException();
+
+    /// <summary>Evaluates a flow's rates and the entries of <see cref="FlowInfo.Slopes"/>, from its continuous signals and the held parts.</summary>
+    public virtual void Rates(int phase, ReadOnlySpan<double> x, ReadOnlySpan<double> h, Span<double> rates, Span<double> slopes) =>
+        throw new NotSupportedException();
+
     /// <summary>The runtime no longer calls this. It stays because controllers that were compiled against the first release override it.</summary>
     public virtual void MapOrigin(ReadOnlySpan<Vector256<double>> map, ReadOnlySpan<double> origin, Span<Vector256<double>> rows) => throw new NotSupportedException();
 
@@ -58,7 +75,27 @@ public abstract class Formulation(ProblemStructure structure)
     protected static double Mod(double a, double b) => b == 0 ? a : a - (b * Math.Floor(a / b));
 
     /// <summary>A quotient that is 0 for a zero divisor, as the factor of a singular covariance needs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static double DivideOrZero(double a, double b) => b == 0 ? 0 : a / b;
+
+    /// <summary>The square root, which is 0 below zero. Up to a millionth of its argument's size it is a straight line, so its slope is finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static double Root(double a, double size = 0) =>
+        a <= StraightShare * size ? (a <= 0 ? 0 : a / Math.Sqrt(StraightShare * size)) : Math.Sqrt(a);
+
+    /// <summary>The slope of <see cref="Root"/>. An argument that is as little below zero counts as zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static double RootSlope(double a, double size) =>
+        a <= StraightShare * size ? (a <= -StraightShare * size ? 0 : 1 / Math.Sqrt(StraightShare * size)) : 0.5 / Math.Sqrt(a);
+
+    /// <summary>The logarithm, which takes 1e-300 in place of less.</summary>
+    protected static double Logarithm(double a) => Math.Log(a < 1e-300 ? 1e-300 : a);
+
+    /// <summary>A power, which takes 0 in place of a negative base unless the exponent is whole.</summary>
+    protected static double RealPower(double a, double b) => Math.Pow(a < 0 && b % 1 != 0 ? 0 : a, b);
+
+    /// <summary>1 where the first is at least the second, and else 0.</summary>
+    protected static double AtLeast(double a, double b) => a >= b ? 1 : 0;
 
     /// <summary>1, -1, or the zero or NaN that it is given.</summary>
     protected static double Sign(double a) => a > 0 ? 1 : a < 0 ? -1 : a;

@@ -72,7 +72,7 @@ public sealed record ProblemStructure
     /// <summary>The params.</summary>
     public IReadOnlyList<ParamInfo> Params { get; init; } = [];
 
-    /// <summary>The declared values of all params, and then a value for each of <see cref="Unknowns"/>.</summary>
+    /// <summary>The declared values of all params, then one for each of <see cref="Unknowns"/>, then those of <see cref="KnownFactors"/>.</summary>
     public IReadOnlyList<double> ParamValues { get; init; } = [];
 
     /// <summary>The random sources.</summary>
@@ -109,7 +109,7 @@ public sealed record ProblemStructure
     internal DataSettings? Recorded => Data ?? Fit;
 
     /// <summary>Where the unknowns begin among the param values.</summary>
-    internal int FirstUnknown => ParamValues.Count - Unknowns.Count;
+    internal int FirstUnknown => ParamValues.Count - Unknowns.Count - (KnownFactors.Count * (Horizon + 1));
 
     /// <summary>The Hankel form, or null where it is eliminated.</summary>
     public HankelSettings? Hankel { get; init; }
@@ -122,6 +122,12 @@ public sealed record ProblemStructure
 
     /// <summary>Whether a factor of the dynamics differs from step to step.</summary>
     public bool FactorsVaryWithStep { get; init; }
+
+    /// <summary>The known signals that stand as factors.</summary>
+    public IReadOnlyList<KnownFactorInfo> KnownFactors { get; init; } = [];
+
+    /// <summary>Null where the dynamics are affine.</summary>
+    public NonlinearInfo? Nonlinear { get; init; }
 
     /// <summary>The held inputs.</summary>
     public IReadOnlyList<HoldInfo> Holds { get; init; } = [];

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Models;
@@ -105,6 +106,8 @@ internal sealed class Layout
 
     /// <summary>Whether a filter estimates the state. A plan's slots then hold what the sensors will have shown, and its terms are their innovations.</summary>
     public bool IsFiltered => !Sensors.IsEmpty;
+
+    public bool IsNonlinear => Structure.Nonlinear is not null;
 
     /// <summary>For each input, the state slot of its last value, or -1.</summary>
     public ImmutableArray<int> PreviousInputs { get; }
@@ -217,6 +220,14 @@ internal sealed class Layout
     public int StepOf(int variable) => choices[Math.Max(variable - Extras, 0)].Step;
 
     public int InputOf(int variable) => choices[Math.Max(variable - Extras, 0)].Input;
+
+    /// <summary>What an estimate's mean adds to a disturbance at a step of the plan.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double DisturbanceBiasIn(ReadOnlySpan<double> mean, int step, int disturbance) =>
+        (DisturbanceBiases > 0 ? mean[States + disturbance] : 0) + (step == 0 && IsFiltered ? mean[FirstPresent + disturbance] : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> OutputBiasesIn(ReadOnlySpan<double> mean) => mean.Slice(States + DisturbanceBiases, OutputBiases);
 
     public bool IsHidden(int slot) => Slots[slot].Signal >= Declared;
 

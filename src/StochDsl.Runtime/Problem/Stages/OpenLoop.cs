@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Numerics;
 using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Problem.Stages;
@@ -8,15 +9,22 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
 {
     private readonly double[] noConstants = new double[layout.Defined], next = new double[layout.States];
 
+    private readonly double[] slopes = new double[layout.IsNonlinear ? layout.Structure.Equalities.Count : 0];
+
     public double[] Stage { get; } = new double[layout.Width];
 
     public Span<double> Inputs => Stage.AsSpan(layout.States, layout.Inputs);
 
-    /// <summary>Finds the defined slots.</summary>
+    /// <summary>Finds the defined slots. A response follows the tangent of a nonlinear problem, and all else its true equations.</summary>
     /// <param name="constants">Empty for a response, which has none.</param>
     [MethodImpl(Hot)]
     public void Define(int step, ReadOnlySpan<double> constants, ReadOnlySpan<double> outputBiases)
     {
+        if (slopes.Length > 0 && !constants.IsEmpty && DefineTruly(step, outputBiases))
+        {
+            return;
+        }
+
         layout.Formulation.Predict(values.Dynamics.FactorsAt(step), constants.IsEmpty ? noConstants : constants, Stage);
         for (int i = 0; i < outputBiases.Length; i++)
         {
@@ -33,10 +41,10 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
         inputs.CopyTo(Inputs);
         for (int i = 0; i < disturbances.Length; i++)
         {
-            Stage[layout.FirstDisturbance + i] = disturbances[i] + (i < layout.DisturbanceBiases ? mean[layout.States + i] : 0) + (layout.IsFiltered ? mean[layout.FirstPresent + i] : 0);
+            Stage[layout.FirstDisturbance + i] = disturbances[i] + layout.DisturbanceBiasIn(mean, 0, i);
         }
 
-        Define(0, values.Dynamics.Constants[0], mean.Slice(layout.States + layout.DisturbanceBiases, layout.OutputBiases));
+        Define(0, values.Dynamics.Constants[0], layout.OutputBiasesIn(mean));
     }
 
     /// <summary>Moves the state on by a step. Inputs and disturbances stay.</summary>
@@ -60,6 +68,14 @@ internal sealed class OpenLoop(Layout layout, StageValues values)
         Array.Clear(Stage);
         Inputs[input] = 1;
         return new ResponseSteps(this, steps);
+    }
+
+    /// <returns>Whether the equations have a value there.</returns>
+    private bool DefineTruly(int step, ReadOnlySpan<double> outputBiases)
+    {
+        values.Dynamics.FactorsAt(step).CopyTo(slopes);
+        values.Dynamics.Curves!.Evaluate(step, Stage, outputBiases, slopes);
+        return Magnitude.AreUsable(Stage.AsSpan(layout.FirstDefined));
     }
 
     /// <summary>What <c>foreach</c> needs, without allocating.</summary>

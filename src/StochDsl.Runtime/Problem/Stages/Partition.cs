@@ -69,8 +69,9 @@ internal sealed class Partition(Layout layout, StageValues values)
         (Pattern equalities, Pattern cost) = (layout.Structure.Equalities, layout.Structure.Cost);
         for (int i = 0; i < values.Dynamics.AllFactors.Length; i++)
         {
+            // A slope that is zero at one point need not be at the next.
             Join(layout.FirstDefined + equalities.RowOf[i % equalities.Count],
-                equalities.Indices[i % equalities.Count], values.Dynamics.AllFactors[i]);
+                equalities.Indices[i % equalities.Count], layout.IsNonlinear ? 1 : values.Dynamics.AllFactors[i]);
         }
 
         for (int i = 0; i < values.Quadratic.All.Length; i++)

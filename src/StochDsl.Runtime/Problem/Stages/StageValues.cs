@@ -55,10 +55,45 @@ internal sealed class StageValues(Layout layout)
 
     public void FillRandomness(ReadOnlySpan<double> paramValues, int step) => layout.Formulation.FillRandomness(paramValues, step, coefficients[step], shapes[step]);
 
+    /// <summary>Adds to the cost a weight times the product of two slots' distances from a stage vector, but for a constant.</summary>
+    /// <param name="place">The two slots' entry in the cost's pattern.</param>
+    [MethodImpl(Inline)]
+    public void AddProduct(int step, int place, double weight, ReadOnlySpan<double> centre)
+    {
+        int left = layout.Structure.Cost.RowOf[place], right = layout.Structure.Cost.Indices[place];
+        quadratic[step, place] += weight;
+        linear[step, left] -= weight * centre[right];
+        linear[step, right] -= weight * centre[left];
+    }
+
+    /// <summary>Replaces a step's cost by its tangent at a stage vector, but for a constant.</summary>
+    [MethodImpl(Hot)]
+    public void FlattenCost(int step, ReadOnlySpan<double> centre)
+    {
+        for (int place = 0; place < layout.Structure.Cost.Count; place++)
+        {
+            AddProduct(step, place, -quadratic[step, place], centre);
+        }
+    }
+
+    public void AddSlope(int step, int slot, double slope) => linear[step, slot] += slope;
+
+    public void ReplaceCost(ReadOnlyTable<double> products, ReadOnlyTable<double> slopes)
+    {
+        quadratic.CopyFrom(products);
+        linear.CopyFrom(slopes);
+    }
+
     public void CopyFrom(StageValues other)
     {
         Dynamics.CopyFrom(other.Dynamics);
-        Terminal.CopyFrom(other.Terminal);
+
+        // A nonlinear problem's cost beyond the horizon goes with its linearisation.
+        if (Dynamics.Curves is null || other.Dynamics.Curves is not null)
+        {
+            Terminal.CopyFrom(other.Terminal);
+        }
+
         quadratic.CopyFrom(other.quadratic);
         linear.CopyFrom(other.linear);
         cones.CopyFrom(other.cones);

@@ -61,6 +61,9 @@ internal sealed class MultiplierMethod
     /// <summary>Whether a row's sides hold the plan back, after a run.</summary>
     public bool IsActive(int place) => multipliers[place] + multipliers[set.Size.Rows + place] > 0;
 
+    /// <summary>μ of a row, after a run.</summary>
+    public double OnMean(int place) => multipliers[place] - multipliers[set.Size.Rows + place];
+
     /// <summary>Takes up the rows that the working set has just loaded.</summary>
     [MethodImpl(Hot)]
     public void Prepare()

@@ -11,6 +11,9 @@ internal interface IPlanSolver : IPlanSource
     /// <summary>Makes the result of the newest solve the plan.</summary>
     void Accept();
 
+    /// <summary>For each row, by how much the cost of the newest solve would fall for each unit that its limits rose.</summary>
+    void ReadMultipliers(Span<double> ofRows);
+
     /// <summary>By how much the newest solve may have missed a row's limits, in the row's own units.</summary>
     double PrecisionOf(int row);
 }

@@ -45,7 +45,7 @@ internal sealed class PlanStart(Instance instance)
     /// <summary>The part of each row's variance that no sensor will have shown. No term carries it.</summary>
     public ReadOnlySpan<double> HiddenVariances => Prediction?.Variances ?? noVariances;
 
-    public ReadOnlySpan<double> OutputBiases => origin.AsSpan(layout.States + layout.DisturbanceBiases, layout.OutputBiases);
+    public ReadOnlySpan<double> OutputBiases => layout.OutputBiasesIn(origin);
 
     /// <summary>The terms that a step's input may depend on. An exact start has none of its own.</summary>
     [MethodImpl(Inline)]
@@ -57,12 +57,8 @@ internal sealed class PlanStart(Instance instance)
 
     /// <summary>With the estimated bias.</summary>
     [MethodImpl(Inline)]
-    public double DisturbanceMean(int step, int disturbance)
-    {
-        double bias = layout.DisturbanceBiases > 0 ? origin[layout.States + disturbance] : 0;
-        double present = step == 0 && layout.IsFiltered ? origin[layout.FirstPresent + disturbance] : 0;
-        return Expansion.Means[Expansion.RowOf(step, disturbance)] + bias + present;
-    }
+    public double DisturbanceMean(int step, int disturbance) =>
+        Expansion.Means[Expansion.RowOf(step, disturbance)] + layout.DisturbanceBiasIn(origin, step, disturbance);
 
     /// <returns>Whether more than the mean has changed. <see cref="UpdateRandomness"/> must then follow.</returns>
     [MethodImpl(Inline)]

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -63,6 +64,21 @@ internal sealed class SparseSolver : IPlanSolver
     }
 
     public void Accept() => newest.CopyTo(accepted, 0);
+
+    /// <summary>A row's upper side stands before its lower one.</summary>
+    public void ReadMultipliers(Span<double> ofRows)
+    {
+        ofRows.Clear();
+        for (int side = 0; side < program.Sides.Count; side++)
+        {
+            if (program.Sides[side] is >= 0 and int r && !problem.Response.LeftOut[r])
+            {
+                bool isUpper = (instance.Layout.Rows[r].Info.Sides & Sides.Upper) != 0 && (side == 0 || program.Sides[side - 1] != r);
+                int part = instance.Parts.OfRows[r];
+                ofRows[r] += (isUpper ? 1 : -1) * point.Z[side] * system.RowScale(side) * units.Costs[part] / units.Lengths[part];
+            }
+        }
+    }
 
     public double PrecisionOf(int row) =>
         point.Precision * instance.Scales.OfRow(row) * units.Lengths[instance.Parts.OfRows[row]];

@@ -41,6 +41,9 @@ internal sealed class StructuredSolver : IPlanSolver
     /// <summary>False while the result is the base plan itself.</summary>
     private bool moved;
 
+    /// <summary>Whether the newest result is the multiplier method's, and not the interior-point method's.</summary>
+    private bool onMultipliers;
+
     public StructuredSolver(Arena arena, CondensedProblem problem)
     {
         (this.problem, units, moves) = (problem, new Units(problem.Instance), new Moves(arena, problem));
@@ -81,6 +84,8 @@ internal sealed class StructuredSolver : IPlanSolver
         moved = true;
         if (allRows is not null)
         {
+            onMultipliers = true;
+
             // Whether a contradiction is real shows when the bounds are given prices, so the interior-point method is spared.
             SolveResult result = ResultOf(SolveOnAllRows(allRows, budget, request.Relaxation), request.Cutoff);
             bool awaitsPrices = multiplierMethod.MetContradiction && request.Relaxation == default;
@@ -100,6 +105,19 @@ internal sealed class StructuredSolver : IPlanSolver
         if (moved)
         {
             moves.Take(set, point.X, units);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public void ReadMultipliers(Span<double> ofRows)
+    {
+        ofRows.Clear();
+        for (int place = 0; moved && place < set.EndRow; place++)
+        {
+            if (set.Source(place) is >= 0 and int r && MultiplierAt(place) is not 0 and double multiplier)
+            {
+                ofRows[r] = multiplier * units.Costs[problem.Instance.Parts.OfRows[r]] / set.UnitOf(r);
+            }
         }
     }
 
@@ -140,7 +158,7 @@ internal sealed class StructuredSolver : IPlanSolver
     {
         loadedVersion = 0;
         selection.Begin(widen: request.WarmStart == WarmStart.FromSameStart);
-        bool onMultipliers = allRows is null && request.Relaxation == default;
+        onMultipliers = allRows is null && request.Relaxation == default;
         while (true)
         {
             set.Load(selection.Chosen, request.Relaxation);
@@ -161,7 +179,7 @@ internal sealed class StructuredSolver : IPlanSolver
             }
             else if (!result.HasPlan || !selection.Widen(point.X, units.Aim().Move))
             {
-                Remember(onMultipliers);
+                Remember();
                 return result;
             }
         }
@@ -208,7 +226,7 @@ internal sealed class StructuredSolver : IPlanSolver
     }
 
     [MethodImpl(Hot)]
-    private void Remember(bool onMultipliers)
+    private void Remember()
     {
         selection.BeginGuess();
         for (int place = 0; place < set.EndRow; place++)
@@ -221,6 +239,23 @@ internal sealed class StructuredSolver : IPlanSolver
                 }
             }
         }
+    }
+
+    [MethodImpl(Inline)]
+    private double MultiplierAt(int place)
+    {
+        if (onMultipliers)
+        {
+            return multiplierMethod.OnMean(place);
+        }
+
+        double sum = 0;
+        for (int side = set.FirstSides[place]; side < set.FirstSides[place + 1]; side++)
+        {
+            sum += set.Signs[side] * point.Z[side];
+        }
+
+        return sum;
     }
 
     /// <summary>Starts from the base plan, with each head halfway between its cone and its nearer side.</summary>

@@ -1,0 +1,304 @@
+#define SQP
+using System.Runtime.CompilerServices;
+using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Numerics;
+using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Stages;
+using StochDsl.Runtime.Solvers.Condensing;
+using StochDsl.Runtime.Solvers.Shared;
+using static StochDsl.Runtime.Numerics.Simd;
+
+namespace StochDsl.Runtime.Solvers.Nonlinear;
+
+/// <summary>
+/// Finds a local optimum of a nonlinear problem by multiple shooting: the dynamics are linearised along a course, the solver finds the
+/// optimum of that linear problem, and the course moves towards it. A course that is its own optimum meets the optimality conditions.
+/// </summary>
+internal sealed class PlanIteration : IPlanSource
+{
+    /// <summary>A plan has converged once it is within this share of each span of the optimum, as a linear problem's is.</summary>
+    private const double Converged = 1e-4;
+
+    /// <summary>A step below this share is the integrator's and the solver's noise, which need not shrink.</summary>
+    private const double Settled = 1e-6;
+
+    private const int LongIteration = 6;
+
+    /// <summary>Within this share of each span the linearisation hardly changes any more. Limits then stay, and steps are extrapolated.</summary>
+    private const double Near = 0.03;
+
+    /// <summary>The closed loop's rules for limits have jumps, which could keep an iteration going, so they get only so many turns.</summary>
+    private const int MostNewLimits = 8;
+
+    /// <summary>A step shows progress if it is below this share of the last that did. An iteration is given up after so many that show none.</summary>
+    private const double Progress = 0.8;
+    private const int Patience = 40;
+
+    private readonly CondensedProblem problem;
+    private readonly Instance instance;
+    private readonly Layout layout;
+    private readonly Budget budget;
+    private readonly Guesses guesses;
+    private readonly Tangents tangents;
+    private readonly FlatInputs flatInputs;
+    private readonly Spans spans;
+    private readonly StepRule steps;
+    private readonly Extrapolation extrapolation;
+    private readonly Course point, target, leap;
+    private IPlanSolver? solver;
+    private double lastMove, shortestMove;
+    private int count, sinceShortest;
+    private bool hasLeftFlats, isClosedLoop, loopNeedsNewton;
+
+    /// <summary>Whether the plan is the solver's newest. Otherwise it is the point that the iteration has got to.</summary>
+    private bool isSolversPlan;
+
+    public PlanIteration(CondensedProblem problem, Budget budget)
+    {
+        this.problem = problem;
+        this.budget = budget;
+        instance = problem.Instance;
+        layout = instance.Layout;
+        guesses = new Guesses(instance);
+        tangents = new Tangents(layout, instance.Values.Dynamics);
+        flatInputs = new FlatInputs(instance);
+        spans = new Spans(instance);
+        steps = new StepRule(problem, tangents, spans);
+        extrapolation = new Extrapolation(layout, spans);
+        point = new Course(layout);
+        target = new Course(layout);
+        leap = new Course(layout);
+    }
+
+    public SolveStatus Status { get; private set; }
+
+    /// <summary>Whether the next linear problem differs enough from the last to get limits of its own.</summary>
+    public bool WantsNewLimits => count < MostNewLimits && !(lastMove <= Near);
+
+    public static readonly bool Tracing = Environment.GetEnvironmentVariable("SQP") is not null;
+
+    [System.Diagnostics.Conditional("SQP")]
+    public static void Trace(string text)
+    {
+        if (Tracing)
+        {
+            Console.Error.WriteLine(text);
+        }
+    }
+
+    public void Forget()
+    {
+        guesses.Forget();
+        loopNeedsNewton = false;
+    }
+
+    public void Save(SavedValues saved)
+    {
+        guesses.Save(saved);
+        saved.Add("plan.needsNewton", loopNeedsNewton);
+    }
+
+    public void Restore(SavedValues saved)
+    {
+        guesses.Restore(saved);
+        loopNeedsNewton = saved.NumberOr("plan.needsNewton", absent: 0) != 0;
+    }
+
+    /// <summary>Linearises along the closed loop's last plan, if there is one.</summary>
+    public void Resume(ReadOnlySpan<double> mean, PlanIteration? other = null)
+    {
+        if ((other ?? this).guesses is { HasPlan: true } source)
+        {
+            source.Recall(point);
+            tangents.StartAt(mean);
+            tangents.TakeAt(point);
+            instance.FollowLinearisation(isFirst: true);
+        }
+    }
+
+    /// <summary>Linearises along a first guess.</summary>
+    [MethodImpl(Hot)]
+    public void Begin(in Estimate estimate, ReadOnlySpan<double> applied)
+    {
+        isClosedLoop = !estimate.IsDeclared;
+        count = 0;
+        hasLeftFlats = false;
+        sinceShortest = 0;
+        lastMove = double.PositiveInfinity;
+        shortestMove = double.PositiveInfinity;
+        extrapolation.Forget();
+        spans.Forget();
+        tangents.StartAt(estimate.Mean);
+        bool isShifted = isClosedLoop && guesses.HasPlan;
+        if (isShifted)
+        {
+            guesses.Shift(point);
+            guesses.Complete(point, estimate.Mean);
+            tangents.TakeAt(point, firstChained: layout.Horizon);
+        }
+
+        if (!isShifted || tangents.Accuracy == Accuracy.Failed)
+        {
+            isShifted = false;
+            guesses.Hold(point, estimate.Mean, applied);
+            spans.Measure(point, point);
+            tangents.TakeAt(point);
+        }
+
+        if (tangents.Accuracy != Accuracy.Failed && flatInputs.Move(point))
+        {
+            guesses.Complete(point, estimate.Mean);
+            tangents.TakeAt(point);
+        }
+
+        instance.FollowLinearisation(isFirst: true);
+        steps.Begin(point, goesOnWithNewton: isShifted && loopNeedsNewton);
+        budget.Take();
+    }
+
+    /// <summary>Takes up the optimum of the linearised problem.</summary>
+    /// <returns>Whether there is a new linearisation to solve. If not, <see cref="Status"/> is set.</returns>
+    [MethodImpl(Hot)]
+    public bool Advance(IPlanSolver newest, SolveStatus solved)
+    {
+        solver = newest;
+        count++;
+        if (tangents.Accuracy == Accuracy.Failed)
+        {
+            return Finish(SolveStatus.NotConverged, withSolversPlan: false);
+        }
+
+        newest.TraceMean();
+        target.Read(problem.Trajectory);
+        flatInputs.DropRounding(target);
+        if (instance.Values.Dynamics.Curves!.AreAffine)
+        {
+            return Finish(solved, withSolversPlan: true);
+        }
+
+        double move = spans.Measure(point, target);
+        Trace($"{count} {solved} move {move:G3} cost {problem.Trajectory.Cost() + instance.Values.CostConstant:G8} {tangents.Accuracy} u0 {target[0, layout.States]:G5} c {steps.WantsNewton} d {steps.IsDamped}");
+        if (solved is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.NotConverged) || !Magnitude.IsUsable(move))
+        {
+            steps.Restrain(point);
+            return GoOn(double.PositiveInfinity, solved == SolveStatus.Unbounded ? solved : SolveStatus.NotConverged);
+        }
+
+        double beyond = Extrapolate(move);
+        if (HasConverged(move, beyond))
+        {
+            return LeavesFlats()
+                ? GoOn(double.PositiveInfinity, SolveStatus.NotConverged)
+                : Finish(tangents.Accuracy == Accuracy.Met ? solved : SolveStatus.NotConverged, withSolversPlan: true);
+        }
+
+        steps.Load(newest, point, target);
+        bool leaps = !double.IsNaN(beyond) && budget.Iterations < budget.MaxIterations && steps.TryLeap(point, leap);
+        Trace($"      leap {leaps} {beyond:G3}");
+        if (!leaps)
+        {
+            steps.Search(point, target, isTrusted: move < shortestMove * Progress);
+        }
+
+        return GoOn(move, SolveStatus.NotConverged);
+    }
+
+    public void ReadFirstInput(Span<double> input)
+    {
+        if (isSolversPlan)
+        {
+            solver!.ReadFirstInput(input);
+        }
+        else
+        {
+            point[0].Slice(layout.States, input.Length).CopyTo(input);
+        }
+    }
+
+    public void TraceMean()
+    {
+        solver!.TraceMean();
+        if (!isSolversPlan)
+        {
+            point.Write(problem.Trajectory);
+        }
+    }
+
+    public void TraceTerms(int first) => solver!.TraceTerms(first);
+
+    /// <summary>A short step counts only if the steps before it show no slow creep that would add up to more.</summary>
+    [MethodImpl(Inline)]
+    private bool HasConverged(double move, double beyond) =>
+        move <= Converged && !steps.IsDamped && (double.IsNaN(beyond) ? move <= Max(lastMove / 2, Settled) : beyond <= Converged);
+
+    /// <summary>A long iteration may have strayed onto a flat place, and gets one more chance to leave it.</summary>
+    private bool LeavesFlats()
+    {
+        bool hasRoom = budget.Iterations + count <= budget.MaxIterations && budget.Time == Timeout.InfiniteTimeSpan;
+        if (count < LongIteration || hasLeftFlats || !hasRoom || !flatInputs.Move(point))
+        {
+            return false;
+        }
+
+        hasLeftFlats = true;
+        tangents.TakeAt(point);
+        steps.Restart(point);
+        shortestMove = double.PositiveInfinity;
+        extrapolation.Forget();
+        return true;
+    }
+
+    /// <returns>As <see cref="Extrapolation.Find"/> does.</returns>
+    [MethodImpl(Inline)]
+    private double Extrapolate(double move)
+    {
+        // A step that has grown shows that other bounds have come into play, or that the last leap was too bold.
+        if (move > lastMove || steps.IsDamped)
+        {
+            extrapolation.Forget();
+        }
+
+        if (move > Near)
+        {
+            return double.NaN;
+        }
+
+        extrapolation.Note(point, target);
+        return extrapolation.Find(leap);
+    }
+
+    /// <param name="ifGivenUp">The status of an iteration that gets nowhere.</param>
+    [MethodImpl(Inline)]
+    private bool GoOn(double move, SolveStatus ifGivenUp)
+    {
+        lastMove = move;
+        sinceShortest++;
+        if (move < shortestMove * Progress)
+        {
+            shortestMove = move;
+            sinceShortest = 0;
+        }
+
+        SolveStatus? end = sinceShortest > Patience ? ifGivenUp : budget.Take();
+        return end is null || Finish(end.Value, withSolversPlan: false);
+    }
+
+    private bool Finish(SolveStatus status, bool withSolversPlan)
+    {
+        Status = status;
+        isSolversPlan = withSolversPlan;
+        if (steps.End())
+        {
+            // The cost of what no sensor shows has been counted with the added weights.
+            problem.Start.UpdateRandomness();
+        }
+
+        if (isClosedLoop)
+        {
+            guesses.Remember(withSolversPlan ? target : point);
+            loopNeedsNewton = steps.WantsNewton;
+        }
+
+        return false;
+    }
+}

@@ -60,8 +60,10 @@ internal sealed class Continuity(ControlLoop loop, Adaptation? adaptation, strin
         loop.Supervisor.Restore(state.Values);
         if (loop.Estimator.IsRunning)
         {
+            loop.TakeUpKnownFactors();
+
             // Judging the step that has passed needs the deviations of a plan from its estimate.
-            loop.Planner.StartAt(loop.Estimator.Estimate, loop.Estimator.Applied);
+            loop.Planner.Resume(loop.Estimator.Estimate, loop.Estimator.Applied);
         }
 
         bool isSameModel = state.Model == ofModelInUse.Of(loop.Instance.Recorded);

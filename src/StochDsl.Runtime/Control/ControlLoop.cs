@@ -19,6 +19,10 @@ internal sealed class ControlLoop
 
     /// <summary>Null where no input switches.</summary>
     private readonly SwitchGuard? switches;
+
+    /// <summary>Null where no known signal is a factor.</summary>
+    private readonly KnownFactors? known;
+
     private readonly double[] told;
 
     public ControlLoop(Layout layout)
@@ -33,6 +37,7 @@ internal sealed class ControlLoop
         Supervisor = new Supervisor(Instance, Estimator, Planner);
         actuators = new ActuatorLimits(Instance, Planner.Restraints);
         switches = layout.Switches.Exist ? new SwitchGuard(Instance, Planner.Restraints, actuators) : null;
+        known = layout.Structure.KnownFactors.Count > 0 ? new KnownFactors(layout, Params) : null;
         told = new double[layout.Actuators];
     }
 
@@ -115,13 +120,15 @@ internal sealed class ControlLoop
     {
         int count = Layout.Actuators;
         int rows = inputs.Length / count;
-        TakeUpParams();
         Reset();
+        known?.Hold(measurements[..Math.Min(width, measurements.Length)]);
+        TakeUpParams();
         Estimator.ExpectHistory(rows, isInputHeld: rows == 0 || inputs[count..].SequenceEqual(inputs[..^count]));
         for (int row = 0; row < rows; row++)
         {
             Tell(inputs.Slice(Math.Max(row - 1, 0) * count, count));
             Estimator.Observe(Supervisor.Sensors.Screen(measurements.Slice(row * width, width)));
+            TakeUpKnownFactors();
             Estimator.Settle();
             Supervisor.Sensors.NoteErrors(Estimator.Innovations, inputsMoved: false);
             Tell(inputs.Slice(row * count, count));
@@ -137,10 +144,41 @@ internal sealed class ControlLoop
         Plan.Expire();
         Planner.Budget.Start();
         PublishAfresh();
+        if (known is not null)
+        {
+            known.Follow(Instance.Initial.State);
+            PublishAfresh();
+        }
+
         Plan.Renew(Planner.Plan(Instance.DeclaredEstimate, Instance.Initial.HeldInput, Margins.Starts).Status);
 
         // The whole plan is what such a call is for, so its time includes reading it out.
-        return Plan.Trace().Status;
+        Plan.Trace();
+        TakeUpKnownFactors();
+        return Plan.Status;
+    }
+
+    /// <summary>An instance of its own, as <see cref="Solve"/> would find it.</summary>
+    public Instance DeclaredSnapshot()
+    {
+        known?.Follow(Params.Snapshot().Initial.State);
+        Instance snapshot = Params.Snapshot();
+        if (Estimator.IsRunning)
+        {
+            known?.Follow(Estimator.Estimate.Mean);
+        }
+
+        return snapshot;
+    }
+
+    /// <summary>Gives the instance the known factors of the running estimate.</summary>
+    public void TakeUpKnownFactors()
+    {
+        if (known is not null && Estimator.IsRunning)
+        {
+            known.Follow(Estimator.Estimate.Mean);
+            Publish();
+        }
     }
 
     /// <summary>Forgets the plan in force and what the margins have gathered.</summary>
@@ -197,8 +235,10 @@ internal sealed class ControlLoop
     {
         if (!Estimator.IsRunning)
         {
+            known?.Hold(measured);
             PublishAfresh();
             Estimator.Observe(measured);
+            TakeUpKnownFactors();
             Estimate first = Estimator.Settle();
             Supervisor.Begin();
             return first;
@@ -206,6 +246,7 @@ internal sealed class ControlLoop
 
         Estimator.Observe(measured);
         Margins.Observe(Estimator, Supervisor.Obedience.Given);
+        known?.Follow(Estimator.Estimate.Mean);
         Publish();
         Estimate estimate = Estimator.Settle();
         Supervisor.Observe(Params.Values);
@@ -221,7 +262,8 @@ internal sealed class ControlLoop
             return solution.Status;
         }
 
-        return isOverruled ? SolveStatus.NotConverged : Supervisor.Sensors.HasFault ? SolveStatus.BadMeasurement : solution.Status;
+        bool restsOnGuess = Supervisor.Sensors.HasFault || known is { WereRefused: true };
+        return isOverruled ? SolveStatus.NotConverged : restsOnGuess ? SolveStatus.BadMeasurement : solution.Status;
     }
 
     /// <summary>In manual, and where the solver has no usable value, the input in force stays.</summary>

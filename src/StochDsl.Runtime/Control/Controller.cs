@@ -58,10 +58,12 @@ public abstract class Controller
     /// <summary>Whether the newest plan starts with a broken bound that no input can influence. <see cref="Plan.Bounds"/> names it.</summary>
     public bool AlreadyBroken => Loop.Plan.Status != SolveStatus.NotSolved && Loop.Planner.Solution.AlreadyBroken;
 
-    /// <summary>The interior-point iterations of the newest plan. It is 0 where no bound was in the way.</summary>
+    /// <summary>
+    /// The interior-point iterations of the newest plan, which are 0 where no bound was in the way. A nonlinear problem counts its linearisations.
+    /// </summary>
     public int Iterations => Loop.Planner.Budget.Iterations;
 
-    /// <summary>The most iterations for one plan. The default is 500.</summary>
+    /// <summary>The most iterations for one plan. The default is 500. In a nonlinear problem, 1 makes each step a real-time iteration.</summary>
     public int MaxIterations
     {
         get => Loop.Planner.Budget.MaxIterations;
@@ -256,7 +258,7 @@ public abstract class Controller
     /// <summary>A copy of the numeric problem that <see cref="Solve"/> solves.</summary>
     public ConeProgram GetConeProgram()
     {
-        Instance newest = Loop.Params.Snapshot();
+        Instance newest = Loop.DeclaredSnapshot();
         return Loop.Planner.Export(newest, newest.DeclaredEstimate, newest.Initial.HeldInput, Loop.Margins.Starts);
     }
 
@@ -354,6 +356,11 @@ public abstract class Controller
         if (layout.Switches.Exist)
         {
             Precompiler.RunForSwitches();
+        }
+
+        if (layout.IsNonlinear)
+        {
+            Precompiler.RunForCurves();
         }
 
         int iterations = MaxIterations;

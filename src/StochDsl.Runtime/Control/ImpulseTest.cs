@@ -37,12 +37,12 @@ internal sealed class ImpulseTest
 
     /// <summary>
     /// One for each input that the cost alone feeds back. None where only the bounds make a plan, or keep the loop from running away,
-    /// and none where inputs switch, since no such loop is linear.
+    /// and none where inputs switch or the model is nonlinear, since no such loop is linear.
     /// </summary>
     public static LoopMargins[] Run(ControlLoop original)
     {
         Layout layout = original.Layout;
-        if (layout.Structure.Hankel is not null || layout.Inputs > layout.Actuators || layout.Switches.Exist)
+        if (layout.Structure.Hankel is not null || layout.Inputs > layout.Actuators || layout.Switches.Exist || layout.IsNonlinear)
         {
             return [];
         }

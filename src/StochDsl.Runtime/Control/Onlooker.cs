@@ -16,6 +16,7 @@ internal static class Onlooker
         loop.Tell(lastInputs);
         loop.Estimator.Observe(readings);
         controller.TrySetParams(paramValues);
+        loop.TakeUpKnownFactors();
         loop.TakeUpParams();
 
         List<(Slot, double)> shown = [];

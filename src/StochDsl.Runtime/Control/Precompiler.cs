@@ -8,6 +8,7 @@ using StochDsl.Runtime.Plans;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Chaos;
 using StochDsl.Runtime.Problem.Filtering;
+using StochDsl.Runtime.Problem.Stages;
 using StochDsl.Runtime.Solvers;
 using StochDsl.Runtime.Supervision;
 
@@ -27,12 +28,17 @@ internal static class Precompiler
     // RuntimeFeature would not do: in a project that is set to publish with Native AOT, it denies the JIT compiler that runs it.
     private static readonly Lazy<bool> Done = new(() => JitInfo.GetCompiledMethodCount() > 0 && Prepare());
 
-    private static readonly Lazy<bool> DoneForSwitches = new(() => Done.Value && PrepareSwitches());
+    private static readonly Lazy<bool> DoneForSwitches = new(() => Done.Value && PrepareFolder("Switching", typeof(SwitchGuard)));
+    private static readonly Lazy<bool> DoneForCurves =
+        new(() => Done.Value && PrepareFolder("Nonlinear", typeof(LuFactor), typeof(SymmetricEigen), typeof(StageDynamics)));
 
     public static void Run() => _ = Done.Value;
 
     /// <summary>The search for switch positions, for the problems that have one.</summary>
     public static void RunForSwitches() => _ = DoneForSwitches.Value;
+
+    /// <summary>The iteration and the integrator, for nonlinear problems.</summary>
+    public static void RunForCurves() => _ = DoneForCurves.Value;
 
     /// <param name="controller">A generated class, whose own members are compiled too.</param>
     [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "What has been trimmed away needs no compiling.")]
@@ -68,11 +74,10 @@ internal static class Precompiler
     }
 
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away needs no compiling.")]
-    private static bool PrepareSwitches()
+    private static bool PrepareFolder(string folder, params Type[] others)
     {
-        string folder = $"{typeof(Planner).Namespace}.Switching";
-        bool IsOfSearch(Type type) => type.Namespace?.StartsWith(folder, StringComparison.Ordinal) == true && !type.Name.Contains('<');
-        foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(IsOfSearch).Append(typeof(SwitchGuard)))
+        bool IsInFolder(Type type) => type.Namespace?.Split('.').Contains(folder) == true && !type.Name.Contains('<');
+        foreach (Type type in typeof(Precompiler).Assembly.GetTypes().Where(IsInFolder).Concat(others))
         {
             Prepare(type);
         }

@@ -22,6 +22,13 @@ internal sealed class RestFit
     /// </summary>
     private const double PriorWeight = 1e-6;
 
+    /// <summary>A nonlinear model takes at most so many steps, and stops at one that gains less than this share, however short it is made.</summary>
+    private const int MostRounds = 60;
+    private const double LeastGain = 1e-6, LeastShare = 1e-6;
+
+    /// <summary>Its slopes are differences over this share of a natural size.</summary>
+    private const double Nudge = 1e-4;
+
     private readonly Instance instance;
     private readonly Layout layout;
     private readonly OpenLoop open;
@@ -54,14 +61,28 @@ internal sealed class RestFit
     /// <param name="readings">One for each sensor of a filter, or NaN.</param>
     public void Fit(Span<double> mean, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
     {
+        for (int round = 0; round < (layout.IsNonlinear ? MostRounds : 1); round++)
+        {
+            FindStep(mean, unknowns, applied, readings);
+            if (!Magnitude.AreUsable(row.AsSpan(0, unknowns.Length)) || !TakeStep(mean, unknowns, applied, readings))
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>Leaves Gauss and Newton's step in <see cref="row"/>, in natural sizes.</summary>
+    private void FindStep(ReadOnlySpan<double> mean, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
+    {
+        // Affine residuals have their slope over any distance.
+        double distance = layout.IsNonlinear ? Nudge : 1;
         int count = unknowns.Length;
         mean.CopyTo(trial);
         FindResiduals(applied, readings, residuals);
         Array.Clear(factor.All);
         for (int j = 0; j < count; j++)
         {
-            // The residuals are affine in the unknowns, so a difference over any distance is their slope.
-            trial[unknowns[j]] += SizeOf(unknowns[j]);
+            trial[unknowns[j]] += distance * SizeOf(unknowns[j]);
             FindResiduals(applied, readings, slopes[j]);
             Vectors.Add(-1, residuals, slopes[j]);
             trial[unknowns[j]] = mean[unknowns[j]];
@@ -72,7 +93,7 @@ internal sealed class RestFit
         {
             for (int j = 0; j < count; j++)
             {
-                row[j] = slopes[j, equation];
+                row[j] = slopes[j, equation] / distance;
             }
 
             row[count] = -residuals[equation];
@@ -80,10 +101,29 @@ internal sealed class RestFit
         }
 
         SolveBackwards(count);
-        for (int j = 0; j < count && Magnitude.AreUsable(row.AsSpan(0, count)); j++)
+    }
+
+    /// <summary>In a nonlinear model the step is halved until it brings the plant nearer to rest.</summary>
+    /// <returns>Whether it has moved.</returns>
+    private bool TakeStep(Span<double> mean, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
+    {
+        double before = Vectors.Norm(residuals);
+        for (double share = 1; share >= LeastShare; share /= 2)
         {
-            mean[unknowns[j]] = Magnitude.Clamp(mean[unknowns[j]] + (row[j] * SizeOf(unknowns[j])));
+            for (int j = 0; j < unknowns.Length; j++)
+            {
+                trial[unknowns[j]] = Magnitude.Clamp(mean[unknowns[j]] + (share * row[j] * SizeOf(unknowns[j])));
+            }
+
+            FindResiduals(applied, readings, residuals);
+            if (!layout.IsNonlinear || Vectors.Norm(residuals) < (1 - LeastGain) * before)
+            {
+                trial.CopyTo(mean);
+                return true;
+            }
         }
+
+        return false;
     }
 
     private double SizeOf(int place)

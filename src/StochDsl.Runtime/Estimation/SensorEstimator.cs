@@ -162,6 +162,12 @@ internal sealed class SensorEstimator : IEstimator
             sensed[sensor] = readings[places[sensor]];
         }
 
+        if (layout.IsNonlinear && layout.Structure.Drifts.Count > 0)
+        {
+            LoadStage();
+            instance.RetuneDrifts();
+        }
+
         if (isFirst)
         {
             stepsOnTrial = start.Begin(mean, applied, KnowsInput, sensed) ? layout.Horizon : 0;
@@ -192,16 +198,8 @@ internal sealed class SensorEstimator : IEstimator
         return Estimate;
     }
 
-    /// <summary>A nonlinear model is linearised there, for the readings that follow or for the step that is ending.</summary>
     [MethodImpl(Hot)]
-    private void LoadStage()
-    {
-        open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
-        if (layout.IsNonlinear)
-        {
-            instance.LineariseStart(open.Stage, []);
-        }
-    }
+    private void LoadStage() => instance.LoadStart(open, mean, applied);
 
     [MethodImpl(Hot)]
     private void Advance()

@@ -80,6 +80,7 @@ internal sealed class SensorStart
             rest.Fit(mean, unseen, applied, readings);
         }
 
+        instance.LoadStart(open, mean, applied);
         AddSettledErrors();
         return true;
     }
@@ -143,7 +144,7 @@ internal sealed class SensorStart
     private bool Agrees(ReadOnlySpan<double> mean, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
     {
         const double rounding = 1e-4;
-        open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
+        instance.LoadStart(open, mean, applied);
         for (int sensor = 0; sensor < readings.Length; sensor++)
         {
             (int slot, int noise) = layout.Sensors[sensor];

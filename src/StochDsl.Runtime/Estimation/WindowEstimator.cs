@@ -321,7 +321,7 @@ internal sealed class WindowEstimator : IEstimator
     [MethodImpl(Inline)]
     private Span<double> LoadStage()
     {
-        open.Load(mean, applied, instance.Expansion.DisturbanceMeans(0));
+        instance.LoadStart(open, mean, applied);
         return stage.AsSpan(layout.FirstDisturbance, layout.Disturbances);
     }
 
@@ -412,6 +412,11 @@ internal sealed class WindowEstimator : IEstimator
     {
         if (!disturbances.IsEmpty)
         {
+            if (layout.IsNonlinear)
+            {
+                fit.Update();
+            }
+
             fit.Correct(errors, full ? [] : disturbances);
             disturbances.CopyTo(lastDisturbance);
             Define();

@@ -33,7 +33,7 @@ internal sealed class Instance
     /// <summary>A nonlinear problem finds its cost beyond the horizon anew for each linearisation. Null in any other.</summary>
     private readonly LqrSolver? lqr;
 
-    /// <summary>Where a nonlinear problem is linearised before it has a plan.</summary>
+    /// <summary>A stage vector at which a nonlinear problem is linearised outside a plan.</summary>
     private readonly double[] nominal;
 
     private bool isLoaded;
@@ -168,13 +168,17 @@ internal sealed class Instance
         lqr?.Solve(Values.Dynamics.ParamValues, Values, Expansion.Moments);
     }
 
-    /// <summary>Linearises step 0 of a nonlinear problem at an estimate, which makes its filter an extended one.</summary>
-    /// <param name="stage">The whole stage vector of that estimate.</param>
-    [MethodImpl(Hot)]
-    public void LineariseStart(Span<double> stage, ReadOnlySpan<double> outputBiases)
+    /// <summary>
+    /// Finds the stage vector of step 0 from an estimate's mean. A nonlinear problem is linearised there, which makes its filter an extended one.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public void LoadStart(OpenLoop open, ReadOnlySpan<double> mean, ReadOnlySpan<double> applied)
     {
-        Values.Dynamics.Linearise(0, stage, outputBiases);
-        Noise.FollowDynamics(Scales, Model);
+        open.Load(mean, applied, Expansion.DisturbanceMeans(0));
+        if (Layout.IsNonlinear)
+        {
+            LineariseStart(open.Stage, mean);
+        }
     }
 
     /// <summary>Finds how fast the drifts must wander under that linearisation.</summary>
@@ -186,6 +190,15 @@ internal sealed class Instance
         Instance copy = new(Layout);
         copy.Load(Values, Recorded);
         return copy;
+    }
+
+    /// <summary>Where the equations have no value, the stage vector stays as the last tangent has given it.</summary>
+    [MethodImpl(Hot)]
+    private void LineariseStart(ReadOnlySpan<double> stage, ReadOnlySpan<double> mean)
+    {
+        stage.CopyTo(nominal);
+        Values.Dynamics.Linearise(0, nominal, Layout.OutputBiasesIn(mean));
+        Noise.FollowDynamics(Scales, Model);
     }
 
     private void LineariseAtInitial()

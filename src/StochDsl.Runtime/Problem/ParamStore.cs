@@ -132,6 +132,20 @@ internal sealed class ParamStore(Instance instance)
         return Simd.Same(trial, values) ? null : Try();
     }
 
+    /// <summary>Sets the values that stand for known signals.</summary>
+    /// <param name="sources">For each of them, where <paramref name="known"/> has it.</param>
+    /// <returns>Whether the problem is valid with them. If not, the old ones stay.</returns>
+    public bool TrySetKnown(ReadOnlySpan<double> known, ReadOnlySpan<int> sources)
+    {
+        values.CopyTo(trial, 0);
+        for (int i = 0, first = trial.Length - sources.Length; i < sources.Length; i++)
+        {
+            trial[first + i] = known[sources[i]];
+        }
+
+        return Simd.Same(trial, values) || Try() is null;
+    }
+
     /// <summary>Takes up a model, and allocates nothing.</summary>
     /// <returns>Why the problem's numbers would be invalid, in which case nothing has changed, or null.</returns>
     public string? TryAdopt(PreparedModel next)

@@ -207,12 +207,13 @@ internal sealed class Planner
         hasStepLimits = false;
     }
 
-    /// <summary>The warm start is not saved, since it changes no optimum.</summary>
+    /// <summary>A solver's warm start is not saved, since it changes no optimum. An iteration's may decide between local ones.</summary>
     public void Save(SavedValues saved)
     {
         inForce.Save(saved);
         rule.Content.Save(saved);
         Restraints.Save(saved);
+        iteration?.Save(saved);
     }
 
     public void Restore(SavedValues saved)
@@ -221,14 +222,39 @@ internal sealed class Planner
         inForce.Restore(saved);
         rule.Content.Restore(saved);
         Restraints.Restore(saved);
+        iteration?.Restore(saved);
     }
 
-    /// <summary>The whole cone program of an instance from an estimate. It has a workspace of its own, so the planner stays as it is.</summary>
+    /// <summary>Goes back to where the step before a restart has left it, as far as the next step asks about that.</summary>
+    public void Resume(in Estimate estimate, ReadOnlySpan<double> applied)
+    {
+        if (iteration is not null)
+        {
+            iteration.Resume(estimate);
+            Note(Change.Matrices);
+        }
+
+        StartAt(estimate, applied);
+    }
+
+    /// <summary>
+    /// The whole cone program of an instance from an estimate, linearised along its plan if need be.
+    /// It has a workspace of its own, so the planner stays as it is.
+    /// </summary>
     public ConeProgram Export(Instance instance, in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<BySide> shifts)
     {
         KeepStepLimits();
         Arena memory = new();
         CondensedProblem copy = new(memory, instance);
+        if (iteration is not null && estimate.IsDeclared)
+        {
+            new Planner(instance).Plan(estimate, applied, shifts);
+        }
+        else if (iteration is not null)
+        {
+            new PlanIteration(copy, Budget).Resume(estimate, iteration);
+        }
+
         copy.Start.Restraints.Follow(estimate.IsDeclared ? null : Restraints, applied);
         copy.Rollout = solvers.RolloutFor(copy);
         ControlAuthority authority = new(copy);

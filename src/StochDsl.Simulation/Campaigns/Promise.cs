@@ -78,7 +78,8 @@ internal sealed class Promise
         for (int i = 0; i < bounds.Length; i++)
         {
             double value = bounds[i].Value.Evaluate(window, step);
-            holds &= bounds[i].Lower[step] - (Tolerance * sizes[i]) <= value && value <= bounds[i].Upper[step] + (Tolerance * sizes[i]);
+            holds &= bounds[i].Lower.At(window, step) - (Tolerance * sizes[i]) <= value;
+            holds &= value <= bounds[i].Upper.At(window, step) + (Tolerance * sizes[i]);
         }
 
         return holds;

@@ -19,10 +19,10 @@ internal sealed class StageCost(Quadratic cost, PlantModel plant)
 
     public double Evaluate(double[] window, int step)
     {
-        double sum = constant[step] + linear.Evaluate(window, step);
+        double sum = constant.At(window, step) + linear.Evaluate(window, step);
         foreach ((int left, int right, Quantity weight) in products)
         {
-            sum += weight[step] * window[left] * window[right];
+            sum += weight.At(window, step) * window[left] * window[right];
         }
 
         foreach ((Quantity weight, bool squared, (Combination Terms, Quantity Constant)[] pieces) in kinks)
@@ -30,10 +30,10 @@ internal sealed class StageCost(Quadratic cost, PlantModel plant)
             double largest = double.NegativeInfinity;
             foreach ((Combination terms, Quantity added) in pieces)
             {
-                largest = Math.Max(largest, terms.Evaluate(window, step) + added[step]);
+                largest = Math.Max(largest, terms.Evaluate(window, step) + added.At(window, step));
             }
 
-            sum += weight[step] * largest * (squared ? largest : 1);
+            sum += weight.At(window, step) * largest * (squared ? largest : 1);
         }
 
         return sum;

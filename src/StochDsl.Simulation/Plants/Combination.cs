@@ -12,7 +12,7 @@ internal sealed class Combination(IEnumerable<LinearTerm> terms, Frame frame, Fu
         double sum = 0;
         foreach ((int place, Quantity weight) in parts)
         {
-            sum += weight[step] * window[place];
+            sum += weight.At(window, step) * window[place];
         }
 
         return sum;

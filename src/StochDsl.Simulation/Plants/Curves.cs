@@ -2,7 +2,7 @@ using StochDsl.Parser.Problems;
 
 namespace StochDsl.Simulation.Plants;
 
-/// <summary>Nonlinear expressions of a plant, as a list of operations in which each comes after its operands.</summary>
+/// <summary>Nonlinear expressions of a plant or a model, as a list of operations in which each comes after its operands.</summary>
 internal sealed class Curves
 {
     /// <summary>More intermediate values than this do not go on the stack.</summary>
@@ -24,7 +24,7 @@ internal sealed class Curves
             (Operation operation, int first, int second, Quantity value) = steps[i];
             values[i] = operation switch
             {
-                Operation.Number => value[step],
+                Operation.Number => value.At(window, step),
                 Operation.Signal => window[first],
                 Operation.Source => drawn[first],
                 _ => Scalar.Compute(operation, values[first], values[second]),

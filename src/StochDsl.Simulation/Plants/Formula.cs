@@ -21,6 +21,6 @@ internal sealed class Formula(Equation equation, Frame frame, Func<Scalar, Quant
     {
         Span<double> curved = [0];
         rest?.Evaluate(window, drawn, step, curved);
-        window[place] = signals.Evaluate(window, step) + constant[step] + noise.Evaluate(drawn, step) + curved[0];
+        window[place] = signals.Evaluate(window, step) + constant.At(window, step) + noise.Evaluate(window, drawn, step) + curved[0];
     }
 }

@@ -13,12 +13,12 @@ internal sealed class Noise(Polynomial? polynomial, Func<Scalar, Quantity> value
     public double Mean(Func<int, StandardSource> lawOf) => monomials.Sum(monomial =>
         monomial.Sources.GroupBy(source => source).Aggregate(monomial.Coefficient[0], (product, power) => product * lawOf(power.Key).Moment(power.Count())));
 
-    public double Evaluate(double[] drawn, int step)
+    public double Evaluate(double[] window, double[] drawn, int step)
     {
         double sum = 0;
         foreach ((Quantity coefficient, int[] sources) in monomials)
         {
-            double product = coefficient[step];
+            double product = coefficient.At(window, step);
             foreach (int source in sources)
             {
                 product *= drawn[source];

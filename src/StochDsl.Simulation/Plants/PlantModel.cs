@@ -21,7 +21,11 @@ internal sealed class PlantModel
     /// <param name="steps">Of a run.</param>
     public PlantModel(Problem problem, Scenario scenario, int steps, Instance? instance)
     {
-        (Problem, Scenario, Quantities, Frame, Learned) = (problem, scenario, new Quantities(scenario, steps), Frame.Of(problem), instance?.Model);
+        Problem = problem;
+        Scenario = scenario;
+        Frame = Frame.Of(problem);
+        Quantities = new Quantities(problem, Frame, scenario, steps);
+        Learned = instance?.Model;
         (Kind, Equations) = problem.Plant is Plant plant ? (PlantKind.Plant, plant.Equations)
             : problem.Model is { } model ? (PlantKind.Model, model)
             : (PlantKind.Learned, LearnedEquations(instance!));
@@ -94,6 +98,9 @@ internal sealed class PlantModel
     public PlantStart Start { get; }
 
     public StandardSource LawOf(int source, int step) => new(laws[source].Family, laws[source].ShapeA[step], laws[source].ShapeB[step]);
+
+    public StandardSource LawOf(int source, double[] window, int step) =>
+        new(laws[source].Family, laws[source].ShapeA.At(window, step), laws[source].ShapeB.At(window, step));
 
     /// <summary>At k = 0.</summary>
     public Quantity AtStart(Scalar scalar) => Quantities.Of(scalar, 0);

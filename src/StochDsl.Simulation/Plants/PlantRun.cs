@@ -53,7 +53,7 @@ internal sealed class PlantRun
 
         for (int i = 0; i < residual.Length; i++)
         {
-            Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Drawn, Step) ?? residual[i];
+            Window[plant.Disturbances[i].Place] = plant.Disturbances[i].Noise?.Evaluate(Window, Drawn, Step) ?? residual[i];
         }
 
         replay?.Disturb(Window, Step);
@@ -73,7 +73,7 @@ internal sealed class PlantRun
     {
         foreach (int source in sources)
         {
-            Drawn[source] = plant.LawOf(source, Step).Sample(random);
+            Drawn[source] = plant.LawOf(source, Window, Step).Sample(random);
         }
     }
 
@@ -85,13 +85,14 @@ internal sealed class PlantRun
             if (!formula.IsIntegrated)
             {
                 formula.Apply(Window, Drawn, Step);
-                Window[plant.Frame[formula.Target]] += replay?.ErrorOf(formula.Target.Signal, Step) ?? 0;
             }
             else if (!integrated)
             {
                 flow!.Integrate(Step);
                 integrated = true;
             }
+
+            Window[plant.Frame[formula.Target]] += replay?.ErrorOf(formula.Target.Signal, Step) ?? 0;
         }
     }
 

@@ -34,10 +34,11 @@ internal sealed class Replay
         readingErrors = new double[log.Steps + 1][];
         Estimate(controller);
         double[] window = new double[plant.Frame.Length];
+        FlowRun? flow = plant.Flow is null ? null : new FlowRun(plant, plant.Flow, window, drawn: []);
         Start(window);
         for (int step = 0; step <= log.Steps; step++)
         {
-            Explain(window, step);
+            Explain(window, flow, step);
             readingErrors[step] = [.. log.MeasurementAt(step).Zip(measuredPlaces, (reading, place) => reading - window[place])];
             plant.Frame.Advance(window);
         }
@@ -104,7 +105,7 @@ internal sealed class Replay
     }
 
     /// <summary>Goes through a step's equations on the log's own values.</summary>
-    private void Explain(double[] window, int step)
+    private void Explain(double[] window, FlowRun? flow, int step)
     {
         foreach (int signal in plant.Inputs.Concat(plant.Scenario.Known.Select(known => known.Signal)))
         {
@@ -113,9 +114,18 @@ internal sealed class Replay
         }
 
         Disturb(window, step);
+        Formula? firstIntegrated = Array.Find(plant.AfterInput, formula => formula.IsIntegrated);
         foreach (Formula formula in plant.BeforeInput.Concat(plant.AfterInput))
         {
-            formula.Apply(window, drawn: [], step);
+            if (!formula.IsIntegrated)
+            {
+                formula.Apply(window, drawn: [], step);
+            }
+            else if (formula == firstIntegrated)
+            {
+                flow!.Integrate(step);
+            }
+
             (int signal, int shift) = formula.Target;
             if (step + shift <= Log.Steps && course[step + shift][signal] is double logged && !double.IsNaN(logged))
             {

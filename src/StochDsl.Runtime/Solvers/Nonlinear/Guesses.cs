@@ -43,10 +43,11 @@ internal sealed class Guesses(Instance instance)
 
     /// <summary>The last plan one step on, with its last inputs held. Its last state is left for the caller to find.</summary>
     [MethodImpl(Hot)]
-    public void Shift(Course guess)
+    public void Shift(Course guess, ReadOnlySpan<double> mean)
     {
         carried.All[layout.Width..].CopyTo(guess.All);
         carried[layout.Horizon].CopyTo(guess[layout.Horizon]);
+        Complete(guess, mean);
     }
 
     /// <summary>The present state at every step, under constant inputs.</summary>

@@ -45,7 +45,9 @@ internal sealed class PlanIteration : IPlanSource
     private readonly StepRule steps;
     private readonly Extrapolation extrapolation;
     private readonly Course point, target, leap;
+    private readonly double[] mean, held;
     private IPlanSolver? solver;
+    private Guess guess;
     private double lastMove, shortestMove;
     private int count, sinceShortest;
     private bool hasLeftFlats, isClosedLoop, loopNeedsNewton;
@@ -68,7 +70,12 @@ internal sealed class PlanIteration : IPlanSource
         point = new Course(layout);
         target = new Course(layout);
         leap = new Course(layout);
+        mean = new double[layout.States + layout.Biases];
+        held = new double[layout.Actuators];
     }
+
+    /// <summary>Where an iteration starts, in the order in which they are tried.</summary>
+    private enum Guess { LastPlan, AtRest, Coasting }
 
     public SolveStatus Status { get; private set; }
 
@@ -105,12 +112,14 @@ internal sealed class PlanIteration : IPlanSource
     }
 
     /// <summary>Linearises along the closed loop's last plan, if there is one.</summary>
-    public void Resume(ReadOnlySpan<double> mean, PlanIteration? other = null)
+    /// <param name="other">The iteration that has made that plan, where it is not this one.</param>
+    public void Resume(in Estimate estimate, PlanIteration? other = null)
     {
         if ((other ?? this).guesses is { HasPlan: true } source)
         {
             source.Recall(point);
-            tangents.StartAt(mean);
+            tangents.StartAt(estimate.Mean);
+            spans.Measure(point, point);
             tangents.TakeAt(point);
             instance.FollowLinearisation(isFirst: true);
         }
@@ -123,36 +132,10 @@ internal sealed class PlanIteration : IPlanSource
         isClosedLoop = !estimate.IsDeclared;
         count = 0;
         hasLeftFlats = false;
-        sinceShortest = 0;
-        lastMove = double.PositiveInfinity;
-        shortestMove = double.PositiveInfinity;
-        extrapolation.Forget();
-        spans.Forget();
-        tangents.StartAt(estimate.Mean);
-        bool isShifted = isClosedLoop && guesses.HasPlan;
-        if (isShifted)
-        {
-            guesses.Shift(point);
-            guesses.Complete(point, estimate.Mean);
-            tangents.TakeAt(point, firstChained: layout.Horizon);
-        }
-
-        if (!isShifted || tangents.Accuracy == Accuracy.Failed)
-        {
-            isShifted = false;
-            guesses.Hold(point, estimate.Mean, applied);
-            spans.Measure(point, point);
-            tangents.TakeAt(point);
-        }
-
-        if (tangents.Accuracy != Accuracy.Failed && flatInputs.Move(point))
-        {
-            guesses.Complete(point, estimate.Mean);
-            tangents.TakeAt(point);
-        }
-
-        instance.FollowLinearisation(isFirst: true);
-        steps.Begin(point, goesOnWithNewton: isShifted && loopNeedsNewton);
+        applied.CopyTo(held);
+        estimate.Mean.CopyTo(mean);
+        tangents.StartAt(mean);
+        StartFrom(isClosedLoop && guesses.HasPlan ? Guess.LastPlan : Guess.AtRest);
         budget.Take();
     }
 
@@ -166,6 +149,14 @@ internal sealed class PlanIteration : IPlanSource
         if (tangents.Accuracy == Accuracy.Failed)
         {
             return Finish(SolveStatus.NotConverged, withSolversPlan: false);
+        }
+
+        // A guess may be so far from any plan that its linear problem cannot be solved.
+        if (shortestMove == double.PositiveInfinity && solved is SolveStatus.NotConverged or SolveStatus.IterationLimit && guess != Guess.Coasting)
+        {
+            steps.End();
+            StartFrom(guess + 1);
+            return GoOn(double.PositiveInfinity, SolveStatus.NotConverged);
         }
 
         newest.TraceMean();
@@ -226,6 +217,52 @@ internal sealed class PlanIteration : IPlanSource
 
     public void TraceTerms(int first) => solver!.TraceTerms(first);
 
+    /// <summary>Takes a guess, or the next one if the equations have no value along it.</summary>
+    [MethodImpl(Hot)]
+    private void StartFrom(Guess first)
+    {
+        spans.Forget();
+        guess = first;
+        Load(guess);
+        while (tangents.Accuracy == Accuracy.Failed && guess != Guess.Coasting)
+        {
+            Load(++guess);
+        }
+
+        if (tangents.Accuracy != Accuracy.Failed && flatInputs.Move(point))
+        {
+            guesses.Complete(point, mean);
+            tangents.TakeAt(point);
+        }
+
+        instance.FollowLinearisation(isFirst: true);
+        steps.Begin(point, goesOnWithNewton: guess == Guess.LastPlan && loopNeedsNewton);
+        ForgetSteps();
+    }
+
+    [MethodImpl(Inline)]
+    private void Load(Guess kind)
+    {
+        if (kind == Guess.LastPlan)
+        {
+            guesses.Shift(point, mean);
+            tangents.TakeAt(point, firstChained: layout.Horizon);
+            return;
+        }
+
+        guesses.Hold(point, mean, held);
+        spans.Measure(point, point);
+        tangents.TakeAt(point, firstChained: kind == Guess.Coasting ? 1 : int.MaxValue);
+    }
+
+    private void ForgetSteps()
+    {
+        sinceShortest = 0;
+        lastMove = double.PositiveInfinity;
+        shortestMove = double.PositiveInfinity;
+        extrapolation.Forget();
+    }
+
     /// <summary>A short step counts only if the steps before it show no slow creep that would add up to more.</summary>
     [MethodImpl(Inline)]
     private bool HasConverged(double move, double beyond) =>
@@ -243,8 +280,7 @@ internal sealed class PlanIteration : IPlanSource
         hasLeftFlats = true;
         tangents.TakeAt(point);
         steps.Restart(point);
-        shortestMove = double.PositiveInfinity;
-        extrapolation.Forget();
+        ForgetSteps();
         return true;
     }
 

@@ -24,7 +24,7 @@ internal static class Learner
                 ? AutomaticLearner.Learn(samples, settings, laws, horizon, responseRows)
                 : ArxLearner.Learn(samples, settings, laws, responseRows, Selection.Warnings(samples));
             FittedRows? kept = hankel is null ? null : fit.Evidence.Fitted.Take(hankel.Rows);
-            return fit with { Model = fit.Model with { HankelRows = kept, Ranges = SignalRange.Of(fit.Evidence.Samples) } };
+            return fit with { Model = fit.Model with { HankelRows = kept, Ranges = SignalRange.Of(fit.Evidence.Logged) } };
         }
         catch (RecordingException shortage) when (shortage.Remark.Fault is Recordings.Fault.TooFewRows or Recordings.Fault.StillInput)
         {

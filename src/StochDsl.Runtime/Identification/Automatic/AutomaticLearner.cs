@@ -30,12 +30,15 @@ internal sealed class AutomaticLearner
     private const double StudentCaution = 2.776 / 1.96;
 
     /// <summary>How fast the constant may follow the errors. Even the slowest must leave no steady error for long.</summary>
-    private static readonly double[] Integrals = [0.01, 0.03, 0.1];
+    public static readonly ImmutableArray<double> Integrals = [0.01, 0.03, 0.1];
 
     private readonly DataSettings settings;
     private readonly IReadOnlyList<DisturbanceLaw> laws;
     private readonly List<RecordingWarning> warnings;
-    private readonly Samples samples;
+    private readonly SignalCurves curves = SignalCurves.None;
+
+    /// <summary>The mended rows before the curves, and after them.</summary>
+    private readonly Samples logged, samples;
     private readonly Scaling scaling;
     private readonly HashSet<int> leads;
     private readonly Movement movement;
@@ -49,7 +52,8 @@ internal sealed class AutomaticLearner
         this.laws = laws;
         steps = StepResponses.StepsToJudge(horizon);
         Repairs repairs = new(raw);
-        samples = repairs.Mended;
+        logged = repairs.Mended;
+        samples = logged;
         leads = [.. Enumerable.Range(0, settings.Feedthrough ? raw.Inputs : 0)];
         warnings = Selection.Warnings(samples);
         scaling = new Scaling(samples);
@@ -57,12 +61,21 @@ internal sealed class AutomaticLearner
         RequireRows(data);
         leads.UnionWith(settings.Feedthrough || settings.IsAligned ? [] : OwnRow.Find(data, settings.Inputs.Count, steps));
         warnings.AddRange(RequireExcitation());
-        for (int round = 0; round < MendingRounds && repairs.MendOutputs(Open(RowsToFit, settings), scaling); round++)
+        scaling = Mend(repairs);
+        curves = FindCurves();
+        if (UndoFalseRepairs(repairs, raw))
         {
+            curves = FindCurves();
+        }
+
+        if (!curves.IsEmpty)
+        {
+            samples = curves.Straighten(logged);
             scaling = new Scaling(samples);
         }
 
-        movement = new Movement(samples, leads);
+        // Whoever moved the inputs did so in the signals' own units.
+        movement = new Movement(logged, leads);
         warnings.AddRange(repairs.Warnings(settings));
         warnings.AddRange(LoggedLate.Order().Select(input => new RecordingWarning(Fault.LoggedLate, samples.Place,
             $"Input {Quote(settings.Inputs[input].Signal)} shows in the outputs of its own row, so it is taken as having been applied a row earlier than it was logged. " +
@@ -95,6 +108,37 @@ internal sealed class AutomaticLearner
         FittedModel? undeclared = isTested ? learner.Learn(settings with { Effects = untestable }, responseRows, advanced) : null;
         return fit with { Evidence = fit.Evidence with { Undeclared = undeclared } };
     }
+
+    /// <returns>The scaling of the mended rows.</returns>
+    private Scaling Mend(Repairs repairs)
+    {
+        Samples mended = repairs.Mended;
+        Scaling scales = new(mended);
+        for (int round = 0; round < MendingRounds && repairs.MendOutputs(new(mended, scales, leads, settings, RowsToFit), scales); round++)
+        {
+            scales = new Scaling(mended);
+        }
+
+        return scales;
+    }
+
+    /// <summary>To a linear model, a quick pass through the steep part of an output's curve looks like a faulty reading.</summary>
+    /// <returns>Whether any reading has been put back, because it is sound in the linear domain.</returns>
+    private bool UndoFalseRepairs(Repairs repairs, Samples raw)
+    {
+        if (curves.IsEmpty || !repairs.HasOutliers)
+        {
+            return false;
+        }
+
+        Repairs straightened = new(curves.Straighten(raw));
+        Mend(straightened);
+        return repairs.UndoUnlessIn(straightened);
+    }
+
+    private SignalCurves FindCurves() => settings.Curves.Count == 0
+        ? SignalCurves.None
+        : new CurveSearch(logged, leads, settings, RowsToChoose).Find(settings.Curves, settings.Curves.Count)?.Curves ?? SignalCurves.None;
 
     private FittedModel Learn(DataSettings declared, int responseRows, Action<double> advanced)
     {
@@ -135,7 +179,8 @@ internal sealed class AutomaticLearner
         return all.Centred(isAsStable ? refitted : chosen);
     }
 
-    private RegressionData Open(int mostRows, DataSettings declared) => new(samples, scaling, leads, declared, mostRows);
+    private RegressionData Open(int mostRows, DataSettings declared) =>
+        new(samples, scaling, leads, declared, mostRows) { Curves = curves };
 
     private void RequireRows(RegressionData data)
     {
@@ -177,6 +222,7 @@ internal sealed class AutomaticLearner
         FittedRows fitted = new(samples, [.. data.Rows], [.. residuals], DeclaredMeans);
         return new Evidence(samples, fitted, (int)Math.Round(unknowns))
         {
+            Logged = logged,
             LeastLag = 1,
             Movement = movement,
             Caution = StudentCaution,
@@ -214,13 +260,14 @@ internal sealed class AutomaticLearner
             Draws = fitted.TypicalResiduals(),
             DisturbanceFactor = fitted.DisturbanceFactor(evidence.Rank),
             StepErrors = StepResponses.ErrorsOf(evidence.Centre, evidence.Variants, responseRows),
-            LastRows = samples.TakeLast(1, LearnedModel.MostLag + 1),
+            LastRows = logged.TakeLast(1, LearnedModel.MostLag + 1),
             Needs = ModelNeeds.OfNoisyReadings,
             Description = string.Join(", ", members),
             Place = samples.Place,
             SampleSeconds = samples.Provenance.Step,
             Integral = blend.Rule.Fraction,
             LoggedLate = LoggedLate,
+            Curves = curves,
         };
     }
 }

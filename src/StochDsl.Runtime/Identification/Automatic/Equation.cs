@@ -101,17 +101,8 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         }
     }
 
-    /// <summary>The best weights that keep the declarations, under the present noise filter.</summary>
-    private Equation WithBestWeights(RegressionData data, Range leftOut)
-    {
-        double[][] columns = new FilteredColumns(data, Regressors, Noise).Columns;
-        CholeskyFactor factor = new(data.WithPrior(Gram.Of(columns, ..leftOut.Start, leftOut.End..), Regressors), FirstDamping);
-        List<StepLimit> limits = data.Knowledge[Output].LimitsOnStep(this, Weights.Length);
-        return Moved([.. LimitedStep.Find(factor, columns.ProductsOutside(Errors(data), leftOut), limits), .. new double[Noise.C.Length]]);
-    }
-
     /// <summary>Minus the derivative of the errors by each weight and each coefficient of C.</summary>
-    private double[][] Gradients(RegressionData data, double[] coloured)
+    public double[][] Gradients(RegressionData data, double[] coloured)
     {
         List<double[]> columns = [.. new FilteredColumns(data, Regressors, Noise).Columns];
         double[] filtered = Noise.C.Length > 0 ? Noise.Apply(coloured, data) : [];
@@ -130,9 +121,19 @@ internal sealed record Equation(int Output, Regressor[] Regressors, double[] Wei
         return [.. columns];
     }
 
-    private Equation Moved(double[] step) => this with
+    /// <param name="step">The changes of the weights, and then those of C.</param>
+    public Equation Moved(double[] step) => this with
     {
         Weights = [.. Weights.Select((weight, j) => weight + step[j])],
         Noise = Noise with { C = [.. Noise.C.Select((value, k) => value + step[Weights.Length + k])] },
     };
+
+    /// <summary>The best weights that keep the declarations, under the present noise filter.</summary>
+    private Equation WithBestWeights(RegressionData data, Range leftOut)
+    {
+        double[][] columns = new FilteredColumns(data, Regressors, Noise).Columns;
+        CholeskyFactor factor = new(data.WithPrior(Gram.Of(columns, ..leftOut.Start, leftOut.End..), Regressors), FirstDamping);
+        List<StepLimit> limits = data.Knowledge[Output].LimitsOnStep(this, Weights.Length);
+        return Moved([.. LimitedStep.Find(factor, columns.ProductsOutside(Errors(data), leftOut), limits), .. new double[Noise.C.Length]]);
+    }
 }

@@ -88,7 +88,8 @@ internal sealed class FoldScores
             counts[step]++;
             for (int output = 0; output < data.Outputs; output++)
             {
-                double error = data.Table[((first + step) * data.Signals) + data.Inputs + output] - forecaster[step, output];
+                int signal = data.Inputs + output;
+                double error = data.Excess(signal, data.Table[((first + step) * data.Signals) + signal], forecaster[step, output]);
                 squares[output, step] += error * error;
             }
         }

@@ -49,11 +49,8 @@ internal sealed class Integrators(RegressionData data, Movement movement, int in
         return open;
     }
 
-    private static DeclaredEffect AnyGain(DeclaredEffect effect) =>
-        effect.IsNone ? effect : effect with { LeastGain = double.NegativeInfinity, MostGain = double.PositiveInfinity };
-
     private Knowledge AnyGains(Knowledge declared) =>
-        declared with { Effects = Array.ConvertAll(declared.Effects, AnyGain), LongestSettling = VisibleSettling * data.Count };
+        declared with { Effects = Array.ConvertAll(declared.Effects, Knowledge.AnyGain), LongestSettling = VisibleSettling * data.Count };
 
     /// <summary>
     /// Whether an input was under a controller of this output that is gentle enough for the declared number to be a slope.

@@ -21,6 +21,10 @@ internal sealed record Knowledge(DeclaredEffect[] Effects, double? LongestSettli
 
     public bool DeclaresSize => Effects.Any(effect => effect.DeclaresSize);
 
+    /// <summary>The same delays with any gain, unless there is no effect at all.</summary>
+    public static DeclaredEffect AnyGain(DeclaredEffect effect) =>
+        effect.IsNone ? effect : effect with { LeastGain = double.NegativeInfinity, MostGain = double.PositiveInfinity };
+
     public static Knowledge Of(DataSettings settings, int output, Scaling scaling, int rows)
     {
         int lead = settings.Feedthrough ? 1 : 0;

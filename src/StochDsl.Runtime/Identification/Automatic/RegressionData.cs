@@ -30,6 +30,7 @@ internal sealed class RegressionData
     private const double FreedomOfSum = 0.999;
 
     private readonly int firstKnown;
+    private readonly Scaling scaling;
     private readonly Dictionary<Regressor, double[]> columns = [];
     private readonly Dictionary<Range, double[]> meanWindows = [];
 
@@ -37,6 +38,7 @@ internal sealed class RegressionData
     public RegressionData(Samples samples, Scaling scaling, IReadOnlySet<int> leads, DataSettings settings, int mostRows)
     {
         int lag = settings.Lag;
+        this.scaling = scaling;
         firstKnown = settings.Inputs.Count;
         (Inputs, Outputs, Lag) = (samples.Inputs, samples.Outputs, lag);
         List<(int First, int End)> runs = Thin(samples, scaling, Runs(samples), mostRows);
@@ -71,6 +73,25 @@ internal sealed class RegressionData
         starts.SkipLast(1).ToList().ForEach(start => RunMarks[start] = 1);
         ActingSignals = [.. Enumerable.Range(0, Signals).Where(signal => !settings.IsIdle(signal))];
         Knowledge = [.. Enumerable.Range(0, Outputs).Select(output => Automatic.Knowledge.Of(settings, output, scaling, Count))];
+    }
+
+    /// <summary>The same rows with another table.</summary>
+    private RegressionData(RegressionData other, double[] table)
+    {
+        Table = table;
+        scaling = other.scaling;
+        firstKnown = other.firstKnown;
+        Inputs = other.Inputs;
+        Outputs = other.Outputs;
+        Lag = other.Lag;
+        Positions = other.Positions;
+        Rows = other.Rows;
+        RunStarts = other.RunStarts;
+        Folds = other.Folds;
+        Ones = other.Ones;
+        RunMarks = other.RunMarks;
+        ActingSignals = other.ActingSignals;
+        Knowledge = other.Knowledge;
     }
 
     public int Inputs { get; }
@@ -109,7 +130,47 @@ internal sealed class RegressionData
     /// <summary>For each output.</summary>
     public Knowledge[] Knowledge { get; }
 
+    /// <summary>The curves that the samples have been through, if any.</summary>
+    public SignalCurves Curves { get; init; } = SignalCurves.None;
+
+    /// <summary>By how much one value of a signal exceeds another as it is read, which is before its curve.</summary>
+    [MethodImpl(Inline)]
+    public double Excess(int signal, double value, double other)
+    {
+        if (Curves[signal] is not Curve curve)
+        {
+            return value - other;
+        }
+
+        double mean = scaling.Means[signal];
+        double spread = scaling.Spreads[signal];
+        return (curve.SignalAt(mean + (spread * value)) - curve.SignalAt(mean + (spread * other))) / spread;
+    }
+
     public Predictor NewPredictor() => new(new SignalShape(Inputs, Outputs, Disturbances: 0), Lag);
+
+    /// <summary>The same rows in the linear domain of some curves, which are on the scaled signals.</summary>
+    public RegressionData Through(SignalCurves curves)
+    {
+        if (curves.IsEmpty)
+        {
+            return this;
+        }
+
+        double[] table = [.. Table];
+        foreach ((int signal, Curve curve) in curves.All)
+        {
+            for (int i = signal; i < table.Length; i += Signals)
+            {
+                table[i] = curve.ValueAt(table[i]);
+            }
+        }
+
+        return new RegressionData(this, table);
+    }
+
+    /// <summary>A signal's value in each row of the table, fitted or not.</summary>
+    public double[] OnTable(int signal) => [.. Enumerable.Range(0, Table.Length / Signals).Select(row => Table[(row * Signals) + signal])];
 
     /// <summary>
     /// Adds a weak prior that the weights of a known signal are alike. The past values of a smooth one depend on each other but for

@@ -22,7 +22,7 @@ internal sealed class Repairs
     private readonly Samples samples;
     private readonly double[][] values;
     private readonly SortedSet<(int Row, int Signal)> outliers = [];
-    private readonly HashSet<(int Row, int Signal)> guessed = [];
+    private readonly HashSet<(int Row, int Signal)> guessed = [], wild = [];
 
     public Repairs(Samples samples)
     {
@@ -38,8 +38,25 @@ internal sealed class Repairs
     /// <summary>The samples as they are now. Later repairs show in them too.</summary>
     public Samples Mended => samples.With(values);
 
+    /// <summary>Whether a model has taken any reading for faulty. Wild ones need no model.</summary>
+    public bool HasOutliers => outliers.Count > wild.Count;
+
     public IEnumerable<RecordingWarning> Warnings(DataSettings settings) =>
         outliers.Take(1).Select(first => Spikes.Warning(samples, settings, first.Row, first.Signal, outliers.Count));
+
+    /// <summary>Puts back the readings that other repairs of the same rows have left alone.</summary>
+    /// <returns>Whether there were any.</returns>
+    public bool UndoUnlessIn(Repairs others)
+    {
+        (int Row, int Signal)[] sound = [.. outliers.Except(others.outliers).Except(wild)];
+        foreach ((int row, int signal) in sound)
+        {
+            values[signal][row] = samples.Signal(signal)[row];
+        }
+
+        outliers.ExceptWith(sound);
+        return sound.Length > 0;
+    }
 
     /// <summary>
     /// A faulty reading of size ω adds ω times the model's own weights to the errors that follow, and a true jump of the plant does not.
@@ -111,6 +128,7 @@ internal sealed class Repairs
         {
             series[row] = double.NaN;
             outliers.Add((row, signal));
+            wild.Add((row, signal));
         }
     }
 

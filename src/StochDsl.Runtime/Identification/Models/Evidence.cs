@@ -24,9 +24,13 @@ internal sealed record Variant(Predictor Predictor, ImmutableArray<double> Weigh
 }
 
 /// <summary>What a model was fitted on, and how well that determined it. Only an assessment needs this.</summary>
+/// <param name="Samples">In the linear domain.</param>
 /// <param name="Rank">How many independent numbers were fitted for each output, the constant included.</param>
 internal sealed record Evidence(Samples Samples, FittedRows Fitted, int Rank)
 {
+    /// <summary>The samples before the model's curves.</summary>
+    public Samples Logged { get; init; } = Samples;
+
     /// <summary>How many numbers there were to fit for each output, independent or not.</summary>
     public int Unknowns { get; init; } = Rank;
 

@@ -7,7 +7,10 @@ namespace StochDsl.Runtime.Identification.Models;
 /// <summary>A signal, as <see cref="SignalShape"/> numbers them, read so many rows before the output that it helps to predict.</summary>
 internal readonly record struct Regressor(int Signal, int Delay);
 
-/// <summary>The model of a data problem: y(t) = Σ coefficient · regressor + constant + disturbance.</summary>
+/// <summary>
+/// The model of a data problem: φ(y(t)) = Σ coefficient · φ(regressor) + constant + disturbance, where φ is a signal's curve, if it has
+/// one. The last rows and the ranges are as they were logged. All else is in the linear domain, that of φ's values.
+/// </summary>
 internal sealed record LearnedModel : RecordedModel
 {
     /// <summary>No problem looks further back.</summary>
@@ -58,6 +61,9 @@ internal sealed record LearnedModel : RecordedModel
     /// </summary>
     public ImmutableHashSet<int> LoggedLate { get; init; } = [];
 
+    public SignalCurves Curves { get; init; } = SignalCurves.None;
+
+    public bool HasCurves => !Curves.IsEmpty;
 
     public int DrawRows => Draws.Length / Shape.Outputs;
 
@@ -66,6 +72,9 @@ internal sealed record LearnedModel : RecordedModel
 
     /// <summary>The signals that act in their own row.</summary>
     public ImmutableHashSet<int> Leads => [.. Regressors.Where(regressor => regressor.Delay == 0).Select(regressor => regressor.Signal)];
+
+    /// <summary>Null for a signal in which the plant is linear as it is.</summary>
+    public Curve? CurveOf(int signal) => Curves[signal];
 
     public double ResidualDeviation(int output) => Math.Sqrt(ResidualCovariance[output * (Shape.Outputs + 1)]);
 
@@ -101,7 +110,8 @@ internal sealed record LearnedModel : RecordedModel
         from output in Enumerable.Range(0, Constants.Length)
         from term in Regressors.Indexed().OrderBy(term => (term.Item.Signal, term.Item.Delay))
         where Coefficients[(output * Regressors.Length) + term.Index] != 0
-        select Coefficients[(output * Regressors.Length) + term.Index]);
+        select Coefficients[(output * Regressors.Length) + term.Index])
+        .Concat(Curves.All.SelectMany(entry => (double[])[entry.Signal, .. entry.Curve.Knots, .. entry.Curve.Slopes]));
 
     /// <summary>The same model for rows in which no input is logged late.</summary>
     public LearnedModel AsInService() => this with

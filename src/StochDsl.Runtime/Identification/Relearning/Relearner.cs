@@ -7,7 +7,10 @@ using StochDsl.Runtime.Recordings.Selecting;
 
 namespace StochDsl.Runtime.Identification.Relearning;
 
-/// <summary>Learns a model from the rows of service, and judges whether it may replace the one in use.</summary>
+/// <summary>
+/// Learns a model from the rows of service, and judges whether it may replace the one in use. Those rows cover little of the range,
+/// so the curves stay, and all is done in their linear domain.
+/// </summary>
 internal sealed class Relearner
 {
     /// <summary>A new model is clearly better if some output's errors fall to this share, and none rises beyond the second.</summary>
@@ -33,18 +36,25 @@ internal sealed class Relearner
     private const double Kept = 0.15;
 
     private readonly ModelUse use;
-    private readonly LearnedModel old;
+
+    /// <summary>The model in use, and the same as if its linear domain had been logged.</summary>
+    private readonly LearnedModel curved, old;
     private readonly double[][] columns;
-    private readonly SignalTable table;
+
+    /// <summary>The rows before the curves, and after them.</summary>
+    private readonly SignalTable served, table;
     private readonly StepResponses oldResponses;
 
     /// <param name="inUse">The model in use, with the problem's settings.</param>
+    /// <param name="rows">In the signals' own units.</param>
     public Relearner(ModelUse inUse, SignalTable rows)
     {
-        old = inUse.Model.AsInService();
+        curved = inUse.Model;
+        old = curved.AsInService() with { Curves = SignalCurves.None };
         use = inUse with { Model = old, Settings = ForService(inUse.Settings) };
-        table = rows;
-        columns = [.. Enumerable.Range(0, rows.Signals).Select(signal => rows.Signal(signal).ToArray())];
+        served = rows;
+        table = curved.Curves.Straighten(rows);
+        columns = [.. Enumerable.Range(0, table.Signals).Select(signal => table.Signal(signal).ToArray())];
         oldResponses = Predictor.Of(old).StepResponses(use.Horizon + 1);
     }
 
@@ -102,6 +112,7 @@ internal sealed class Relearner
             Time = null,
             IgnoresTime = true,
             IsAligned = true,
+            Curves = [],
         };
     }
 
@@ -184,8 +195,9 @@ internal sealed class Relearner
     private LearnedModel Finish(LearnedModel model, int[] borrowed) => model with
     {
         StepErrors = model.StepErrors.With(old.StepErrors, borrowed),
-        LastRows = table.TakeLast(1, LearnedModel.MostLag + 1),
-        Ranges = [.. old.Ranges.Zip(SignalRange.Of(table), (logged, served) => logged.With(served.Low).With(served.High))],
+        Curves = curved.Curves,
+        LastRows = served.TakeLast(1, LearnedModel.MostLag + 1),
+        Ranges = [.. old.Ranges.Zip(SignalRange.Of(served), (logged, seen) => logged.With(seen.Low).With(seen.High))],
         SampleSeconds = old.SampleSeconds,
         Place = old.Place,
         Description = $"learned in service from {table.Rows} rows: {model.Description}",

@@ -56,7 +56,7 @@ internal abstract class Identifier
             FittedModel fit = Learner.Learn(recording, data, laws, structure.Horizon, structure.Hankel);
             IdentifiedModel identified = new(layout, fit.Model);
             Study study = new((LearnedModel)identified.Learned, fit.Evidence, data, laws, structure.Horizon);
-            return (identified, Assessor.Assess(study, structure.Hankel));
+            return (identified, Assessor.Assess(study, structure.Hankel, switches: structure.Switches.Count > 0));
         }
 
         public override ExternalValidation ValidateOn(RecordedModel model, Recording other, AssessmentDetails? own) =>

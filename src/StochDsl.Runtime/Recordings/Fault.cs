@@ -78,6 +78,8 @@ internal enum Fault
     Misfit = 273,
     OtherEquations = 274,
     TakenAsSlope = 275,
+    MissingCurve = 276,
+    UnseenCurve = 277,
 }
 
 internal static class FaultNumbers
@@ -90,5 +92,5 @@ internal static class FaultNumbers
         or Fault.WrongDistribution or Fault.MissingOffset or Fault.BetterLag or Fault.LowExcitation or Fault.LowCoverage
         or Fault.NotValidated or Fault.PoorForecast or Fault.UnstableFit or Fault.NoEffect or Fault.FastLog
         or Fault.UnderFeedback or Fault.MovesWithOthers or Fault.LittleMovement or Fault.Contradicted or Fault.PlantChanged
-        or Fault.BeyondPrior or Fault.Misfit or Fault.TakenAsSlope;
+        or Fault.BeyondPrior or Fault.Misfit or Fault.TakenAsSlope or Fault.MissingCurve;
 }

@@ -13,7 +13,9 @@ internal static class ForecastCsv
         {
             foreach (int step in Enumerable.Range(0, forecast.Steps))
             {
-                IEnumerable<double> values = forecast.Means.Zip(forecast.Widths).SelectMany(output => (double[])[output.First[step], output.First[step] - output.Second[step], output.First[step] + output.Second[step]]);
+                IEnumerable<double> values = Enumerable.Range(0, against.Outputs.Count)
+                    .Select(output => forecast.Band(output, step))
+                    .SelectMany(band => (double[])[band.Middle, band.Low, band.High]);
                 writer.Row([$"{forecast.Row + 1}", $"{step + 1}", .. values.Select(Csv.Number)]);
             }
         }

@@ -20,7 +20,7 @@ internal sealed record AssessmentDetails
     /// <summary>Whether the model has <see cref="Instability.RunsAway"/>.</summary>
     public required bool RunsAway { get; init; }
 
-    /// <summary>The selected rows, gaps included.</summary>
+    /// <summary>The selected rows in the signals' own units, gaps included.</summary>
     internal required Recordings.Selecting.Samples Samples { get; init; }
 
     public int Rows => Samples.Rows;
@@ -46,6 +46,9 @@ internal sealed record AssessmentDetails
 
     /// <inheritdoc cref="RecordingAssessment.Gains"/>
     public required IReadOnlyList<SteadyGain> Gains { get; init; }
+
+    /// <summary>Those that the model has, then those that are advised. With the former, each gain is a mean over the range.</summary>
+    public IReadOnlyList<CurveSummary> Curves { get; init; } = [];
 
     /// <summary>Those of a written model.</summary>
     public IReadOnlyList<FittedUnknown> Unknowns { get; init; } = [];

@@ -9,7 +9,8 @@ namespace StochDsl.Runtime.Identification.Assessment;
 internal static class Assessor
 {
     /// <param name="hankel">Null for the default form.</param>
-    public static AssessmentDetails Assess(Study study, HankelSettings? hankel)
+    /// <param name="switches">Whether some input switches, which rules curves out.</param>
+    public static AssessmentDetails Assess(Study study, HankelSettings? hankel, bool switches = false)
     {
         Evidence evidence = study.Evidence;
         int needed = Excitation.Needed(study.Settings with { Lag = evidence.LeastLag }, hankel?.Segment ?? 1);
@@ -26,21 +27,27 @@ internal static class Assessor
         Instability instability = ModelChecks.Judge(study, settling.SpectralRadius, fitIsSound, outputs);
         RecordingWarning?[] ofSettings = study.DeclaresLag ? [OffsetCheck.Check(study), betterLag, .. correlations] : [];
         Information information = new(study);
-        RecordingWarning? change = ChangeChecks.Within(study, information);
+        CurveAdvice? advice = study.DeclaresLag || switches ? null : CurveAdvice.For(study, information);
+
+        // Curves are advised only where they leave no change of the plant to explain.
+        RecordingWarning? change = advice is null ? ChangeChecks.Within(study, information) : null;
         List<(int Driver, RecordingWarning Warning)> contradictions = DeclarationChecks.Check(study, settling);
 
-        // A change of the plant or a wrong declaration widens the errors, and a test would cure neither.
+        // A change of the plant, a missing curve or a wrong declaration widens the errors, and a test would cure none of them.
         IEnumerable<int> unexplained =
             Enumerable.Range(0, study.Settings.Inputs.Count).Except(contradictions.Select(found => found.Driver));
         RecordingWarning[] ofInputs = change is null ? [.. InputChecks.Check(study, unexplained, information, settling)] : [change];
-        ForecastTest test = ForecastTest.Of(study, "the rows left out of the fit", study.Place, remedy: null) with
+        string? remedy = change is not null ? "Learn from the rows after the change" : advice is null ? null : $"Add `{advice.Setting}`";
+        ForecastTest test = ForecastTest.Of(study, "the rows left out of the fit", study.Place, remedy) with
         {
             MayRunAway = instability == Instability.RunsAway
                 || information.Movement.IsAnyFedBack(study.Settings.Inputs.Count, study.Horizon),
         };
         RecordingWarning?[] warnings =
         [
-            .. ofInputs,
+            advice?.ToWarning(study.Place),
+            .. CurveAdvice.Unseen(study),
+            .. ofInputs.Where(warning => advice is null || warning.Remark.Fault is not (Fault.NoEffect or Fault.LittleMovement)),
             .. contradictions.Select(found => found.Warning),
             PaceCheck.Check(study, settling),
             found < needed ? LowExcitation(study, found, needed, hankel is not null) : null,
@@ -48,7 +55,7 @@ internal static class Assessor
             .. ofSettings,
             .. disturbances.Select(DisturbanceChecks.Distribution),
             outputs.Count == 0 ? NotValidated(study) : null,
-            .. ForecastChecks.Check(outputs, change is null ? test : test with { Remedy = "Learn from the rows after the change" }),
+            .. ForecastChecks.Check(outputs, test),
             instability == Instability.OfFit ? ModelChecks.UnstableFit(study, settling.SpectralRadius) : null,
         ];
         return new AssessmentDetails
@@ -56,7 +63,7 @@ internal static class Assessor
             Model = study.Model.Description,
             Integral = study.BiasRule.Fraction,
             RunsAway = instability == Instability.RunsAway,
-            Samples = study.Samples,
+            Samples = evidence.Logged,
             Windows = study.Targets.Length,
             ExcitationFound = found,
             ExcitationNeeded = needed,
@@ -65,6 +72,7 @@ internal static class Assessor
             Condition = evidence.Condition,
             SpectralRadius = settling.SpectralRadius,
             Gains = [.. settling.Gains.Select(information.Widen)],
+            Curves = [.. CurveSummary.Of(study, study.Model.Curves, areLearned: true), .. advice?.Curves ?? []],
             Outputs = outputs,
             Disturbances = summaries,
             Lags = lags,

@@ -44,8 +44,9 @@ internal sealed class ExternalValidation
         // `rows` selects from the recording that is learned from.
         ModelUse use = declared with { Settings = declared.Settings with { FirstRow = 1, LastRow = null } };
         Samples samples = Selection.Select(other, use.Settings);
+        Samples straightened = use.Model.Curves.Straighten(samples);
         IEnumerable<Forecast> Forecasts() =>
-            new Replay(use, samples)
+            new Replay(use, straightened)
                 .Run(new Fold(Predictor.Of(use.Model), use.Model.DisturbanceFactor, [.. Enumerable.Range(0, samples.Rows)]));
 
         // Until the model's window has filled, a forecast rests on the guess that the first row had been held.
@@ -67,6 +68,7 @@ internal sealed class ExternalValidation
         {
             MayRunAway = runsAway || new Movement(samples, use.Model.Leads).IsAnyFedBack(use.Settings.Inputs.Count, use.Horizon),
         };
-        return ForecastChecks.Check(outputs, test).Prepend(ChangeChecks.Against(use, samples)).OfType<RecordingWarning>();
+        RecordingWarning? change = ChangeChecks.Against(use, use.Model.Curves.Straighten(samples));
+        return ForecastChecks.Check(outputs, test).Prepend(change).OfType<RecordingWarning>();
     }
 }

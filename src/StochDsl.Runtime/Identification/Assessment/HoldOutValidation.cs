@@ -69,7 +69,7 @@ internal static class HoldOutValidation
     public static List<OutputValidation> Score(Study study, IReadOnlyList<Fold> folds, IReadOnlyList<int> targets)
     {
         Replay replay = new(study, study.Samples);
-        Scoreboard board = new(study.Settings, study.Horizon, study.Samples, targets);
+        Scoreboard board = new(study.Settings, study.Horizon, study.Evidence.Logged, targets);
         foreach (Fold fold in folds)
         {
             int stride = replay.NeedsEveryRow ? 1 : StrideFor(study, fold);

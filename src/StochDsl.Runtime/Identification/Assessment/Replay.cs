@@ -9,13 +9,28 @@ namespace StochDsl.Runtime.Identification.Assessment;
 /// </summary>
 /// <param name="Row">Counted from 0 in the samples.</param>
 /// <param name="Steps">How many rows ahead there are inputs for.</param>
-/// <param name="Widths">Half the width of each band.</param>
-internal readonly record struct Forecast(int Row, int Steps, double[][] Means, double[][] Widths);
+/// <param name="Means">In the linear domain.</param>
+/// <param name="Widths">Half the width of each band there.</param>
+internal readonly record struct Forecast(int Row, int Steps, double[][] Means, double[][] Widths)
+{
+    /// <summary>That of each output, if any has one.</summary>
+    public Curve?[]? Curves { get; init; }
+
+    /// <summary>In the output's own unit. Through a curve, the middle is a median, and the band need not be even around it.</summary>
+    public (double Middle, double Low, double High) Band(int output, int step)
+    {
+        double mean = Means[output][step];
+        double width = Widths[output][step];
+        return Curves?[output] is Curve curve
+            ? (curve.SignalAt(mean), curve.SignalAt(mean - width), curve.SignalAt(mean + width))
+            : (mean, mean - width, mean + width);
+    }
+}
 
 /// <summary>
 /// Runs a <see cref="Forecaster"/> over a recording. As in service, the first row after a break is taken as having been held.
 /// </summary>
-/// <param name="samples">The model's own, or those of another recording.</param>
+/// <param name="samples">The model's own, or those of another recording, in the linear domain.</param>
 internal sealed class Replay(ModelUse use, SignalTable samples)
 {
     /// <summary>A bias has forgotten its start after so many of its time constants.</summary>
@@ -38,7 +53,9 @@ internal sealed class Replay(ModelUse use, SignalTable samples)
             DisturbanceMeans = [.. Enumerable.Range(0, samples.Disturbances).Select(i => i < use.Laws.Count ? use.Laws[i].Mean : 0)],
         };
         int lag = fold.Predictor.Lag;
-        Forecast[] recent = [.. Enumerable.Range(0, horizon).Select(_ => new Forecast(-1, 0, ByOutput(horizon), ByOutput(horizon)))];
+        Curve?[] curves = [.. Enumerable.Range(samples.Inputs, samples.Outputs).Select(use.Model.CurveOf)];
+        Forecast[] recent =
+            [.. Enumerable.Range(0, horizon).Select(_ => new Forecast(-1, 0, ByOutput(horizon), ByOutput(horizon)) { Curves = curves })];
         foreach (Stretch pass in Passes(fold.Rows, lag))
         {
             double[] table = Fill(pass, lag);

@@ -26,6 +26,7 @@ internal sealed class Scoreboard
     private int tracedTo = -1;
     private int traced;
 
+    /// <param name="samples">As they were logged.</param>
     /// <param name="rows">Those whose deviation a forecast's error is measured against.</param>
     public Scoreboard(DataSettings settings, int horizon, SignalTable samples, IEnumerable<int> rows)
     {
@@ -65,9 +66,9 @@ internal sealed class Scoreboard
                     continue;
                 }
 
-                double mean = forecast.Means[output][step];
-                double error = Math.Abs(measured - mean);
-                bool isCovered = error <= forecast.Widths[output][step] + (Rounding * (spreads[output] + Math.Abs(mean)));
+                (double middle, double low, double high) = forecast.Band(output, step);
+                double error = measured - middle;
+                bool isCovered = Math.Max(low - measured, measured - high) <= Rounding * (spreads[output] + Math.Abs(middle));
                 ref Tally tally = ref tallies[output, step];
                 tally.Made++;
                 tally.Covered += isCovered ? 1 : 0;
@@ -92,10 +93,9 @@ internal sealed class Scoreboard
                 from step in Enumerable.Range(0, forecast.Steps)
                 let row = forecast.Row + 1 + step
                 let measured = samples.Output(row, output)
-                let mean = forecast.Means[output][step]
-                let width = forecast.Widths[output][step]
-                where double.IsFinite(mean + width + measured)
-                select new TracePoint(settings.FirstRow + row, step + 1, measured, mean, mean - width, mean + width));
+                let band = forecast.Band(output, step)
+                where double.IsFinite(band.Low + band.High + measured)
+                select new TracePoint(settings.FirstRow + row, step + 1, measured, band.Middle, band.Low, band.High));
         }
     }
 

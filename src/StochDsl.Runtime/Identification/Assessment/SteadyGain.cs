@@ -18,7 +18,7 @@ public sealed class SteadyGain
     /// <summary>The output's name.</summary>
     public string Output { get; }
 
-    /// <summary>In the output's unit for each unit of the input.</summary>
+    /// <summary>In the output's unit for each unit of the input. With a curve, it is the mean over the recording's range.</summary>
     public double Gain { get; }
 
     /// <summary>The standard error of <see cref="Gain"/>.</summary>

@@ -19,6 +19,7 @@ internal sealed record Study(LearnedModel Model, Evidence Evidence, DataSettings
     /// </summary>
     private const int Effort = 50_000_000, WindowsPerUnknown = 15;
 
+    /// <summary>In the linear domain.</summary>
     public Samples Samples => Evidence.Samples;
 
     /// <summary>The rows whose outputs were fitted.</summary>

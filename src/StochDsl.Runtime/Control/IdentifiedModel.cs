@@ -95,6 +95,13 @@ public sealed class IdentifiedModel
             return (Learned, null);
         }
 
+        // The other way round is sound, as a recording may show no curve where the problem allows one.
+        if (learned.Curves.All.Select(entry => entry.Signal).Except(layout.Structure.Recorded!.Curves).ToArray() is [int signal, ..])
+        {
+            string name = signature.Signals[signal];
+            throw Refusal($"The model has a curve on {Wording.Quote(name)}, and the problem's data block lacks `curve {name}`.");
+        }
+
         // A window that is a reserve follows the horizon, so another problem's may be shorter. It is seldom filled.
         HashSet<Regressor> places = [.. layout.RegressorsOf(learned)];
         LearnedModel model = learned.Keeping(places.Contains)

@@ -10,13 +10,11 @@ namespace StochDsl.Runtime.Storage;
 /// </summary>
 internal static class ModelFile
 {
-    public static readonly StoredJson Json = new("model", Version: 2, "Learn the model again for this problem, as with `stochdsl learn`.");
+    public static readonly StoredJson Json = new("model", Version: 3, "Learn the model again for this problem, as with `stochdsl learn`.");
 
     /// <summary>The members that hold what was fitted. Signals and settings are compared with the problem instead, so that a refusal can name them.</summary>
-    private static readonly string[] Checked = ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel", "values"];
-
-    /// <summary>Version 2 adds only the unknowns. Any other model is written as version 1, which every release reads.</summary>
-    private static readonly StoredJson WithoutUnknowns = Json with { Version = 1 };
+    private static readonly string[] Checked =
+        ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel", "values", "curves"];
 
     public static void Write(Stream stream, ModelSignature signature, RecordedModel model)
     {
@@ -25,7 +23,7 @@ internal static class ModelFile
         Json.Write(draft, json => WriteMembers(json, signature, model));
         draft.Position = 0;
         using JsonDocument written = JsonDocument.Parse(draft);
-        (model is CalibratedModel ? Json : WithoutUnknowns).Write(stream, json =>
+        (Json with { Version = VersionFor(model) }).Write(stream, json =>
         {
             CopyMembers(written.RootElement, json);
             json.WriteString("checksum", Checksum(written.RootElement));
@@ -43,6 +41,14 @@ internal static class ModelFile
 
         return read;
     });
+
+    /// <summary>The oldest that can hold a model, so that every release reads what it can use, and no more.</summary>
+    private static int VersionFor(RecordedModel model) => model switch
+    {
+        LearnedModel { HasCurves: true } => 3,
+        CalibratedModel => 2,
+        _ => 1,
+    };
 
     private static void WriteMembers(Utf8JsonWriter json, ModelSignature signature, RecordedModel model)
     {

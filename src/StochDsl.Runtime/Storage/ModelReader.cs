@@ -61,6 +61,7 @@ internal sealed class ModelReader
             HankelRows = Signature.HankelRows > 0 ? ReadHankelRows(root.Member("hankel"), means) : null,
             Integral = ReadIntegral(),
             LoggedLate = ReadLoggedLate(),
+            Curves = root.TryGetProperty("curves", out JsonElement curves) ? ReadCurves(curves) : SignalCurves.None,
             Ranges = ReadRanges(root, signals),
             Doubts = ReadDoubts(root, place),
         };
@@ -176,6 +177,27 @@ internal sealed class ModelReader
         ImmutableHashSet<int> inputs = [.. root.Member("loggedLate").Names().Select(input => Array.IndexOf(Signature.Inputs, input))];
         Require(!inputs.Contains(-1), "loggedLate");
         return inputs;
+    }
+
+    private SignalCurves ReadCurves(JsonElement curves)
+    {
+        (int Signal, Curve Curve)[] all = [.. curves.EnumerateObject().Select(ReadCurve)];
+        Require(Signature.Automatic && all.DistinctBy(entry => entry.Signal).Count() == all.Length, "curves");
+        return new SignalCurves(all);
+    }
+
+    private (int Signal, Curve Curve) ReadCurve(JsonProperty member)
+    {
+        string name = Wording.Quote(member.Name);
+        if (!Signature.Inputs.Contains(member.Name) && !Signature.Outputs.Contains(member.Name))
+        {
+            throw new InvalidDataException($"\"curves\" has one on {name}, which is neither an input nor an output");
+        }
+
+        Curve curve = Curve.Restore(member.Value.Member("knots").Numbers(), member.Value.Member("slopes").Numbers())
+            ?? throw new InvalidDataException($"the curve on {name} needs rising \"knots\", and as many \"slopes\", which lie between " +
+                $"{Wording.Figure(1 / Curve.SlopeLimit)} and {Wording.Figure(Curve.SlopeLimit)} and have a mean of 1 over the range");
+        return (Array.IndexOf(signals, member.Name), curve);
     }
 
     private FittedRows ReadHankelRows(JsonElement hankel, ImmutableArray<double> means)

@@ -32,6 +32,10 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
         json.Numbers("disturbanceFactor", model.DisturbanceFactor);
         json.WriteLists("lastRows", signals, signal => model.LastRows.Signal(signal));
         json.WriteRanges(signature, model);
+        if (model.HasCurves)
+        {
+            WriteCurves();
+        }
 
         if (model.HankelRows is FittedRows rows)
         {
@@ -59,6 +63,20 @@ internal sealed class ModelWriter(Utf8JsonWriter json, ModelSignature signature,
         IEnumerable<int> rows = Enumerable.Range(0, model.StepErrors.Rows);
         json.WriteLists("stepErrors", signals[..model.Shape.Inputs], input => rows.Select(row => model.StepErrors[row, output, input]));
         json.Numbers("residuals", ColumnOf(model.Draws, output));
+        json.WriteEndObject();
+    }
+
+    private void WriteCurves()
+    {
+        json.WriteStartObject("curves");
+        foreach ((int signal, Curve curve) in model.Curves.All)
+        {
+            json.WriteStartObject(signals[signal]);
+            json.Numbers("knots", curve.Knots);
+            json.Numbers("slopes", curve.Slopes);
+            json.WriteEndObject();
+        }
+
         json.WriteEndObject();
     }
 

@@ -89,7 +89,7 @@ public class SavedModelTests
         string text = Saved(((DataController)controller).GetModel());
         string IdOf(string file) => Assert.Throws<RecordingException>(() => Load(file)).Id;
 
-        Assert.Equal("SDPC0231", IdOf(text.Replace("\"version\": 1", "\"version\": 3")));
+        Assert.Equal("SDPC0231", IdOf(text.Replace("\"version\": 1", "\"version\": 4")));
         Assert.All((string[])["", "u,y\n1,2", "[]", "{}", text[..^20], text.Replace("\"constant\"", "\"konstant\""), text.Replace("\"lag\": 2", "\"lag\": \"two\"")], file => Assert.Equal("SDPC0230", IdOf(file)));
 
         // Whatever one member is changed to, a file without a checksum is refused or gives a controller.

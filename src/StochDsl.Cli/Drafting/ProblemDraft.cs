@@ -5,6 +5,7 @@ using StochDsl.Cli.Files;
 using StochDsl.Parser;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Recordings.Resampling;
 
 namespace StochDsl.Cli.Drafting;
@@ -152,9 +153,18 @@ internal sealed class ProblemDraft
             .. from choice in settings.Signals where choice.Header != choice.Signal select $"column {choice.Signal} = {(choice.Header is null ? $"{choice.Number}" : Quoted(choice.Header))}",
             .. settings.Missing.Count == 0 ? [] : (string[])[$"missing {string.Join(", ", settings.Missing.Select(code => code.ToString(CultureInfo.InvariantCulture)))}"],
         ];
-        Line($"data {string.Join(", ", logs.Select(Quoted))}{(lines.Length > 0 ? " {" : "")}", settings.SampleSeconds is null ? "run the controller as often as its rows come" : null);
+        bool switches = settings.Inputs.Any(input => extents[input.Signal].IsWhole || extents[input.Signal].IsRelay);
+        IReadOnlyList<CurveSummary> curves = (switches ? null : survey.AdviseCurves())?.Curves ?? [];
+        bool hasBlock = lines.Length + curves.Count > 0;
+        Line($"data {string.Join(", ", logs.Select(Quoted))}{(hasBlock ? " {" : "")}",
+            settings.SampleSeconds is null ? "run the controller as often as its rows come" : null);
         Array.ForEach(lines, line => Line("  " + line));
-        text.Append(lines.Length > 0 ? "}\n" : "");
+        foreach (CurveSummary curve in curves)
+        {
+            Line($"  curve {curve.Name}", $"the gain varies with it, by a factor of {Format.Figure(curve.Variation, 2)} in the log");
+        }
+
+        text.Append(hasBlock ? "}\n" : "");
     }
 
     private void Line(string code = "", string? remark = null) => text.Append(remark is null ? code : $"{code,-44}  # {remark}").Append('\n');

@@ -12,7 +12,7 @@ namespace StochDsl.Cli.Drafting;
 
 /// <summary>What a log shows of the settings that a problem needs: the sample time, the codes for missing readings, and the horizon.</summary>
 /// <param name="Rises">For each output that clearly answers an input, the steps that it takes.</param>
-internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples Samples, int[] Rises)
+internal sealed record Survey(DataSettings Settings, LearnedModel Model, Evidence Evidence, int[] Rises)
 {
     private const int ShortestHorizon = 20, UsualHorizon = 30, LongestHorizon = 60;
 
@@ -39,6 +39,8 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
     public int Horizon => Rises.Length > 0 ? Math.Clamp(2 * Rises.Max(), ShortestHorizon, LongestHorizon) : UsualHorizon;
 
     public IEnumerable<RecordingWarning> Warnings => Model.Warnings;
+
+    public Samples Samples => Evidence.Logged;
 
     /// <summary>
     /// The search begins at the longest step that leaves enough rows. There a fit is quick, and its window spans the slow responses
@@ -78,6 +80,13 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
         return (slower > Alike * own ? TryAt(recording, settings with { SampleSeconds = slower }) : null) ?? fine;
     }
 
+    /// <summary>The curves that <c>check</c> would advise, or null.</summary>
+    public CurveAdvice? AdviseCurves()
+    {
+        Study study = new(Model, Evidence, Settings, [], Horizon);
+        return CurveAdvice.For(study, new Information(study));
+    }
+
     /// <summary>All in seconds.</summary>
     private static double StepFor(double fastest, double slowest, double own) => fastest <= SlowRise * own && slowest <= SlowestRise * own
         ? own
@@ -86,7 +95,7 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Samples
     private static Survey At(Recording recording, DataSettings settings)
     {
         (LearnedModel model, Evidence evidence) = Learner.Learn(recording, settings, [], UsualHorizon);
-        return new Survey(settings, model, evidence.Samples, [.. ResponseTimes.Of(model, settings.Inputs.Count)]);
+        return new Survey(settings, model, evidence, [.. ResponseTimes.Of(model, settings.Inputs.Count)]);
     }
 
     private static Survey? TryAt(Recording recording, DataSettings settings)

@@ -30,6 +30,11 @@ internal static class InspectionReport
             page.Table(AssessmentText.Unknowns(fitted));
         }
 
+        if (inspection.Data is { Curves.Count: > 0 } curved)
+        {
+            CurveSection.Write(page, curved);
+        }
+
         if (inspection.Timing is LoopTiming timing)
         {
             page.Heading("Step responses");

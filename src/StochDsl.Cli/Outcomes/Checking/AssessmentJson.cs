@@ -52,6 +52,14 @@ internal static class AssessmentJson
             json.Number("error", gain.Error);
             json.WriteBoolean("slope", gain.IsSlope);
         });
+        json.Objects("curves", data.Curves, curve =>
+        {
+            json.WriteString("signal", curve.Name);
+            json.WriteBoolean("learned", curve.IsLearned);
+            json.Numbers("at", curve.Curve.Knots.AsSpan());
+            json.Numbers("values", [.. curve.Curve.Knots.Select(curve.Curve.ValueAt)]);
+            json.Numbers("relativeGains", [.. curve.Curve.Knots.Select(curve.GainAt)]);
+        });
         json.Objects("unknowns", data.Unknowns, unknown =>
         {
             json.WriteString("name", unknown.Name);

@@ -45,18 +45,23 @@ internal static class AssessmentText
         ]);
 
     public static Grid Disturbances(AssessmentDetails data) => new(
-        [data.Unknowns.Count > 0 ? "error a step ahead" : "disturbance", "mean", "deviation", "declared", "autocorrelation"],
+        [DisturbanceTitle(data), "mean", "deviation", "declared", "autocorrelation"],
         [
             .. data.Disturbances.Select(w =>
                 (string[])[w.Name, Figure(Math.Abs(w.Mean) < 1e-9 * w.Std ? 0 : w.Mean, 3), Figure(w.Std, 3), Figure(w.DeclaredStd ?? double.NaN, 3), w.Autocorrelation is [double first, ..] ? Figure(first, 2) : "-"]),
         ]);
 
     public static Grid Gains(AssessmentDetails data) => new(
-        ["steady gain", .. data.Gains.Select(gain => gain.Input).Distinct()],
+        [data.Curves.Any(curve => curve.IsLearned) ? "steady gain, mean over the range" : "steady gain",
+            .. data.Gains.Select(gain => gain.Input).Distinct()],
         [
             .. data.Gains.GroupBy(gain => gain.IsSlope ? $"{gain.Output}, a step" : gain.Output)
                 .Select(row => (string[])[row.Key, .. row.Select(gain => $"{Figure(gain.Gain, 4)} ± {Figure(gain.Error, 2)}")]),
         ]);
+
+    public static Grid Curves(AssessmentDetails data) => new(
+        ["curve", "from", "to", "least gain", "at", "most gain", "at"],
+        [.. data.Curves.Select(RowOf)]);
 
     public static Grid Unknowns(AssessmentDetails data) => new(
         ["unknown", "value", "standard error"],
@@ -65,4 +70,16 @@ internal static class AssessmentText
     public static Grid Lags(AssessmentDetails data) => new(
         ["relative error at lag", .. data.Lags.Select(lag => $"{lag.Lag}")],
         [["one step ahead", .. data.Lags.Select(lag => Figure(lag.OneStep, 3))], ["over the horizon", .. data.Lags.Select(lag => Figure(lag.Horizon, 3))]]);
+
+    private static string DisturbanceTitle(AssessmentDetails data) => data.Unknowns.Count > 0 ? "error a step ahead"
+        : data.Curves.Any(curve => curve is { IsLearned: true, IsOutput: true }) ? "disturbance, before any curve"
+        : "disturbance";
+
+    private static string[] RowOf(CurveSummary curve)
+    {
+        string Place(double signal) => Figure(signal, curve.Digits);
+        string[] Cells(LocalGain gain) => [$"{Figure(gain.Factor, 2)} × mean", Place(gain.At)];
+        string name = curve.IsLearned ? curve.Name : $"{curve.Name}, advised";
+        return [name, Place(curve.Curve.Range.Low), Place(curve.Curve.Range.High), .. Cells(curve.Least), .. Cells(curve.Most)];
+    }
 }

@@ -52,7 +52,7 @@ internal sealed record Inspection(
         Grid[] ofData = Data is null ? [] :
         [
             AssessmentText.Sources(Data.Samples), AssessmentText.Unknowns(Data), AssessmentText.Forecasts(Data),
-            AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Lags(Data),
+            AssessmentText.Disturbances(Data), AssessmentText.Gains(Data), AssessmentText.Curves(Data), AssessmentText.Lags(Data),
         ];
         foreach (Grid grid in (Grid[])[.. ofData, .. Against is null ? (Grid[])[] : [AssessmentText.Forecasts(Against)], .. TimingTables()])
         {

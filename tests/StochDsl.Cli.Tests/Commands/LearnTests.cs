@@ -35,7 +35,7 @@ public sealed class LearnTests : Workspace
     {
         Run("run", Sample("dryer.sdpc"), "--model", Sample("dryer.csv")).AssertRefused(1, "SDPC0230", "no saved model");
         Run("run", Sample("dryer.sdpc"), "--model", Model).AssertRefused(1, "SDPC0200");
-        Run("run", Sample("dryer.sdpc"), "--model", Write("""{"format": "stochdsl-model", "version": 3}""", "new.json"))
+        Run("run", Sample("dryer.sdpc"), "--model", Write("""{"format": "stochdsl-model", "version": 4}""", "new.json"))
             .AssertRefused(1, "SDPC0231", "version 3");
     }
 

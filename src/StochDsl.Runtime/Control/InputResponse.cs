@@ -39,7 +39,7 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
         return slots.Select((slot, i) =>
         {
             double[] values = [.. steps.Select(step => step[i])];
-            double[] errors = [.. steps.Select((_, k) => Magnitude.Clamp(instance.Model?.StepError(k, layout.PlaceInKind[layout.Slots[slot].Signal], input) ?? 0))];
+            double[] errors = [.. steps.Select((_, k) => Magnitude.Clamp(instance.StepError(k, slot, input)))];
             double least = Negligible * values.Take(layout.Horizon + 1).Max(Math.Abs);
             int delay = Enumerable.Range(0, values.Length).FirstOrDefault(k => Math.Abs(values[k]) > Math.Max(least, StepResponses.Significance * errors[k]), -1);
             DeclaredEffect? declared = layout.Structure.Data?.EffectOf(layout.PlaceInKind[layout.Slots[slot].Signal], input);

@@ -3,6 +3,7 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
+using StochDsl.Runtime.Problem.Nonlinear;
 using StochDsl.Runtime.Problem.Stages;
 using static StochDsl.Runtime.Numerics.Simd;
 
@@ -202,7 +203,7 @@ internal sealed class WindowEstimator : IEstimator
         {
             if (Magnitude.IsUsable(forecast[i] - own[i]))
             {
-                (layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases)[i] += forecast[i] - own[i];
+                (layout.OutputBiases > 0 ? OutputBiases : DisturbanceBiases)[i] += BiasFor(layout.FirstDefined + i, forecast[i], own[i]);
             }
         }
     }
@@ -387,10 +388,16 @@ internal sealed class WindowEstimator : IEstimator
             return;
         }
 
-        errors[j] = Magnitude.Clamp(readings[place] - stage[layout.NextState[slot]]);
-        Innovations.Set(place, errors[j], instance.Noise.StepStds[slot] * Math.Sqrt(silences[j] + 1));
+        double forecast = stage[layout.NextState[slot]];
+        errors[j] = Magnitude.Clamp(BiasFor(slot, readings[place], forecast));
+        Innovations.Set(place, Magnitude.Clamp(readings[place] - forecast), instance.Noise.StepStds[slot] * Math.Sqrt(silences[j] + 1));
         silences[j] = 0;
     }
+
+    /// <summary>What would take an output from one value to another. Disturbances and biases act before its curve.</summary>
+    [MethodImpl(Inline)]
+    private double BiasFor(int slot, double wanted, double given) =>
+        instance.LearnedCurves is LearnedCurves curves ? curves.Straighten(slot, wanted) - curves.Straighten(slot, given) : wanted - given;
 
     [MethodImpl(Inline)]
     private void Define() => open.Define(0, instance.Values.Dynamics.Constants[0], OutputBiases);
@@ -412,7 +419,7 @@ internal sealed class WindowEstimator : IEstimator
     {
         if (!disturbances.IsEmpty)
         {
-            if (layout.IsNonlinear)
+            if (layout is { IsNonlinear: true, Structure.Data: null })
             {
                 fit.Update();
             }

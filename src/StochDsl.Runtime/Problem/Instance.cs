@@ -54,7 +54,8 @@ internal sealed class Instance
         nominal = new double[layout.IsNonlinear ? layout.Width : 0];
         if (layout.IsNonlinear)
         {
-            Values.Dynamics.Curves = new CompiledEquations(layout, Values.Dynamics);
+            LearnedCurves = layout.Structure.Data is null ? null : new LearnedCurves(layout, Values.Dynamics);
+            Values.Dynamics.Curves = (ICurvedEquations?)LearnedCurves ?? new CompiledEquations(layout, Values.Dynamics);
             lqr = layout.Structure.Lqr > 0 ? new LqrSolver(layout) : null;
         }
     }
@@ -68,6 +69,9 @@ internal sealed class Instance
 
     /// <summary>The same in a data problem, and null in a model problem.</summary>
     public LearnedModel? Model { get; private set; }
+
+    /// <summary>Null unless the data block has a <c>curve</c>.</summary>
+    public LearnedCurves? LearnedCurves { get; }
 
     /// <summary>The disturbances on their own.</summary>
     public Expansion Expansion { get; }
@@ -98,6 +102,20 @@ internal sealed class Instance
     public double SpanOfInput(int input) =>
         Ranges[input] is > 0 and < double.PositiveInfinity ? Ranges[input] : Scales[Layout.States + input];
 
+    /// <summary>How far a learned output's response to a unit step of an input may be off, where the plant is now. It is 0 for a written model.</summary>
+    /// <param name="output">Any of its slots.</param>
+    public double StepError(int steps, int output, int input)
+    {
+        double error = Model?.StepError(steps, Layout.PlaceInKind[Layout.Slots[output].Signal], input) ?? 0;
+        if (LearnedCurves is null)
+        {
+            return error;
+        }
+
+        int driver = Layout.States + input, newest = Layout.Newest(output);
+        return error * LearnedCurves.SlopeOf(driver, nominal[driver]) / LearnedCurves.SlopeOf(newest, nominal[newest]);
+    }
+
     /// <summary>Takes up new numbers, and redoes only what depends on those that differ.</summary>
     /// <param name="afresh">Keeps nothing that was found for other numbers, so that the result depends on these alone, to the bit.</param>
     public Change Load(StageValues values, RecordedModel? model, bool afresh = true)
@@ -113,6 +131,7 @@ internal sealed class Instance
         Model = model as LearnedModel;
         isLoaded = true;
         Values.CopyFrom(values);
+        LearnedCurves?.Follow(Model!);
         if (Layout.IsNonlinear && (afresh || newModel) && values.Dynamics.Curves is null)
         {
             LineariseAtInitial();

@@ -123,7 +123,7 @@ internal sealed class ClosedLoop(Trial trial, Controller controller)
         {
             for (int bound = 0; bound < trace.Bounded[i].Length && step < trace.Bounded[i][bound].Length; bound++)
             {
-                trace.Bounded[i][bound][step] = trial.MeanBounds[i].Bounds[bound].Value.Evaluate(plant.Window, step);
+                trace.Bounded[i][bound][step] = trial.MeanBounds[i].ValueOf(bound, plant.Window, step);
             }
         }
 

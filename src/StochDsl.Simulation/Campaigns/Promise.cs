@@ -72,6 +72,19 @@ internal sealed class Promise
         }
     }
 
+    /// <summary>
+    /// A bound's expression, less how far its nearer limit now lies from the declared one. Known factors move a limit differently in each run,
+    /// and this can still be averaged over the runs.
+    /// </summary>
+    public double ValueOf(int bound, double[] window, int step)
+    {
+        (Combination expression, Quantity lower, Quantity upper) = bounds[bound];
+        double value = expression.Evaluate(window, step);
+        Quantity nearer = upper.At(window, step) - value < value - lower.At(window, step) ? upper : lower;
+        double moved = nearer.At(window, step) - nearer[step];
+        return double.IsFinite(moved) ? value - moved : value;
+    }
+
     public bool Holds(double[] window, int step, ReadOnlySpan<double> sizes)
     {
         bool holds = true;

@@ -1,11 +1,14 @@
 using StochDsl.Parser.Problems;
+using StochDsl.Runtime.Identification.Models;
 
 namespace StochDsl.Simulation.Plants;
 
 /// <summary>An equation with its coefficients evaluated, which sets one value of a window.</summary>
-internal sealed class Formula(Equation equation, Frame frame, Func<Scalar, Quantity> value)
+/// <param name="curves">By signal, those of a learned model, whose equation is linear between them.</param>
+internal sealed class Formula(Equation equation, Frame frame, Func<Scalar, Quantity> value, Curve?[]? curves = null)
 {
-    private readonly Combination signals = new(equation.Value.Terms, frame, value);
+    private readonly Curve? own = curves?[equation.Target.Signal];
+    private readonly Combination signals = new(equation.Value.Terms, frame, value, curves);
     private readonly Noise noise = new(equation.Noise, value);
     private readonly Curves? rest = equation.Rest is null ? null : new([equation.Rest], frame, value);
     private readonly Quantity constant = value(equation.Value.Constant);
@@ -17,10 +20,16 @@ internal sealed class Formula(Equation equation, Frame frame, Func<Scalar, Quant
 
     public IEnumerable<int> Sources => noise.Sources.Concat(rest?.Sources ?? []);
 
+    /// <summary>What must be added to the equation to take its result from one value to another.</summary>
+    public double LoadFor(double wanted, double given) => own is null ? wanted - given : own.ValueAt(wanted) - own.ValueAt(given);
+
+    public void AddLoad(double[] window, double load) => window[place] = own?.SignalAt(own.ValueAt(window[place]) + load) ?? (window[place] + load);
+
     public void Apply(double[] window, double[] drawn, int step)
     {
         Span<double> curved = [0];
         rest?.Evaluate(window, drawn, step, curved);
-        window[place] = signals.Evaluate(window, step) + constant.At(window, step) + noise.Evaluate(window, drawn, step) + curved[0];
+        double sum = signals.Evaluate(window, step) + constant.At(window, step) + noise.Evaluate(window, drawn, step) + curved[0];
+        window[place] = own?.SignalAt(sum) ?? sum;
     }
 }

@@ -43,7 +43,9 @@ internal sealed class PlantModel
             late.Add(equation.Target);
         }
 
-        ILookup<bool, Formula> formulas = Equations.ToLookup(equation => FollowsInput(equation.Target), equation => new Formula(equation, Frame, AtStart));
+        Curve?[]? curves = Kind == PlantKind.Learned && Learned!.HasCurves ? CurvesOf(instance!) : null;
+        ILookup<bool, Formula> formulas =
+            Equations.ToLookup(equation => FollowsInput(equation.Target), equation => new Formula(equation, Frame, AtStart, curves));
         (BeforeInput, AfterInput) = ([.. formulas[false]], [.. formulas[true]]);
         Inputs = [.. problem.Inputs];
         Disturbances = [.. problem.Disturbances.Select(w => (Frame[w.Signal, 0], w.Value is null ? null : new Noise(w.Value, AtStart)))];
@@ -111,17 +113,21 @@ internal sealed class PlantModel
     /// <summary>Whether there is a value after the last step of a run.</summary>
     public bool ExistsAtEnd(Atom atom) => !FollowsInput(atom) && (atom.Shift < 0 || Problem.Signals[atom.Signal].Kind != SignalKind.Disturbance);
 
+    private static Curve?[] CurvesOf(Instance instance) =>
+        [.. instance.Layout.SignalSlots.Select(instance.Layout.RecordedSignal).Select(signal => signal < 0 ? null : instance.Model!.CurveOf(signal))];
+
     private static Equation[] LearnedEquations(Instance instance)
     {
         Runtime.Generated.Pattern pattern = instance.Layout.Structure.Equalities;
         Atom AtomOf(int slot) => new(instance.Layout.Slots[slot].Signal, instance.Layout.Slots[slot].Shift);
-        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(instance.Values.Dynamics.FactorsAt(0)[entry]));
+        double[] factors = instance.Layout.IsNonlinear ? [.. instance.Values.Dynamics.LearnedFactors] : [.. instance.Values.Dynamics.FactorsAt(0)];
+        LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(factors[entry]));
         return
         [
             .. from row in Enumerable.Range(0, pattern.Rows)
                let terms = Enumerable.Range(pattern.Starts[row], pattern.Row(row).Length).Select(TermOf)
                select new Equation(AtomOf(instance.Layout.FirstDefined + row),
-                   new Affine([.. terms], Scalar.Number(instance.Values.Dynamics.Constants[0, row])), Noise: null),
+                   new Affine([.. terms], Scalar.Number(instance.Model!.Constants[row])), Noise: null),
         ];
     }
 }

@@ -92,7 +92,10 @@ internal sealed class PlantRun
                 integrated = true;
             }
 
-            Window[plant.Frame[formula.Target]] += replay?.ErrorOf(formula.Target.Signal, Step) ?? 0;
+            if (replay is not null)
+            {
+                formula.AddLoad(Window, replay.ErrorOf(formula.Target.Signal, Step));
+            }
         }
     }
 

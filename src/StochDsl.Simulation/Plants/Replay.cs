@@ -129,7 +129,7 @@ internal sealed class Replay
             (int signal, int shift) = formula.Target;
             if (step + shift <= Log.Steps && course[step + shift][signal] is double logged && !double.IsNaN(logged))
             {
-                errors[step][signal] = logged - window[plant.Frame[formula.Target]];
+                errors[step][signal] = formula.LoadFor(logged, window[plant.Frame[formula.Target]]);
                 window[plant.Frame[formula.Target]] = logged;
             }
         }

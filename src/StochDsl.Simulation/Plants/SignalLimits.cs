@@ -2,13 +2,14 @@ using StochDsl.Parser.Problems;
 
 namespace StochDsl.Simulation.Plants;
 
-/// <summary>The ranges to which constraints hold single signals. An open side is infinite.</summary>
+/// <summary>The ranges to which constraints hold single signals. An open side is infinite, and so is one that a known signal moves.</summary>
 internal static class SignalLimits
 {
     /// <param name="step">A step of the plan.</param>
     public static (double Lower, double Upper) Of(Constraint constraint, int signal, IReadOnlyList<double> paramValues, int step, int shift = 0) => Intersect(
         from bound in constraint.FirstStep <= step && step <= constraint.LastStep ? constraint.Bounds : []
         where bound.Terms is [LinearTerm term] && term.Atom == new Atom(signal, shift)
+        where !(bound.Terms[0].Coefficient.UsesKnown || bound.Lower is { UsesKnown: true } || bound.Upper is { UsesKnown: true })
         let factor = bound.Terms[0].Coefficient.Evaluate(paramValues, step)
         where factor != 0
         let lower = (bound.Lower?.Evaluate(paramValues, step) ?? double.NegativeInfinity) / factor

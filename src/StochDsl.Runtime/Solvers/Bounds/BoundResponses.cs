@@ -100,9 +100,9 @@ internal sealed class BoundResponses
         foreach (int bound in bounds)
         {
             // Where no step of a bound is sure, the model's word is all that there is to go by.
-            if (!FindSureParts(bound, instance.Model))
+            if (!FindSureParts(bound, withErrors: instance.Model is not null))
             {
-                FindSureParts(bound, errorsFrom: null);
+                FindSureParts(bound, withErrors: false);
             }
         }
     }
@@ -140,7 +140,7 @@ internal sealed class BoundResponses
     }
 
     /// <returns>Whether any part is sure.</returns>
-    private bool FindSureParts(int bound, LearnedModel? errorsFrom)
+    private bool FindSureParts(int bound, bool withErrors)
     {
         bool any = false;
         doubts[bound] = false;
@@ -153,8 +153,7 @@ internal sealed class BoundResponses
             for (int step = 0; step < steps; step++)
             {
                 double size = direction * responses[(bound * steps) + step, input];
-                double error =
-                    errorsFrom is null || peak == 0 ? 0 : ErrorOf(layout.Rows.ItemRef(rows[bound, step]), step, input, errorsFrom);
+                double error = withErrors && peak != 0 ? ErrorOf(layout.Rows.ItemRef(rows[bound, step]), step, input) : 0;
                 double sureSize = Max(size - (StepResponses.Significance * error), 0);
                 sure[(bound * steps) + step, input] = direction * sureSize;
                 likely[bound, step] |= size > error;
@@ -181,7 +180,7 @@ internal sealed class BoundResponses
         return peak;
     }
 
-    private double ErrorOf(in BoundRow row, int step, int input, LearnedModel model)
+    private double ErrorOf(in BoundRow row, int step, int input)
     {
         ReadOnlySpan<int> slots = layout.Structure.Cones.Row(row.Bound);
         ReadOnlySpan<double> coefficients = instance.Values.CoefficientsOf(row);
@@ -190,8 +189,7 @@ internal sealed class BoundResponses
         {
             if (layout.KindOf(slots[p]) == SignalKind.Output)
             {
-                Slot slot = layout.Slots[slots[p]];
-                sum += Math.Abs(coefficients[p]) * model.StepError(step + slot.Shift, layout.PlaceInKind[slot.Signal], input);
+                sum += Math.Abs(coefficients[p]) * instance.StepError(step + layout.Slots[slots[p]].Shift, slots[p], input);
             }
         }
 

@@ -85,10 +85,14 @@ internal abstract class Identifier
 
         private readonly ProblemStructure structure = layout.Structure;
         private readonly DataSettings data = layout.Structure.Fit!;
+        private readonly double[] declared = paramValues[..layout.Structure.FirstUnknown];
         private readonly WrittenEquations equations = new(layout, paramValues);
         private readonly Prior[] priors = [.. layout.Structure.Unknowns.Select(unknown => new Prior(unknown))];
 
-        public override double[] Premises => [.. equations.At([.. priors.Select(prior => prior.ValueAt(0))])?.Numbers ?? []];
+        /// <remarks>One tangent does not show all that the params do to a model that varies.</remarks>
+        public override double[] Premises => equations.At([.. priors.Select(prior => prior.ValueAt(0))]) is { Variation: null } model
+            ? [.. model.Numbers]
+            : declared;
 
         public override (IdentifiedModel Model, AssessmentDetails Details) Fit(Recording recording)
         {

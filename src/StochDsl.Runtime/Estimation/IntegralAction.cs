@@ -19,6 +19,10 @@ internal sealed class IntegralAction(Instance instance)
     /// <summary>A plant that was not at rest shows it within some ten steps. Fewer would let one noisy reading move the input.</summary>
     private const int WorthOfRest = 9;
 
+    /// <summary>An early error of so many deviations is no noise, and leaves that guess worth no more than one error.</summary>
+    private const double Implausible = 5;
+    private const int WorthOfRefutedRest = 1;
+
     private readonly Layout layout = instance.Layout;
     private readonly BiasTracker[] trackers = new BiasTracker[instance.Layout.Defined];
 
@@ -87,6 +91,12 @@ internal sealed class IntegralAction(Instance instance)
             return;
         }
 
+        if (priorErrors == WorthOfRest && step >= averagedFrom && step < averagedFrom + WorthOfRest && AreImplausible(errors))
+        {
+            averagedFrom = step;
+            priorErrors = WorthOfRefutedRest;
+        }
+
         rule = new BiasRule(FractionAt(step, rule.Fraction), rule.SpeedsUp && !IsCalmed);
         for (int i = 0; i < biases.Length; i++)
         {
@@ -96,6 +106,19 @@ internal sealed class IntegralAction(Instance instance)
                 biases[i] += fraction * errors[i];
             }
         }
+    }
+
+    private bool AreImplausible(ReadOnlySpan<double> errors)
+    {
+        for (int i = 0; instance.Model is LearnedModel model && i < errors.Length; i++)
+        {
+            if (!model.Exact[i] && Math.Abs(errors[i]) > Implausible * model.ResidualDeviation(i))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     [MethodImpl(Inline)]

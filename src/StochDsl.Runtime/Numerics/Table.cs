@@ -13,6 +13,13 @@ internal readonly struct Table<T>(int rows, int columns)
 
     public static implicit operator ReadOnlyTable<T>(Table<T> table) => new(table.All, table.Columns);
 
+    public Table<T> Copy()
+    {
+        Table<T> copy = new(columns == 0 ? 0 : All.Length / columns, columns);
+        copy.CopyFrom(this);
+        return copy;
+    }
+
     public void CopyFrom(ReadOnlyTable<T> other) => other.All.CopyTo(All);
 }
 

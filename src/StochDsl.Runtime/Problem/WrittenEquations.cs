@@ -2,6 +2,7 @@ using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Physical;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem.Chaos;
+using StochDsl.Runtime.Problem.Nonlinear;
 using StochDsl.Runtime.Problem.Stages;
 
 namespace StochDsl.Runtime.Problem;
@@ -13,11 +14,12 @@ namespace StochDsl.Runtime.Problem;
 internal sealed class WrittenEquations
 {
     private readonly Layout layout;
-    private readonly double[] paramValues, factors, constants, noConstants, stage;
+    private readonly double[] paramValues, noConstants, stage;
+    private readonly StageDynamics dynamics;
     private readonly StageValues values;
     private readonly PolynomialMoments moments;
 
-    /// <summary>Only a drift needs the whole problem's numbers.</summary>
+    /// <summary>Only a drift and a model that varies need the whole problem's numbers.</summary>
     private readonly Instance? instance;
 
     /// <summary>The slots that the filter estimates, and those that a recording gives.</summary>
@@ -27,18 +29,27 @@ internal sealed class WrittenEquations
     private readonly int[] lasting;
     private readonly SensorInfo[] sensors;
     private readonly Tap[] taps;
+    private readonly KnownFactorInfo[] knownFactors;
+
+    /// <summary>The stage vector at which a model that varies is linearised.</summary>
+    private readonly double[] point;
+
+    /// <summary>The param values that the dynamics were last filled with.</summary>
+    private double[]? filledWith;
 
     public WrittenEquations(Layout ofController, ReadOnlySpan<double> paramValues)
     {
         layout = new Layout(ofController.Formulation.Copy());
         this.paramValues = [.. paramValues];
-        factors = new double[layout.Structure.Equalities.Count];
-        constants = new double[layout.Defined];
+        dynamics = new StageDynamics(layout);
+        dynamics.Curves = layout.IsNonlinear ? new CompiledEquations(layout, dynamics) : null;
         noConstants = new double[layout.Defined];
         stage = new double[layout.Width];
+        point = new double[layout.Width];
+        knownFactors = [.. layout.Structure.KnownFactors];
         values = new StageValues(layout);
         moments = new PolynomialMoments(layout.Structure, values);
-        instance = layout.Structure.Drifts.Count > 0 ? new Instance(layout) : null;
+        instance = layout.Structure.Drifts.Count > 0 || Varies ? new Instance(layout) : null;
         sensors = layout.IsFiltered
             ? [.. layout.Sensors]
             : [.. layout.PredictedPlaces.Select(place => new SensorInfo(layout.Measured[place], Noise: -1))];
@@ -49,6 +60,8 @@ internal sealed class WrittenEquations
             .Where(w => estimated.Contains(layout.FirstDisturbance + w))];
         taps = Array.ConvertAll(given, slot => new Tap(layout.RecordedSignal(slot), layout.Slots[slot].Shift));
     }
+
+    private bool Varies => layout.IsNonlinear || layout.Structure.KnownFactors.Count > 0;
 
     private int Size => estimated.Length + lasting.Length;
 
@@ -61,29 +74,99 @@ internal sealed class WrittenEquations
             return null;
         }
 
-        layout.Formulation.FillEqualities([], factors);
-        layout.Formulation.FillFactors(paramValues, 0, factors);
-        layout.Formulation.FillConstants([], paramValues, 0, constants);
-        values.FillRandomness(paramValues, 0);
-        if (!Magnitude.AreUsable(factors) || !Magnitude.AreUsable(constants) || !Magnitude.AreUsable(values.Coefficients[0]))
+        Fill(paramValues);
+        if (!Magnitude.AreUsable(dynamics.FactorsAt(0)) || !Magnitude.AreUsable(dynamics.Constants[0])
+            || !Magnitude.AreUsable(values.Coefficients[0]))
         {
             return null;
         }
 
         StateSpace model = NewModel();
+        WriteColumns(model, readingsOnly: false);
+        WriteDisturbances(model);
+        if (instance is null)
+        {
+            return model;
+        }
+
+        values.Fill(paramValues, [], []);
+        instance.Load(values, model: null);
+        AddDrifts(model, instance);
+        return Varies ? Varying(model, instance) : model;
+    }
+
+    /// <summary>The tangent at the declared initial values, which can find all others.</summary>
+    private StateSpace Varying(StateSpace model, Instance declared)
+    {
+        double[] initial = [.. declared.Initial.State, .. declared.Initial.HeldInput, .. new double[layout.Inputs - layout.Actuators],
+            .. declared.Expansion.DisturbanceMeans(0)];
+        double[] state = [.. estimated.Select(slot => initial[slot]), .. lasting.Select(_ => 0.0)];
+        StateSpace varying = model with { Variation = new Variation(this, [.. paramValues], state) };
+        return varying.At(new WorkingPoint(state, [.. given.Select(slot => initial[slot]), 1]));
+    }
+
+    private void Fill(double[] withValues)
+    {
+        dynamics.FillFirst(withValues);
+        values.FillRandomness(withValues, 0);
+        filledWith = withValues;
+    }
+
+    /// <inheritdoc cref="IVariation.Linearise"/>
+    private void Linearise(
+        double[] withValues, StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> atTaps, ReadOnlySpan<double> sizes, bool readingsOnly)
+    {
         for (int j = 0; j < estimated.Length; j++)
         {
-            WriteColumn(estimated[j], model.A, model.C, j);
+            point[estimated[j]] = state[j];
+        }
+
+        for (int j = 0; j < given.Length; j++)
+        {
+            point[given[j]] = atTaps[j];
+        }
+
+        bool hasNewFactors = false;
+        foreach ((int slot, int offset) in knownFactors)
+        {
+            hasNewFactors |= withValues[offset] != point[slot];
+            withValues[offset] = point[slot];
+        }
+
+        if (hasNewFactors || filledWith != withValues)
+        {
+            Fill(withValues);
+        }
+
+        if (layout.IsNonlinear)
+        {
+            for (int j = 0; j < estimated.Length; j++)
+            {
+                dynamics.Sizes[estimated[j]] = sizes[j];
+            }
+
+            dynamics.Linearise(0, point, []);
+        }
+
+        WriteColumns(model, readingsOnly);
+        if (knownFactors.Length > 0 && !readingsOnly)
+        {
+            WriteDisturbances(model);
+        }
+    }
+
+    private void WriteColumns(StateSpace model, bool readingsOnly)
+    {
+        int rows = readingsOnly ? 0 : estimated.Length;
+        for (int j = 0; j < estimated.Length; j++)
+        {
+            WriteColumn(estimated[j], model.A, rows, model.C, j);
         }
 
         for (int j = 0; j <= given.Length; j++)
         {
-            WriteColumn(j < given.Length ? given[j] : null, model.B, model.D, j);
+            WriteColumn(j < given.Length ? given[j] : null, model.B, rows, model.D, j);
         }
-
-        AddDisturbances(model);
-        AddDrifts(model);
-        return model;
     }
 
     private bool IsGiven(int slot) => layout.KindOf(slot) is SignalKind.Input or SignalKind.Known;
@@ -91,6 +174,7 @@ internal sealed class WrittenEquations
     private int[] SlotsRead()
     {
         HashSet<int> read = [.. layout.Structure.Equalities.Indices, .. sensors.SelectMany(sensor => (int[])[sensor.Slot, sensor.Noise])];
+        read.UnionWith(knownFactors.Select(factor => factor.Slot));
         for (int before = 0; before < read.Count;)
         {
             before = read.Count;
@@ -113,7 +197,7 @@ internal sealed class WrittenEquations
         Lateness: Array.ConvertAll(sensors, sensor => -layout.Slots[sensor.Slot].Shift));
 
     /// <param name="slot">Null for the constants.</param>
-    private void WriteColumn(int? slot, Table<double> onState, Table<double> onReadings, int column)
+    private void WriteColumn(int? slot, Table<double> onState, int rows, Table<double> onReadings, int column)
     {
         Array.Clear(stage);
         if (slot is int unit)
@@ -121,8 +205,8 @@ internal sealed class WrittenEquations
             stage[unit] = 1;
         }
 
-        layout.Formulation.Predict(factors, slot is null ? constants : noConstants, stage);
-        for (int i = 0; i < estimated.Length && estimated[i] < layout.States; i++)
+        layout.Formulation.Predict(dynamics.FactorsAt(0), slot is null ? dynamics.Constants[0] : noConstants, stage);
+        for (int i = 0; i < rows && estimated[i] < layout.States; i++)
         {
             onState[i, column] = stage[layout.NextState[estimated[i]]];
         }
@@ -133,7 +217,7 @@ internal sealed class WrittenEquations
         }
     }
 
-    private void AddDisturbances(StateSpace model)
+    private void WriteDisturbances(StateSpace model)
     {
         (int Place, int Index)[] own =
             [.. estimated.Select((slot, place) => (place, slot - layout.FirstDisturbance)).Where(pair => pair.Item2 >= 0)];
@@ -155,15 +239,8 @@ internal sealed class WrittenEquations
     }
 
     /// <summary>A bias that takes over the fraction f of each exact error is the filter of a drift of f/√(1 - f) times the noise.</summary>
-    private void AddDrifts(StateSpace model)
+    private void AddDrifts(StateSpace model, Instance instance)
     {
-        if (instance is null)
-        {
-            return;
-        }
-
-        values.Fill(paramValues, [], []);
-        instance.Load(values, model: null);
         double fraction = Math.Min(layout.Structure.Integral, 0.99);
         int[] places = [.. layout.Structure.Drifts.Select(slot => Array.IndexOf(estimated, slot))];
         double Root(int part, int drift) => layout.IsFiltered ? instance.Noise.DriftRoot[part, drift]
@@ -176,5 +253,28 @@ internal sealed class WrittenEquations
                 model.Noise[places[a], places[b]] += Enumerable.Range(0, places.Length).Sum(part => Root(part, a) * Root(part, b));
             }
         }
+    }
+
+    /// <summary>The equations under one choice of the unknowns.</summary>
+    private sealed class Variation(WrittenEquations equations, double[] paramValues, double[] initial) : IVariation
+    {
+        public bool ReachesReadings { get; } = Array.Exists(equations.sensors, sensor => sensor.Slot >= equations.layout.FirstDefined);
+
+        public double[] StartFor(ReadOnlySpan<double> readings)
+        {
+            double[] start = [.. initial];
+            for (int sensor = 0; sensor < readings.Length; sensor++)
+            {
+                if (Array.IndexOf(equations.estimated, equations.sensors[sensor].Slot) is >= 0 and int place && !double.IsNaN(readings[sensor]))
+                {
+                    start[place] = readings[sensor];
+                }
+            }
+
+            return start;
+        }
+
+        public void Linearise(StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> taps, ReadOnlySpan<double> sizes, bool readingsOnly) =>
+            equations.Linearise(paramValues, model, state, taps, sizes, readingsOnly);
     }
 }

@@ -31,11 +31,15 @@ internal sealed class Calibration
     /// <summary>As a share of a standard error, for the slope of a figure.</summary>
     private const double Nudge = 1e-3;
 
+    private readonly WorkingPoint? point;
+
     private Calibration(Posterior posterior, Point best)
     {
         Posterior = posterior;
         Best = best;
-        Model = posterior.ModelAt(best.Coordinates)!;
+        AsDeclared = posterior.ModelAt(best.Coordinates)!;
+        point = Filter.MeanPoint(AsDeclared, posterior.Rows, posterior.Stretches);
+        Model = InLog(AsDeclared);
         Curvature = posterior.CurvatureAt(best);
         Excess = Math.Sqrt(Vectors.Dot(best.Residuals!.Errors, best.Residuals.Errors) / posterior.Readings);
 
@@ -52,7 +56,11 @@ internal sealed class Calibration
 
     public Point Best { get; }
 
+    /// <inheritdoc cref="InLog"/>
     public StateSpace Model { get; }
+
+    /// <summary>The same at the declared initial values, for which no recording is needed.</summary>
+    public StateSpace AsDeclared { get; }
 
     public Curvature Curvature { get; }
 
@@ -119,6 +127,9 @@ internal sealed class Calibration
         return double.IsFinite(best.Cost) ? new Calibration(posterior, best) { Faults = faults } : null;
     }
 
+    /// <summary>A model that varies is judged by its tangent at the recording's mean.</summary>
+    public StateSpace InLog(StateSpace model) => model.At(point);
+
     /// <summary>The covariance of two coordinates.</summary>
     public double CovarianceOf(int a, int b) => Directions.Sum(direction => direction[a] * direction[b]);
 
@@ -140,7 +151,7 @@ internal sealed class Calibration
             [
                 .. from side in (double[])[Nudge, -Nudge]
                    let model = Posterior.ModelAt([.. Best.Coordinates.Zip(direction, (coordinate, change) => coordinate + (side * change))])
-                   select figures(model ?? Model).Zip(centre, (figure, own) => (figure - own) / Nudge).ToArray(),
+                   select figures(model is null ? Model : InLog(model)).Zip(centre, (figure, own) => (figure - own) / Nudge).ToArray(),
             ];
             for (int i = 0; i < variances.Length; i++)
             {

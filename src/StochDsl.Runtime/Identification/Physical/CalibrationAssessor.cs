@@ -43,7 +43,8 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         FitRows rows = new(samples, settings.Inputs.Count, model);
         IEnumerable<Forecast> Forecasts() => FilterForecasts.Run(model, rows, rows.Stretches, new Stretch(0, samples.Rows), horizon);
         Movement movement = new(samples, ImmutableHashSet<int>.Empty);
-        ForecastTest test = TestOf("this recording's rows", samples, movement, settings, horizon, model) with
+        StateSpace inLog = model.At(Filter.MeanPoint(model, rows, rows.Stretches));
+        ForecastTest test = TestOf("this recording's rows", samples, movement, settings, horizon, inLog) with
         {
             Remedy = isDoubted ? Remedy : ForecastChecks.RemedyForChange,
         };
@@ -59,7 +60,7 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
         Place = samples.Place,
         SampleSeconds = samples.Provenance.Step,
         Unknowns = fit.Unknowns(),
-        Probe = fit.Model.Probe(samples.Inputs),
+        Probe = fit.AsDeclared.Probe(samples.Inputs),
         Ranges = SignalRange.Of(samples),
         Warnings = [.. Selection.Warnings(samples), .. Faults()],
     };
@@ -85,7 +86,7 @@ internal sealed class CalibrationAssessor(Calibration fit, Samples samples, Data
             Rank = model.Unknowns.Length,
             Condition = null,
             SpectralRadius = Magnitude.Clamp(radius),
-            Gains = radius < 1 - Integrating ? Gains([.. folds.Select(fold => fold.Model)]) : [],
+            Gains = radius < 1 - Integrating ? Gains([.. folds.Select(fold => fit.InLog(fold.Model))]) : [],
             Unknowns = model.Unknowns,
             Outputs = outputs,
             Disturbances = errors,

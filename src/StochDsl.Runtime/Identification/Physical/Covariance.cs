@@ -39,13 +39,6 @@ internal sealed class Covariance
         start = new Table<double>(size, size);
         Gains = new Table<double>(model.Sensors, size);
         Stds = new double[model.Sensors];
-        bool[] all = [.. Enumerable.Repeat(true, model.Sensors)];
-        for (int step = 0; step < LeadSteps && !isSettled; step++)
-        {
-            Step(all);
-        }
-
-        start.CopyFrom(error);
     }
 
     /// <summary>What each sensor's innovation adds to the state, at the newest step.</summary>
@@ -56,6 +49,24 @@ internal sealed class Covariance
 
     /// <summary>Whether the newest step has left it as it was.</summary>
     public bool IsSettled => isSettled;
+
+    /// <summary>Finds what <see cref="Restart"/> begins with, for the model's matrices as they are.</summary>
+    public void FindStart()
+    {
+        bool[] all = [.. Enumerable.Repeat(true, model.Sensors)];
+        Array.Clear(error.All);
+        Array.Clear(before);
+        isSettled = false;
+        for (int step = 0; step < LeadSteps && !isSettled; step++)
+        {
+            Step(all);
+        }
+
+        start.CopyFrom(error);
+    }
+
+    /// <summary>Takes note that the model's matrices have changed.</summary>
+    public void Unsettle() => isSettled = false;
 
     /// <summary>Begins as a filter that has long been running. Its owner finds the state that it starts from.</summary>
     public void Restart()
@@ -92,7 +103,8 @@ internal sealed class Covariance
     }
 
     /// <summary>Each sensor's deviation by steps ahead, if no further reading comes.</summary>
-    public double[][] Ahead(int steps)
+    /// <param name="moveOn">Is called after each step, with its number, and may change the model's matrices.</param>
+    public double[][] Ahead(int steps, Action<int>? moveOn = null)
     {
         Table<double> later = new(size, size);
         later.CopyFrom(error);
@@ -100,6 +112,7 @@ internal sealed class Covariance
         for (int step = 0; step < steps; step++)
         {
             Advance(later);
+            moveOn?.Invoke(step);
             for (int sensor = 0; sensor < stds.Length; sensor++)
             {
                 stds[sensor][step] = Math.Sqrt(Project(later, sensor, product[0]));

@@ -24,26 +24,43 @@ internal static class FilterForecasts
                 if (row + 1 >= wanted.Start && row % stride == 0)
                 {
                     int steps = Math.Min(horizon, end - 1 - row);
-                    widths ??= Array.ConvertAll(filter.Covariance.Ahead(horizon), stds =>
-                        Array.ConvertAll(stds, std => AssessmentDetails.BandWidth * std));
-                    Roll(model, rows, filter.State, row, steps, means);
+                    widths = Roll(filter, rows, row, steps, means, model.Variation is null ? widths : null);
                     yield return new Forecast(row, steps, means, widths);
                 }
             }
         }
     }
 
-    private static void Roll(StateSpace model, FitRows rows, double[] from, int row, int steps, double[][] means)
+    /// <param name="widths">Those of the last forecast, if they still hold.</param>
+    /// <returns>The half widths of the bands.</returns>
+    private static double[][] Roll(Filter filter, FitRows rows, int row, int steps, double[][] means, double[][]? widths)
     {
-        double[] state = [.. from], next = new double[from.Length];
-        for (int step = 0; step < steps; step++)
+        StateSpace model = filter.Model;
+        double[] state = [.. filter.State], next = new double[state.Length];
+        void MoveOn(int step)
         {
+            if (step >= steps)
+            {
+                return;
+            }
+
             model.Advance(state, rows.Taps[row + step], next);
             next.CopyTo(state, 0);
+            filter.Linearise(state, row + step + 1);
             for (int sensor = 0; sensor < means.Length; sensor++)
             {
                 means[sensor][step] = model.Read(sensor, state, rows.Taps[row + step + 1]);
             }
         }
+
+        for (int step = 0; widths is not null && step < steps; step++)
+        {
+            MoveOn(step);
+        }
+
+        widths ??= Array.ConvertAll(
+            filter.Covariance.Ahead(means[0].Length, MoveOn), stds => Array.ConvertAll(stds, std => AssessmentDetails.BandWidth * std));
+        filter.Linearise(filter.State, row);
+        return widths;
     }
 }

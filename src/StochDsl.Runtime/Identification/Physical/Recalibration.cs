@@ -33,7 +33,7 @@ internal static class Recalibration
         }
 
         bool isBetter = fit.Posterior.At(centre).Cost - fit.Best.Cost > LeastGain + (GainPerUnknown * priors.Length);
-        if (!isBetter || !Enumerable.Range(0, inputs).All(input => IsSound(fit, before, input, StepResponses.StepsToJudge(horizon))))
+        if (!isBetter || !Enumerable.Range(0, inputs).All(input => IsSound(fit, fit.InLog(before), input, StepResponses.StepsToJudge(horizon))))
         {
             return null;
         }
@@ -41,7 +41,7 @@ internal static class Recalibration
         return old with
         {
             Unknowns = fit.Unknowns(),
-            Probe = fit.Model.Probe(table.Inputs),
+            Probe = fit.AsDeclared.Probe(table.Inputs),
             Description = $"{Count(priors.Length, "unknown")} fitted in service to {table.Rows} rows",
             Ranges = [.. old.Ranges.Zip(SignalRange.Of(table), (logged, served) => logged.With(served.Low).With(served.High))],
             Warnings = [],

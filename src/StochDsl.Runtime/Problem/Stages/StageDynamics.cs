@@ -62,6 +62,15 @@ internal sealed class StageDynamics(Layout layout)
         factors[0][..learned.Length].CopyTo(learned);
     }
 
+    /// <summary>The same for step 0 of a written model alone.</summary>
+    public void FillFirst(ReadOnlySpan<double> paramValues)
+    {
+        layout.Formulation.FillEqualities([], factors[0]);
+        layout.Formulation.FillFactors(paramValues, 0, factors[0]);
+        layout.Formulation.FillConstants([], paramValues, 0, constants[0]);
+        paramValues[..this.paramValues.Length].CopyTo(this.paramValues);
+    }
+
     /// <summary>The curved rows stay as they are, unless the other has linearised its own.</summary>
     public void CopyFrom(StageDynamics other)
     {

@@ -59,7 +59,7 @@ internal sealed class Derivatives(Expressions build, CancellationToken cancellat
 
             // One reciprocal serves all the slopes of a quotient.
             Operation.Divide => build.Multiply(build.Subtract(ofA, build.Multiply(value, ofB)), build.Divide(build.Number(1), b)),
-            Operation.Root => build.Multiply(build.Apply(Operation.RootSlope, a, b), ofA),
+            Operation.Root => build.Multiply(build.Apply(Operation.RootSlope, a, value, b), ofA),
             Operation.Power => build.Multiply(build.Multiply(b, build.Apply(Operation.Power, a, build.Number(b.Value - 1))), ofA),
             Operation.RealPower => build.Add(
                 build.Multiply(build.Multiply(b, build.Apply(Operation.DivideOrZero, value, a)), ofA),

@@ -40,7 +40,7 @@ internal sealed class Expressions
         return shared[value] = isTable ? value : Apply(value.Operation, [.. value.Operands.Select(Share)]);
     }
 
-    /// <param name="operands">One or two, which are shared already.</param>
+    /// <param name="operands">They are shared already, and the first and the last decide any other.</param>
     public Scalar Apply(Operation operation, params Scalar[] operands)
     {
         Scalar first = operands[0], last = operands[operands.Length - 1];

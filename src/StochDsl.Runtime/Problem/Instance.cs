@@ -169,11 +169,12 @@ internal sealed class Instance
     }
 
     /// <summary>Follows a new linearisation of all steps.</summary>
-    /// <param name="isFirst">Of a plan. The natural sizes are then found anew, so that they do not depend on earlier plans.</param>
+    /// <param name="rescales">Whether the natural sizes are found anew, as they are for a plan's first matrices.</param>
+    /// <param name="mayRescale">Whether they are if they have drifted far.</param>
     [MethodImpl(Hot)]
-    public void FollowLinearisation(bool isFirst)
+    public void FollowLinearisation(bool rescales, bool mayRescale = true)
     {
-        if (isFirst || Scales.HaveDrifted(MostDriftInPlan))
+        if (rescales || (mayRescale && Scales.HaveDrifted(MostDriftInPlan)))
         {
             Scales.Update();
         }

@@ -100,7 +100,7 @@ internal sealed class Planner
         {
             iteration.Begin(estimate, applied);
             solverBudget.Start();
-            Note(Change.Matrices);
+            Note(iteration.Change);
         }
 
         StartAt(estimate, applied);
@@ -115,10 +115,10 @@ internal sealed class Planner
             while (iteration is not null && iteration.Advance(solvers.Current, status))
             {
                 solverBudget.Start();
-                problem.MoveTo(estimate, Change.Matrices);
+                Change reached = problem.MoveTo(estimate, iteration.Change);
                 if (iteration.WantsNewLimits)
                 {
-                    Follow(Change.Matrices);
+                    Follow(reached);
                     rule.Apply(purpose, shifts, earlier, applied);
                 }
 

@@ -85,8 +85,8 @@ public abstract class Formulation(ProblemStructure structure)
 
     /// <summary>The slope of <see cref="Root"/>. An argument that is as little below zero counts as zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static double RootSlope(double a, double size) =>
-        a <= StraightShare * size ? (a <= -StraightShare * size ? 0 : 1 / Math.Sqrt(StraightShare * size)) : 0.5 / Math.Sqrt(a);
+    protected static double RootSlope(double a, double root, double size) =>
+        a <= StraightShare * size ? (a <= -StraightShare * size ? 0 : 1 / Math.Sqrt(StraightShare * size)) : 0.5 / root;
 
     /// <summary>The logarithm, which takes 1e-300 in place of less.</summary>
     protected static double Logarithm(double a) => Math.Log(a < 1e-300 ? 1e-300 : a);

@@ -17,6 +17,9 @@ internal sealed class RateEquations
     private readonly int[] columns;
     private readonly double[] values, held, rates, slopes;
 
+    /// <summary>For each slope, where its rate's row and its column's row begin in a point.</summary>
+    private readonly (int Row, int Column)[] places;
+
     /// <summary>Where each row of the pattern has its diagonal entry, or -1.</summary>
     private readonly int[] diagonal;
 
@@ -31,6 +34,7 @@ internal sealed class RateEquations
         held = new double[flow.HeldValues];
         rates = new double[Signals];
         slopes = new double[pattern.Count];
+        places = [.. pattern.RowOf.Zip(pattern.Indices, (row, column) => (row * Stride, column * Stride))];
         diagonal = [.. Enumerable.Range(0, Signals).Select(row => pattern.Row(row).IndexOf(row) is >= 0 and int at ? pattern.Starts[row] + at : -1)];
 
         // What is held has a row too, whose sensitivity stays 1, so that one product serves both parts of S'.
@@ -97,21 +101,27 @@ internal sealed class RateEquations
         }
 
         formulation.Rates(Phase, x, held, rates, slopesOf);
-        int[] starts = pattern.Starts, indices = pattern.Indices;
+        ReadOnlySpan<(int Row, int Column)> entries = places;
+        for (nint block = 0; block < stride; block += Width)
+        {
+            Vec from = point.From(block), to = result.From(block);
+            for (int i = 0; i < x.Length; i++)
+            {
+                to.At(i * stride) = default;
+            }
+
+            for (int p = 0; p < entries.Length; p++)
+            {
+                ref Lanes sum = ref to.At(entries[p].Row);
+                sum = MulAdd(All(slopesOf[p]), from.At(entries[p].Column), sum);
+            }
+        }
+
+        // The products have also been taken of the values, whose place the rates take.
         Lanes withoutValue = Of(0, 1, 1, 1);
         for (int i = 0; i < x.Length; i++)
         {
-            Vec row = result.From(i * stride);
-            for (nint block = 0; block < stride; block += Width)
-            {
-                Lanes sum = default;
-                for (int p = starts[i]; p < starts[i + 1]; p++)
-                {
-                    sum = MulAdd(All(slopesOf[p]), point.At((indices[p] * stride) + block), sum);
-                }
-
-                row.At(block) = block == 0 ? MulAdd(sum, withoutValue, First(rates[i])) : sum;
-            }
+            result.At(i * stride) = MulAdd(result.At(i * stride), withoutValue, First(rates[i]));
         }
     }
 

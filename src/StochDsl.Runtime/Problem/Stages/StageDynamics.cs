@@ -121,6 +121,25 @@ internal sealed class StageDynamics(Layout layout)
         return accuracy;
     }
 
+    /// <summary>Gives a step's curved rows other slopes, through the same point.</summary>
+    [MethodImpl(Hot)]
+    public void ReplaceSlopes(int step, ReadOnlySpan<double> others, ReadOnlySpan<double> stage)
+    {
+        Span<double> slopes = factors[step], offsets = constants[step];
+        int[] starts = layout.Structure.Equalities.Starts, slots = layout.Structure.Equalities.Indices;
+        foreach (int row in curvedRows)
+        {
+            double offset = offsets[row];
+            for (int p = starts[row]; p < starts[row + 1]; p++)
+            {
+                offset += (slopes[p] - others[p]) * stage[slots[p]];
+                slopes[p] = others[p];
+            }
+
+            offsets[row] = offset;
+        }
+    }
+
     /// <summary>Gives every step the tangent of the first.</summary>
     public void RepeatFirstTangent()
     {

@@ -76,7 +76,7 @@ internal sealed class StageValues(Layout layout)
         }
     }
 
-    public void AddSlope(int step, int slot, double slope) => linear[step, slot] += slope;
+    public Span<double> EditLinear(int step) => linear[step];
 
     public void ReplaceCost(ReadOnlyTable<double> products, ReadOnlyTable<double> slopes)
     {

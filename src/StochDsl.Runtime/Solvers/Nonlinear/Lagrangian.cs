@@ -16,6 +16,7 @@ internal sealed class Lagrangian(CondensedProblem problem)
     private readonly double[] ofRows = new double[problem.Instance.Layout.Rows.Length];
     private readonly Table<double> costates = new(problem.Instance.Layout.Horizon + 1, problem.Instance.Layout.States);
     private readonly Table<double> weights = new(problem.Instance.Layout.Horizon + 1, problem.Instance.Layout.Defined);
+    private readonly Table<double> wholeWeights = new(problem.Instance.Layout.Horizon + 1, problem.Instance.Layout.Defined);
     private readonly Lanes[] adjoint = new Lanes[problem.Instance.Layout.Width];
 
     /// <inheritdoc cref="IPlanSolver.ReadMultipliers"/>
@@ -26,6 +27,9 @@ internal sealed class Lagrangian(CondensedProblem problem)
 
     /// <summary>For each step, the slope in each defined slot, with all other slots of that step held.</summary>
     public ReadOnlyTable<double> Weights => weights;
+
+    /// <summary>The same with the slots that are defined from it free to follow.</summary>
+    public ReadOnlyTable<double> WholeWeights => wholeWeights;
 
     /// <summary>The solver's mean must stand in the trajectory, under the dynamics that it was found for.</summary>
     /// <param name="shifts">What the solver's cost lacked of each costate.</param>
@@ -45,6 +49,7 @@ internal sealed class Lagrangian(CondensedProblem problem)
 
             ReadLane(layout.FirstDefined, weights[k]);
             layout.PullBack(values.Dynamics.FactorsAt(k), adjoint);
+            ReadLane(layout.FirstDefined, wholeWeights[k]);
             ReadLane(0, costates[k]);
         }
 
@@ -65,6 +70,7 @@ internal sealed class Lagrangian(CondensedProblem problem)
     public void Shift()
     {
         weights.All.AsSpan(layout.Defined, (layout.Horizon - 1) * layout.Defined).CopyTo(weights.All);
+        wholeWeights.All.AsSpan(layout.Defined, (layout.Horizon - 1) * layout.Defined).CopyTo(wholeWeights.All);
         foreach (ImmutableArray<int> rows in layout.RowsOf)
         {
             for (int place = 1; place < rows.Length; place++)

@@ -138,7 +138,7 @@ internal sealed class NewtonCost
                 }
             }
 
-            instance.Values.AddSlope(step, slots[j], slope / units[j]);
+            instance.Values.EditLinear(step)[slots[j]] += slope / units[j];
         }
     }
 

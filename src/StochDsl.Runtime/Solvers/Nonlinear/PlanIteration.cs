@@ -22,6 +22,9 @@ internal sealed class PlanIteration : IPlanSource
     /// <summary>A step below this share is the integrator's and the solver's noise, which need not shrink.</summary>
     private const double Settled = 1e-6;
 
+    /// <summary>Slopes are held for as long as each step is below this share of the one before.</summary>
+    private const double HeldRate = 0.4;
+
     private const int LongIteration = 6;
 
     /// <summary>Within this share of each span the linearisation hardly changes any more. Limits then stay, and steps are extrapolated.</summary>
@@ -50,7 +53,10 @@ internal sealed class PlanIteration : IPlanSource
     private Guess guess;
     private double lastMove, shortestMove;
     private int count, sinceShortest;
-    private bool hasLeftFlats, isClosedLoop, loopNeedsNewton;
+    private bool hasLeftFlats, isClosedLoop;
+
+    /// <summary>Whether the newest multipliers are those of the closed loop's last plan.</summary>
+    private bool hasLoopsMultipliers;
 
     /// <summary>Whether the plan is the solver's newest. Otherwise it is the point that the iteration has got to.</summary>
     private bool isSolversPlan;
@@ -79,6 +85,9 @@ internal sealed class PlanIteration : IPlanSource
 
     public SolveStatus Status { get; private set; }
 
+    /// <inheritdoc cref="StepRule.Change"/>
+    public Change Change => steps.Change;
+
     /// <summary>Whether the next linear problem differs enough from the last to get limits of its own.</summary>
     public bool WantsNewLimits => count < MostNewLimits && !(lastMove <= Near);
 
@@ -96,20 +105,12 @@ internal sealed class PlanIteration : IPlanSource
     public void Forget()
     {
         guesses.Forget();
-        loopNeedsNewton = false;
+        hasLoopsMultipliers = false;
     }
 
-    public void Save(SavedValues saved)
-    {
-        guesses.Save(saved);
-        saved.Add("plan.needsNewton", loopNeedsNewton);
-    }
+    public void Save(SavedValues saved) => guesses.Save(saved);
 
-    public void Restore(SavedValues saved)
-    {
-        guesses.Restore(saved);
-        loopNeedsNewton = saved.NumberOr("plan.needsNewton", absent: 0) != 0;
-    }
+    public void Restore(SavedValues saved) => guesses.Restore(saved);
 
     /// <summary>Linearises along the closed loop's last plan, if there is one.</summary>
     /// <param name="other">The iteration that has made that plan, where it is not this one.</param>
@@ -121,7 +122,7 @@ internal sealed class PlanIteration : IPlanSource
             tangents.StartAt(estimate.Mean);
             spans.Measure(point, point);
             tangents.TakeAt(point);
-            instance.FollowLinearisation(isFirst: true);
+            instance.FollowLinearisation(rescales: true);
         }
     }
 
@@ -168,27 +169,38 @@ internal sealed class PlanIteration : IPlanSource
         }
 
         double move = spans.Measure(point, target);
-        Trace($"{count} {solved} move {move:G3} cost {problem.Trajectory.Cost() + instance.Values.CostConstant:G8} {tangents.Accuracy} u0 {target[0, layout.States]:G5} c {steps.WantsNewton} d {steps.IsDamped}");
+        Trace($"{count} {solved} move {move:G3} {steps.Change} {tangents.Accuracy} u0 {target[0, layout.States]:G5} c {steps.WantsNewton} d {steps.IsDamped}");
         if (solved is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.NotConverged) || !Magnitude.IsUsable(move))
         {
             steps.Restrain(point);
             return GoOn(double.PositiveInfinity, solved == SolveStatus.Unbounded ? solved : SolveStatus.NotConverged);
         }
 
+        steps.Load(newest, point, target);
+        bool wasHeld = steps.Change == Change.Offsets;
+        if (solved != SolveStatus.Optimal)
+        {
+            steps.Slopes.Forget();
+        }
+        else if (wasHeld && move > HeldRate * lastMove)
+        {
+            steps.Slopes.Tighten();
+        }
+
         double beyond = Extrapolate(move);
-        if (HasConverged(move, beyond))
+        if (HasConverged(move, beyond) && (solved == SolveStatus.Optimal || !wasHeld))
         {
             return LeavesFlats()
                 ? GoOn(double.PositiveInfinity, SolveStatus.NotConverged)
                 : Finish(tangents.Accuracy == Accuracy.Met ? solved : SolveStatus.NotConverged, withSolversPlan: true);
         }
 
-        steps.Load(newest, point, target);
         bool leaps = !double.IsNaN(beyond) && budget.Iterations < budget.MaxIterations && steps.TryLeap(point, leap);
         Trace($"      leap {leaps} {beyond:G3}");
-        if (!leaps)
+        bool isTrusted = move < shortestMove * Progress;
+        if (!leaps && !(isTrusted && move <= Near && steps.TryLeap(point, target)))
         {
-            steps.Search(point, target, isTrusted: move < shortestMove * Progress);
+            steps.Search(point, target, isTrusted);
         }
 
         return GoOn(move, SolveStatus.NotConverged);
@@ -235,8 +247,7 @@ internal sealed class PlanIteration : IPlanSource
             tangents.TakeAt(point);
         }
 
-        instance.FollowLinearisation(isFirst: true);
-        steps.Begin(point, goesOnWithNewton: guess == Guess.LastPlan && loopNeedsNewton);
+        steps.Begin(point, goesOn: guess == Guess.LastPlan && hasLoopsMultipliers);
         ForgetSteps();
     }
 
@@ -332,8 +343,9 @@ internal sealed class PlanIteration : IPlanSource
         if (isClosedLoop)
         {
             guesses.Remember(withSolversPlan ? target : point);
-            loopNeedsNewton = steps.WantsNewton;
         }
+
+        hasLoopsMultipliers = isClosedLoop && status != SolveStatus.NotConverged;
 
         return false;
     }

@@ -34,6 +34,7 @@ internal sealed class StepRule
     private readonly Lagrangian multipliers;
     private readonly Merit merit;
     private readonly BorrowedCost cost;
+    private readonly HeldSlopes slopes;
 
     /// <summary>Null where the cost's pattern has no room for it.</summary>
     private readonly NewtonCost? newton;
@@ -59,6 +60,7 @@ internal sealed class StepRule
         merit = new Merit(problem);
         cost = new BorrowedCost(layout, instance.Values);
         newton = layout.Structure.Nonlinear!.Bent.Count > 0 ? new NewtonCost(instance, problem.Start.Restraints, spans, cost) : null;
+        slopes = new HeldSlopes(problem, spans);
         trial = new Course(layout);
         inputPlaces = [.. Enumerable.Range(layout.States, layout.Actuators).Select(slot => cost.PlaceOf(slot, slot))];
     }
@@ -68,47 +70,60 @@ internal sealed class StepRule
     /// <summary>A damped step is shorter than the way to the optimum, so its length proves nothing.</summary>
     public bool IsDamped => damping > 0;
 
-    /// <summary>Starts a plan.</summary>
-    /// <param name="goesOnWithNewton">Whether it follows a plan that needed Newton's steps, whose multipliers then serve for its first.</param>
-    public void Begin(Course point, bool goesOnWithNewton)
+    /// <summary>How the linear problem at hand differs from the one that was solved last.</summary>
+    public Change Change { get; private set; }
+
+    /// <summary>Starts a plan, whose dynamics have been linearised at the point.</summary>
+    /// <param name="goesOn">Whether it follows the plan whose multipliers are at hand. They then serve for its first step.</param>
+    public void Begin(Course point, bool goesOn)
     {
         damping = 0;
         shortened = 0;
-        WantsNewton = goesOnWithNewton;
         merit.Forget();
-        if (goesOnWithNewton)
+        WantsNewton &= goesOn;
+        slopes.Begin();
+        if (goesOn)
         {
             multipliers.Shift();
+        }
+        else
+        {
+            slopes.Forget();
             spans.Measure(point, point);
         }
 
-        WriteCost(point);
+        Prepare(point, isFirst: true);
     }
+
+    /// <inheritdoc cref="HeldSlopes"/>
+    public HeldSlopes Slopes => slopes;
 
     /// <summary>Goes on from another point, at which the dynamics have been linearised.</summary>
     public void Restart(Course point)
     {
         cost.Return();
         merit.Forget();
-        instance.FollowLinearisation(isFirst: false);
-        WriteCost(point);
+        Prepare(point);
     }
 
     /// <summary>Puts the declared cost back.</summary>
-    /// <returns>Whether it had been changed.</returns>
+    /// <returns>Whether the last linear problem had another curvature.</returns>
     public bool End()
     {
-        bool wasChanged = cost.IsChanged;
         cost.Return();
-        return wasChanged;
+        return isNewtons || IsDamped;
     }
 
     /// <summary>Takes up the solver's plan, whose mean must stand in the trajectory.</summary>
     [MethodImpl(Inline)]
     public void Load(IPlanSolver solver, Course point, Course target)
     {
+        if (!isNewtons && !IsDamped)
+        {
+            slopes.Note();
+        }
+
         multipliers.Load(solver, isNewtons ? newton!.CostateShifts(point, target) : default);
-        merit.Load(multipliers, target);
         cost.Return();
     }
 
@@ -117,6 +132,7 @@ internal sealed class StepRule
     [MethodImpl(Hot)]
     public void Search(Course point, Course target, bool isTrusted)
     {
+        merit.Load(multipliers, target);
         double charges = merit.Charges(point);
         double promised = Max(charges - merit.Slope(point, target, at: 0), 0);
         for (double share = 1; share >= LeastShare;)
@@ -136,7 +152,6 @@ internal sealed class StepRule
             share *= cut > SharpestCut ? Min(cut, MildestCut) : SharpestCut;
         }
 
-        tangents.TakeAt(point);
         Restrain(point);
     }
 
@@ -144,14 +159,15 @@ internal sealed class StepRule
     [MethodImpl(Hot)]
     public bool TryLeap(Course point, Course other)
     {
-        tangents.TakeAt(other);
+        trial.CopyFrom(other);
+        tangents.TakeAt(trial);
         if (tangents.Accuracy == Accuracy.Failed)
         {
             return false;
         }
 
         Lighten();
-        MoveTo(other, point);
+        MoveTo(trial, point);
         return true;
     }
 
@@ -160,13 +176,14 @@ internal sealed class StepRule
     {
         const double heavier = 100;
         cost.Return();
+        tangents.TakeAt(point);
         spans.Measure(point, point);
         damping = IsDamped ? heavier * damping : NaturalDamping();
         dampingSet = damping;
 
         // Newton's cost needs multipliers, which only the next step brings.
         WantsNewton = false;
-        WriteCost(point);
+        Prepare(point);
         WantsNewton = newton is not null;
     }
 
@@ -240,26 +257,37 @@ internal sealed class StepRule
     private void MoveTo(Course next, Course point)
     {
         point.CopyFrom(next);
-        instance.FollowLinearisation(isFirst: false);
-        WriteCost(point);
+        Prepare(point);
     }
 
-    [MethodImpl(Inline)]
-    private void WriteCost(Course point)
+    /// <summary>Completes the linear problem at a point where the dynamics have been linearised.</summary>
+    [MethodImpl(Hot)]
+    private void Prepare(Course point, bool isFirst = false)
     {
         isNewtons = WantsNewton;
-        if (!isNewtons && !IsDamped)
+        bool holdsSlopes = !isNewtons && !IsDamped && slopes.AreNear();
+        Change = holdsSlopes ? Change.Offsets : Change.Matrices;
+        if (holdsSlopes)
         {
-            return;
+            cost.Borrow();
+            slopes.Apply(point, multipliers);
         }
 
-        cost.Borrow();
+        instance.FollowLinearisation(rescales: isFirst && !holdsSlopes, mayRescale: !holdsSlopes);
         if (isNewtons)
         {
+            cost.Borrow();
             newton!.Write(point, multipliers, damping);
-            return;
         }
+        else if (IsDamped)
+        {
+            cost.Borrow();
+            AddDamping(point);
+        }
+    }
 
+    private void AddDamping(Course point)
+    {
         for (int k = 0; k < layout.Horizon; k++)
         {
             for (int input = 0; input < inputPlaces.Length; input++)

@@ -164,6 +164,12 @@ internal sealed class Trajectory(Layout layout, StageValues values, Restraints r
 
         for (int p = 0; p < weights.Length; p++)
         {
+            // A nonlinear problem's pattern has room for curvature, which is mostly empty.
+            if (weights[p] == 0)
+            {
+                continue;
+            }
+
             (int left, int right) = (cost.RowOf[p], cost.Indices[p]);
             gradient[left] = MulAdd(All(weights[p]), stage[right], gradient[left]);
             gradient[right] = MulAdd(All(weights[p]), stage[left], gradient[right]);

@@ -130,7 +130,8 @@ internal sealed class CurveEmitter(CodeWriter code, StageProgram program, Privat
 
     private void EmitRates(Signature method, FlowProgram flow, PhaseProgram phase)
     {
-        Dictionary<Scalar, int> held = phase.Held.Select((part, place) => (part, place)).ToDictionary(pair => pair.part, pair => pair.place);
+        Dictionary<Scalar, int> held =
+            phase.Held.Select((part, place) => (part, place)).ToDictionary(pair => pair.part, pair => pair.place);
         string? Given(Scalar part) => held.TryGetValue(part, out int place) ? $"h[{Number(place)}]"
             : part.Operation == Operation.Signal ? $"x[{Number(Array.IndexOf(flow.Columns, part.Atom))}]"
             : null;

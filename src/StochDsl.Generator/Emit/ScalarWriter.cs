@@ -138,7 +138,8 @@ internal sealed class ScalarWriter
             Operation.Pick => Pick(scalar.Operands[0], [.. scalar.Operands.Skip(1)]),
             Operation.Entry => $"{this[scalar.Operands[0]]}[{Number(scalar.Operands[0].Operands.Count + scalar.Index)}]",
             Operation.Mod or Operation.DivideOrZero or Operation.Sign or Operation.Round
-                or Operation.Root or Operation.RootSlope or Operation.Logarithm or Operation.RealPower or Operation.AtLeast => Call(scalar.Operation.ToString()),
+                or Operation.Root or Operation.RootSlope or Operation.Logarithm or Operation.RealPower
+                or Operation.AtLeast => Call(scalar.Operation.ToString()),
             _ => Call("Math." + scalar.Operation),
         };
     }

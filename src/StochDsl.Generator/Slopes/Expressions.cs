@@ -30,7 +30,8 @@ internal sealed class Expressions
             return shared[value] = leaves.TryGetValue(key, out Scalar? leaf) ? leaf : leaves[key] = value;
         }
 
-        if (value is { UsesSignals: true } and ({ Operation: Operation.Root } or { Operation: Operation.RealPower, Operands: [_, { Value: 0.5 }] }))
+        if (value is { UsesSignals: true }
+            and ({ Operation: Operation.Root } or { Operation: Operation.RealPower, Operands: [_, { Value: 0.5 }] }))
         {
             Scalar argument = Share(value.Operands[0]);
             return shared[value] = Apply(Operation.Root, argument, SizeOf(argument));
@@ -50,7 +51,8 @@ internal sealed class Expressions
         }
 
         bool commutes = operation is Operation.Add or Operation.Multiply;
-        if (nodes.TryGetValue((operation, first, last), out Scalar? node) || (commutes && nodes.TryGetValue((operation, last, first), out node)))
+        if (nodes.TryGetValue((operation, first, last), out Scalar? node)
+            || (commutes && nodes.TryGetValue((operation, last, first), out node)))
         {
             return node;
         }
@@ -71,7 +73,8 @@ internal sealed class Expressions
     public Scalar Negate(Scalar a) => Apply(Operation.Negate, a);
 
     /// <summary>
-    /// How large the parts of a root's argument are, so that generated code can tell when it is next to zero. It is 0 where that is unclear.
+    /// How large the parts of a root's argument are, so that generated code can tell when it is next to zero. It is 0 where that is
+    /// unclear.
     /// </summary>
     private Scalar SizeOf(Scalar value)
     {

@@ -5,7 +5,9 @@ namespace StochDsl.Generator.Stages;
 /// <summary>Makes room in a nonlinear problem's patterns: for the slopes of its equations, and in the cost for their curvature.</summary>
 internal static class CurvedRows
 {
-    /// <summary>Curvature has an entry for each pair of the state's and the inputs' slots. Beyond so many, the iteration does without.</summary>
+    /// <summary>
+    /// Curvature has an entry for each pair of the state's and the inputs' slots. Beyond so many, the iteration does without.
+    /// </summary>
     private const int MostPlanned = 32;
 
     /// <summary>Gives each equation a term for all that it reads. Where only a curve reads it, the declared factor is 0.</summary>
@@ -46,7 +48,8 @@ internal static class CurvedRows
     {
         IEnumerable<int> inputs = problem.IsNonlinear ? problem.Inputs.Select(input => layout.SlotOf(new Atom(input, 0))) : [];
         int[] planned = bent.Length > 0 ? [.. PlannedSlots(layout)] : [];
-        return (from left in planned from right in planned where left <= right select (left, right)).Concat(inputs.Select(slot => (slot, slot)));
+        return (from left in planned from right in planned where left <= right select (left, right))
+            .Concat(inputs.Select(slot => (slot, slot)));
     }
 
     private static IEnumerable<int> PlannedSlots(StageLayout layout) => Enumerable.Range(0, layout.FirstDefined).Where(slot =>

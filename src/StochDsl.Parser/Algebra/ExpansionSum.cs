@@ -78,7 +78,9 @@ internal sealed class ExpansionSum(Budget budget)
     }
 
     public static MistakeException DegreeTooHigh(Position position) =>
-        new(Code.PastLimit, position, $"This has a degree above {Limits.MaxDegree}. Lower it: constraints are affine, costs quadratic, and only equations and sources take higher powers.");
+        new(Code.PastLimit, position,
+            $"This has a degree above {Limits.MaxDegree}. Lower it: constraints are affine, costs quadratic, " +
+            "and only equations and sources take higher powers.");
 
     private void AddTerms(Expansion value, Scalar factor)
     {

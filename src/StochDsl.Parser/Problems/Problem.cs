@@ -5,7 +5,9 @@ namespace StochDsl.Parser.Problems;
 /// <param name="IsScalar">Declared without a size and with one value.</param>
 public sealed record Param(string Name, int Offset, int Size, bool IsScalar, bool PerStep, Position Position);
 
-/// <summary>A known signal that stands as a factor. Its values at the steps 0..N stand among the params, from <paramref name="Offset"/>.</summary>
+/// <summary>
+/// A known signal that stands as a factor. Its values at the steps 0..N stand among the params, from <paramref name="Offset"/>.
+/// </summary>
 public sealed record KnownFactor(Atom Atom, int Offset);
 
 /// <summary>One number that is fitted to the recording, with the support and the moments of its prior.</summary>
@@ -35,7 +37,9 @@ public sealed record Requirement(Scalar Value, bool Strict, int FirstStep, int L
 /// </summary>
 /// <param name="Truncate">How many steps have a random disturbance: N unless the file says otherwise.</param>
 /// <param name="Signals">In declaration order. The hidden ones follow, and plant states come last.</param>
-/// <param name="ParamValues">The declared values of all params, then the centres of the unknowns, then the initial values of the known factors.</param>
+/// <param name="ParamValues">
+/// The declared values of all params, then the centres of the unknowns, then the initial values of the known factors.
+/// </param>
 /// <param name="Data">The data block of a problem without a model.</param>
 /// <param name="Disturbances">One for each disturbance signal, in their order.</param>
 /// <param name="Model">Null in a data problem.</param>

@@ -81,7 +81,8 @@ internal static class Arithmetic
         evaluator.Budget.Spend(1);
         bool allowed = evaluator.Scope.Allows(operation is Operation.Abs or Operation.Max or Operation.Min ? Allowed.Kinks | Allowed.Curves : Allowed.Curves);
         return allowed && !Array.TrueForAll(operands, operand => operand.IsKnown)
-            ? evaluator.Draft.Nodes.Add(new Applied(evaluator.Scope.InPlant ? operation : InModel(operation, operands), name, position) { Operands = operands })
+            ? evaluator.Draft.Nodes.Add(new Applied(evaluator.Scope.InPlant ? operation : InModel(operation, operands), name, position)
+            { Operands = operands })
             : Expansion.Of(evaluator.Draft.Values.Apply(operation, position, Array.ConvertAll(operands, operand => evaluator.Known(operand, position, $"applies {name} to"))));
     }
 

@@ -48,7 +48,9 @@ internal sealed class KnownFactors(Draft draft)
         return sum.Total();
     }
 
-    /// <summary>Moves what is given into the coefficients of products, and of functions. A known signal that only adds stays a term.</summary>
+    /// <summary>
+    /// Moves what is given into the coefficients of products, and of functions. A known signal that only adds stays a term.
+    /// </summary>
     public Expansion Fold(Expansion value) => Fold(value, term => Degree(term) > 1 || term.Factors.Any(IsApplied));
 
     /// <summary>The same where a cost cannot take a term as it is: beyond a product of two signals, and in a product with a kink.</summary>
@@ -113,7 +115,8 @@ internal sealed class KnownFactors(Draft draft)
         }
 
         return Variable.IsSignal(variable)
-            && (draft.KindOf(Variable.Atom(variable)) == SignalKind.Known || givenOutputs.ContainsKey(Variable.Of(Variable.Atom(variable))));
+            && (draft.KindOf(Variable.Atom(variable)) == SignalKind.Known
+            || givenOutputs.ContainsKey(Variable.Of(Variable.Atom(variable))));
     }
 
     private Scalar ScalarOf(int variable)
@@ -130,7 +133,8 @@ internal sealed class KnownFactors(Draft draft)
             return scalars[variable] = draft.Values.Apply(applied.Operation, applied.Position, [.. applied.Operands.Select(ScalarOf)]);
         }
 
-        return scalars[variable] = givenOutputs.TryGetValue(variable, out Expansion? output) ? ScalarOf(output) : Add(Variable.Atom(variable));
+        return scalars[variable] =
+            givenOutputs.TryGetValue(variable, out Expansion? output) ? ScalarOf(output) : Add(Variable.Atom(variable));
     }
 
     private Scalar Add(Atom atom)
@@ -157,7 +161,8 @@ internal sealed class KnownFactors(Draft draft)
                 if (Array.IndexOf(targets, new Atom(signal, 0)) is >= 0 and int place)
                 {
                     Position position = statement.Value.Position;
-                    Scalar mean = ofValues.AsVector(ofValues.Evaluate(statement.Value), targets.Length, position, "the left side")[place].Constant;
+                    Scalar mean =
+                        ofValues.AsVector(ofValues.Evaluate(statement.Value), targets.Length, position, "the left side")[place].Constant;
                     return draft.Values.At(draft.Values.Finite(mean, new Steps(0, 0), position), 0);
                 }
             }

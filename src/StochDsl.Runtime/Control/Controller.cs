@@ -59,11 +59,14 @@ public abstract class Controller
     public bool AlreadyBroken => Loop.Plan.Status != SolveStatus.NotSolved && Loop.Planner.Solution.AlreadyBroken;
 
     /// <summary>
-    /// The interior-point iterations of the newest plan, which are 0 where no bound was in the way. A nonlinear problem counts its linearisations.
+    /// The interior-point iterations of the newest plan, which are 0 where no bound was in the way. A nonlinear problem counts its
+    /// linearisations.
     /// </summary>
     public int Iterations => Loop.Planner.Budget.Iterations;
 
-    /// <summary>The most iterations for one plan. The default is 500. In a nonlinear problem, 1 makes each step a real-time iteration.</summary>
+    /// <summary>
+    /// The most iterations for one plan. The default is 500. In a nonlinear problem, 1 makes each step a real-time iteration.
+    /// </summary>
     public int MaxIterations
     {
         get => Loop.Planner.Budget.MaxIterations;

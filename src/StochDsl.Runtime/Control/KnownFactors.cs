@@ -18,7 +18,9 @@ internal sealed class KnownFactors(Layout layout, ParamStore store)
            select layout.Measured.IndexOf(layout.SignalSlots[layout.Slots[factor.Slot].Signal]),
     ];
 
-    /// <summary>Whether the problem would be invalid with the values of the last state, as with a negative weight. The earlier ones stay.</summary>
+    /// <summary>
+    /// Whether the problem would be invalid with the values of the last state, as with a negative weight. The earlier ones stay.
+    /// </summary>
     public bool WereRefused { get; private set; }
 
     public void Follow(ReadOnlySpan<double> state) => WereRefused = !store.TrySetKnown(state, slots);

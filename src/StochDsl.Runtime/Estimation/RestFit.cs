@@ -22,7 +22,9 @@ internal sealed class RestFit
     /// </summary>
     private const double PriorWeight = 1e-6;
 
-    /// <summary>A nonlinear model takes at most so many steps, and stops at one that gains less than this share, however short it is made.</summary>
+    /// <summary>
+    /// A nonlinear model takes at most so many steps, and stops at one that gains less than this share, however short it is made.
+    /// </summary>
     private const int MostRounds = 60;
     private const double LeastGain = 1e-6, LeastShare = 1e-6;
 
@@ -72,7 +74,8 @@ internal sealed class RestFit
     }
 
     /// <summary>Leaves Gauss and Newton's step in <see cref="row"/>, in natural sizes.</summary>
-    private void FindStep(ReadOnlySpan<double> mean, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
+    private void FindStep(
+        ReadOnlySpan<double> mean, ReadOnlySpan<int> unknowns, ReadOnlySpan<double> applied, ReadOnlySpan<double> readings)
     {
         // Affine residuals have their slope over any distance.
         double distance = layout.IsNonlinear ? Nudge : 1;

@@ -102,7 +102,9 @@ internal sealed class Instance
     public double SpanOfInput(int input) =>
         Ranges[input] is > 0 and < double.PositiveInfinity ? Ranges[input] : Scales[Layout.States + input];
 
-    /// <summary>How far a learned output's response to a unit step of an input may be off, where the plant is now. It is 0 for a written model.</summary>
+    /// <summary>
+    /// How far a learned output's response to a unit step of an input may be off, where the plant is now. It is 0 for a written model.
+    /// </summary>
     /// <param name="output">Any of its slots.</param>
     public double StepError(int steps, int output, int input)
     {
@@ -189,7 +191,8 @@ internal sealed class Instance
     }
 
     /// <summary>
-    /// Finds the stage vector of step 0 from an estimate's mean. A nonlinear problem is linearised there, which makes its filter an extended one.
+    /// Finds the stage vector of step 0 from an estimate's mean. A nonlinear problem is linearised there, which makes its filter an
+    /// extended one.
     /// </summary>
     [MethodImpl(Inline)]
     public void LoadStart(OpenLoop open, ReadOnlySpan<double> mean, ReadOnlySpan<double> applied)

@@ -114,7 +114,8 @@ internal sealed class WrittenEquations
 
     /// <inheritdoc cref="IVariation.Linearise"/>
     private void Linearise(
-        double[] withValues, StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> atTaps, ReadOnlySpan<double> sizes, bool readingsOnly)
+        double[] withValues, StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> atTaps, ReadOnlySpan<double> sizes,
+        bool readingsOnly)
     {
         for (int j = 0; j < estimated.Length; j++)
         {
@@ -265,7 +266,8 @@ internal sealed class WrittenEquations
             double[] start = [.. initial];
             for (int sensor = 0; sensor < readings.Length; sensor++)
             {
-                if (Array.IndexOf(equations.estimated, equations.sensors[sensor].Slot) is >= 0 and int place && !double.IsNaN(readings[sensor]))
+                if (Array.IndexOf(equations.estimated, equations.sensors[sensor].Slot) is >= 0 and int place
+                    && !double.IsNaN(readings[sensor]))
                 {
                     start[place] = readings[sensor];
                 }
@@ -274,7 +276,8 @@ internal sealed class WrittenEquations
             return start;
         }
 
-        public void Linearise(StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> taps, ReadOnlySpan<double> sizes, bool readingsOnly) =>
+        public void Linearise(
+            StateSpace model, ReadOnlySpan<double> state, ReadOnlySpan<double> taps, ReadOnlySpan<double> sizes, bool readingsOnly) =>
             equations.Linearise(paramValues, model, state, taps, sizes, readingsOnly);
     }
 }

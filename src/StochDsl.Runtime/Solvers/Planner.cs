@@ -93,39 +93,28 @@ internal sealed class Planner
     [MethodImpl(Hot)]
     public Solution Plan(in Estimate estimate, ReadOnlySpan<double> applied, ReadOnlySpan<BySide> shifts)
     {
-        Purpose purpose = PurposeOf(estimate);
         PlanInForce earlier = estimate.IsDeclared ? heldInput : inForce;
         hasStepLimits = !estimate.IsDeclared;
         if (iteration is not null)
         {
             iteration.Begin(estimate, applied);
-            solverBudget.Start();
             Note(iteration.Change);
         }
 
         StartAt(estimate, applied);
-        rule.Apply(purpose, shifts, earlier, applied);
+        rule.Apply(PurposeOf(estimate), shifts, earlier, applied);
         if (switching is not null)
         {
             Switch(switching, shifts, earlier, applied, isClosedLoop: !estimate.IsDeclared);
         }
+        else if (iteration is not null)
+        {
+            Iterate(iteration, estimate, shifts, earlier, applied);
+        }
         else
         {
             SolveStatus status = SolveOrRecover(estimate.IsDeclared ? WarmStart.Cold : warmStart, shifts, earlier, applied);
-            while (iteration is not null && iteration.Advance(solvers.Current, status))
-            {
-                solverBudget.Start();
-                Change reached = problem.MoveTo(estimate, iteration.Change);
-                if (iteration.WantsNewLimits)
-                {
-                    Follow(reached);
-                    rule.Apply(purpose, shifts, earlier, applied);
-                }
-
-                status = SolveOrRecover(WarmStart.FromSameStart, shifts, earlier, applied);
-            }
-
-            Solution.Renew((IPlanSource?)iteration ?? solvers.Current, iteration?.Status ?? status);
+            Solution.Renew(solvers.Current, status);
         }
 
         warmStart = estimate.IsDeclared ? WarmStart.Cold : WarmStart.FromLastStep;
@@ -309,6 +298,29 @@ internal sealed class Planner
         SolveResult result = solvers.Current.Solve(new SolveRequest(limits, from), solverBudget);
         solvers.Current.Accept();
         return result;
+    }
+
+    /// <summary>Solves one linearisation after another, for as long as the iteration has a new one.</summary>
+    [MethodImpl(Hot)]
+    private void Iterate(
+        PlanIteration plan, in Estimate estimate, ReadOnlySpan<BySide> shifts, PlanInForce earlier, ReadOnlySpan<double> applied)
+    {
+        WarmStart from = estimate.IsDeclared ? WarmStart.Cold : warmStart;
+        solverBudget.Start();
+        while (plan.Advance(solvers.Current, SolveOrRecover(from, shifts, earlier, applied)))
+        {
+            Change reached = problem.MoveTo(estimate, plan.Change);
+            if (plan.WantsNewLimits)
+            {
+                Follow(reached);
+                rule.Apply(PurposeOf(estimate), shifts, earlier, applied);
+            }
+
+            from = WarmStart.FromSameStart;
+            solverBudget.Start();
+        }
+
+        Solution.Renew(plan, plan.Status);
     }
 
     private void Switch(

@@ -73,8 +73,8 @@ internal sealed class Promise
     }
 
     /// <summary>
-    /// A bound's expression, less how far its nearer limit now lies from the declared one. Known factors move a limit differently in each run,
-    /// and this can still be averaged over the runs.
+    /// A bound's expression, less how far its nearer limit now lies from the declared one. Known factors move a limit differently in each
+    /// run, and this can still be averaged over the runs.
     /// </summary>
     public double ValueOf(int bound, double[] window, int step)
     {

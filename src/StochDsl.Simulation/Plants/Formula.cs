@@ -23,7 +23,8 @@ internal sealed class Formula(Equation equation, Frame frame, Func<Scalar, Quant
     /// <summary>What must be added to the equation to take its result from one value to another.</summary>
     public double LoadFor(double wanted, double given) => own is null ? wanted - given : own.ValueAt(wanted) - own.ValueAt(given);
 
-    public void AddLoad(double[] window, double load) => window[place] = own?.SignalAt(own.ValueAt(window[place]) + load) ?? (window[place] + load);
+    public void AddLoad(double[] window, double load) =>
+        window[place] = own?.SignalAt(own.ValueAt(window[place]) + load) ?? (window[place] + load);
 
     public void Apply(double[] window, double[] drawn, int step)
     {

@@ -114,13 +114,15 @@ internal sealed class PlantModel
     public bool ExistsAtEnd(Atom atom) => !FollowsInput(atom) && (atom.Shift < 0 || Problem.Signals[atom.Signal].Kind != SignalKind.Disturbance);
 
     private static Curve?[] CurvesOf(Instance instance) =>
-        [.. instance.Layout.SignalSlots.Select(instance.Layout.RecordedSignal).Select(signal => signal < 0 ? null : instance.Model!.CurveOf(signal))];
+        [.. instance.Layout.SignalSlots.Select(instance.Layout.RecordedSignal)
+            .Select(signal => signal < 0 ? null : instance.Model!.CurveOf(signal))];
 
     private static Equation[] LearnedEquations(Instance instance)
     {
         Runtime.Generated.Pattern pattern = instance.Layout.Structure.Equalities;
         Atom AtomOf(int slot) => new(instance.Layout.Slots[slot].Signal, instance.Layout.Slots[slot].Shift);
-        double[] factors = instance.Layout.IsNonlinear ? [.. instance.Values.Dynamics.LearnedFactors] : [.. instance.Values.Dynamics.FactorsAt(0)];
+        double[] factors =
+            instance.Layout.IsNonlinear ? [.. instance.Values.Dynamics.LearnedFactors] : [.. instance.Values.Dynamics.FactorsAt(0)];
         LinearTerm TermOf(int entry) => new(AtomOf(pattern.Indices[entry]), Scalar.Number(factors[entry]));
         return
         [

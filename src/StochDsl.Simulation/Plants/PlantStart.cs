@@ -81,7 +81,8 @@ internal sealed class PlantStart
         Fill(window, noNoise);
         foreach (InitialValue value in plant.Problem.Initial.Where(value => plant.BeforeInput.Any(formula => formula.Target == value.Target)))
         {
-            (double stated, double computed) = (new Noise(value.Value, plant.AtStart).Evaluate(window, noNoise, 0), window[plant.Frame[value.Target]]);
+            double stated = new Noise(value.Value, plant.AtStart).Evaluate(window, noNoise, 0);
+            double computed = window[plant.Frame[value.Target]];
             if (Math.Abs(stated - computed) > 1e-6 * (Math.Abs(stated) + Math.Abs(computed)))
             {
                 return (plant.Problem.Signals[value.Target.Signal], stated, computed);

@@ -34,7 +34,8 @@ internal sealed class Quantities(Problem problem, Frame frame, Scenario scenario
             return Quantity.Of(evaluations[0][scalar]);
         }
 
-        double OfWindow(double[] window, int step) => new Evaluation(new WithKnown(problem, frame, scenario.ParamsAt(step), window), planStep)[scalar];
+        double OfWindow(double[] window, int step) =>
+            new Evaluation(new WithKnown(problem, frame, scenario.ParamsAt(step), window), planStep)[scalar];
         return new Quantity(Array.ConvertAll(evaluations, evaluation => evaluation[scalar]), scalar.UsesKnown ? OfWindow : null);
     }
 

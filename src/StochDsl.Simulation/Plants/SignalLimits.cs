@@ -2,7 +2,9 @@ using StochDsl.Parser.Problems;
 
 namespace StochDsl.Simulation.Plants;
 
-/// <summary>The ranges to which constraints hold single signals. An open side is infinite, and so is one that a known signal moves.</summary>
+/// <summary>
+/// The ranges to which constraints hold single signals. An open side is infinite, and so is one that a known signal moves.
+/// </summary>
 internal static class SignalLimits
 {
     /// <param name="step">A step of the plan.</param>

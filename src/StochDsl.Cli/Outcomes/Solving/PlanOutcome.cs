@@ -83,6 +83,10 @@ internal sealed class PlanOutcome(ProblemFile file, Controller controller, doubl
                 SolveStatus.IterationLimit when Switches =>
                     "The search found no switching that keeps every constraint, and could not rule one out. Raise --nodes, " +
                     "or widen the bounds.",
+                SolveStatus.NotConverged when file.Problem.IsNonlinear =>
+                    "The plan did not settle at a local optimum. One that lies on a corner of min, max or abs has no slope to confirm " +
+                    "it: write a saturation as limits on the input, or round the corner. Otherwise shorten the horizon, or limit the " +
+                    "states to where the equations hold.",
                 _ => $"The solver stopped without an optimum ({Plan.Status.Phrase()}). Bring the weights closer in size, shorten the horizon, or try the other --solver.",
             });
         }

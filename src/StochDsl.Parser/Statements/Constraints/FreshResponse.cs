@@ -24,7 +24,8 @@ internal sealed class FreshResponse
             gains[1][signal] = kind switch
             {
                 SignalKind.Disturbance or SignalKind.Known => none,
-                SignalKind.Output when problem.Data is { Measured: false, Feedthrough: false, Curves.Count: 0 } && none.Length > 0 => Unit(outputs++),
+                SignalKind.Output when problem.Data is { Measured: false, Feedthrough: false, Curves.Count: 0 }
+                    && none.Length > 0 => Unit(outputs++),
                 _ => null,
             };
         }

@@ -19,8 +19,8 @@ internal static class Costs
     }
 
     /// <summary>
-    /// A known signal stays a signal where the cost is convex in it too, as in (room - wanted)^2, since a new preview then costs no more than
-    /// a measurement. Otherwise it is a factor.
+    /// A known signal stays a signal where the cost is convex in it too, as in (room - wanted)^2, since a new preview then costs no more
+    /// than a measurement. Otherwise it is a factor.
     /// </summary>
     public static Quadratic Reduce(Draft draft, Timing timing, Expansion cost, Steps steps, Position position)
     {

@@ -20,7 +20,8 @@ internal sealed class EquationSystem
     public Flow? Flow { get; private set; }
 
     /// <summary>Where the first equation stands that is not affine, if there is one.</summary>
-    public Position? FirstCurved => reader.All.Find(written => Equations.Exists(equation => equation.Target == written.Target && !equation.IsAffine))?.Right;
+    public Position? FirstCurved =>
+        reader.All.Find(written => Equations.Exists(equation => equation.Target == written.Target && !equation.IsAffine))?.Right;
 
     /// <summary>Null where an equation has a mistake, so that nothing can be said of the whole.</summary>
     public static EquationSystem? Read(Draft draft, Statement block)
@@ -133,7 +134,8 @@ internal sealed class EquationSystem
         bool sound = true;
         foreach (WrittenEquation written in sorted)
         {
-            sound &= draft.Report.Try(written.Right, () => Equations.Add(written.IsRate ? Integrated(written.Target) : written.Reduce(draft)));
+            sound &= draft.Report.Try(
+                written.Right, () => Equations.Add(written.IsRate ? Integrated(written.Target) : written.Reduce(draft)));
             if (sound && written.Target.Shift == 0
                 && (!Equations[^1].IsAffine || Equations[^1].Reads.Any(atom => atom.Shift == 0 && IsCurved(atom.Signal))))
             {
@@ -154,7 +156,8 @@ internal sealed class EquationSystem
     private Equation Integrated(Atom target)
     {
         draft.Budget.Spend(Flow!.Signals.Count);
-        return new Equation(target, new Affine([], Scalar.Zero), Noise: null) { IsIntegrated = true, Drivers = Flow.DriversOf(target.Signal) };
+        return new Equation(target, new Affine([], Scalar.Zero), Noise: null)
+            { IsIntegrated = true, Drivers = Flow.DriversOf(target.Signal) };
     }
 
     private string? Refuse(Atom target)

@@ -21,7 +21,8 @@ internal static class NonlinearChecks
                         ? "Smooth it, as in tanh(v/0.01) for sign(v)."
                         : "Leave the rounding to the plant block, or declare an input 'integer' in an affine model.";
                     draft.Report.Warn(Code.NoSlope, step.Position,
-                        $"{step.Name} only jumps, so a plan cannot see that its argument matters, and may not converge at a jump. {remedy}");
+                        $"{step.Name} only jumps, so a plan cannot see that its argument matters, " +
+                        $"and may not converge at a jump. {remedy}");
                 }
             }
         }

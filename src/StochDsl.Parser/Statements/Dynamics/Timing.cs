@@ -39,7 +39,8 @@ internal sealed class Timing(Draft draft, EquationSystem? model, bool? feedthrou
         SignalKind.Input or SignalKind.Disturbance => "only outputs and states have a following value. Compare with the step before, using prev.",
         SignalKind.Known => null,
         _ when feedthrough == true => "with feedthrough it would need the following input. Use the output itself, or prev.",
-        _ when model?.IsCurved(atom.Signal) == true => "its equation is nonlinear. Use the output itself, with a range such as 'for k in 1..N'.",
+        _ when model?.IsCurved(atom.Signal) == true =>
+            "its equation is nonlinear. Use the output itself, with a range such as 'for k in 1..N'.",
         _ when model?.HasNext(atom.Signal) == false => "its equation uses the input, the disturbance or k of its own step. Use next of a state, or the output itself.",
         _ => null,
     };

@@ -30,7 +30,8 @@ internal static class Drifts
 
     /// <summary>By signal, the equations that have it as a term, each with the sum of its factors over all steps.</summary>
     private static ILookup<int, (int, Scalar)> UsesIn(List<Equation> equations) =>
-        equations.SelectMany(equation => equation.Value.Terms.Select(term => (Used: term.Atom.Signal, equation.Target.Signal, term.Coefficient)))
+        equations
+            .SelectMany(equation => equation.Value.Terms.Select(term => (Used: term.Atom.Signal, equation.Target.Signal, term.Coefficient)))
             .GroupBy(use => (use.Used, use.Signal), use => use.Coefficient)
             .ToLookup(use => use.Key.Used, use => (use.Key.Signal, use.Aggregate((a, b) => a + b)));
 
@@ -77,6 +78,7 @@ internal static class Drifts
     /// <summary>A drift adds to a signal's own equation, or else to the signal wherever that is read.</summary>
     private sealed record Direction(int Signal, bool IsOwn)
     {
-        public IEnumerable<(int Signal, Scalar Factor)> Effects(ILookup<int, (int, Scalar)> uses) => IsOwn ? [(Signal, Scalar.One)] : uses[Signal];
+        public IEnumerable<(int Signal, Scalar Factor)> Effects(ILookup<int, (int, Scalar)> uses) =>
+            IsOwn ? [(Signal, Scalar.One)] : uses[Signal];
     }
 }

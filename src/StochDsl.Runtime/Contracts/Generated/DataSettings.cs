@@ -63,7 +63,9 @@ public sealed record DataSettings
     /// <summary>The declared gains and delays, at most one entry for each pair of signals.</summary>
     public IReadOnlyList<DeclaredEffect> Effects { get; init; } = [];
 
-    /// <summary>The signals on which a static curve is learned, ascending. They count the inputs, the known signals, then the outputs.</summary>
+    /// <summary>
+    /// The signals on which a static curve is learned, ascending. They count the inputs, the known signals, then the outputs.
+    /// </summary>
     public IReadOnlyList<int> Curves { get; init; } = [];
 
     /// <summary>Whether each input is known to stand in the row after which it was applied.</summary>

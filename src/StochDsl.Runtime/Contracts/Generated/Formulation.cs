@@ -54,17 +54,22 @@ public abstract class Formulation(ProblemStructure structure)
     /// <summary>The adjoint of the prediction: passes the gradient on each defined slot to the slots that define it.</summary>
     public abstract void PullBack(ReadOnlySpan<double> a, Span<Vector256<double>> s);
 
-    /// <summary>Evaluates a nonlinear model's equalities but for the integrated ones, and writes the slopes of those that are not affine.</summary>
+    /// <summary>
+    /// Evaluates a nonlinear model's equalities but for the integrated ones, and writes the slopes of those that are not affine.
+    /// </summary>
     /// <param name="sizes">Of each slot along the plan, or 0.</param>
     public virtual void Define(
         ReadOnlySpan<double> p, int k, ReadOnlySpan<double> sizes, ReadOnlySpan<double> c, Span<double> a, Span<double> s) =>
         throw new NotSupportedException();
 
     /// <summary>Finds the parts of a flow's rates that stay the same over a phase of the step.</summary>
-    public virtual void Hold(int phase, ReadOnlySpan<double> p, int k, ReadOnlySpan<double> sizes, ReadOnlySpan<double> s, Span<double> h) =>
+    public virtual void Hold(
+        int phase, ReadOnlySpan<double> p, int k, ReadOnlySpan<double> sizes, ReadOnlySpan<double> s, Span<double> h) =>
         throw new NotSupportedException();
 
-    /// <summary>Evaluates a flow's rates and the entries of <see cref="FlowInfo.Slopes"/>, from its continuous signals and the held parts.</summary>
+    /// <summary>
+    /// Evaluates a flow's rates and the entries of <see cref="FlowInfo.Slopes"/>, from its continuous signals and the held parts.
+    /// </summary>
     public virtual void Rates(int phase, ReadOnlySpan<double> x, ReadOnlySpan<double> h, Span<double> rates, Span<double> slopes) =>
         throw new NotSupportedException();
 
@@ -78,7 +83,9 @@ public abstract class Formulation(ProblemStructure structure)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static double DivideOrZero(double a, double b) => b == 0 ? 0 : a / b;
 
-    /// <summary>The square root, which is 0 below zero. Up to a millionth of its argument's size it is a straight line, so its slope is finite.</summary>
+    /// <summary>
+    /// The square root, which is 0 below zero. Up to a millionth of its argument's size it is a straight line, so its slope is finite.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static double Root(double a, double size = 0) =>
         a <= StraightShare * size ? (a <= 0 ? 0 : a / Math.Sqrt(StraightShare * size)) : Math.Sqrt(a);

@@ -72,7 +72,9 @@ public sealed record ProblemStructure
     /// <summary>The params.</summary>
     public IReadOnlyList<ParamInfo> Params { get; init; } = [];
 
-    /// <summary>The declared values of all params, then one for each of <see cref="Unknowns"/>, then those of <see cref="KnownFactors"/>.</summary>
+    /// <summary>
+    /// The declared values of all params, then one for each of <see cref="Unknowns"/>, then those of <see cref="KnownFactors"/>.
+    /// </summary>
     public IReadOnlyList<double> ParamValues { get; init; } = [];
 
     /// <summary>The random sources.</summary>

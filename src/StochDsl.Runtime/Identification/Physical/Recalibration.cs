@@ -33,7 +33,8 @@ internal static class Recalibration
         }
 
         bool isBetter = fit.Posterior.At(centre).Cost - fit.Best.Cost > LeastGain + (GainPerUnknown * priors.Length);
-        if (!isBetter || !Enumerable.Range(0, inputs).All(input => IsSound(fit, fit.InLog(before), input, StepResponses.StepsToJudge(horizon))))
+        if (!isBetter
+            || !Enumerable.Range(0, inputs).All(input => IsSound(fit, fit.InLog(before), input, StepResponses.StepsToJudge(horizon))))
         {
             return null;
         }

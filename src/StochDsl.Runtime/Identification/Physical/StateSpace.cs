@@ -28,7 +28,9 @@ internal sealed record StateSpace(
     /// <summary>The step at which <see cref="Probe"/> is taken.</summary>
     private const int ProbedStep = 12;
 
-    /// <summary>Null where the matrices hold everywhere. Otherwise they are a tangent, at first that at the declared initial values.</summary>
+    /// <summary>
+    /// Null where the matrices hold everywhere. Otherwise they are a tangent, at first that at the declared initial values.
+    /// </summary>
     public IVariation? Variation { get; init; }
 
     public int Size => Lasting.Length;
@@ -38,7 +40,8 @@ internal sealed record StateSpace(
     public IEnumerable<double> Numbers => [.. A.All, .. B.All, .. C.All, .. D.All, .. Noise.All];
 
     /// <summary>One that may be linearised elsewhere while this stays as it is.</summary>
-    public StateSpace Copy() => Variation is null ? this : this with { A = A.Copy(), B = B.Copy(), C = C.Copy(), D = D.Copy(), Noise = Noise.Copy() };
+    public StateSpace Copy() =>
+        Variation is null ? this : this with { A = A.Copy(), B = B.Copy(), C = C.Copy(), D = D.Copy(), Noise = Noise.Copy() };
 
     public StateSpace At(WorkingPoint? point)
     {

@@ -3,7 +3,9 @@ namespace StochDsl.Runtime.Identification.Physical;
 /// <summary>A state and the taps that go with it.</summary>
 internal sealed record WorkingPoint(double[] State, double[] Taps);
 
-/// <summary>How the matrices of a <see cref="StateSpace"/> change, where its equations are nonlinear or have a known signal as a factor.</summary>
+/// <summary>
+/// How the matrices of a <see cref="StateSpace"/> change, where its equations are nonlinear or have a known signal as a factor.
+/// </summary>
 internal interface IVariation
 {
     /// <summary>The declared initial values, with a direct sensor's first reading in the place of what it measures.</summary>

@@ -35,7 +35,8 @@ internal sealed class RateEquations
         rates = new double[Signals];
         slopes = new double[pattern.Count];
         places = [.. pattern.RowOf.Zip(pattern.Indices, (row, column) => (row * Stride, column * Stride))];
-        diagonal = [.. Enumerable.Range(0, Signals).Select(row => pattern.Row(row).IndexOf(row) is >= 0 and int at ? pattern.Starts[row] + at : -1)];
+        diagonal = [.. Enumerable.Range(0, Signals)
+            .Select(row => pattern.Row(row).IndexOf(row) is >= 0 and int at ? pattern.Starts[row] + at : -1)];
 
         // What is held has a row too, whose sensitivity stays 1, so that one product serves both parts of S'.
         Point = arena.Vector(columns.Length * Stride);

@@ -19,9 +19,11 @@ internal sealed class StageDynamics(Layout layout)
 
     private readonly int[] curvedRows = [.. layout.Structure.Nonlinear?.Rows ?? []];
     private readonly int[] integratedRows = [.. layout.Structure.Nonlinear?.Flow?.Rows ?? []];
-    private readonly int[] affineRows = layout.IsNonlinear ? [.. Enumerable.Range(0, layout.Defined).Except(layout.Structure.Nonlinear!.Rows)] : [];
+    private readonly int[] affineRows =
+        layout.IsNonlinear ? [.. Enumerable.Range(0, layout.Defined).Except(layout.Structure.Nonlinear!.Rows)] : [];
     private readonly double[] paramValues = new double[layout.IsNonlinear ? layout.Structure.ParamValues.Count : 0];
-    private readonly double[] learned = new double[layout is { IsNonlinear: true, Structure.Data: not null } ? layout.Structure.Equalities.Count : 0];
+    private readonly double[] learned =
+        new double[layout is { IsNonlinear: true, Structure.Data: not null } ? layout.Structure.Equalities.Count : 0];
 
     /// <summary>The true equations. Only a nonlinear problem has them, and only in the values that its plans are made with.</summary>
     public ICurvedEquations? Curves { get; set; }

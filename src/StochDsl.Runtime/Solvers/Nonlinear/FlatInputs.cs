@@ -16,7 +16,9 @@ internal sealed class FlatInputs
     /// <summary>An input within this share of its span of zero is off, but for a solver's rounding.</summary>
     private const double Rounding = 1e-7;
 
-    /// <summary>The moves that are tried, as shares of the input's span. The least that finds a slope is taken, or else the least of all.</summary>
+    /// <summary>
+    /// The moves that are tried, as shares of the input's span. The least that finds a slope is taken, or else the least of all.
+    /// </summary>
     private static readonly double[] Moves = [0.03, -0.03, 0.15, -0.15, 0.4, -0.4, 0.8, -0.8];
 
     private readonly Instance instance;

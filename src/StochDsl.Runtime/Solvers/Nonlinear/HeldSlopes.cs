@@ -14,8 +14,10 @@ namespace StochDsl.Runtime.Solvers.Nonlinear;
 /// </summary>
 internal sealed class HeldSlopes
 {
-    /// <summary>By this share a slope may differ. The spread and the cost beyond the horizon get no correction, so they allow far less.</summary>
-    private static readonly double ForMeans = double.Parse(Environment.GetEnvironmentVariable("HOLD") ?? "0.05"), ForSpread = 1e-3;
+    /// <summary>
+    /// By this share a slope may differ. The spread and the cost beyond the horizon get no correction, so they allow far less.
+    /// </summary>
+    private const double ForMeans = 0.03, ForSpread = 1e-3;
 
     /// <summary>A slope that does less than this share of what the strongest of its row does is judged as if it did that much.</summary>
     private const double Weakest = 0.05;

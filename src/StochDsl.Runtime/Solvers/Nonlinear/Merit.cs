@@ -16,7 +16,9 @@ internal sealed class Merit(CondensedProblem problem)
     /// <summary>A price is at least this many times its multiplier.</summary>
     private const double OverMultiplier = 1.2;
 
-    /// <summary>It falls to this share of itself in a step, at most. Without that memory, two points could each seem better than the other.</summary>
+    /// <summary>
+    /// It falls to this share of itself in a step, at most. Without that memory, two points could each seem better than the other.
+    /// </summary>
     private const double Memory = 0.7;
 
     private readonly Layout layout = problem.Instance.Layout;
@@ -79,7 +81,9 @@ internal sealed class Merit(CondensedProblem problem)
         return sum;
     }
 
-    /// <summary>By how much one course costs more than another. The gradient halfway gives that exactly, and no large constant rounds it.</summary>
+    /// <summary>
+    /// By how much one course costs more than another. The gradient halfway gives that exactly, and no large constant rounds it.
+    /// </summary>
     public double CostAbove(Course course, Course other) => Slope(other, course, at: 0.5);
 
     /// <summary>The cost's slope on the way from one course to another, at a share of that way.</summary>

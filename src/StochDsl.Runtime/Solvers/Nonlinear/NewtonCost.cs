@@ -7,8 +7,8 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Solvers.Nonlinear;
 
 /// <summary>
-/// Gives the cost the whole curvature of the Lagrangian, so that a step is Newton's. One step's Hessian H is seldom convex, even at an optimum.
-/// A Riccati recursion passes what it has too much or too little to the step before, which changes no plan's cost:
+/// Gives the cost the whole curvature of the Lagrangian, so that a step is Newton's. One step's Hessian H is seldom convex, even at an
+/// optimum. A Riccati recursion passes what it has too much or too little to the step before, which changes no plan's cost:
 /// <code>
 /// H + [A B]' P [A B] = [Q S'; S R],    K = -R⁻¹ S,    P ← Q + S'K,    and the step keeps (Δu - K Δx)' R (Δu - K Δx) / 2.
 /// </code>
@@ -196,7 +196,9 @@ internal sealed class NewtonCost
         }
     }
 
-    /// <summary>For an eigenvector v of R with the value r, and s = S'v, the step keeps r (v'Δu + s'Δx / r)² / 2, and P loses s s' / r.</summary>
+    /// <summary>
+    /// For an eigenvector v of R with the value r, and s = S'v, the step keeps r (v'Δu + s'Δx / r)² / 2, and P loses s s' / r.
+    /// </summary>
     [MethodImpl(Hot)]
     private void Eliminate(int step, ReadOnlySpan<double> vector, double value, Course point)
     {

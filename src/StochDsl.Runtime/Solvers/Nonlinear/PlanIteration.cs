@@ -1,4 +1,3 @@
-#define SQP
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
@@ -25,15 +24,22 @@ internal sealed class PlanIteration : IPlanSource
     /// <summary>Slopes are held for as long as each step is below this share of the one before.</summary>
     private const double HeldRate = 0.4;
 
+    /// <summary>An iteration of fewer steps has stayed near its guess, whose flat places were left before it began.</summary>
     private const int LongIteration = 6;
 
-    /// <summary>Within this share of each span the linearisation hardly changes any more. Limits then stay, and steps are extrapolated.</summary>
+    /// <summary>
+    /// Within this share of each span the linearisation hardly changes any more. Limits then stay, and steps are extrapolated.
+    /// </summary>
     private const double Near = 0.03;
 
-    /// <summary>The closed loop's rules for limits have jumps, which could keep an iteration going, so they get only so many turns.</summary>
+    /// <summary>
+    /// The closed loop's rules for limits have jumps, which could keep an iteration going, so they get only so many turns.
+    /// </summary>
     private const int MostNewLimits = 8;
 
-    /// <summary>A step shows progress if it is below this share of the last that did. An iteration is given up after so many that show none.</summary>
+    /// <summary>
+    /// A step shows progress if it is below this share of the last that did. An iteration is given up after so many that show none.
+    /// </summary>
     private const double Progress = 0.8;
     private const int Patience = 40;
 
@@ -91,17 +97,6 @@ internal sealed class PlanIteration : IPlanSource
     /// <summary>Whether the next linear problem differs enough from the last to get limits of its own.</summary>
     public bool WantsNewLimits => count < MostNewLimits && !(lastMove <= Near);
 
-    public static readonly bool Tracing = Environment.GetEnvironmentVariable("SQP") is not null;
-
-    [System.Diagnostics.Conditional("SQP")]
-    public static void Trace(string text)
-    {
-        if (Tracing)
-        {
-            Console.Error.WriteLine(text);
-        }
-    }
-
     public void Forget()
     {
         guesses.Forget();
@@ -153,7 +148,8 @@ internal sealed class PlanIteration : IPlanSource
         }
 
         // A guess may be so far from any plan that its linear problem cannot be solved.
-        if (shortestMove == double.PositiveInfinity && solved is SolveStatus.NotConverged or SolveStatus.IterationLimit && guess != Guess.Coasting)
+        bool isAtGuess = shortestMove == double.PositiveInfinity;
+        if (isAtGuess && solved is SolveStatus.NotConverged or SolveStatus.IterationLimit && guess != Guess.Coasting)
         {
             steps.End();
             StartFrom(guess + 1);
@@ -169,7 +165,6 @@ internal sealed class PlanIteration : IPlanSource
         }
 
         double move = spans.Measure(point, target);
-        Trace($"{count} {solved} move {move:G3} {steps.Change} {tangents.Accuracy} u0 {target[0, layout.States]:G5} c {steps.WantsNewton} d {steps.IsDamped}");
         if (solved is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.NotConverged) || !Magnitude.IsUsable(move))
         {
             steps.Restrain(point);
@@ -195,14 +190,7 @@ internal sealed class PlanIteration : IPlanSource
                 : Finish(tangents.Accuracy == Accuracy.Met ? solved : SolveStatus.NotConverged, withSolversPlan: true);
         }
 
-        bool leaps = !double.IsNaN(beyond) && budget.Iterations < budget.MaxIterations && steps.TryLeap(point, leap);
-        Trace($"      leap {leaps} {beyond:G3}");
-        bool isTrusted = move < shortestMove * Progress;
-        if (!leaps && !(isTrusted && move <= Near && steps.TryLeap(point, target)))
-        {
-            steps.Search(point, target, isTrusted);
-        }
-
+        MovePoint(move, canLeap: !double.IsNaN(beyond));
         return GoOn(move, SolveStatus.NotConverged);
     }
 
@@ -228,6 +216,25 @@ internal sealed class PlanIteration : IPlanSource
     }
 
     public void TraceTerms(int first) => solver!.TraceTerms(first);
+
+    /// <summary>Tries the extrapolated course, then the whole of a short step, and only then searches along the step.</summary>
+    [MethodImpl(Inline)]
+    private void MovePoint(double move, bool canLeap)
+    {
+        // The last point that a budget allows goes to the plant, and a leap is not checked until the next solve.
+        if (canLeap && budget.Iterations < budget.MaxIterations && steps.TryLeap(point, leap))
+        {
+            return;
+        }
+
+        bool isTrusted = move < shortestMove * Progress;
+        if (isTrusted && move <= Near && steps.TryLeap(point, target))
+        {
+            return;
+        }
+
+        steps.Search(point, target, isTrusted);
+    }
 
     /// <summary>Takes a guess, or the next one if the equations have no value along it.</summary>
     [MethodImpl(Hot)]
@@ -346,7 +353,6 @@ internal sealed class PlanIteration : IPlanSource
         }
 
         hasLoopsMultipliers = isClosedLoop && status != SolveStatus.NotConverged;
-
         return false;
     }
 }

@@ -5,13 +5,17 @@ using static StochDsl.Runtime.Numerics.Simd;
 
 namespace StochDsl.Runtime.Solvers.Nonlinear;
 
-/// <summary>What a move of each input and state slot is measured against, so that no choice of units decides when a plan has converged.</summary>
+/// <summary>
+/// What a move of each input and state slot is measured against, so that no choice of units decides when a plan has converged.
+/// </summary>
 internal sealed class Spans(Instance instance)
 {
     /// <summary>An input whose range is wider than so many times its travel in the plan is judged as if it had that range.</summary>
     private const double Travels = 10;
 
-    /// <summary>A signal that rests is judged against this share of its value, or of what the signals beside it come to in its units.</summary>
+    /// <summary>
+    /// A signal that rests is judged against this share of its value, or of what the signals beside it come to in its units.
+    /// </summary>
     private const double OfValue = 1e-2;
 
     /// <summary>The latter counts for no more than this share of an input's natural size.</summary>

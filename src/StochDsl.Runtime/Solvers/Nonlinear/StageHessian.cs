@@ -16,7 +16,9 @@ internal sealed class StageHessian
     /// <summary>The distance of a difference, as a share of the slot's span.</summary>
     private const double Nudge = 1e-6;
 
-    /// <summary>A spring takes up its row's multiplier over this share of the row's span. A row that should come free then does so in a step.</summary>
+    /// <summary>
+    /// A spring takes up its row's multiplier over this share of the row's span. A row that should come free then does so in a step.
+    /// </summary>
     private const double SpringTravel = 1e-3;
 
     private readonly Instance instance;

@@ -1,4 +1,3 @@
-#define SQP
 using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
@@ -34,7 +33,6 @@ internal sealed class StepRule
     private readonly Lagrangian multipliers;
     private readonly Merit merit;
     private readonly BorrowedCost cost;
-    private readonly HeldSlopes slopes;
 
     /// <summary>Null where the cost's pattern has no room for it.</summary>
     private readonly NewtonCost? newton;
@@ -50,6 +48,9 @@ internal sealed class StepRule
     /// <summary>Whether the linear problem at hand has Newton's cost.</summary>
     private bool isNewtons;
 
+    /// <summary>Whether the next one is to have it.</summary>
+    private bool wantsNewton;
+
     public StepRule(CondensedProblem problem, Tangents tangents, Spans spans)
     {
         this.tangents = tangents;
@@ -60,12 +61,12 @@ internal sealed class StepRule
         merit = new Merit(problem);
         cost = new BorrowedCost(layout, instance.Values);
         newton = layout.Structure.Nonlinear!.Bent.Count > 0 ? new NewtonCost(instance, problem.Start.Restraints, spans, cost) : null;
-        slopes = new HeldSlopes(problem, spans);
+        Slopes = new HeldSlopes(problem, spans);
         trial = new Course(layout);
         inputPlaces = [.. Enumerable.Range(layout.States, layout.Actuators).Select(slot => cost.PlaceOf(slot, slot))];
     }
 
-    public bool WantsNewton { get; private set; }
+    public HeldSlopes Slopes { get; }
 
     /// <summary>A damped step is shorter than the way to the optimum, so its length proves nothing.</summary>
     public bool IsDamped => damping > 0;
@@ -80,23 +81,20 @@ internal sealed class StepRule
         damping = 0;
         shortened = 0;
         merit.Forget();
-        WantsNewton &= goesOn;
-        slopes.Begin();
+        wantsNewton &= goesOn;
+        Slopes.Begin();
         if (goesOn)
         {
             multipliers.Shift();
         }
         else
         {
-            slopes.Forget();
+            Slopes.Forget();
             spans.Measure(point, point);
         }
 
         Prepare(point, isFirst: true);
     }
-
-    /// <inheritdoc cref="HeldSlopes"/>
-    public HeldSlopes Slopes => slopes;
 
     /// <summary>Goes on from another point, at which the dynamics have been linearised.</summary>
     public void Restart(Course point)
@@ -120,7 +118,7 @@ internal sealed class StepRule
     {
         if (!isNewtons && !IsDamped)
         {
-            slopes.Note();
+            Slopes.Note();
         }
 
         multipliers.Load(solver, isNewtons ? newton!.CostateShifts(point, target) : default);
@@ -128,7 +126,9 @@ internal sealed class StepRule
     }
 
     /// <summary>Moves the point towards the target, and linearises there. Where no part of the way will do, the point stays.</summary>
-    /// <param name="isTrusted">Whether the steps have been shrinking. The whole one may then raise the merit, as it often does near an optimum.</param>
+    /// <param name="isTrusted">
+    /// Whether the steps have been shrinking. The whole one may then raise the merit, as it often does near an optimum.
+    /// </param>
     [MethodImpl(Hot)]
     public void Search(Course point, Course target, bool isTrusted)
     {
@@ -139,7 +139,6 @@ internal sealed class StepRule
         {
             double rise = TryShare(point, target, share) - charges;
             double harm = rise + (share * promised);
-            PlanIteration.Trace($"      share {share:G3} harm {rise / promised / share:G3} {tangents.Accuracy}");
             if (rise <= -LeastKept * share * promised || (share == 1 && isTrusted && rise <= TrustedRise * promised))
             {
                 Adapt(point, target, share, harm);
@@ -182,9 +181,9 @@ internal sealed class StepRule
         dampingSet = damping;
 
         // Newton's cost needs multipliers, which only the next step brings.
-        WantsNewton = false;
+        wantsNewton = false;
         Prepare(point);
-        WantsNewton = newton is not null;
+        wantsNewton = newton is not null;
     }
 
     /// <returns>The merit there, but for the cost at the point. It is NaN where the equations have no value.</returns>
@@ -224,12 +223,13 @@ internal sealed class StepRule
         }
 
         shortened++;
-        if (shortened >= MostShortened && newton is not null && !WantsNewton)
+        if (shortened >= MostShortened && newton is not null && !wantsNewton)
         {
-            WantsNewton = true;
+            wantsNewton = true;
             shortened = 0;
         }
-        else if (shortened >= MostShortened && harm / (share * share * SquaredMove(point, target)) is > 0 and < Magnitude.Largest and double more)
+        else if (shortened >= MostShortened
+            && harm / (share * share * SquaredMove(point, target)) is > 0 and < Magnitude.Largest and double more)
         {
             // With this much more, the cost would have foreseen the harm.
             damping += more;
@@ -264,13 +264,13 @@ internal sealed class StepRule
     [MethodImpl(Hot)]
     private void Prepare(Course point, bool isFirst = false)
     {
-        isNewtons = WantsNewton;
-        bool holdsSlopes = !isNewtons && !IsDamped && slopes.AreNear();
+        isNewtons = wantsNewton;
+        bool holdsSlopes = !isNewtons && !IsDamped && Slopes.AreNear();
         Change = holdsSlopes ? Change.Offsets : Change.Matrices;
         if (holdsSlopes)
         {
             cost.Borrow();
-            slopes.Apply(point, multipliers);
+            Slopes.Apply(point, multipliers);
         }
 
         instance.FollowLinearisation(rescales: isFirst && !holdsSlopes, mayRescale: !holdsSlopes);

@@ -6,7 +6,7 @@ namespace StochDsl.Generator.Tests;
 public sealed class GoldenTests
 {
     public static TheoryData<string> Problems =>
-        ["Automatic", "Estimated", "Fitted", "Kinked", "Measured", "Modelled", "Sensed", "Switched", "Wide"];
+        ["Automatic", "Curved", "Estimated", "Fitted", "Kinked", "Measured", "Modelled", "Sensed", "Switched", "Weathered", "Wide"];
 
     [Theory]
     [MemberData(nameof(Problems))]

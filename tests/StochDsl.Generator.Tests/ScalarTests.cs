@@ -8,7 +8,12 @@ public sealed class ScalarTests
     /// <summary>The first factor is one node that both products use.</summary>
     private const string Shared = "sum((a*b + k)*[b, c])";
 
-    private static readonly Operation[] OfPlantsAlone = [Operation.Signal, Operation.Source];
+    /// <summary>These stand in nonlinear equations alone, which <see cref="SlopeTests"/> covers.</summary>
+    private static readonly Operation[] OfEquationsAlone =
+    [
+        Operation.Signal, Operation.Source, Operation.Root, Operation.Logarithm, Operation.RealPower, Operation.AtLeast, Operation.Size,
+        Operation.RootSlope,
+    ];
 
     private static readonly string[] Expressions =
     [
@@ -31,7 +36,7 @@ public sealed class ScalarTests
         static IEnumerable<Operation> Within(Scalar scalar) => scalar.Operands.SelectMany(Within).Append(scalar.Operation);
         IEnumerable<Scalar> all = filled.Problem.Model!.Select(equation => equation.Value.Constant)
             .Concat(filled.Problem.Disturbances.SelectMany(disturbance => disturbance.Value!.Monomials).Select(monomial => monomial.Coefficient));
-        Assert.Empty(Enum.GetValues<Operation>().Except(all.SelectMany(Within)).Except(OfPlantsAlone));
+        Assert.Empty(Enum.GetValues<Operation>().Except(all.SelectMany(Within)).Except(OfEquationsAlone));
     }
 
     [Theory]

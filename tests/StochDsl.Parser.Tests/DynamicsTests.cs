@@ -59,7 +59,7 @@ public class DynamicsTests
         Assert.Empty(data.Paths);
         Assert.Equal(["u", "y[1]", "y[2]"], data.Columns.Select(column => column.Header));
         Assert.Equal(new Data(data.Paths, 2, false, data.Columns, null, false, false, false, false, 0, null, data.Position),
-            data with { Effects = [] });
+            data with { Effects = [], Curves = [] });
         Assert.Empty(data.Effects);
     }
 
@@ -85,7 +85,7 @@ public class DynamicsTests
         Assert.Equal(["a #1.csv", @"C:\logs\b.csv"], data.Paths);
         var hankel = new Hankel(90, 5, 16, new Penalty(Norm.L1, 1e5), new Penalty(Norm.L2, 10));
         Assert.Equal(new Data(data.Paths, 3, false, data.Columns, (100, 900), true, false, true, true, 0.1, hankel, data.Position),
-            data with { Effects = [] });
+            data with { Effects = [], Curves = [] });
     }
 
     [Theory]

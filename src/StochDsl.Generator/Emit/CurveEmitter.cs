@@ -31,7 +31,7 @@ internal sealed class CurveEmitter(CodeWriter code, StageProgram program, Privat
                 new("void", "Hold", $"int phase, {Inputs}, ReadOnlySpan<double> s, Span<double> h"),
                 method => EachPhase(flow, phase => EmitHold(method, phase)));
             code.Gap();
-            code.Wrapped("// x holds ", flow.Columns.Take(flow.Pattern.Length).Select(NameOf), ", ", ".");
+            code.Line("// x holds the continuous signals, in the order of their rates.");
             Method(
                 new("void", "Rates", "int phase, ReadOnlySpan<double> x, ReadOnlySpan<double> h, Span<double> rates, Span<double> slopes"),
                 method => EachPhase(flow, phase => EmitRates(method, flow, phase)),

@@ -89,6 +89,7 @@ public sealed class ScenarioTests : Workspace
     [InlineData("column", "setpoints")]
     [InlineData("servo", "moves")]
     [InlineData("tanks", "levels")]
+    [InlineData("exotherm", "start")]
     public void EachSampleKeepsItsPromises(string name, string scenario)
     {
         JsonNode result = Ask("simulate", Sample(name + ".sdpc"), "--scenario", Sample($"{name}_{scenario}.csv"), "--runs", "3");

@@ -22,6 +22,7 @@ public class SavedStateTests
     [InlineData("column")]
     [InlineData("servo")]
     [InlineData("tanks")]
+    [InlineData("exotherm")]
     public void ARestoredControllerGoesOnAsIfItHadNeverStopped(string sample) => AssertContinues(() => Problems.Sample(sample));
 
     [Fact]

@@ -35,11 +35,6 @@ internal static class Cases
         return words;
     }
 
-    public static double Between(this Random random, double least, double most) => least + ((most - least) * random.NextDouble());
-
-    public static double[] Between(this Random random, double least, double most, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => random.Between(least, most))];
-
     /// <summary>The value at one time in three, and else zero.</summary>
     public static double Sometimes(this Random random, double value) => random.Next(3) == 0 ? value : 0;
 

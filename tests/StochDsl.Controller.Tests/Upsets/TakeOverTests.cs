@@ -43,6 +43,25 @@ public class TakeOverTests
         Assert.All(loop.Inputs, input => Assert.InRange(input, 67, 73));
     }
 
+    /// <summary>
+    /// The plant is still on its way down when the controller comes in, so the load that its first reading suggests is not there.
+    /// </summary>
+    [Fact]
+    public void APlantThatWasNotAtRestIsSoonOnTarget()
+    {
+        double ErrorUnder(Func<LagPlant, Func<double, double, double>> control)
+        {
+            LagPlant plant = new(seed: 2);
+            plant.Run((_, _) => 90, steps: 60);
+            plant.Run((_, _) => 50, steps: 4);
+            Func<double, double, double> loop = control(plant);
+            plant.Run(loop, steps: 25, _ => 50);
+            return plant.Run(loop, steps: 40, _ => 50);
+        }
+
+        Assert.InRange(ErrorUnder(_ => new WatchedLoop(new LagPlant(seed: 1).Learn()).Control) / ErrorUnder(plant => plant.Pi()), 0, 1);
+    }
+
     /// <summary>The room loses 0.25 · 16 = 4, and with integral action any other heat is explained by a load.</summary>
     [Theory]
     [InlineData("", "", 4)]

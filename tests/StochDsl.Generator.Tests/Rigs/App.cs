@@ -45,7 +45,8 @@ internal sealed class App(params ProblemFile[] files)
         IEnumerable<Diagnostic> diagnostics = Empty
             .AddSyntaxTrees([.. generated.GeneratedTrees, CSharpSyntaxTree.ParseText(Code, Language), CSharpSyntaxTree.ParseText(probe, Language)])
             .Emit(image, xmlDocumentationStream: Stream.Null).Diagnostics;
-        Assert.Equal("", string.Join('\n', diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning).Take(5)));
+        string faults = string.Join('\n', diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning).Take(5));
+        Assert.True(faults.Length == 0, faults);
         return Assembly.Load(image.ToArray());
     }
 

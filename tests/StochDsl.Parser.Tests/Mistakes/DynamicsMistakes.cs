@@ -6,7 +6,7 @@ internal static class DynamicsMistakes
 {
     public static Mistake[] All =>
     [
-        new("product of signals", Model.With("model { next(x) = x + ‸x*u; y = u }"), 40),
+        new("product of signals", Model.With("subject to { ‸y*u <= 1 }"), 40),
         new("sizes of an equation", Model.With("model { next(x) = ‸[u; u; u]; y = u }"), 20),
         new("state without next", Model.With("model { ‸x = x + u; y = u }"), 41),
         new("equation for an input", Model.With("model { next(x) = x; y = u; ‸u = 1 }"), 41),

@@ -46,7 +46,7 @@ internal static class ExpressionMistakes
         new("overflow", Model.With("const a = ‸exp(1000)"), 24),
         new("infinite weight", Model.With("minimize inf*‸u^2"), 24),
         new("infinite param as a weight", Model.With("param top = inf", "minimize top*‸u^2"), 24),
-        new("sine of a signal", Model.With("model { next(x) = x + ‸sin(u); y = u }"), 25),
+        new("sine of a signal", Model.With("subject to { ‸sin(u) <= 0.5 }"), 25),
         new("division by a signal", Model.With("minimize ‸1/y"), 25),
         new("root of a signal", Model.With("minimize ‸y^0.5"), 25),
         new("exponential of a source", Model.With("disturbance w = ‸exp(normal(0, 1))"), 25),

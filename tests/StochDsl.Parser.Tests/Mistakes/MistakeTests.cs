@@ -12,7 +12,7 @@ public class MistakeTests
         ParseResult result = ProblemParser.Parse(mistake.Text);
 
         Assert.Equal(mistake.Expected, result.Diagnostics.Select(found => $"{found.Id} ({found.Position.Line},{found.Position.Column})"));
-        Assert.Equal(mistake.Numbers[0] is 46 or 54 or (>= 67 and <= 73) or 77, result.Problem is not null);
+        Assert.Equal(mistake.Numbers[0] is 46 or 54 or (>= 67 and <= 73) or 77 or 79, result.Problem is not null);
     }
 
     [Fact]

@@ -13,6 +13,8 @@ internal sealed class ExplicitStep(Arena arena, RateEquations equations)
 
     private readonly Mat rates = arena.Matrix(6, equations.Length);
 
+    public Vec Last => rates[5];
+
     /// <param name="first">The rates at the start.</param>
     /// <param name="error">Gets the estimate. The end is left in the equations' point, and its rates in <see cref="Last"/>.</param>
     [MethodImpl(Hot)]
@@ -71,8 +73,6 @@ internal sealed class ExplicitStep(Arena arena, RateEquations equations)
             error.At(i) = h * Plus(Plus(sum, 22.0 / 525, k6.At(i)), -1.0 / 40, k7.At(i));
         }
     }
-
-    public Vec Last => rates[5];
 
     [MethodImpl(Inline)]
     private static Lanes Plus(Lanes sum, double weight, Lanes rate) => MulAdd(All(weight), rate, sum);

@@ -13,6 +13,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     /// <summary>Steps of an impulse response that count. More would let an unstable plant set the scale.</summary>
     private const int Window = 8;
 
+    /// <summary>A reach is no more than so many times a slot's first response. A double integrator gets to half of that in the window.</summary>
+    private const double MostGrowth = 30;
+
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];
     private readonly double[] impulses = new double[layout.Inputs], stage = new double[layout.Width], next = new double[layout.Width];
     private readonly double[] noConstants = new double[layout.Defined], ofRows = new double[layout.Rows.Length];
@@ -23,8 +26,19 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     /// <summary>How far a unit impulse of each input moves each slot, and then each bound's expression.</summary>
     private readonly Table<double> responses = new(layout.Inputs, layout.Width + layout.Structure.Bounds.Count);
 
+    /// <summary>The first response of each state slot that is not zero. A linear problem has no use for it.</summary>
+    private readonly Table<double> firsts = new(layout.Inputs, layout.IsNonlinear ? layout.States : 0);
+
+    private readonly double[] reaches = new double[layout.IsNonlinear ? layout.States : 0];
+
     /// <summary>Positive for every slot.</summary>
     public double this[int slot] => scales[slot];
+
+    /// <summary>
+    /// A state slot's size without the growth of an unstable response. A nonlinear plant leaves the place where it grows so fast,
+    /// and a tolerance that went by that growth would pass any error.
+    /// </summary>
+    public double ReachOf(int slot) => reaches[slot];
 
     /// <summary>The size of a bounded expression when its slots have their natural sizes.</summary>
     public double OfRow(int row) => ofRows[row];
@@ -73,6 +87,22 @@ internal sealed class SlotScales(Layout layout, StageValues values)
         {
             ofRows[r] = SizeOf(layout.Rows.ItemRef(r));
         }
+
+        for (int slot = 0; slot < reaches.Length; slot++)
+        {
+            reaches[slot] = Reach(slot);
+        }
+    }
+
+    private double Reach(int slot)
+    {
+        double first = 0;
+        for (int input = 0; input < impulses.Length; input++)
+        {
+            first = Max(impulses[input] * firsts[input, slot], first);
+        }
+
+        return first > 0 ? Min(MostGrowth * first, scales[slot]) : scales[slot];
     }
 
     private double SizeOf(in BoundRow row)
@@ -154,7 +184,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     private void Respond(int input)
     {
         Span<double> response = responses[input];
+        Span<double> first = firsts[input];
         response.Clear();
+        first.Clear();
         Array.Clear(stage);
         stage[layout.States + input] = 1;
         for (int k = 0; k <= Math.Min(layout.Horizon, layout.States + Window); k++)
@@ -165,6 +197,11 @@ internal sealed class SlotScales(Layout layout, StageValues values)
             {
                 response[slot] = k < Window || response[slot] == 0 ? Max(response[slot], Math.Abs(stage[slot])) : response[slot];
                 next[slot] = slot < layout.States ? stage[layout.NextState[slot]] : 0;
+            }
+
+            for (int slot = 0; slot < first.Length; slot++)
+            {
+                first[slot] = first[slot] > 0 ? first[slot] : response[slot];
             }
 
             next.CopyTo(stage, 0);

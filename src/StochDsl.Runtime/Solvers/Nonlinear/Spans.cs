@@ -98,7 +98,7 @@ internal sealed class Spans(Instance instance)
 
         for (int slot = 0; slot < layout.States; slot++)
         {
-            reaches[slot] = Max(parts[slot] == Partition.None ? 0 : instance.Scales[slot] * widest[parts[slot]], reaches[slot]);
+            reaches[slot] = Max(parts[slot] == Partition.None ? 0 : instance.Scales.ReachOf(slot) * widest[parts[slot]], reaches[slot]);
         }
     }
 
@@ -137,7 +137,7 @@ internal sealed class Spans(Instance instance)
 
         for (int slot = 0; slot < layout.States; slot++)
         {
-            double reach = instance.Scales[slot] * (parts[slot] == Partition.None ? 1 : widest[parts[slot]]);
+            double reach = instance.Scales.ReachOf(slot) * (parts[slot] == Partition.None ? 1 : widest[parts[slot]]);
             spans[slot] = Max(spans[slot], reach);
             instance.Values.Dynamics.Sizes[slot] = Max(OfReach * reach, sizes[slot]);
         }

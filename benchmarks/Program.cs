@@ -1,9 +1,10 @@
 using StochDsl.Benchmarks.Growth;
 using StochDsl.Benchmarks.Loop;
+using StochDsl.Benchmarks.Nonlinear;
 using StochDsl.Benchmarks.Plants;
 using StochDsl.Benchmarks.Race;
 
-string[] parts = ["start", "plants", "unit", "race", "switching", "loop", "models", "stored", "growth", "logs"];
+string[] parts = ["start", "plants", "unit", "race", "switching", "nonlinear", "loop", "models", "stored", "growth", "logs"];
 string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
@@ -39,6 +40,11 @@ if (Wanted("race"))
 if (Wanted("switching"))
 {
     SwitchedSolves.Report();
+}
+
+if (Wanted("nonlinear"))
+{
+    NonlinearSteps.Report();
 }
 
 if (Wanted("loop"))

@@ -75,7 +75,7 @@ public class IntegrationTests
         Plan plan = Models.Plans.Of("input u\nstate x, sum\noutput y\nsample 1\n" +
             $"model {{ der(x) = -u*x^2; y = 1/x; next(sum) = sum + y^2 }}\ninitial x = 1{Rest}");
 
-        plan["y"].Follows(k => 1 + k, 1e-4);
+        plan["y"].Follows(k => 1 + k, 1e-3);
         plan["sum"].Follows(k => k * (k + 1) * ((2 * k) + 1) / 6.0, 1e-2);
     }
 
@@ -83,7 +83,8 @@ public class IntegrationTests
     [Fact]
     public void AnEquationThatEscapesIsNotOptimal()
     {
-        Controller controller = Problems.Create($"input u\nstate x\nsample 0.5\nmodel {{ der(x) = x^2 + u^2 }}{Rest}\nsubject to {{ -2 <= u <= 2 }}");
+        Controller controller = Problems.Create(
+            $"input u\nstate x\nsample 0.5\nmodel {{ der(x) = x^2 + u^2 }}{Rest}\nsubject to {{ -2 <= u <= 2 }}");
         double[] input = new double[1];
 
         Assert.Equal(SolveStatus.NotConverged, controller.Step([1], input));

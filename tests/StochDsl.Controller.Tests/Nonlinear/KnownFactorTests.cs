@@ -44,7 +44,8 @@ public class KnownFactorTests
         Controller controller = Problems.Create($"known d\ninitial d = 1\ninput u\n{Heating}minimize d*(x - 5)^2 + u^2");
         double[] input = new double[1];
 
-        Assert.Equal(SolveStatus.BadMeasurement, controller.Step([.. controller.MeasurementNames.Select(name => name == "d" ? -1.0 : 0)], input));
+        double[] measured = [.. controller.MeasurementNames.Select(name => name == "d" ? -1.0 : 0)];
+        Assert.Equal(SolveStatus.BadMeasurement, controller.Step(measured, input));
         Assert.InRange(input[0], 0, 3);
     }
 }

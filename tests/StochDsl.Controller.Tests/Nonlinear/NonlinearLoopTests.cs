@@ -9,22 +9,28 @@ public class NonlinearLoopTests
 
     private static readonly double[] Targets = [1, 1.8, 0.3, 1.2];
 
-    /// <summary>The PI has Skogestad's settings for a level of 1, where the gain is 4 and both lags are 4.</summary>
+    /// <summary>
+    /// The PI has Skogestad's settings for a level of 1, where the gain is 4 and both lags are 4. With a leak, the way down to 0.3
+    /// empties the upper tank, where the root has no slope. Those few plans may not converge, and must still control well.
+    /// </summary>
     [Theory]
-    [InlineData(0.5, 0)]
-    [InlineData(0.4, 0)]
-    [InlineData(0.6, 0.05)]
-    public void TheTanksBeatAPiAndLeaveNoError(double outlet, double leak)
+    [InlineData(0.5, 0, 0)]
+    [InlineData(0.4, 0, 0)]
+    [InlineData(0.6, 0.05, 10)]
+    public void TheTanksBeatAPiAndLeaveNoError(double outlet, double leak, int mostUnconverged)
     {
         TankPlant NewPlant() => new() { Outlet = outlet, Leak = leak, Spill = 0.01, Noise = 0.01 };
         Controller controller = Problems.Create(TankPlant.Sensed(setting: "integral 0.1"));
         double pump = 0.5;
         double lastError = 0;
+        double[] input = new double[1];
+        int unconverged = 0;
 
         double[] errors = Errors(NewPlant(), (reading, target) =>
         {
             controller.SetParam("target", [target]);
-            return controller.Step(reading);
+            unconverged += controller.Step([reading], input) == SolveStatus.Optimal ? 0 : 1;
+            return input[0];
         });
         double[] ofPi = Errors(NewPlant(), (reading, target) =>
         {
@@ -34,6 +40,7 @@ public class NonlinearLoopTests
             return pump;
         });
 
+        Assert.InRange(unconverged, 0, mostUnconverged);
         Assert.InRange(errors.Sum(error => error * error) / ofPi.Sum(error => error * error), 0, 1);
         Assert.All(errors.Chunk(StepsAtATarget), phase => Same.Value(0, phase[^20..].Average(), 0.03));
     }

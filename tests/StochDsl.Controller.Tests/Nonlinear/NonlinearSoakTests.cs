@@ -22,7 +22,8 @@ public class NonlinearSoakTests(ITestOutputHelper output)
         ("der(a) = 300*(s*20^(u/s - 1) - a); der(b) = 2*a + w - b*abs(b)/s",
             (x, u) => [300 * (Math.Pow(20, u - 1) - x[0]), (2 * x[0]) - (x[1] * Math.Abs(x[1]))], "terminal lqr"),
         ("der(a) = (u/s + 0.2)*(2*s - a) - a*b/(s + a) + w; der(b) = 2*a*u/s - b; integral 0.1",
-            (x, u) => [((u + 0.2) * (2 - x[0])) - (x[0] * x[1] / (1 + x[0])), (2 * x[0] * u) - x[1]], "measure a, b noise normal(0, 0.01*s)"),
+            (x, u) => [((u + 0.2) * (2 - x[0])) - (x[0] * x[1] / (1 + x[0])), (2 * x[0] * u) - x[1]],
+            "measure a, b noise normal(0, 0.01*s)"),
     ];
 
     [Fact]
@@ -74,7 +75,8 @@ public class NonlinearSoakTests(ITestOutputHelper output)
         {
             setpoint[0] = Happens(0.05) ? random.Between(0, 1.3) : setpoint[0];
             top[0] = Happens(0.02) ? 0.3 : Happens(0.2) ? 2 : top[0];
-            double[] measured = [.. controller.MeasurementNames.Select(name => unit * (x[name == "a" ? 0 : 1] + random.Between(-0.01, 0.01)))];
+            double[] measured =
+                [.. controller.MeasurementNames.Select(name => unit * (x[name == "a" ? 0 : 1] + random.Between(-0.01, 0.01)))];
             measured[0] += Happens(0.01) ? random.Between(-1, 1) * Math.Pow(10, random.Between(1, Happens(0.9) ? 4 : 100)) * unit : 0;
             measured[^1] = Happens(0.03) ? double.NaN : measured[^1];
             controller.MaxIterations = Happens(0.03) ? random.Next(4) : 500;
@@ -90,7 +92,8 @@ public class NonlinearSoakTests(ITestOutputHelper output)
 
             string where = $"plant {seed}, step {step}, {status}";
             Assert.True(allocated == 0 && bounds > 0, $"{where}: {allocated} bytes");
-            Assert.True(input[0] >= 0 && input[0] <= unit && Math.Abs(input[0] - before) <= 0.3 * unit * (1 + 1e-12), $"{where}: {input[0]}");
+            bool isSafe = input[0] >= 0 && input[0] <= unit && Math.Abs(input[0] - before) <= 0.3 * unit * (1 + 1e-12);
+            Assert.True(isSafe, $"{where}: {input[0]}");
             statuses[status] = statuses.GetValueOrDefault(status) + 1;
             x = RungeKutta.Advance(x, at => rates(at, gain * input[0] / unit), Sample, parts: 60);
         }

@@ -73,7 +73,8 @@ public class OptimumTests
     public void APoorStartConverges(string effect, double target, double expected)
     {
         Plan plan = Models.Plans.Of(FormattableString.Invariant(
-            $"input u\nstate x\nmodel {{ next(x) = {effect} }}\nhorizon 3\nminimize (next(x) - ({target}))^2\nsubject to {{ -10 <= u <= 10 }}"));
+            $"input u\nstate x\nmodel {{ next(x) = {effect} }}\nhorizon 3\n" +
+            $"minimize (next(x) - ({target}))^2\nsubject to {{ -10 <= u <= 10 }}"));
 
         plan["u"].Follows(_ => expected, 2e-3);
     }
@@ -82,7 +83,8 @@ public class OptimumTests
     [Fact]
     public void AnEconomicOptimumBetweenTheLimitsIsFound()
     {
-        Plan plan = Models.Plans.Of("input u\noutput yield\nmodel { yield = 2*sqrt(u) }\nhorizon 4\nminimize u - yield\nsubject to { 0.1 <= u <= 9 }");
+        Plan plan = Models.Plans.Of(
+            "input u\noutput yield\nmodel { yield = 2*sqrt(u) }\nhorizon 4\nminimize u - yield\nsubject to { 0.1 <= u <= 9 }");
 
         plan["u"].Follows(_ => 1, 2e-3);
     }

@@ -20,7 +20,7 @@ internal static class ModelMistakes
         new("next in a derivative", Sampled("der(x) = ‸next(y) - x; next(y) = u"), 27),
         new("function that only jumps", Sampled("der(x) = u - ‸sign(x); y = u"), 79),
         new("next of a nonlinear output", Model.With("model { next(x) = 0.5*x + ‸next(y); y = x[1]^2 }"), 27),
-        new("switch in a nonlinear model", Model.With("input u binary", "model { ‸next(x) = u*x; y = u }"), 78),
+        new("switch in a nonlinear model", Model.With("input u binary", "model { next(x) = ‸u*x; y = u }"), 78),
         new("switch beside a curve", Recorded.With("input u binary", "‸data { curve u }"), 78),
         new("tf that nothing drives", Sampled("der(x) = -x; y = ‸tf(1, [1, 1])"), 47),
         new("improper tf", Sampled("der(x) = -x; y = ‸tf([1, 0, 1], [1, 1])*u"), 47),

@@ -8,8 +8,8 @@ namespace StochDsl.Runtime.Identification.Models;
 internal readonly record struct Regressor(int Signal, int Delay);
 
 /// <summary>
-/// The model of a data problem: φ(y(t)) = Σ coefficient · φ(regressor) + constant + disturbance, where φ is a signal's curve, if it has
-/// one. The last rows and the ranges are as they were logged. All else is in the linear domain, that of φ's values.
+/// The model of a data problem: φ(y(t)) = Σ coefficient · φ(regressor) + constant + disturbance, where φ is a signal's curve,
+/// if it has one. The last rows and the ranges are as they were logged. All else is in the linear domain, that of φ's values.
 /// </summary>
 internal sealed record LearnedModel : RecordedModel
 {

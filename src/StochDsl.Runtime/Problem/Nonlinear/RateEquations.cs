@@ -7,8 +7,8 @@ using static StochDsl.Runtime.Numerics.Simd;
 namespace StochDsl.Runtime.Problem.Nonlinear;
 
 /// <summary>
-/// A flow's equations together with those of its sensitivities: x' = f(x, h) and S' = (∂f/∂x) S + ∂f/∂h. A point is a matrix with a row for
-/// each continuous signal, which holds its value and then its slope in each of the flow's columns.
+/// A flow's equations together with those of its sensitivities: x' = f(x, h) and S' = (∂f/∂x) S + ∂f/∂h. A point is a matrix
+/// with a row for each continuous signal, which holds its value and then its slope in each of the flow's columns.
 /// </summary>
 internal sealed class RateEquations
 {

@@ -13,7 +13,9 @@ internal sealed class SlotScales(Layout layout, StageValues values)
     /// <summary>Steps of an impulse response that count. More would let an unstable plant set the scale.</summary>
     private const int Window = 8;
 
-    /// <summary>A reach is no more than so many times a slot's first response. A double integrator gets to half of that in the window.</summary>
+    /// <summary>
+    /// A reach is no more than so many times a slot's first response. A double integrator gets to half of that in the window.
+    /// </summary>
     private const double MostGrowth = 30;
 
     private readonly double[] scales = new double[layout.Width], bySignal = new double[layout.Structure.Signals.Count];

@@ -327,7 +327,7 @@ internal sealed class PlanIteration : IPlanSource
     {
         lastMove = move;
         sinceShortest++;
-        if (move < shortestMove * Progress)
+        if (move < shortestMove * Progress && shortestMove > Settled)
         {
             shortestMove = move;
             sinceShortest = 0;

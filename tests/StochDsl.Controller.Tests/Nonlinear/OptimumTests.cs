@@ -72,9 +72,14 @@ public class OptimumTests
     [InlineData("max(0, u - 1)", 2, 3)]
     public void APoorStartConverges(string effect, double target, double expected)
     {
-        Plan plan = Models.Plans.Of(FormattableString.Invariant(
-            $"input u\nstate x\nmodel {{ next(x) = {effect} }}\nhorizon 3\n" +
-            $"minimize (next(x) - ({target}))^2\nsubject to {{ -10 <= u <= 10 }}"));
+        Plan plan = Models.Plans.Of(FormattableString.Invariant($$"""
+            input u
+            state x
+            model { next(x) = {{effect}} }
+            horizon 3
+            minimize (next(x) - ({{target}}))^2
+            subject to { -10 <= u <= 10 }
+            """));
 
         plan["u"].Follows(_ => expected, 2e-3);
     }

@@ -1,5 +1,3 @@
-using StochDsl.Tests.Models;
-
 namespace StochDsl.Tests.Nonlinear;
 
 /// <summary>

@@ -157,7 +157,10 @@ internal sealed class EquationSystem
     {
         draft.Budget.Spend(Flow!.Signals.Count);
         return new Equation(target, new Affine([], Scalar.Zero), Noise: null)
-        { IsIntegrated = true, Drivers = Flow.DriversOf(target.Signal) };
+        {
+            IsIntegrated = true,
+            Drivers = Flow.DriversOf(target.Signal),
+        };
     }
 
     private string? Refuse(Atom target)

@@ -19,12 +19,15 @@ internal sealed class IntegralAction(Instance instance)
     /// <summary>A plant that was not at rest shows it within some ten steps. Fewer would let one noisy reading move the input.</summary>
     private const int WorthOfRest = 9;
 
-    /// <summary>An early error of so many deviations is no noise, and leaves that guess worth no more than one error.</summary>
+    /// <summary>Early errors of so many deviations are no noise, and leave that guess worth no more than one error.</summary>
     private const double Implausible = 5;
     private const int WorthOfRefutedRest = 1;
 
     private readonly Layout layout = instance.Layout;
     private readonly BiasTracker[] trackers = new BiasTracker[instance.Layout.Defined];
+
+    /// <summary>Those of the step before, while the guess of rest is on trial.</summary>
+    private readonly double[] lastErrors = new double[instance.Layout.Defined];
 
     /// <summary>
     /// From this step on, the biases are the average of what the errors say. NaN where they only follow at their usual pace.
@@ -59,12 +62,14 @@ internal sealed class IntegralAction(Instance instance)
     {
         averagedFrom = first;
         priorErrors = WorthOfRest;
+        Array.Clear(lastErrors);
     }
 
     public void Save(SavedValues saved)
     {
         saved.Add("drift.averagedFrom", averagedFrom);
         saved.Add("start.priorErrors", priorErrors);
+        saved.Add("start.lastErrors", lastErrors);
         saved.AddRecords<ErrorRuns>("watch.errorRuns", [.. trackers.Select(tracker => tracker.Runs)]);
         saved.Add("drift.meanErrors", trackers.Select(tracker => tracker.Mean));
     }
@@ -73,6 +78,7 @@ internal sealed class IntegralAction(Instance instance)
     {
         averagedFrom = saved.Number("drift.averagedFrom");
         priorErrors = (int)saved.NumberOr("start.priorErrors", instance.Model?.Needs.PriorErrors ?? 0);
+        saved.CopyIfPresent("start.lastErrors", lastErrors.AsSpan());
         ErrorRuns[] runs = new ErrorRuns[trackers.Length];
         saved.CopyIfPresent("watch.errorRuns", runs.AsSpan());
         for (int i = 0; i < trackers.Length; i++)
@@ -91,10 +97,9 @@ internal sealed class IntegralAction(Instance instance)
             return;
         }
 
-        if (priorErrors == WorthOfRest && step >= averagedFrom && step < averagedFrom + WorthOfRest && AreImplausible(errors))
+        if (priorErrors == WorthOfRest && step >= averagedFrom && step < averagedFrom + WorthOfRest)
         {
-            averagedFrom = step;
-            priorErrors = WorthOfRefutedRest;
+            TryGuessOfRest(errors, step);
         }
 
         rule = new BiasRule(FractionAt(step, rule.Fraction), rule.SpeedsUp && !IsCalmed);
@@ -108,17 +113,19 @@ internal sealed class IntegralAction(Instance instance)
         }
     }
 
-    private bool AreImplausible(ReadOnlySpan<double> errors)
+    /// <summary>A wrong load shows in every error. One alone is an outlier, or the slope that the plant was found with.</summary>
+    private void TryGuessOfRest(ReadOnlySpan<double> errors, long step)
     {
         for (int i = 0; instance.Model is LearnedModel model && i < errors.Length; i++)
         {
-            if (!model.Exact[i] && Math.Abs(errors[i]) > Implausible * model.ResidualDeviation(i))
+            double lasting = errors[i] * lastErrors[i] > 0 ? Min(Math.Abs(errors[i]), Math.Abs(lastErrors[i])) : 0;
+            lastErrors[i] = errors[i];
+            if (!model.Exact[i] && lasting > Implausible * model.ResidualDeviation(i))
             {
-                return true;
+                averagedFrom = step;
+                priorErrors = WorthOfRefutedRest;
             }
         }
-
-        return false;
     }
 
     [MethodImpl(Inline)]

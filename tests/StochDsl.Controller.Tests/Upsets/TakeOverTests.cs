@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Estimation;
+
 namespace StochDsl.Tests.Upsets;
 
 public class TakeOverTests
@@ -63,6 +65,25 @@ public class TakeOverTests
         double learned = Enumerable.Range(1, 5).Average(log => ErrorUnder(_ => new WatchedLoop(new LagPlant(log).Learn()).Control));
 
         Assert.InRange(learned / ErrorUnder(plant => plant.Pi()), 0, 1.5);
+    }
+
+    /// <summary>The guess counts as nine errors in an average, and as one once it is refuted.</summary>
+    [Theory]
+    [InlineData(0, 10.0 / 10)]
+    [InlineData(-10, (10.0 / 10) - (10.0 / 11))]
+    [InlineData(10, (10.0 / 10) + (10.0 / 2))]
+    public void OnlyALastingErrorRefutesTheGuessOfRest(double secondError, double expected)
+    {
+        Controller controller = new LagPlant(seed: 1).Learn("integral 0.01");
+        double deviation = controller.Instance.Model!.ResidualDeviation(0);
+        IntegralAction action = new(controller.Instance);
+        double[] bias = [0];
+        action.AverageAfterRest(first: 0);
+
+        action.Move(bias, [10 * deviation], step: 0);
+        action.Move(bias, [secondError * deviation], step: 1);
+
+        Assert.Equal(expected, bias[0] / deviation, 1e-9);
     }
 
     /// <summary>The room loses 0.25 · 16 = 4, and with integral action any other heat is explained by a load.</summary>

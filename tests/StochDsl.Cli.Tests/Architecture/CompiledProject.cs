@@ -14,7 +14,11 @@ namespace StochDsl.Cli.Tests.Architecture;
 /// <param name="Folder">Of its source file, within its project.</param>
 /// <param name="Uses">The outermost types that its signatures and its code mention.</param>
 /// <param name="Calls">The methods that its code calls, as <c>Type.Method</c>.</param>
-internal sealed record CompiledType(string Name, string Folder, bool IsPublic, bool HasPointers, IReadOnlySet<string> Uses, IReadOnlySet<string> Calls);
+internal sealed record CompiledType(string Name, string Folder, bool IsPublic, bool HasPointers, IReadOnlySet<string> Uses, IReadOnlySet<string> Calls)
+{
+    /// <summary>Whether it has one that runs when a field is first read, and not with the first instance.</summary>
+    public bool HasStaticInitializer { get; init; }
+}
 
 /// <summary>Reads an assembly and its symbols. A public type keeps its namespace when it moves, so only the symbols know its folder.</summary>
 internal static class CompiledProject
@@ -40,7 +44,10 @@ internal static class CompiledProject
                    type.IsPublic,
                    types.Any(used => used.IsPointer),
                    types.Where(used => used is not (Mono.Cecil.TypeSpecification or Mono.Cecil.GenericParameter)).Select(used => Outermost(used).FullName).ToHashSet(),
-                   members.OfType<MethodReference>().Select(method => $"{method.DeclaringType.Name}.{method.Name}").ToHashSet()),
+                   members.OfType<MethodReference>().Select(method => $"{method.DeclaringType.Name}.{method.Name}").ToHashSet())
+               {
+                   HasStaticInitializer = type.IsBeforeFieldInit && type.Methods.Any(method => method.IsConstructor && method.IsStatic),
+               },
         ];
     }
 

@@ -68,6 +68,15 @@ public sealed class LayerTests
     public void TheFoldersThatAreCompiledAheadExist() =>
         Assert.All(Precompiler.Folders, folder => Assert.Contains(Runtime, type => type.Name.StartsWith($"StochDsl.Runtime.Solvers.{folder}.", StringComparison.Ordinal)));
 
+    /// <summary>A static table is allocated by the step that first needs it, which may come hours into a run.</summary>
+    [Fact]
+    public void NothingUnderAStepHasAStaticInitializer()
+    {
+        string[] folders = ["Numerics", "Problem", "Solvers", "Estimation", "Supervision", "Plans"];
+        IEnumerable<CompiledType> types = Runtime.Where(type => folders.Any(folder => IsWithin(type.Folder, folder)));
+        Assert.Empty(types.Where(type => type.HasStaticInitializer).Select(type => type.Name));
+    }
+
     [Fact]
     public void PointersStayInTheKernelsAndViews() =>
         Assert.Equal(["Arena", "MatVec", "TiledProduct", "Vec"], Runtime.Where(type => type.HasPointers).Select(type => type.Name.Replace("StochDsl.Runtime.Numerics.", "", StringComparison.Ordinal)).Order());

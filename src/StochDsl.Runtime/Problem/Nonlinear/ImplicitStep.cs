@@ -25,7 +25,7 @@ internal sealed class ImplicitStep(Arena arena, RateEquations equations)
     private const int MostDampings = 5;
 
     /// <summary>The weights of the earlier stages, a stage a row.</summary>
-    private static readonly double[][] Weights =
+    private readonly double[][] weights =
     [
         [],
         [1.0 / 2],
@@ -35,7 +35,7 @@ internal sealed class ImplicitStep(Arena arena, RateEquations equations)
     ];
 
     /// <summary>Those of the result less those of its companion of order 3.</summary>
-    private static readonly double[] ErrorWeights = [-3.0 / 16, -27.0 / 32, 25.0 / 32, 0, 1.0 / 4];
+    private readonly double[] errorWeights = [-3.0 / 16, -27.0 / 32, 25.0 / 32, 0, 1.0 / 4];
 
     private readonly Mat rates = arena.Matrix(Stages, equations.Length);
     private readonly Vec known = arena.Vector(equations.Length), correction = arena.Vector(equations.Length);
@@ -57,7 +57,7 @@ internal sealed class ImplicitStep(Arena arena, RateEquations equations)
             Copy(known, start, count);
             for (int earlier = 0; earlier < stage; earlier++)
             {
-                AddScaled(known, known, length * Weights[stage][earlier], rates[earlier], count);
+                AddScaled(known, known, length * weights[stage][earlier], rates[earlier], count);
             }
 
             isSolved &= Solve(Gamma * length, allowed);
@@ -68,7 +68,7 @@ internal sealed class ImplicitStep(Arena arena, RateEquations equations)
         Clear(error, count);
         for (int stage = 0; stage < Stages; stage++)
         {
-            AddScaled(error, error, length * ErrorWeights[stage], rates[stage], count);
+            AddScaled(error, error, length * errorWeights[stage], rates[stage], count);
         }
 
         // The companion does not damp fast modes, so its word on them is damped here, and again for the steps that will follow.

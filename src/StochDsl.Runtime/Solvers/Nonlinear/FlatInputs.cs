@@ -19,7 +19,7 @@ internal sealed class FlatInputs
     /// <summary>
     /// The moves that are tried, as shares of the input's span. The least that finds a slope is taken, or else the least of all.
     /// </summary>
-    private static readonly double[] Moves = [0.03, -0.03, 0.15, -0.15, 0.4, -0.4, 0.8, -0.8];
+    private readonly double[] moves = [0.03, -0.03, 0.15, -0.15, 0.4, -0.4, 0.8, -0.8];
 
     private readonly Instance instance;
     private readonly Layout layout;
@@ -109,7 +109,7 @@ internal sealed class FlatInputs
         StageDynamics dynamics = instance.Values.Dynamics;
         double span = instance.SpanOfInput(input);
         double chosen = double.NaN;
-        foreach (double move in Moves)
+        foreach (double move in moves)
         {
             guess[step].CopyTo(stage);
             stage[slot] += move * span;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Output;
 using StochDsl.Simulation;
 
 namespace StochDsl.Cli.Commands;
@@ -10,8 +11,6 @@ internal static class Flags
 {
     public const int MostSteps = 1_000_000;
     public const string JsonName = "--json";
-
-    private static readonly (string Unit, double Seconds)[] TimeUnits = [("ms", 1e-3), ("s", 1), ("min", 60), ("h", 3600), ("", 1)];
 
     public static Option<bool> Json() => new(JsonName) { Arity = ArgumentArity.Zero, Description = "Prints one JSON object and nothing else." };
 
@@ -46,11 +45,9 @@ internal static class Flags
         CustomParser = result =>
         {
             string text = string.Concat(result.Tokens.Select(token => token.Value));
-            (string unit, double size) = Array.Find(TimeUnits, known => text.EndsWith(known.Unit, StringComparison.Ordinal));
-            if (double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double time)
-                && time * size is >= 1e-9 and <= 1e9)
+            if (TimeText.ToSeconds(text) is double seconds)
             {
-                return time * size;
+                return seconds;
             }
 
             result.AddError($"{name} takes a positive time in ms, s, min or h, such as 10min, not '{text}'.");

@@ -12,6 +12,9 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
     /// <summary>From now on, a request to stop ends the process with code 0 as soon as the lock is free.</summary>
     public Func<Lock, IDisposable?> StopBetween { get; init; } = _ => null;
 
+    /// <summary>Ends a service as a signal to the process does.</summary>
+    public CancellationToken Stopping { get; init; }
+
     public bool OutIsTerminal { get; init; }
 
     public bool ErrorIsTerminal { get; init; }

@@ -26,21 +26,28 @@ internal sealed class RunCommand : ProblemCommand
         Controller controller = setup.CreateController(nodes: call.GetValue(nodes));
         setup.Log.Add(((controller as DataController)?.GetModel().Doubts ?? []).Select(Finding.Of));
         SampleTime? sample = SampleTime.Of(setup.Problem, controller);
-        StateKeeper? keeper = file is null ? null : new(controller, file, sample?.Seconds, setup.Log);
+        using StateKeeper? keeper = file is null ? null : new(controller, file, setup.Log);
+        keeper?.Start(sample?.Seconds);
         if (sample is not null)
         {
-            host.Error.WriteLine($"The model assumes a line every {sample}.");
+            setup.Log.Status.WriteLine($"The model assumes a line every {sample}.");
         }
 
         using StreamReader input = new(host.OpenInput(), Encoding.UTF8, detectEncodingFromByteOrderMarks: false);
-        (LineLoop loop, BoundedLines lines, Stream output) = (new(setup.Problem, controller), new(input), host.OpenOutput());
+        LineLoop loop = new(setup.Problem, controller, setup.Log);
+        BoundedLines lines = new(input);
+        Stream output = host.OpenOutput();
         while (lines.Read() is string line)
         {
             lock (answering)
             {
                 // Whoever has read an answer can count on the state that follows from it.
                 (string answer, bool stepped) = loop.Answer(line);
-                (stepped ? keeper : null)?.Save();
+                if (stepped)
+                {
+                    keeper?.Save();
+                }
+
                 if (!TrySend(output, answer))
                 {
                     break;

@@ -59,7 +59,8 @@ internal static class Tool
     private static Command Describe() => new(Name, "Data-driven stochastic predictive control from a .sdpc problem file.")
     {
         new NewCommand(), new CheckCommand(), new SolveCommand(), new SimulateCommand(), new LearnCommand(), new RunCommand(),
-        new DesignCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(), new LspCommand(),
+        new ServeCommand(), new BuildCommand(), new DesignCommand(), new RecordCommand(), new EmitCommand(), new ExportCommand(),
+        new LspCommand(),
         new System.CommandLine.Help.HelpOption(), new VersionOption(),
     };
 

@@ -22,12 +22,15 @@ internal sealed class FindingLog(StatusLine error)
         Failure = code;
     }
 
+    /// <summary>Prints a finding without keeping it, as a loop that runs for years must.</summary>
+    public void Print(Finding finding) => error.WriteLine(Words.Printable(finding.ToString()));
+
     public void Add(params IEnumerable<Finding> findings)
     {
         foreach (Finding finding in findings.Where(finding => !all.Contains(finding)))
         {
             all.Add(finding);
-            error.WriteLine(Words.Printable(finding.ToString()));
+            Print(finding);
             if (finding.Excerpt is Excerpt excerpt)
             {
                 error.WriteLine("  " + excerpt.Source);

@@ -17,6 +17,10 @@ internal enum Mistake
     NoRecording = 122,
     UnsolvableAsDeclared = 123,
     CodePage = 124,
+    InUse = 125,
+    BadSettings = 126,
+    CannotServe = 127,
+    CannotBuild = 128,
 
     NoOptimalPlan = 130,
     AlreadyBroken = 131,
@@ -24,6 +28,7 @@ internal enum Mistake
     StateNotSaved = 133,
     ThinMargins = 134,
     ShortTest = 135,
+    RefusedLine = 136,
 
     OutOfMemory = 198,
     InternalFault = 199,

@@ -16,14 +16,14 @@ internal static class ResultFile
         AtomicFile.WriteDraft(draft, path, write, FileShare.Delete);
         try
         {
-            File.Move(draft, path, replace);
+            AtomicFile.Rename(draft, path, replace);
             return null;
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (Destination.IsFileFault(failure) && File.Exists(draft))
         {
             // Windows does not replace a file that a spreadsheet has open, and the work that went into the draft may have taken hours.
             string kept = FreeNameBeside(path);
-            File.Move(draft, kept);
+            AtomicFile.Rename(draft, kept, overwrite: false);
             return (kept, failure);
         }
         finally

@@ -14,7 +14,6 @@ namespace StochDsl.Cli.Loading;
 /// <summary>A problem with the recordings and params of one call. It reads and compiles only what a command asks for.</summary>
 internal sealed class Setup
 {
-    private readonly IReadOnlyList<ParamChange> changes;
     private readonly Lazy<Recording> recording;
     private readonly Lazy<IdentifiedModel> saved;
     private readonly Lazy<Type> controllerType;
@@ -33,7 +32,7 @@ internal sealed class Setup
             throw new ToolException(Mistake.WrongCall, file.Path, "--model stands in for a recording. Leave out either it or --data.");
         }
 
-        (File, this.changes, Log, ModelPath) = (file, changes, log, model);
+        (File, Changes, Log, ModelPath) = (file, changes, log, model);
         RecordingPaths = data.Count > 0 || model is not null ? data : [.. file.DeclaredRecordings()];
         saved = new(() => IdentifiedModel.Load(FileIdentity.ToRead(model!)));
         ParamValues = ParamChange.Apply(changes, file.Problem);
@@ -51,6 +50,9 @@ internal sealed class Setup
 
     /// <summary>The saved model that stands in for the recordings, if any.</summary>
     public string? ModelPath { get; }
+
+    /// <summary>What <c>--set</c> says.</summary>
+    public IReadOnlyList<ParamChange> Changes { get; }
 
     public double[] ParamValues { get; }
 
@@ -70,14 +72,21 @@ internal sealed class Setup
     public static Recording Load(string path, FindingLog log)
     {
         Func<string, Recording> load = Workbook.Matches(path) ? Workbook.Load : MatFile.Matches(path) ? MatFile.Load : Recording.Load;
-        return log.Status.Show("Reading a log", () => load(FileIdentity.ToRead(path)));
+        try
+        {
+            return log.Status.Show("Reading a log", () => load(FileIdentity.ToRead(path)));
+        }
+        catch (OutOfMemoryException)
+        {
+            throw new ToolException(Mistake.OutOfMemory, path, "The log does not fit into memory. Export fewer rows or columns.");
+        }
     }
 
     /// <summary>What a report must say beside the problem file for its result to be repeated.</summary>
     public IEnumerable<(string Name, string Value)> Facts() =>
     [
         ("Files", string.Join(", ", Used.Select(Path.GetFileName))),
-        .. changes.Select(change => ("Set", $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
+        .. Changes.Select(change => ("Set", $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
     ];
 
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>
@@ -120,7 +129,7 @@ internal sealed class Setup
     {
         IdentifiedModel? model = ModelPath is null ? learned : saved.Value;
         Controller controller = Construct(model);
-        if (changes.Count > 0)
+        if (Changes.Count > 0)
         {
             SetParams(controller);
         }
@@ -158,7 +167,7 @@ internal sealed class Setup
     {
         try
         {
-            controller.SetParams(changes.Select(change => (change.Param.Name, change.Values)));
+            controller.SetParams(Changes.Select(change => (change.Param.Name, change.Values)));
         }
         catch (ArgumentException refusal)
         {

@@ -62,13 +62,11 @@ internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan pat
         lock (writing)
         {
             Erase();
-            error.Write(value);
+            TryWrite(value);
         }
     }
 
     public override void WriteLine(string? value) => Write(value + NewLine);
-
-    public override void Flush() => error.Flush();
 
     private void Tick()
     {
@@ -103,15 +101,15 @@ internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan pat
         }
     }
 
-    private void TryWrite(string text)
+    private void TryWrite(string? text)
     {
         try
         {
             error.Write(text);
         }
-        catch (IOException)
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            // The work matters more than news of it.
+            // A full disk or a closed stream must not stop the work, which may be the control of a plant.
         }
     }
 

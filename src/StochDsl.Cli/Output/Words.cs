@@ -1,4 +1,3 @@
-using System.Text.Json;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 
@@ -21,9 +20,6 @@ internal static class Words
     /// <summary>Ascending steps, with neighbours joined: <c>steps 1..4, 7</c>.</summary>
     public static string Steps(IReadOnlyList<int> steps) => (steps.Count == 1 ? "step " : "steps ") + string.Join(", ",
         steps.Select((step, i) => (Step: step, Run: step - i)).GroupBy(item => item.Run, item => item.Step).Select(run => run.Count() == 1 ? $"{run.First()}" : $"{run.First()}..{run.Last()}"));
-
-    /// <summary>As JSON and CSV spell it.</summary>
-    public static string Key(this Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
     public static string Phrase(this SolveStatus status) => status.Key().Replace('_', ' ');
 }

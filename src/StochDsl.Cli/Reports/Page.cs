@@ -18,7 +18,6 @@ internal sealed class Page
     /// <param name="kind">What the page reports, in a word or two.</param>
     public static void Write(TextWriter writer, Setup setup, string kind, IEnumerable<(string Name, string Value)> facts, Action<Page> body)
     {
-        using StreamReader style = new(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
         writer.WriteLine($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -27,7 +26,7 @@ internal sealed class Page
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <title>{Escape(setup.Problem.Name)}: {Escape(kind)}</title>
-            <style>{style.ReadToEnd()}</style>
+            <style>{Resources.Read("report.css")}</style>
             </head>
             <body>
             <h1>{Escape(setup.Problem.Name)} <small>{Escape(kind)}</small></h1>

@@ -2,7 +2,6 @@ using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Simulation.Plants;
 
 namespace StochDsl.Cli.Reports;
 
@@ -19,9 +18,11 @@ internal static class SignalSections
         double[] ReferenceOf(int signal) => references.Of(signal) is { } reference
             ? [.. ensemble.StepsOf(signal).Select(step => reference(new Evaluation(paramsAt(step).Params, paramsAt(step).K), known => courses[known].Mean[step]))]
             : [];
+        (double Lower, double Upper) LimitsAt(int signal, int step) => DrawnLimits.At(
+            problem, paramsAt(step).Params, signal, step, planStep, known => courses[known].Mean[Math.Min(step, courses[known].Mean.Length - 1)]);
         SignalCharts[] signals =
         [
-            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => Limits(problem, paramsAt(step).Params, signal, step, planStep))
+            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => LimitsAt(signal, step))
                 {
                     Reference = ReferenceOf(signal),
                     IsSwitched = IsSwitched(problem, signal),
@@ -48,11 +49,4 @@ internal static class SignalSections
 
     /// <summary>Where one input switches, the others mostly jump with it, so all are drawn in steps.</summary>
     public static bool IsSwitched(Problem problem, int signal) => problem.Switches.Any() && problem.Inputs.Contains(signal);
-
-    /// <summary>A bound on <c>next(s)</c> shows one step later.</summary>
-    public static (double Lower, double Upper) Limits(
-        Problem problem, IReadOnlyList<double> paramValues, int signal, int step, Func<int, int, int> planStep) => SignalLimits.Intersect(
-        from shift in Enumerable.Range(0, 2)
-        from constraint in problem.Constraints.Index()
-        select SignalLimits.Of(constraint.Item, signal, paramValues, planStep(constraint.Index, step - shift), shift));
 }

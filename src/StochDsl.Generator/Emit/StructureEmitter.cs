@@ -112,6 +112,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         List("Sensors", (problem.Sensors ?? []).Select(sensor => $"new(Slot: {Number(layout.SlotOf(sensor.Atom))}, Noise: {Number(sensor.Noise is int noise ? layout.SlotOf(new Atom(noise, 0)) : -1)})"));
         List("Drifts", (problem.Integral?.Drifts ?? []).Select(drift => Number(layout.SlotOf(new Atom(drift, 0)))));
         Setting("Integral", problem.Integral is null ? null : Number(problem.Integral.Fraction));
+        Setting("SampleSeconds", problem is { Recorded: null, Sample: Sample sample } ? Number(sample.Seconds) : null);
         Setting("Lqr", problem.TerminalCost.Lqr > 0 ? Number(problem.TerminalCost.Lqr) : null);
     }
 

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace StochDsl.Runtime.Contracts;
 
 /// <summary>How a file's contents appear in messages: short, harmless to a terminal, and the same in every culture.</summary>
@@ -15,6 +17,9 @@ internal static class Wording
     public static string List(IReadOnlyCollection<string> names) =>
         string.Join(", ", names.Take(LongestList).Select(Quote))
         + (names.Count > LongestList ? $" and {names.Count - LongestList} more" : "");
+
+    /// <summary>As JSON and CSV spell it.</summary>
+    public static string Key(this Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
     public static string Figure(double value) => Format.Figure(value, 3);
 

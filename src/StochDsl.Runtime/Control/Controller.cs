@@ -130,7 +130,13 @@ public abstract class Controller
     /// <summary>The values of all params.</summary>
     internal ReadOnlySpan<double> ParamValues => Loop.Params.Values;
 
-    private protected Continuity Continuity { get; }
+    internal Continuity Continuity { get; }
+
+    internal IEnumerable<string> ParamNames => layout.Structure.Params.Select(param => param.Name);
+
+    /// <summary>The time between steps that the model assumes, if the problem or its recording tells.</summary>
+    internal double? SampleSeconds =>
+        layout.Structure.SampleSeconds ?? layout.Structure.Recorded?.SampleSeconds ?? Instance.Recorded?.SampleSeconds;
 
     /// <summary>Takes a measurement and gives the input to apply. It allocates nothing, and no value of the measurement makes it throw.</summary>
     /// <param name="measured">The values of <see cref="MeasurementNames"/>.</param>
@@ -222,8 +228,8 @@ public abstract class Controller
     /// Writes all that it remembers as JSON: the estimate, drift, margins, params and the input in force.
     /// The file is whole at every moment: the old one, or the new.
     /// </summary>
-    /// <exception cref="IOException">The file cannot be written.</exception>
-    public void SaveState(string path) => AtomicFile.Replace(path, SaveState);
+    /// <exception cref="IOException">The file cannot be written, or another loop is writing it.</exception>
+    public void SaveState(string path) => ClaimedFile.Replace(path, SaveState);
 
     /// <summary>Writes all that it remembers to a stream, which is left open.</summary>
     public void SaveState(Stream stream) => Continuity.Save().Write(stream);
@@ -294,6 +300,20 @@ public abstract class Controller
 
     /// <summary>Whether the data block declares a number as the code for a missing reading.</summary>
     internal bool IsMissingCode(double value) => Loop.Supervisor.Sensors.IsCode(value);
+
+    /// <summary>Whether a value is small enough to compute with.</summary>
+    internal static bool IsUsable(double value) => Magnitude.IsUsable(value);
+
+    internal bool IsManual(int input) => Loop.Planner.Restraints.IsManual(input);
+
+    /// <summary>The distance between an input's limits, or else its natural size.</summary>
+    internal double SpanOfInput(int input) => Instance.SpanOfInput(input);
+
+    /// <summary>Whether the newest step lacked a usable reading that was due of a signal, given by its place in a measurement.</summary>
+    internal bool IsSensorAtFault(int place) => Loop.Supervisor.Sensors.IsAtFault(place);
+
+    /// <summary>Whether the newest step used a reading of that signal.</summary>
+    internal bool WasRead(int place) => !double.IsNaN(Loop.Supervisor.Sensors.Readings[place]);
 
     /// <summary>Marks the inputs that some names stand for.</summary>
     /// <exception cref="ArgumentException">There is no such input.</exception>

@@ -83,7 +83,7 @@ public abstract class DataController : Controller
     }
 
     /// <summary>The time between steps that the model assumes: the problem's <c>sample</c>, or else that of the recording's rows. Null if neither tells.</summary>
-    public double? GetSampleSeconds() => Settings.SampleSeconds ?? Instance.Recorded!.SampleSeconds;
+    public double? GetSampleSeconds() => SampleSeconds;
 
     /// <summary>The declared distributions and equations enter the fit, so it is made again if params have changed them.</summary>
     internal void LearnForNewParams(Recording recording)

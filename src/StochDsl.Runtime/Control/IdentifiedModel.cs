@@ -69,7 +69,7 @@ public sealed class IdentifiedModel
 
     /// <summary>Writes it as JSON. The file is whole at every moment: the old one, or the new.</summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
-    public void Save(string path) => AtomicFile.Replace(path, Save);
+    public void Save(string path) => ClaimedFile.Replace(path, Save);
 
     /// <summary>Writes it as JSON to a stream, which is left open.</summary>
     public void Save(Stream stream) => ModelFile.Write(stream, signature, Learned);

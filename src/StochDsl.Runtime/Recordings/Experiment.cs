@@ -3,7 +3,16 @@ namespace StochDsl.Runtime.Recordings;
 /// <summary>One unbroken run of a plant: a file, a worksheet or a set of arrays.</summary>
 internal sealed record Experiment(string Name, int Rows, IReadOnlyList<Column> Columns)
 {
+    /// <summary>The header by which a service's journal is known.</summary>
+    public const string JournalMark = "stochdsl.mode";
+
     public Header Header { get; init; } = new([]);
+
+    /// <summary>
+    /// A journal has its times first, and each signal under its own name. What a data block says of another log's columns, time and rows
+    /// does not apply to it.
+    /// </summary>
+    public bool IsJournal => Header.Names.Contains(JournalMark);
 
     /// <summary>The rows, in order, whose line is not the one after the previous row's.</summary>
     public IReadOnlyList<(int Row, int Line)> Jumps { get; init; } = [];

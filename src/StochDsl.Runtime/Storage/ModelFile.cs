@@ -16,6 +16,11 @@ internal static class ModelFile
     private static readonly string[] Checked =
         ["integral", "delays", "equations", "disturbanceFactor", "lastRows", "hankel", "values", "curves"];
 
+    /// <summary>
+    /// The rest of what was learned. Older files lack a sum of these, and older readers know only the first, so it is a member of its own.
+    /// </summary>
+    private static readonly string[] AlsoChecked = ["sampleSeconds", "ranges", "errors", "probe"];
+
     public static void Write(Stream stream, ModelSignature signature, RecordedModel model)
     {
         // The checksum is taken of the JSON, so that reading and writing cannot differ on it.
@@ -26,7 +31,8 @@ internal static class ModelFile
         (Json with { Version = VersionFor(model) }).Write(stream, json =>
         {
             CopyMembers(written.RootElement, json);
-            json.WriteString("checksum", Checksum(written.RootElement));
+            json.WriteString("checksum", Checksum(written.RootElement, Checked));
+            json.WriteString("checksum2", Checksum(written.RootElement, AlsoChecked));
         });
     }
 
@@ -34,7 +40,7 @@ internal static class ModelFile
     public static (ModelSignature Signature, RecordedModel Model) Read(Stream stream, string name) => Json.Read(stream, name, root =>
     {
         (ModelSignature, RecordedModel) read = ReadMembers(root, new Place(name));
-        if (root.TryGetProperty("checksum", out JsonElement checksum) && checksum.Name() != Checksum(root))
+        if (root.TryGetProperty("checksum", out _) && !(Matches(root, "checksum", Checked) && Matches(root, "checksum2", AlsoChecked)))
         {
             throw new InvalidDataException("its numbers do not match its \"checksum\". If they were edited on purpose, delete that member");
         }
@@ -83,9 +89,12 @@ internal static class ModelFile
         }
     }
 
+    private static bool Matches(JsonElement root, string sum, string[] members) =>
+        !root.TryGetProperty(sum, out JsonElement stored) || stored.Name() == Checksum(root, members);
+
     /// <summary>Neither spacing nor the order of members counts, so a tool may reformat the file.</summary>
-    private static string Checksum(JsonElement root) =>
-        Fingerprint.Of([], Checked.SelectMany(name => root.TryGetProperty(name, out JsonElement member) ? NumbersIn(member) : []));
+    private static string Checksum(JsonElement root, string[] members) =>
+        Fingerprint.Of([], members.SelectMany(name => root.TryGetProperty(name, out JsonElement member) ? NumbersIn(member) : []));
 
     private static IEnumerable<double> NumbersIn(JsonElement value) => value.ValueKind switch
     {

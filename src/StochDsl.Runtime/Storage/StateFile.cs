@@ -18,16 +18,19 @@ internal sealed record StateFile(string Problem, int Horizon, string[] Measured,
     public static readonly StoredJson Json = new("state", Version: 2, "Put back a sound copy, or move the file away to start afresh.");
 
     /// <summary>
-    /// A list whose name begins so may be on one side alone: version 1 lacks it or alone has it, or it goes with <c>adapt</c>.
-    /// The part that it belongs to then starts afresh.
+    /// A list whose name begins so may be on one side alone: version 1 lacks it or alone has it, or it goes with <c>adapt</c>
+    /// or a service. The part that it belongs to then starts afresh.
     /// </summary>
     private static readonly string[] Optional =
     [
-        "content.", "start.", "watch.", "manual", "adapt.", "handover.lower",
+        "content.", "start.", "watch.", "manual", "adapt.", "service.", "handover.lower",
         "margins.lower", "margins.pressed", "margins.unkept", "margins.overrides", "margins.mayGrow",
     ];
 
     public AdaptedModel? Adapted { get; init; }
+
+    /// <summary>How long a state says something of the plant: ten steps, or the minute that a restart may take.</summary>
+    public static double FreshSeconds(double sampleSeconds) => Math.Max(60, 10 * sampleSeconds);
 
     /// <exception cref="RecordingException">The file is no sound state.</exception>
     public static StateFile Read(Stream stream, string name) => Json.Read(stream, name, root =>

@@ -10,7 +10,8 @@ namespace StochDsl.Runtime.Storage;
 /// <param name="Remedy">For a file that cannot be used.</param>
 internal sealed record StoredJson(string Kind, int Version, string Remedy)
 {
-    private const long MostBytes = 500_000_000;
+    /// <summary>Far beyond any real one, and small enough to be read whole.</summary>
+    private const long MostBytes = 200_000_000;
 
     private string Format => $"stochdsl-{Kind}";
 
@@ -37,7 +38,7 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
         ArgumentNullException.ThrowIfNull(name);
         try
         {
-            using JsonDocument document = JsonDocument.Parse(Bounded(stream));
+            using JsonDocument document = JsonDocument.Parse(Bounded(stream, name));
             JsonElement root = document.RootElement;
             if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out JsonElement format) || format.ToString() != Format)
             {
@@ -52,6 +53,10 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
         {
             throw new RecordingException(Fault.DamagedFile, new Place(name, (int)(fault.LineNumber ?? 0) + 1, (int)(fault.BytePositionInLine ?? 0) + 1), $"This is no saved {Kind}, or it is damaged or cut off here. {Remedy}", fault);
         }
+        catch (OutOfMemoryException)
+        {
+            throw Refusal(Fault.DamagedFile, name, $"The file does not fit into memory, so it is far too large for a saved {Kind}.");
+        }
         catch (Exception fault) when (fault is InvalidDataException or InvalidOperationException or FormatException or IOException)
         {
             throw Refusal(Fault.DamagedFile, name, $"The {Kind} is damaged: {(fault is InvalidDataException or IOException ? fault.Message.TrimEnd('.') : "a member is of the wrong type")}.");
@@ -63,12 +68,19 @@ internal sealed record StoredJson(string Kind, int Version, string Remedy)
     public RecordingException Refusal(Fault fault, string name, string cause) => new(fault, new Place(name), $"{cause} {Remedy}");
 
     /// <summary>A pipe or a device tells no length, and may have no end.</summary>
-    private static MemoryStream Bounded(Stream stream)
+    private MemoryStream Bounded(Stream stream, string name)
     {
-        (MemoryStream content, byte[] block) = (new(), new byte[1 << 16]);
+        MemoryStream content = new();
+        byte[] block = new byte[1 << 16];
+        long told = stream.CanSeek ? stream.Length - stream.Position : 0;
         while (stream.Read(block) is > 0 and int count)
         {
-            content.Write(block, 0, content.Length + count <= MostBytes ? count : throw new InvalidDataException("it is too large to be one"));
+            if (Math.Max(told, content.Length + count) > MostBytes)
+            {
+                throw Refusal(Fault.DamagedFile, name, $"The file has over {MostBytes / 1_000_000} MB, far too large for a saved {Kind}.");
+            }
+
+            content.Write(block, 0, count);
         }
 
         content.Position = 0;

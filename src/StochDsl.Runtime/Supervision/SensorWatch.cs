@@ -28,6 +28,8 @@ internal sealed class SensorWatch(Layout layout)
 
     public bool IsStuck(int place) => repeats[place].IsStuck;
 
+    public bool IsAtFault(int place) => silences[place].IsFault || IsStuck(place);
+
     [MethodImpl(Inline)]
     public bool IsCode(double value) => codes.Count > 0 && MissingCodes.IsAmong(value, codes);
 

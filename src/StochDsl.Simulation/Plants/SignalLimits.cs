@@ -3,19 +3,25 @@ using StochDsl.Parser.Problems;
 namespace StochDsl.Simulation.Plants;
 
 /// <summary>
-/// The ranges to which constraints hold single signals. An open side is infinite, and so is one that a known signal moves.
+/// The ranges to which constraints hold single signals. An open side is infinite, and so is one that an unknown value moves.
 /// </summary>
 internal static class SignalLimits
 {
     /// <param name="step">A step of the plan.</param>
-    public static (double Lower, double Upper) Of(Constraint constraint, int signal, IReadOnlyList<double> paramValues, int step, int shift = 0) => Intersect(
+    /// <param name="given">The value of another signal in a bound, or NaN where that bound is to be left out.</param>
+    public static (double Lower, double Upper) Of(
+        Constraint constraint, int signal, IReadOnlyList<double> paramValues, int step, int shift = 0, Func<Atom, double>? given = null) =>
+        Intersect(
         from bound in constraint.FirstStep <= step && step <= constraint.LastStep ? constraint.Bounds : []
-        where bound.Terms is [LinearTerm term] && term.Atom == new Atom(signal, shift)
-        where !(bound.Terms[0].Coefficient.UsesKnown || bound.Lower is { UsesKnown: true } || bound.Upper is { UsesKnown: true })
-        let factor = bound.Terms[0].Coefficient.Evaluate(paramValues, step)
-        where factor != 0
-        let lower = (bound.Lower?.Evaluate(paramValues, step) ?? double.NegativeInfinity) / factor
-        let upper = (bound.Upper?.Evaluate(paramValues, step) ?? double.PositiveInfinity) / factor
+        from own in bound.Terms
+        where own.Atom == new Atom(signal, shift)
+        where !(bound.Terms.Any(term => term.Coefficient.UsesKnown) || bound.Lower is { UsesKnown: true } || bound.Upper is { UsesKnown: true })
+        let factor = own.Coefficient.Evaluate(paramValues, step)
+        let rest = bound.Terms.Where(term => term.Atom != own.Atom)
+            .Sum(term => term.Coefficient.Evaluate(paramValues, step) * (given?.Invoke(term.Atom) ?? double.NaN))
+        where factor != 0 && !double.IsNaN(rest)
+        let lower = ((bound.Lower?.Evaluate(paramValues, step) ?? double.NegativeInfinity) - rest) / factor
+        let upper = ((bound.Upper?.Evaluate(paramValues, step) ?? double.PositiveInfinity) - rest) / factor
         select factor > 0 ? (lower, upper) : (upper, lower));
 
     /// <summary>Those that all constraints set for the applied input.</summary>

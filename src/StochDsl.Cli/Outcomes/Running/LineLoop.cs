@@ -1,20 +1,25 @@
 using System.Text.Json;
+using StochDsl.Cli.Diagnostics;
 using StochDsl.Cli.Output;
 using StochDsl.Parser.Problems;
 using StochDsl.Parser.Reduction;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Contracts;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Outcomes.Running;
 
 /// <summary>A controller that takes each step from a line of JSON, and answers with one.</summary>
-internal sealed class LineLoop(Problem problem, Controller controller)
+internal sealed class LineLoop(Problem problem, Controller controller, FindingLog log)
 {
+    /// <summary>So many refused lines are each named on standard error. Later ones are at each doubling, so no log fills up.</summary>
+    private const int NamedRefusals = 8;
+
     private readonly LineReader reader = new(problem, controller);
     private readonly Signal[] inputs = [.. problem.Signals.Where(signal => signal.Kind == SignalKind.Input)];
     private readonly double[] input = controller.Loop.InputInForce();
     private readonly Signal[] estimated = [.. problem.Signals.Where(signal => problem.Sensors is not null && signal is { Kind: SignalKind.Output or SignalKind.State, IsHidden: false })];
-    private long number;
+    private long number, refusals;
 
     /// <returns>The answer, and whether the line could be used.</returns>
     public (string Text, bool Stepped) Answer(string text)
@@ -34,6 +39,7 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         }
         catch (Exception fault) when (fault is FormatException or ArgumentException)
         {
+            WarnOfRefusal(fault.Message);
             return (Write("error", $"Line {number}: {fault.Message}"), false);
         }
 
@@ -50,6 +56,16 @@ internal sealed class LineLoop(Problem problem, Controller controller)
         line.Previews.ForEach(preview => controller.SetPreview(preview.Name, preview.Following));
         controller.Adaptation?.AwaitDueModel();
         return (Write(controller.Step(line.Measured, input).Key(), message: null), true);
+    }
+
+    private void WarnOfRefusal(string cause)
+    {
+        refusals++;
+        if (refusals <= NamedRefusals || long.IsPow2(refusals))
+        {
+            string count = refusals < NamedRefusals ? "" : $" {refusals} lines are refused by now, and not all are named here.";
+            log.Print(Finding.Warning(Mistake.RefusedLine, "standard input", $"Line {number} is refused, and is no step. {cause}{count}"));
+        }
     }
 
     /// <summary>An input in manual is repeated in every answer, so its value must not be a guess.</summary>

@@ -1,8 +1,10 @@
 using System.Text.Json;
+using StochDsl.Cli.Output;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
+using Quantity = StochDsl.Runtime.Recordings.Tables.Quantity;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Outcomes.Running;
@@ -100,8 +102,20 @@ internal sealed class LineReader(Problem problem, Controller controller)
     {
         JsonValueKind.Null => double.NaN,
         JsonValueKind.Number => value.GetDouble(),
-        _ => throw new FormatException($"{name} must be a number, not {(value.ValueKind == JsonValueKind.Array ? "an array" : value.ValueKind == JsonValueKind.String ? "a string" : "true, false or an object")}."),
+        JsonValueKind.True => 1,
+        JsonValueKind.False => 0,
+        JsonValueKind.String => NumberInQuotes(name, value),
+        _ => throw new FormatException($"{name} must be a number, not an {(value.ValueKind == JsonValueKind.Array ? "array" : "object")}."),
     };
+
+    private static double NumberInQuotes(string name, JsonElement value)
+    {
+        string text = Json.TextOf(value);
+        double number = Quantity.OfMessage(text, out _);
+        return !double.IsNaN(number) || text.Trim().ToUpperInvariant() is "" or "NAN" or "UNAVAILABLE" or "UNKNOWN"
+            ? number
+            : throw new FormatException($"{name} must be a number, not {Wording.Quote(text)}. Send null for a missing reading.");
+    }
 
     private static IEnumerable<double> Flatten(string name, JsonElement value) =>
         value.ValueKind == JsonValueKind.Array ? value.EnumerateArray().SelectMany(part => Flatten(name, part)) : [Number(name, value)];
@@ -141,7 +155,7 @@ internal sealed class LineReader(Problem problem, Controller controller)
     private void ReadSignal(Signal[] signal, JsonElement value, Line line)
     {
         double[][] steps = !IsPreview(signal, value) ? [Components(signal, value)]
-            : [.. value.EnumerateArray().Select(step => signal.Length == 1 && step.ValueKind == JsonValueKind.Number ? [step.GetDouble()] : Components(signal, step))];
+            : [.. value.EnumerateArray().Select(step => signal.Length == 1 && step.ValueKind != JsonValueKind.Array ? [Number(signal[0].Name, step)] : Components(signal, step))];
         for (int i = 0; i < signal.Length && steps.Length > 0; i++)
         {
             if (signal[i].Kind == SignalKind.Input)

@@ -1,4 +1,4 @@
-using StochDsl.Cli.Output;
+using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Recordings.Text;
 using StochDsl.Simulation.Campaigns;
 

@@ -39,10 +39,10 @@ internal sealed partial class Chart
     public bool IsWide { get; init; }
 
     /// <summary>Holds each value until the next point, and the last for one step, as a switch does.</summary>
-    public static IEnumerable<(double X, T Y)> Stairs<T>(IEnumerable<(double X, T Y)> points)
+    public static IEnumerable<(double X, T Y)> Stairs<T>(IEnumerable<(double X, T Y)> points, double step = 1)
     {
         (double X, T Y)[] all = [.. points];
-        return all.SelectMany((point, i) => new[] { point, (i + 1 < all.Length ? all[i + 1].X : point.X + 1, point.Y) });
+        return all.SelectMany((point, i) => new[] { point, (i + 1 < all.Length ? all[i + 1].X : point.X + step, point.Y) });
     }
 
     /// <summary>A point that is not finite leaves a gap, and one with no neighbour is a dot.</summary>
@@ -77,9 +77,10 @@ internal sealed partial class Chart
         Band(ink, bars.SelectMany(bar => new[] { (bar.From, level, bar.Top), (bar.To, level, bar.Top) }));
 
     /// <param name="number">Keeps its clipping paths apart from those of the page's other charts.</param>
-    public string ToSvg(int number)
+    /// <param name="ownWidth">In place of a report's.</param>
+    public string ToSvg(int number, int? ownWidth = null)
     {
-        (int width, int height) = (IsWide ? 1150 : 560, 220);
+        (int width, int height) = (ownWidth ?? (IsWide ? 1150 : 560), 220);
         string svg = new SvgExporter { Width = width, Height = height, IsDocument = false }.ExportToString(model);
         svg = ClipName().Replace(svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..], $"clip{number}-$1");
         return $"<svg viewBox=\"0 0 {width} {height}\" role=\"img\">{svg}";

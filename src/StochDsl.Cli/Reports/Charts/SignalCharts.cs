@@ -1,7 +1,6 @@
 using MathNet.Numerics.Statistics;
 using OxyPlot.Axes;
 using StochDsl.Cli.Outcomes;
-using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Reports.Charts;
 
@@ -102,9 +101,7 @@ internal sealed class SignalCharts
     private string Note() => limits.Where(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)).Distinct().ToArray() switch
     {
         [] => course.IsDisturbance ? "disturbance" : "",
-        [(double.NegativeInfinity, double upper)] => $"at most {Format.Figure(upper)}",
-        [(double lower, double.PositiveInfinity)] => $"at least {Format.Figure(lower)}",
-        [(double lower, double upper)] => $"from {Format.Figure(lower)} to {Format.Figure(upper)}",
+        [var same] => DrawnLimits.InWords(same),
         _ => "bounds vary with the step",
     };
 }

@@ -149,6 +149,9 @@ public sealed record ProblemStructure
     /// <summary>The fraction by which those follow the newest error.</summary>
     public double Integral { get; init; }
 
+    /// <summary>The <c>sample</c> of a problem without a <c>data</c> block, or null.</summary>
+    public double? SampleSeconds { get; init; }
+
     /// <summary>The weight of the cost beyond the horizon, or 0.</summary>
     public double Lqr { get; init; }
 }

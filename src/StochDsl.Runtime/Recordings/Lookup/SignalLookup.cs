@@ -10,6 +10,11 @@ internal static class SignalLookup
     /// <returns>Null if the file does not hold it.</returns>
     public static Source? Find(Experiment experiment, ColumnChoice choice, bool alone)
     {
+        if (experiment.IsJournal && experiment.Header.Names.Contains(choice.Signal))
+        {
+            choice = new ColumnChoice(choice.Signal, choice.Signal);
+        }
+
         if (choice.Header is null || ColumnLookup.Has(experiment, choice, alone))
         {
             int column = ColumnLookup.Find(experiment, choice, alone);

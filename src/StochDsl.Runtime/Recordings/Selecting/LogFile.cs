@@ -31,8 +31,9 @@ internal sealed class LogFile
             Values[signal] = Sources[signal] is Source beside ? new double[beside.Count] : null;
         }
 
-        if (!settings.IgnoresTime && Present.Any())
+        if ((!settings.IgnoresTime || experiment.IsJournal) && Present.Any())
         {
+            time = experiment.IsJournal ? new ColumnChoice("time", Header: null, Number: 1) : time;
             ClockSearch search = new(experiment, [.. Present.Select(source => source.Column).Distinct()], IsLongForm, settings.SampleSeconds);
             Clocks = time is ColumnChoice declared ? [search.Declared(declared)] : [.. search.Find()];
             Warnings.AddRange(Clocks.Length == 0 && search.PassedOver() is RecordingWarning warning ? [warning] : []);

@@ -11,6 +11,11 @@ internal static class Selection
     /// <exception cref="RecordingException">The recording does not hold the signals, or their times cannot be used.</exception>
     public static Samples Select(Recording recording, DataSettings settings)
     {
+        if (recording.Experiments.All(experiment => experiment.IsJournal))
+        {
+            settings = settings with { FirstRow = 1, LastRow = null };
+        }
+
         // `rows` counts the file's rows where they are the steps, and otherwise those of the grid.
         (int first, int end) = settings.SampleSeconds is null ? Rows(recording.Name, recording.Rows, settings) : (0, recording.Rows);
         LogFiles files = new(recording, settings, first, end);

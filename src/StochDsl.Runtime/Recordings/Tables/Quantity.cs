@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Globalization;
 
 namespace StochDsl.Runtime.Recordings.Tables;
 
@@ -15,6 +16,26 @@ internal static class Quantity
     public static bool IsQuantity(string cell) => Parse(cell, out _, out _) != Notation.NotANumber;
 
     public static bool IsSwitch(string cell) => Positions.ContainsKey(cell);
+
+    /// <summary>What a device says in a message: a plain number, a switch's word, or true or false. Anything else is NaN.</summary>
+    public static double OfMessage(string text, out bool isWord)
+    {
+        text = text.Trim();
+        isWord = true;
+        if (Positions.TryGetValue(text, out int position))
+        {
+            return position;
+        }
+
+        if (bool.TryParse(text, out bool truth))
+        {
+            return truth ? 1 : 0;
+        }
+
+        isWord = false;
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        return isNumber && double.IsFinite(number) ? number : double.NaN;
+    }
 
     /// <summary>The number is as written: 45% is 45. A switch's word stands for its unit.</summary>
     public static Notation Parse(string cell, out double value, out string unit)

@@ -1,0 +1,70 @@
+using StochDsl.Runtime.Storage;
+
+namespace StochDsl.Hosting.Storage;
+
+/// <summary>The state file, whose claim keeps a second service out of the folder. A slow disk does not hold up the steps.</summary>
+internal sealed class StateStore : IDisposable
+{
+    private readonly ClaimedFile file;
+    private Task writing = Task.CompletedTask;
+
+    /// <exception cref="ServiceException">The folder is in use, or cannot be made.</exception>
+    public StateStore(string folder)
+    {
+        try
+        {
+            Directory.CreateDirectory(folder);
+            Path = System.IO.Path.Combine(folder, "state.json");
+            file = new ClaimedFile(Path);
+            if (!file.TryClaim())
+            {
+                throw new ServiceException($"Another service is using the folder {folder}. Stop that one, or give each its own folder.")
+                {
+                    IsFolderInUse = true,
+                };
+            }
+        }
+        catch (Exception failure) when (DiskFault.IsFileFault(failure))
+        {
+            throw new ServiceException($"The folder {folder} cannot be written: {DiskFault.CauseOf(failure)}. Choose another.", failure);
+        }
+    }
+
+    public string Path { get; }
+
+    public DiskFault Fault { get; } = new("state");
+
+    public bool IsBusy => !writing.IsCompleted;
+
+    /// <returns>Null at a first start.</returns>
+    /// <exception cref="Runtime.RecordingException">The file is no sound state. It stays as it is.</exception>
+    public StateFile? Read()
+    {
+        if (!File.Exists(Path))
+        {
+            return null;
+        }
+
+        using FileStream stream = StateFile.Json.Open(Path);
+        return StateFile.Read(stream, Path);
+    }
+
+    public void BeginWrite(StateFile state)
+    {
+        writing.Wait();
+        writing = Task.Run(() => Fault.Try(() => file.Replace(state.Write)));
+    }
+
+    /// <summary>For what must be on the disk before it is confirmed.</summary>
+    public void Write(StateFile state)
+    {
+        writing.Wait();
+        Fault.Try(() => file.Replace(state.Write));
+    }
+
+    public void Dispose()
+    {
+        writing.Wait();
+        file.Dispose();
+    }
+}

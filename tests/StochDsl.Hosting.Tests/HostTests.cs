@@ -21,7 +21,7 @@ public sealed class HostTests : ServiceRig
 
         await host.StartAsync();
         Assert.Equal(HealthStatus.Healthy, await HealthAfter(1));
-        host.Services.GetRequiredKeyedService<ControllerService>("oven").SetMode(ServiceMode.Auto, "test");
+        Time.Wake(() => host.Services.GetRequiredKeyedService<ControllerService>("oven").SetMode(ServiceMode.Auto, "test"));
         Plant.Silent.Add("temperature");
         Assert.Equal(HealthStatus.Degraded, await HealthAfter(5));
         Assert.Equal(HealthStatus.Unhealthy, await HealthAfter(20));

@@ -56,7 +56,7 @@ public sealed class JournalTests : ServiceRig
         Options = Options with { AllowDoubtfulModel = isAllowed };
         Start(new LearnedOven(Recording.Load(log)));
         Assert.Contains("doubtful_model", AlertKinds);
-        Exception? refusal = Record.Exception(() => Service.SetMode(ServiceMode.Auto, "test"));
+        Exception? refusal = Record.Exception(() => SetMode(ServiceMode.Auto));
         Assert.Equal((isAllowed, isAllowed), (refusal is null, Service.Status.Mode == ServiceMode.Auto));
     }
 

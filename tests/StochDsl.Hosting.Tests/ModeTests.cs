@@ -33,7 +33,7 @@ public sealed class ModeTests : ServiceRig
         fresh.SetAppliedInput([45]);
         Start();
         Steps(50);
-        Service.SetMode(ServiceMode.Auto, "test");
+        SetMode(ServiceMode.Auto);
         Steps(1);
         Assert.Equal(fresh.Step(new Oven.Measurement(Plant.Temperature, 5)).Input.Heat, Plant.Values.Single(), 1e-6);
     }
@@ -48,7 +48,7 @@ public sealed class ModeTests : ServiceRig
         Start();
         Steps(5);
         Assert.Equal(0, Service.Status.Steps);
-        Assert.Contains(silent, Assert.Throws<ServiceException>(() => Service.SetMode(ServiceMode.Auto, "test")).Message, StringComparison.Ordinal);
+        Assert.Contains(silent, Assert.Throws<ServiceException>(() => SetMode(ServiceMode.Auto)).Message, StringComparison.Ordinal);
         Plant.Silent.Clear();
         Steps(1);
         Assert.Equal(1, Service.Status.Steps);
@@ -66,7 +66,7 @@ public sealed class ModeTests : ServiceRig
         Assert.Equal(ServiceMode.Auto, Service.Status.Mode);
         Steps(1);
         Assert.Equal(["handed_back", "lost_signal"], AlertKinds);
-        Assert.Throws<ServiceException>(() => Service.SetMode(ServiceMode.Auto, "test"));
+        Assert.Throws<ServiceException>(() => SetMode(ServiceMode.Auto));
         Plant.Silent.Clear();
         Steps(10);
         Assert.Equal(ServiceMode.Shadow, Service.Status.Mode);
@@ -91,11 +91,10 @@ public sealed class ModeTests : ServiceRig
     }
 
     [Fact]
-    public async Task ShadowSendsTheFallbackWithoutWaitingForAStep()
+    public void ShadowSendsTheFallbackWithoutWaitingForAStep()
     {
         StartInAuto();
-        Service.SetMode(ServiceMode.Shadow, "test");
-        await Plant.GotFallback.Task.WaitAsync(TimeSpan.FromMinutes(1));
+        SetMode(ServiceMode.Shadow);
         Steps(3);
         Assert.Equal([(60 * OvenLink.Sample, Fallback)], Plant.Received.Skip(60).Select(entry => (entry.Time, entry.Command.Value)));
     }

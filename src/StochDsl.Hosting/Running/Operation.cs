@@ -7,7 +7,7 @@ using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Hosting.Running;
 
-/// <summary>What a service decides and remembers. It neither waits nor talks to the link, and serves one thread at a time.</summary>
+/// <summary>What a service decides at each step and each change. It neither waits nor talks to the link, and serves one thread at a time.</summary>
 internal sealed class Operation : IDisposable
 {
     /// <summary>The changes have this share of the journal's room, so that rows never push them out.</summary>
@@ -19,6 +19,7 @@ internal sealed class Operation : IDisposable
     private readonly TimeSpan resumeWithin;
     private readonly PlantSignals signals;
     private readonly StateStore store;
+    private readonly Checkpoints checkpoints;
     private readonly ChangeLog changes;
     private readonly Journal journal;
     private readonly ModeKeeper mode;
@@ -30,7 +31,6 @@ internal sealed class Operation : IDisposable
 
     /// <summary>The newest step since the service started or started afresh.</summary>
     private StepRecord? newest;
-    private ReadOnlyMemory<double>[] previews = [];
     private PlantSignal[] lacking;
     private string? readFault, writeFault;
     private long steps;
@@ -56,6 +56,7 @@ internal sealed class Operation : IDisposable
         paramDesk = new ParamDesk(controller, changes);
         journal = new Journal(journalFolder, options.JournalBytes - changesBytes, signals, paramDesk.Scalars);
         store = new StateStore(options.Folder);
+        checkpoints = new Checkpoints(controller, signals, Readings, outbox, clock, store);
         try
         {
             string? stop = Restore();
@@ -74,8 +75,8 @@ internal sealed class Operation : IDisposable
     /// <summary>Whether the folder had no state.</summary>
     public bool IsFirstStart { get; private set; }
 
-    /// <summary>When the step was due that the controller has last made, also before a restart. Null until a first one.</summary>
-    public TimeSpan? LastDue { get; private set; }
+    /// <inheritdoc cref="Checkpoints.LastDue"/>
+    public TimeSpan? LastDue => checkpoints.LastDue;
 
     /// <summary>Makes the step that is due, if the plant has said enough for one.</summary>
     /// <param name="fault">Why the link could not be read, or null.</param>
@@ -92,7 +93,7 @@ internal sealed class Operation : IDisposable
         Arrivals arrivals = Readings.Take(due, isFirst: LastDue is null);
         if (paramDesk.TakeFromLink(arrivals.Params) && LastDue is null)
         {
-            store.Write(Capture());
+            checkpoints.Save();
         }
 
         lacking = LastDue is null ? [.. follower.Lacking(arrivals)] : [];
@@ -135,7 +136,7 @@ internal sealed class Operation : IDisposable
         }
         else if (commands.Length > 0 && fault is null)
         {
-            store.Write(Capture());
+            checkpoints.Save();
         }
     }
 
@@ -149,10 +150,7 @@ internal sealed class Operation : IDisposable
         }
 
         journal.Add(Describe(), [.. paramDesk.Scalars.Select(name => controller.GetParam(name)[0])]);
-        if (!store.IsBusy)
-        {
-            store.BeginWrite(Capture());
-        }
+        checkpoints.BeginSave();
     }
 
     /// <exception cref="ServiceException">It cannot enter auto now.</exception>
@@ -178,7 +176,7 @@ internal sealed class Operation : IDisposable
     {
         if (paramDesk.Set(requests))
         {
-            store.Write(Capture());
+            checkpoints.Save();
         }
     }
 
@@ -190,7 +188,7 @@ internal sealed class Operation : IDisposable
         if (NamesOf(InManual()) is string after && after != before)
         {
             changes.Add(who, "manual", before, after);
-            store.Write(Capture());
+            checkpoints.Save();
         }
     }
 
@@ -201,7 +199,7 @@ internal sealed class Operation : IDisposable
         journal.Close(ByName(signals.Inputs, Readings.Positions()));
         if (crash is null)
         {
-            store.Write(Capture());
+            checkpoints.Save();
         }
     }
 
@@ -252,8 +250,7 @@ internal sealed class Operation : IDisposable
             IsGuessed(input) || arrivals.Inputs[input.Place].IsLost ? double.NaN : arrivals.Inputs[input.Place].Applied)];
         newest = new StepRecord(clock.ToWallClock(due), ended - began, status, measured, applied, isLate);
         outbox.BeginStep();
-        previews = arrivals.Previews;
-        LastDue = due;
+        checkpoints.NoteStep(due, arrivals);
         steps++;
     }
 
@@ -289,55 +286,19 @@ internal sealed class Operation : IDisposable
         }
     }
 
-    /// <summary>A saved state has the inputs as they stand, and not as a step in shadow would have liked them.</summary>
-    private StateFile Capture()
-    {
-        if (LastDue is not null)
-        {
-            controller.SetAppliedInput(Readings.Positions());
-        }
-
-        StateFile state = controller.Continuity.Save();
-        DateTimeOffset? time = LastDue is TimeSpan due ? clock.ToWallClock(due) : null;
-        new ServiceState(time, outbox.HoldsInputs, previews).AddTo(state.Values, signals);
-        return state;
-    }
-
     /// <returns>Why the service cannot go on where it stopped, or null.</returns>
     private string? Restore()
     {
-        controller.MarkInitialParams();
-        StateFile? state = store.Read();
-        IsFirstStart = state is null;
-        if (state is null)
+        IsFirstStart = !checkpoints.Restore(paramDesk, changes);
+        if (IsFirstStart)
         {
-            AssumeInputs(all: false);
+            checkpoints.Forget();
             return "its state was gone";
         }
 
-        double[][] savedParams = [.. controller.ParamNames.Select(name => state.Values.Lists.GetValueOrDefault($"params.{name}") ?? [])];
-        bool isSameModel = controller.Continuity.Restore(state, store.Path);
-        paramDesk.RecordRedeclared(savedParams);
-        if (!isSameModel)
-        {
-            changes.Add(ChangeLog.Service, "model", state.Model, controller.Continuity.Save().Model, "it was started with another model");
-        }
-
-        ServiceState saved = ServiceState.Read(state.Values, signals);
-        outbox.HoldsInputs = saved.HoldsInputs;
-        if (saved.StepTime is not DateTimeOffset time)
-        {
-            return StartAfresh(stop: null);
-        }
-
-        LastDue = clock.FromWallClock(time);
-        previews = saved.Previews;
-        Array.ForEach(signals.Measured, signal => Readings.RestorePreview(signal.Place, previews[signal.Place].ToArray(), LastDue.Value));
-        AssumeInputs(all: true);
-
         // A state from the future shows that the wall clock cannot be trusted.
-        TimeSpan stop = clock.Now - LastDue.Value;
-        return stop < -clock.Sample ? StartAfresh(stop: null) : stop > resumeWithin ? StartAfresh(stop) : null;
+        TimeSpan? stop = clock.Now - LastDue;
+        return stop is null || stop < -clock.Sample ? StartAfresh(stop: null) : stop > resumeWithin ? StartAfresh(stop) : null;
     }
 
     /// <summary>Forgets what the controller remembers of the plant. The params and what is in manual stay.</summary>
@@ -347,23 +308,9 @@ internal sealed class Operation : IDisposable
         journal.Close(ByName(signals.Inputs, Readings.Positions()));
         controller.Reset();
         watchdog.Reset();
-        Readings.Forget();
-        AssumeInputs(all: false);
-        LastDue = null;
+        checkpoints.Forget();
         newest = null;
-        previews = [];
         return $"it was stopped for {(stop is TimeSpan length ? Format.Duration(length.TotalSeconds, 2) : "an unknown time")}";
-    }
-
-    /// <param name="all">Whether the controller knows them from a state. If not, only those that nothing will report are assumed.</param>
-    private void AssumeInputs(bool all)
-    {
-        double[] inForce = controller.Loop.InputInForce();
-        long[] reports = Readings.CountReports();
-        foreach (PlantSignal input in signals.Inputs.Where(input => all || !input.Options.IsReported))
-        {
-            Readings.Assume(input.Place, all ? inForce[input.Place] : input.Options.Fallback ?? inForce[input.Place], reports[input.Place]);
-        }
     }
 
     private sealed record StepRecord(

@@ -7,6 +7,7 @@ internal sealed class StateStore : IDisposable
 {
     private readonly ClaimedFile file;
     private Task writing = Task.CompletedTask;
+    private StateFile? waiting;
 
     /// <exception cref="ServiceException">The folder is in use, or cannot be made.</exception>
     public StateStore(string folder)
@@ -34,8 +35,6 @@ internal sealed class StateStore : IDisposable
 
     public DiskFault Fault { get; } = new("state");
 
-    public bool IsBusy => !writing.IsCompleted;
-
     /// <returns>Null at a first start.</returns>
     /// <exception cref="Runtime.RecordingException">The file is no sound state. It stays as it is.</exception>
     public StateFile? Read()
@@ -49,22 +48,31 @@ internal sealed class StateStore : IDisposable
         return StateFile.Read(stream, Path);
     }
 
+    /// <summary>A state that still waits for the disk is dropped for this newer one.</summary>
     public void BeginWrite(StateFile state)
     {
-        writing.Wait();
-        writing = Task.Run(() => Fault.Try(() => file.Replace(state.Write)));
+        if (Interlocked.Exchange(ref waiting, state) is null)
+        {
+            writing = writing.ContinueWith(_ => WriteWaiting(), TaskScheduler.Default);
+        }
     }
 
     /// <summary>For what must be on the disk before it is confirmed.</summary>
     public void Write(StateFile state)
     {
+        BeginWrite(state);
         writing.Wait();
-        Fault.Try(() => file.Replace(state.Write));
     }
 
     public void Dispose()
     {
         writing.Wait();
         file.Dispose();
+    }
+
+    private void WriteWaiting()
+    {
+        StateFile state = Interlocked.Exchange(ref waiting, null)!;
+        Fault.Try(() => file.Replace(state.Write));
     }
 }

@@ -10,6 +10,7 @@ public sealed class LayerTests
     [Theory]
     [InlineData("StochDsl.Runtime")]
     [InlineData("StochDsl.Simulation")]
+    [InlineData("StochDsl.Hosting")]
     [InlineData("StochDsl.Cli")]
     public void EachFolderUsesOnlyThoseBeforeIt(string project)
     {
@@ -28,6 +29,7 @@ public sealed class LayerTests
 
     [Theory]
     [InlineData("StochDsl.Cli", "Numerics Identification/Arx Problem Solvers Estimation Supervision Plans")]
+    [InlineData("StochDsl.Hosting", "Numerics Identification/Arx Problem Solvers Estimation Supervision Plans")]
     [InlineData("StochDsl.Simulation", "Solvers Estimation Plans")]
     public void OtherProjectsStayOutOfTheRuntimesWorkings(string project, string folders) =>
         Assert.Empty(Users(CompiledProject.Read(project), type => !type.IsPublic && folders.Split(' ').Any(folder => IsWithin(type.Folder, folder))));

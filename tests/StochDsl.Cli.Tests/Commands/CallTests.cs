@@ -5,7 +5,7 @@ namespace StochDsl.Cli.Tests.Commands;
 public sealed class CallTests : Workspace
 {
     [Theory]
-    [InlineData("The commands are new, check, solve, simulate, learn, run, design, record, emit, export, lsp")]
+    [InlineData("The commands are new, check, solve, simulate, learn, run, serve, build, design, record, emit, export, lsp")]
     [InlineData("The commands are", "solv", "a.sdpc")]
     [InlineData("See 'stochdsl solve --help'", "solve")]
     [InlineData("--rnus", "simulate", "--rnus", "5", "a.sdpc")]

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace StochDsl.Cli.Tests.Commands;
@@ -39,7 +40,7 @@ public sealed class RunTests : Workspace
     [InlineData("[1]", "no JSON object")]
     [InlineData("""{"r": 7, "y": 1}""", "'y' is no measured signal, input or param. The names are: u, v, x, d, r, weight")]
     [InlineData("""{"r": 7, "x": 1}""", "takes an array of 1 number")]
-    [InlineData("""{"r": 7, "d": "2"}""", "d must be a number, not a string")]
+    [InlineData("""{"r": 7, "d": "2,5"}""", "d must be a number, not '2,5'")]
     [InlineData("""{"r": 7, "r": 8}""", "given twice")]
     [InlineData("""{"r": null}""", "r must be a number")]
     [InlineData("""{"r": [1, 2]}""", "r takes 1 value")]
@@ -56,6 +57,37 @@ public sealed class RunTests : Workspace
         Assert.Equal(["status", "message"], answers[0].Members());
         Assert.Equal(answers[1].At("input").ToJsonString(), answers[2].At("input").ToJsonString());
         Assert.Equal((-2, 4), (Math.Round(answers[3].Number("input/u/0"), 6), Math.Round(answers[3].Number("input/v"), 6)));
+    }
+
+    [Fact]
+    public void NumbersInQuotesBooleansAndWordsAreRead()
+    {
+        JsonNode[] answers = Answers("""{"x": ["2.5"], "d": true, "r": "ON"}""", """{"x": ["unavailable"], "d": false}""");
+        Assert.Equal(1 - 2.5 - 1, answers[0].Number("input/u/0"), 1e-6);
+        Assert.Equal("bad_measurement", answers[1].Text("status"));
+    }
+
+    [Fact]
+    public void RefusedLinesAreNamedOnStandardErrorEverMoreRarely()
+    {
+        StandardInput = string.Concat(Enumerable.Repeat("nonsense\n", 40));
+        string[] warnings = Run("run", Write(Follower)).Error.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        Assert.Equal("1 2 3 4 5 6 7 8 16 32", string.Join(' ', warnings.Select(line => line.Split("SDPC0136: Line ")[1].Split(' ')[0])));
+    }
+
+    [Fact]
+    public void AStandardErrorThatCannotBeWrittenStopsNoLoop()
+    {
+        using MemoryStream answers = new();
+        using FullDisk error = new();
+        Cli.Commands.Host host = new(TextWriter.Null, error)
+        {
+            OpenInput = () => new MemoryStream([.. "nonsense\n{\"x\": [1], \"d\": 0}\n"u8]),
+            OpenOutput = () => answers,
+            CacheFolder = Cache,
+        };
+        Assert.Equal(0, (int)Cli.Commands.Tool.Run(["run", Write(Follower + "\nsample 1 s")], host));
+        Assert.Contains("optimal", Encoding.UTF8.GetString(answers.ToArray()), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -102,5 +134,12 @@ public sealed class RunTests : Workspace
         Call call = Run("run", Write(Follower));
         Assert.True(call.Code == 0, call.Error);
         return [.. call.Out.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line)!)];
+    }
+
+    private sealed class FullDisk : TextWriter
+    {
+        public override Encoding Encoding => Encoding.UTF8;
+
+        public override void Write(char value) => throw new IOException("No space left on device");
     }
 }

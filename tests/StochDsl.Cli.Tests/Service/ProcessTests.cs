@@ -64,13 +64,27 @@ public sealed class ProcessTests : Workspace
     }
 
     [Fact]
-    public async Task OtherCommandsDoNotLoadTheProtocolLibrary()
+    public async Task OtherCommandsDoNotLoadTheProtocolLibraries()
     {
         using ToolProcess tool = Start();
         await tool.AnswerAsync(Line);
         string[] loaded = [.. tool.Process.Modules.Cast<ProcessModule>().Select(module => module.ModuleName)];
         Assert.Contains("System.Text.Json.dll", loaded);
-        Assert.DoesNotContain(loaded, name => name.StartsWith("OmniSharp", StringComparison.Ordinal));
+        Assert.DoesNotContain(loaded, name => name.Split('.') is ["OmniSharp" or "MQTTnet" or "Prometheus", ..] or [_, "AspNetCore" or "Hosting", ..]);
+    }
+
+    [Fact]
+    public async Task ASecondLoopOnTheSameStateIsRefusedUntilTheFirstIsKilled()
+    {
+        using ToolProcess tool = Start();
+        await tool.AnswerAsync(Line);
+        StandardInput = Line;
+        Call second = Run("run", PathOf("problem.sdpc"), "--state", PathOf("state.json"));
+        second.AssertRefused(1, "SDPC0125", "Another loop");
+        Assert.Empty(second.Out);
+        tool.Process.Kill();
+        await tool.EndAsync();
+        Assert.Equal(2, NextInput());
     }
 
     private ToolProcess Start() => new(Cache, "run", Write(Problems.Counter), "--state", PathOf("state.json"));

@@ -62,6 +62,42 @@ public sealed class StateTests : Workspace
         Assert.Equal(1, JsonNode.Parse(answers[1])!.Number("input/u"), 1e-9);
     }
 
+    /// <summary>A draft that is held open fails a write as a full disk does.</summary>
+    [Fact]
+    public void ARestartOnAFullDiskGoesOnFromItsState()
+    {
+        StandardInput = """{"x": 0}""";
+        Run("run", Write(Problems.Counter), "--state", State);
+        using FileStream held = new(State + ".stochdsl-draft", FileMode.Create, FileAccess.Write, FileShare.None);
+        Call call = Run("run", PathOf("problem.sdpc"), "--state", State);
+        Assert.Contains("warning SDPC0133", call.Error, StringComparison.Ordinal);
+        Assert.Equal((0, 2), (call.Code, Math.Round(call.Json.Number("input/u"))));
+    }
+
+    [Fact]
+    public void AnOversizeModelOrStateIsCalledSo()
+    {
+        using (FileStream file = File.Create(State))
+        {
+            file.SetLength(300_000_000);
+        }
+
+        Run("run", Write(Problems.Counter), "--state", State).AssertRefused(1, "SDPC0230", "far too large for a saved state");
+        Run("run", Sample("dryer.sdpc"), "--model", State).AssertRefused(1, "SDPC0230", "far too large for a saved model");
+    }
+
+    [Fact]
+    public void AModelsSampleTimeIsCheckedAndAFileWithTheFirstChecksumAloneOpens()
+    {
+        Ask("learn", Sample("house.sdpc"), "--output", PathOf("model.json"));
+        JsonObject model = JsonNode.Parse(File.ReadAllText(PathOf("model.json")))!.AsObject();
+        Call Solve() => Run("solve", Sample("house.sdpc"), "--model", Write(model.ToJsonString(), "edited.json"));
+        model["sampleSeconds"] = 1801;
+        Solve().AssertRefused(1, "SDPC0230", "checksum");
+        model.Remove("checksum2");
+        Assert.Equal(0, Solve().Code);
+    }
+
     private void AssertRefusedAndKept(string problem, string state, string id)
     {
         string before = File.ReadAllText(state);

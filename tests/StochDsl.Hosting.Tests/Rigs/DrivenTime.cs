@@ -5,7 +5,10 @@ internal sealed class DrivenTime : TimeProvider
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
-    private readonly List<Alarm> alarms = [];
+    private readonly object gate = new();
+
+    /// <summary>The service waits for one thing at a time, so a new alarm replaces the one before.</summary>
+    private Alarm? pending;
     private long ticks;
 
     /// <summary>What the wall clock shows at the start. A test may set it, as an administrator does.</summary>
@@ -22,10 +25,10 @@ internal sealed class DrivenTime : TimeProvider
     public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
     {
         Alarm alarm = new(this, Now + dueTime, () => callback(state));
-        lock (alarms)
+        lock (gate)
         {
-            alarms.Add(alarm);
-            Monitor.PulseAll(alarms);
+            pending = alarm;
+            Monitor.PulseAll(gate);
         }
 
         return alarm;
@@ -38,7 +41,7 @@ internal sealed class DrivenTime : TimeProvider
     public void Pass(TimeSpan span)
     {
         TimeSpan end = Now + span;
-        while (TakeAlarmUpTo(end) is Alarm alarm)
+        for (Alarm alarm = AwaitAlarm(other: null); alarm.Due <= end; alarm = AwaitAlarm(other: alarm))
         {
             MoveTo(alarm.Due);
             alarm.Ring();
@@ -47,19 +50,26 @@ internal sealed class DrivenTime : TimeProvider
         MoveTo(end);
     }
 
+    /// <summary>Does what wakes the service, and returns when it waits again.</summary>
+    public void Wake(Action cause)
+    {
+        Alarm before = AwaitAlarm(other: null);
+        cause();
+        AwaitAlarm(other: before);
+    }
+
     private void MoveTo(TimeSpan time) => Jump(time > Now ? time - Now : TimeSpan.Zero);
 
-    private Alarm? TakeAlarmUpTo(TimeSpan end)
+    private Alarm AwaitAlarm(Alarm? other)
     {
-        lock (alarms)
+        lock (gate)
         {
-            while (alarms.Count == 0)
+            while (pending is null || pending == other)
             {
-                Assert.True(Monitor.Wait(alarms, Patience), "The service never came to wait.");
+                Assert.True(Monitor.Wait(gate, Patience), "The service never came to wait.");
             }
 
-            Alarm next = alarms.MinBy(alarm => alarm.Due)!;
-            return next.Due <= end && alarms.Remove(next) ? next : null;
+            return pending;
         }
     }
 
@@ -73,9 +83,9 @@ internal sealed class DrivenTime : TimeProvider
 
         public void Dispose()
         {
-            lock (time.alarms)
+            lock (time.gate)
             {
-                time.alarms.Remove(this);
+                time.pending = time.pending == this ? null : time.pending;
             }
         }
 

@@ -25,8 +25,6 @@ internal sealed class OvenLink(DrivenTime time) : IPlantLink
 
     public List<(TimeSpan Time, Command Command)> Received { get; } = [];
 
-    public TaskCompletionSource GotFallback { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
     public double[] Values => [.. Received.Select(entry => entry.Command.Value)];
 
     public async ValueTask ReadAsync(Readings readings, CancellationToken cancellation)
@@ -50,7 +48,6 @@ internal sealed class OvenLink(DrivenTime time) : IPlantLink
         {
             Received.Add((time.Now, command));
             Heat = Obeys ? command.Value : Heat;
-            _ = command.IsFallback && GotFallback.TrySetResult();
         }
 
         return ValueTask.CompletedTask;

@@ -45,9 +45,11 @@ public abstract class ServiceRig : IDisposable
     private protected void StartInAuto(int steps = 60)
     {
         Start();
-        Service.SetMode(ServiceMode.Auto, "test");
+        SetMode(ServiceMode.Auto);
         Steps(steps);
     }
+
+    private protected void SetMode(ServiceMode mode) => Time.Wake(() => Service.SetMode(mode, "test"));
 
     private protected void Steps(int count) => Time.Pass(count * OvenLink.Sample);
 

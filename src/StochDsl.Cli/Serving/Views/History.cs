@@ -14,9 +14,11 @@ internal sealed class History
 
     public History(ControllerService service, int horizon)
     {
-        capacity = Math.Clamp(Horizons * horizon, LeastSteps, MostSteps);
+        capacity = StepsFor(horizon);
         service.StatusChanged += (_, status) => Add(status, service.WithController(controller => Shared(controller.ParamValues)));
     }
+
+    public static int StepsFor(int horizon) => Math.Clamp(Horizons * horizon, LeastSteps, MostSteps);
 
     /// <summary>Oldest first.</summary>
     public PastStep[] ToArray()

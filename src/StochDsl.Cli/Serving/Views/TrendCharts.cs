@@ -37,7 +37,7 @@ internal sealed class TrendCharts
         this.past = past;
         this.plan = plan;
         references = new References(problem);
-        (unit, double seconds) = TimeText.UnitFor(sampleSeconds * Math.Max(past.Length, problem.Horizon));
+        (unit, double seconds) = TimeText.UnitFor(sampleSeconds * History.StepsFor(problem.Horizon));
         sample = sampleSeconds / seconds;
         times = [.. past.Select(step => (step.Status.StepTime - past[^1].Status.StepTime)!.Value.TotalSeconds / seconds)];
     }

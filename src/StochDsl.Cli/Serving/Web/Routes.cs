@@ -24,7 +24,6 @@ internal sealed class Routes(ControllerService service, Access access, StatusVie
         headers.XContentTypeOptions = "nosniff";
         headers.ContentSecurityPolicy = page.Policy;
         headers["Cross-Origin-Resource-Policy"] = "same-origin";
-        headers["Cross-Origin-Opener-Policy"] = "same-origin";
         (string Method, RequestDelegate Answer)? route = Find(request.Path.Value);
         if (route is not var (method, answer))
         {

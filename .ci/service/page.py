@@ -25,7 +25,7 @@ class Page:
         options = ChromeOptions()
         names = f"MAP {NAME} {HOST}, MAP * ~NOTFOUND, EXCLUDE {HOST}"
         offline = ["--no-proxy-server", "--disable-background-networking", f"--host-resolver-rules={names}"]
-        for flag in ["--headless", "--disable-dev-shm-usage", *offline, *(["--no-sandbox"] if os.geteuid() == 0 else [])]:
+        for flag in ["--headless", "--hide-scrollbars", "--disable-dev-shm-usage", *offline, *(["--no-sandbox"] if os.geteuid() == 0 else [])]:
             options.add_argument(flag)
         options.ignore_local_proxy_environment_variables()
         self.browser = Chrome(service=Service("/usr/bin/chromedriver"), options=options)
@@ -76,7 +76,7 @@ def operate(page: Page, rig: Rig) -> None:
     page.shows("#promises", "90%")
     require(page.browser.execute_script("return document.documentElement.scrollWidth") <= PHONE, "the page is wider than a phone")
     page.picture("phone-auto")
-    page.resize(DESK, 950)
+    page.resize(DESK, 850)
     wait_for("the charts widened", lambda: 'viewBox="0 0 560' in page.browser.page_source)
     page.picture("desk-auto")
 

@@ -95,7 +95,9 @@ public sealed class ControllerService : BackgroundService, IHealthCheck
         Change(() => operation.SetParams([.. values.Select(param => new ParamRequest(param.Key, param.Value, who))]));
     }
 
-    /// <summary>Puts these inputs in manual, and takes all others out of it. They get no commands, and the others plan around them.</summary>
+    /// <summary>
+    /// Puts these inputs in manual, and takes all others out of it. They get no commands, and the others plan around them.
+    /// </summary>
     /// <param name="who">For the journal.</param>
     /// <exception cref="ArgumentException">There is no such input.</exception>
     public void SetManual(IEnumerable<string> inputs, string who)

@@ -22,7 +22,8 @@ internal static class Foreign
 
     public static unsafe ReadOnlySpan<byte> Bytes(nint utf8) => MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)utf8);
 
-    public static string Text(nint utf8) => Marshal.PtrToStringUTF8(utf8) ?? throw new ArgumentException("A name or a path is NULL. Pass a text.");
+    public static string Text(nint utf8) =>
+        Marshal.PtrToStringUTF8(utf8) ?? throw new ArgumentException("A name or a path is NULL. Pass a text.");
 
     public static nint Lasting(string? name) => name is null ? 0 : Names.GetOrAdd(name, Marshal.StringToCoTaskMemUTF8);
 

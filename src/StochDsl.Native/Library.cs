@@ -66,9 +66,9 @@ public static class Library
             return Foreign.Copy(signal.Mean, call.mean, call.capacity);
         });
 
-    public static int GetAlerts(nint handle, nint alerts, int capacity) => Sessions.Call(handle, (alerts, capacity), static (session, call) =>
+    public static int GetAlerts(nint handle, nint alerts, int count) => Sessions.Call(handle, (alerts, count), static (session, call) =>
     {
-        Span<ForeignAlert> room = Foreign.Array<ForeignAlert>(call.alerts, call.capacity);
+        Span<ForeignAlert> room = Foreign.Array<ForeignAlert>(call.alerts, call.count);
         ReadOnlySpan<Alert> all = session.Controller.GetAlerts();
         for (int index = 0; index < Math.Min(all.Length, room.Length); index++)
         {

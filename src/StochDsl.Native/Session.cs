@@ -6,10 +6,12 @@ namespace StochDsl.Native;
 /// <summary>The controller behind one handle.</summary>
 internal sealed class Session(Controller controller)
 {
-    private readonly bool[] isDisturbance = [.. controller.MeasurementNames.Select(name => controller.Plan[name].Kind == SignalKind.Disturbance)];
+    private readonly bool[] isDisturbance =
+        [.. controller.MeasurementNames.Select(name => controller.Plan[name].Kind == SignalKind.Disturbance)];
     private readonly double[] reading = new double[controller.MeasurementNames.Count];
     private readonly (byte[] Utf8, string Text)[] names =
-        [.. controller.MeasurementNames.Concat(controller.InputNames).Concat(controller.ParamNames).Select(name => (Encoding.UTF8.GetBytes(name), name))];
+        [.. controller.MeasurementNames.Concat(controller.InputNames)
+            .Concat(controller.ParamNames).Select(name => (Encoding.UTF8.GetBytes(name), name))];
 
     private int callers;
 

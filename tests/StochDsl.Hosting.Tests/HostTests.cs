@@ -32,7 +32,8 @@ public sealed class HostTests : ServiceRig
     [Fact]
     public void OptionsThatDoNotSuitTheControllerAreRefused()
     {
-        string Refusal(ServiceOptions options) => Assert.ThrowsAny<ArgumentException>(() => new ControllerService(new Oven(), Plant, options)).Message;
+        string Refusal(ServiceOptions options) =>
+            Assert.ThrowsAny<ArgumentException>(() => new ControllerService(new Oven(), Plant, options)).Message;
         ServiceOptions With(string name, SignalOptions signal) => new() { Folder = Folder, Signals = { [name] = signal } };
         Assert.Contains("sample time of 10 s", Refusal(Options with { SampleTime = TimeSpan.FromSeconds(1) }), StringComparison.Ordinal);
         Assert.Contains("temperature, load, heat", Refusal(With("valve", new())), StringComparison.Ordinal);

@@ -50,7 +50,8 @@ public sealed class JournalTests : ServiceRig
     public void ADoubtfulModelEntersAutoOnlyIfThatIsAllowed(bool isAllowed)
     {
         Random random = new(1);
-        string Row(int _) => string.Join(',', Enumerable.Range(0, 3).Select(_ => (40 + random.NextDouble()).ToString(CultureInfo.InvariantCulture)));
+        string Row(int _) =>
+            string.Join(',', Enumerable.Range(0, 3).Select(_ => (40 + random.NextDouble()).ToString(CultureInfo.InvariantCulture)));
         string log = Path.Combine(Folder, "noise.csv");
         File.WriteAllLines(log, ["heat,TT1,load", .. Enumerable.Range(0, 300).Select(Row)]);
         Options = Options with { AllowDoubtfulModel = isAllowed };

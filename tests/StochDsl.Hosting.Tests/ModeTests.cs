@@ -127,7 +127,8 @@ public sealed class ModeTests : ServiceRig
     public void ParamsChangeTogetherOrNotAtAll()
     {
         Start();
-        Assert.Throws<ArgumentException>(() => Service.SetParams(new Dictionary<string, double[]> { ["target"] = [60], ["most"] = [-1] }, "test"));
+        Assert.Throws<ArgumentException>(() =>
+            Service.SetParams(new Dictionary<string, double[]> { ["target"] = [60], ["most"] = [-1] }, "test"));
         Assert.Equal(50, Service.WithController(controller => controller.GetParam("target")[0]));
 
         Service.Readings.SetParam("target", [61], "dial");

@@ -7,7 +7,8 @@ namespace StochDsl.Cli.Building;
 internal sealed partial record LibraryName(string Stem)
 {
     /// <summary>Python's keywords, the modules that ours imports, and the libraries that every C program links.</summary>
-    private const string Taken = "and as assert async await break class continue def del elif else except finally for from global if import in " +
+    private const string Taken =
+        "and as assert async await break class continue def del elif else except finally for from global if import in " +
         "is lambda nonlocal not or pass raise return try while with yield collections ctypes os struct sys types typing weakref c m dl rt";
 
     public string Assembly => OperatingSystem.IsWindows() ? Stem : $"lib{Stem}";

@@ -9,7 +9,9 @@ using StochDsl.Runtime.Contracts;
 
 namespace StochDsl.Cli.Building;
 
-/// <summary>Fills in the templates: the header and the module that a user gets, and the sources that the library is compiled from.</summary>
+/// <summary>
+/// Fills in the templates: the header and the module that a user gets, and the sources that the library is compiled from.
+/// </summary>
 internal sealed partial class LibraryTexts(LibraryName name, Problem problem, Controller controller)
 {
     /// <summary>It stands in the first line of a text that may be replaced.</summary>
@@ -38,7 +40,8 @@ internal sealed partial class LibraryTexts(LibraryName name, Problem problem, Co
     });
 
     /// <param name="instructions">The compiler's name for an instruction set, or nothing for its usual one.</param>
-    public string Project(string instructions) => Fill("project.txt", new() { ["assembly"] = name.Assembly, ["instructions"] = instructions });
+    public string Project(string instructions) =>
+        Fill("project.txt", new() { ["assembly"] = name.Assembly, ["instructions"] = instructions });
 
     public string Exports(IEnumerable<ParamChange> changes)
     {
@@ -46,16 +49,23 @@ internal sealed partial class LibraryTexts(LibraryName name, Problem problem, Co
         return Fill("exports.txt", new()
         {
             ["construct"] = problem.Recorded is null ? $"new {type}()" : $"{type}.FromModel(model!)",
-            ["params"] = string.Join(", ", changes.Select(change => $"(\"{change.Param.Name}\", [{string.Join(", ", change.Values.Select(Literal))}])")),
+            ["params"] = string.Join(", ", changes.Select(Literal)),
         });
     }
 
+    private static string Literal(ParamChange change) =>
+        $"(\"{change.Param.Name}\", [{string.Join(", ", change.Values.Select(Literal))}])";
+
     private static string Literal(double value) =>
-        double.IsFinite(value) ? value.ToString("R", CultureInfo.InvariantCulture) + "d" : $"double.{(value > 0 ? "Positive" : "Negative")}Infinity";
+        double.IsFinite(value)
+            ? value.ToString("R", CultureInfo.InvariantCulture) + "d"
+            : $"double.{(value > 0 ? "Positive" : "Negative")}Infinity";
 
     private static string Tuple(IEnumerable<string> names) => string.Join(' ', names.Select(one => $"\"{one}\","));
 
-    /// <summary>A signal keeps its case, and <c>x[2]</c> is <c>x_2</c>. The later of two that come out the same gets an underscore.</summary>
+    /// <summary>
+    /// A signal keeps its case, and <c>x[2]</c> is <c>x_2</c>. The later of two that come out the same gets an underscore.
+    /// </summary>
     private static IEnumerable<(string Name, int Value)> Places(string array, IEnumerable<string> signals)
     {
         HashSet<string> taken = [];
@@ -77,13 +87,16 @@ internal sealed partial class LibraryTexts(LibraryName name, Problem problem, Co
     private string Constants(IEnumerable<(string Name, int Value)> constants) =>
         string.Join(",\n", constants.Select(constant => $"    {name.Stem.ToUpperInvariant()}_{constant.Name} = {constant.Value}"));
 
-    private string Fill(string template, Dictionary<string, string> own) => Blank().Replace(Resources.Read(template), blank => blank.Groups[1].Value switch
+    private string Fill(string template, Dictionary<string, string> own) =>
+        Blank().Replace(Resources.Read(template), blank => Common(blank.Groups[1].Value) ?? own[blank.Groups[1].Value]);
+
+    private string? Common(string blank) => blank switch
     {
         "mark" => Mark,
         "name" => name.Stem,
         "NAME" => name.Stem.ToUpperInvariant(),
         "Problem" => problem.Name,
         "library" => name.Binary,
-        string other => own[other],
-    });
+        _ => null,
+    };
 }

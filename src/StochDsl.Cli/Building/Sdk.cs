@@ -30,7 +30,8 @@ internal static class Sdk
     /// <exception cref="ToolException">It failed.</exception>
     public static string Publish(string folder, string place)
     {
-        File.WriteAllText(Path.Combine(folder, "global.json"), $$"""{ "sdk": { "version": "{{LeastVersion}}.0.100", "rollForward": "major" } }""");
+        File.WriteAllText(
+            Path.Combine(folder, "global.json"), $$"""{ "sdk": { "version": "{{LeastVersion}}.0.100", "rollForward": "major" } }""");
         string dotnet = Candidates().FirstOrDefault(candidate => Run(candidate, ["--version"], folder).Succeeded)
             ?? throw new ToolException(Mistake.CannotBuild, place,
                 $"A library is compiled by the .NET SDK {LeastVersion} or later, and none was found. " +
@@ -42,18 +43,25 @@ internal static class Sdk
     public static string Explain(string output)
     {
         string[] lines = output.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        string said = (lines.FirstOrDefault(line => line.Contains("error", StringComparison.Ordinal)) ?? lines.LastOrDefault() ?? "").Split(" [")[0];
-        said = said[Math.Max(said.IndexOf("error", StringComparison.Ordinal), 0)..];
+        string? error = lines.FirstOrDefault(line => line.Contains("error", StringComparison.Ordinal));
+        string said = error?[error.IndexOf("error", StringComparison.Ordinal)..].Split(" [")[0] ?? lines.LastOrDefault() ?? "nothing.";
         bool Has(params string[] signs) => signs.Any(sign => output.Contains(sign, StringComparison.OrdinalIgnoreCase));
-        return Has("Platform linker", "Symbol stripping tool", "linker command failed", "cannot find -l")
-                ? $"A linker, or something that it needs, is missing. Install {Linker}. The SDK said: {said}"
-            : Has("error NU1")
-                ? $"The package Microsoft.DotNet.ILCompiler cannot be fetched. A first build needs a NuGet source that has it. The SDK said: {said}"
-            : $"The library could not be compiled. If the disk has room, please report this call and its files. The SDK said: {said}";
+        string advice = "The library could not be compiled. If the disk has room, please report this call and its files.";
+        if (Has("Platform linker", "Symbol stripping tool", "linker command failed", "cannot find -l"))
+        {
+            advice = $"A linker, or something that it needs, is missing. Install {Linker}.";
+        }
+        else if (Has("error NU1"))
+        {
+            advice = "The package Microsoft.DotNet.ILCompiler cannot be fetched. A first build needs a NuGet source that has it.";
+        }
+
+        return $"{advice} The SDK said: {said}";
     }
 
     /// <summary>The one on the PATH, and the one that runs this tool.</summary>
-    private static string[] Candidates() => ["dotnet", Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../../dotnet"))];
+    private static string[] Candidates() =>
+        ["dotnet", Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../../dotnet"))];
 
     private static (bool Succeeded, string Output) Run(string dotnet, string[] arguments, string folder)
     {

@@ -10,12 +10,15 @@ namespace StochDsl.Cli.Commands;
 
 internal sealed class BuildCommand : ProblemCommand
 {
-    private readonly Option<string> output = new("--output") { HelpName = "FOLDER", Description = "Where the three files go.", Required = true };
-    private readonly Option<string> name = new("--name") { Description = "For the files and the functions. The default is the problem's, in lower case." };
+    private readonly Option<string> output =
+        new("--output") { HelpName = "FOLDER", Description = "Where the three files go.", Required = true };
+    private readonly Option<string> name =
+        new("--name") { Description = "For the files and the functions. The default is the problem's, in lower case." };
     private readonly Option<bool> portable = new("--portable") { Description = "For any processor of this kind, also one without AVX2." };
 
     public BuildCommand()
-        : base("build", "Compiles the controller to a native library, with a C header and a Python module.") => AddAll(output, name, portable);
+        : base("build", "Compiles the controller to a native library, with a C header and a Python module.") =>
+            AddAll(output, name, portable);
 
     protected override IOutcome Run(ParseResult call, Setup setup, Destinations destinations, Host host)
     {
@@ -57,7 +60,8 @@ internal sealed class BuildCommand : ProblemCommand
         }
         catch (Exception failure) when (Destination.IsFileFault(failure) || failure is ArgumentException)
         {
-            throw new ToolException(Mistake.Unwritable, folder, $"The folder cannot be made: {Destination.CauseOf(failure)}. Choose another.");
+            throw new ToolException(
+                Mistake.Unwritable, folder, $"The folder cannot be made: {Destination.CauseOf(failure)}. Choose another.");
         }
     }
 
@@ -65,8 +69,10 @@ internal sealed class BuildCommand : ProblemCommand
     private static Destination ClaimText(Destinations destinations, string path)
     {
         Destination destination = destinations.ClaimPlain(path)!;
-        bool isOwn = !File.Exists(path) || File.ReadLines(path).Take(1).All(line => line.Contains(LibraryTexts.Mark, StringComparison.Ordinal));
+        bool isOwn = !File.Exists(path)
+            || File.ReadLines(path).Take(1).All(line => line.Contains(LibraryTexts.Mark, StringComparison.Ordinal));
         return isOwn ? destination : throw new ToolException(
-            Mistake.ReplacesInput, path, "This file was not written by 'build', and is left as it is. Choose another folder, or another --name.");
+            Mistake.ReplacesInput, path,
+            "This file was not written by 'build', and is left as it is. Choose another folder, or another --name.");
     }
 }

@@ -86,7 +86,8 @@ internal sealed class Setup
     public IEnumerable<(string Name, string Value)> Facts() =>
     [
         ("Files", string.Join(", ", Used.Select(Path.GetFileName))),
-        .. Changes.Select(change => ("Set", $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
+        .. Changes.Select(change => ("Set",
+            $"{change.Param.Name} = {string.Join(", ", change.Values.Distinct().Count() == 1 ? change.Values[..1] : change.Values)}")),
     ];
 
     /// <param name="solver">The word after <c>--solver</c>, if any.</param>

@@ -13,14 +13,21 @@ internal static class DrawnLimits
     public static (double Lower, double Upper) At(
         Problem problem, IReadOnlyList<double> paramValues, int signal, int step, Func<int, int, int> planStep, Func<int, double> known)
     {
-        return SignalLimits.Intersect(
+        IEnumerable<(double, double)> own =
             from shift in Enumerable.Range(0, 2)
             from constraint in problem.Constraints.Index()
             let at = planStep(constraint.Index, step - shift)
-            select SignalLimits.Of(constraint.Item, signal, paramValues, at, shift, atom => ValueOf(atom, shift)));
+            select SignalLimits.Of(constraint.Item, signal, paramValues, at, shift, atom => ValueOf(atom, shift));
+
+        // An input that is tied to a switch has its limits through that.
+        bool isSwitched = problem.Signals[signal].Kind == SignalKind.Input && problem.Switches.Any();
+        return SignalLimits.Intersect(
+            isSwitched ? own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[signal]) : own);
 
         double ValueOf(Atom atom, int shift) =>
-            atom.Shift == shift && atom.Signal != signal && problem.Signals[atom.Signal].Kind == SignalKind.Known ? known(atom.Signal) : double.NaN;
+            atom.Shift == shift && atom.Signal != signal && problem.Signals[atom.Signal].Kind == SignalKind.Known
+                ? known(atom.Signal)
+                : double.NaN;
     }
 
     /// <summary>A distant limit is out of view, so a caption names it.</summary>

@@ -18,11 +18,12 @@ internal static class SignalSections
         double[] ReferenceOf(int signal) => references.Of(signal) is { } reference
             ? [.. ensemble.StepsOf(signal).Select(step => reference(new Evaluation(paramsAt(step).Params, paramsAt(step).K), known => courses[known].Mean[step]))]
             : [];
-        (double Lower, double Upper) LimitsAt(int signal, int step) => DrawnLimits.At(
-            problem, paramsAt(step).Params, signal, step, planStep, known => courses[known].Mean[Math.Min(step, courses[known].Mean.Length - 1)]);
+        (double Lower, double Upper) LimitsAt(int signal, int step) =>
+            DrawnLimits.At(problem, paramsAt(step).Params, signal, step, planStep, known => courses[known].Mean.Take(step + 1).Last());
         SignalCharts[] signals =
         [
-            .. courses.Select((course, signal) => new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => LimitsAt(signal, step))
+            .. courses.Select((course, signal) =>
+                new SignalCharts(course, ensemble.StepsOf(signal), ensemble.OutcomesOf(signal), step => LimitsAt(signal, step))
                 {
                     Reference = ReferenceOf(signal),
                     IsSwitched = IsSwitched(problem, signal),

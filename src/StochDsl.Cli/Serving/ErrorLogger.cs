@@ -32,7 +32,8 @@ internal sealed class ErrorLogger : ILogger, IDisposable
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         string level = logLevel >= LogLevel.Warning ? "warning" : "info";
         waiting.TryAdd($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} {level}: {Words.Printable(formatter(state, exception))}");

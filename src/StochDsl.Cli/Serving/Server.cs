@@ -21,10 +21,12 @@ internal static partial class Server
     {
         using ErrorLogger logger = new(setup.Log.Status);
         using Broker broker = new(settings.Broker, logger);
-        using ControllerService service = CreateService(setup, controller, settings, new MqttLink(broker, settings.Wiring.Commands), logger);
+        using ControllerService service =
+            CreateService(setup, controller, settings, new MqttLink(broker, settings.Wiring.Commands), logger);
         string folder = settings.Options.Folder;
         Access access = new(Token.LoadOrMake(folder), settings.Listen.IsLoopback);
-        Routes routes = new(service, access, new StatusView(service, setup.Problem), new Trends(service, setup.Problem), new ServiceMetrics(service));
+        Routes routes =
+            new(service, access, new StatusView(service, setup.Problem), new Trends(service, setup.Problem), new ServiceMetrics(service));
         await using WebApplication web = await WebServer.StartAsync(settings.Listen, routes.AnswerAsync);
         string sample = Format.Duration(service.SampleTime.TotalSeconds), mode = service.Status.Mode.Key();
         string address = web.Urls.First(), token = Token.PathIn(folder);
@@ -43,7 +45,8 @@ internal static partial class Server
         await (service.ExecuteTask ?? Task.CompletedTask);
     }
 
-    private static async Task ControlAsync(ControllerService service, Broker broker, ServeSettings settings, ILogger logger, CancellationToken ending)
+    private static async Task ControlAsync(
+        ControllerService service, Broker broker, ServeSettings settings, ILogger logger, CancellationToken ending)
     {
         using CancellationTokenSource connected = new(), announcing = new();
         List<Feed> feeds = settings.Wiring.Feeds;
@@ -63,7 +66,8 @@ internal static partial class Server
         await connection;
     }
 
-    private static ControllerService CreateService(Setup setup, Controller controller, ServeSettings settings, IPlantLink link, ILogger logger)
+    private static ControllerService CreateService(
+        Setup setup, Controller controller, ServeSettings settings, IPlantLink link, ILogger logger)
     {
         if (controller.SampleSeconds is null)
         {
@@ -85,7 +89,8 @@ internal static partial class Server
         }
     }
 
-    [LoggerMessage(10, LogLevel.Information, "{Problem} is in {Mode}, and steps every {Sample}. Its page is at {Address}, and its token in {Token}")]
+    [LoggerMessage(
+        10, LogLevel.Information, "{Problem} is in {Mode}, and steps every {Sample}. Its page is at {Address}, and its token in {Token}")]
     private static partial void LogStart(ILogger logger, string problem, string mode, string sample, string address, string token);
 
     [LoggerMessage(11, LogLevel.Warning, "Whoever can watch the network can read the token. Serve https, or use a tunnel.")]

@@ -5,7 +5,9 @@ using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Hosting.Running;
 
-/// <summary>Where the service stands between two steps: it saves that, takes it up after a restart, and forgets it after a long stop.</summary>
+/// <summary>
+/// Where the service stands between two steps: it saves that, takes it up after a restart, and forgets it after a long stop.
+/// </summary>
 internal sealed class Checkpoints(
     Controller controller, PlantSignals signals, Readings readings, Outbox outbox, ServiceClock clock, StateStore store)
 {

@@ -14,7 +14,8 @@ internal sealed class Lateness
     public long Skipped { get; private set; }
 
     public ServiceAlert? Alert => recent == 0 ? null : new("late_steps", null,
-        $"The service was late, and skipped {Wording.Count(recent, "step")}. If that recurs, free the machine or choose a longer `sample`.");
+        $"The service was late, and skipped {Wording.Count(recent, "step")}. If that recurs, " +
+            "free the machine or choose a longer `sample`.");
 
     public void NoteStep(long skipped)
     {

@@ -7,7 +7,9 @@ using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Hosting.Running;
 
-/// <summary>What a service decides at each step and each change. It neither waits nor talks to the link, and serves one thread at a time.</summary>
+/// <summary>
+/// What a service decides at each step and each change. It neither waits nor talks to the link, and serves one thread at a time.
+/// </summary>
 internal sealed class Operation : IDisposable
 {
     /// <summary>The changes have this share of the journal's room, so that rows never push them out.</summary>

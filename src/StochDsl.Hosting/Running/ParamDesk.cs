@@ -64,12 +64,14 @@ internal sealed class ParamDesk(Controller controller, ChangeLog changes)
         }
     }
 
-    public IEnumerable<ServiceAlert> ListAlerts() => refusals.Select(refusal => new ServiceAlert("refused_param", refusal.Key, refusal.Value));
+    public IEnumerable<ServiceAlert> ListAlerts() =>
+        refusals.Select(refusal => new ServiceAlert("refused_param", refusal.Key, refusal.Value));
 
     private static string Show(double[] values)
     {
         IEnumerable<string> shown = values.Take(MostShown).Select(value => double.IsFinite(value) ? Csv.Number(value) : Infinity(value));
-        return string.Join(", ", shown) + (values.Length > MostShown ? $" and {Wording.Count(values.Length - MostShown, "more value")}" : "");
+        return string.Join(", ", shown) +
+            (values.Length > MostShown ? $" and {Wording.Count(values.Length - MostShown, "more value")}" : "");
     }
 
     private static string Infinity(double value) => value > 0 ? "inf" : "-inf";

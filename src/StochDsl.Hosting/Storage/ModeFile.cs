@@ -27,7 +27,8 @@ internal sealed class ModeFile(string path)
     public void Write(ServiceMode mode, string? cause)
     {
         string text = mode.Key() + "\n" + (cause is null ? "" : cause.ReplaceLineEndings(" ") + "\n");
-        if (!Fault.Try(() => ClaimedFile.Replace(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)))))
+        bool isWritten = Fault.Try(() => ClaimedFile.Replace(path, stream => stream.Write(Encoding.UTF8.GetBytes(text))));
+        if (!isWritten && mode == ServiceMode.Shadow)
         {
             // Deleting needs no room, and a restart must not find an auto that has been left.
             new DiskFault("mode").Try(() =>

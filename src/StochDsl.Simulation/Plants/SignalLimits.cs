@@ -15,7 +15,8 @@ internal static class SignalLimits
         from bound in constraint.FirstStep <= step && step <= constraint.LastStep ? constraint.Bounds : []
         from own in bound.Terms
         where own.Atom == new Atom(signal, shift)
-        where !(bound.Terms.Any(term => term.Coefficient.UsesKnown) || bound.Lower is { UsesKnown: true } || bound.Upper is { UsesKnown: true })
+        where !bound.Terms.Any(term => term.Coefficient.UsesKnown)
+        where bound.Lower is not { UsesKnown: true } && bound.Upper is not { UsesKnown: true }
         let factor = own.Coefficient.Evaluate(paramValues, step)
         let rest = bound.Terms.Where(term => term.Atom != own.Atom)
             .Sum(term => term.Coefficient.Evaluate(paramValues, step) * (given?.Invoke(term.Atom) ?? double.NaN))

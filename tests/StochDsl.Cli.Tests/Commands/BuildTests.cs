@@ -16,7 +16,8 @@ public sealed class BuildTests : Workspace
     [InlineData("Öl", "ASCII")]
     [InlineData("Import", "taken")]
     public void ANameThatCOrPythonCannotUseIsRefused(string name, string words) =>
-        Run("build", Write(Problems.Counter.Replace("Counter", name, StringComparison.Ordinal)), "--output", Folder).AssertRefused(2, "SDPC0110", words);
+        Run("build", Write(Problems.Counter.Replace("Counter", name, StringComparison.Ordinal)), "--output", Folder)
+            .AssertRefused(2, "SDPC0110", words);
 
     [Fact]
     public void AUsersOwnScriptIsNotReplaced()
@@ -29,7 +30,8 @@ public sealed class BuildTests : Workspace
     [Theory]
     [InlineData("x.targets(1,1): error : Platform linker ('clang' or 'gcc') not found in PATH. [/tmp/library.csproj]", "Install ")]
     [InlineData("library.csproj : error NU1301: Unable to load the service index", "a NuGet source")]
-    public void AFailedBuildSaysWhatIsNeeded(string output, string words) => Assert.Contains(words, Sdk.Explain(output), StringComparison.Ordinal);
+    public void AFailedBuildSaysWhatIsNeeded(string output, string words) =>
+        Assert.Contains(words, Sdk.Explain(output), StringComparison.Ordinal);
 
     [Fact]
     public void CallsThroughAHandleGiveTheOptimumAndAllocateNothing()

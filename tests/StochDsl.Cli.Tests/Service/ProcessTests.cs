@@ -70,7 +70,8 @@ public sealed class ProcessTests : Workspace
         await tool.AnswerAsync(Line);
         string[] loaded = [.. tool.Process.Modules.Cast<ProcessModule>().Select(module => module.ModuleName)];
         Assert.Contains("System.Text.Json.dll", loaded);
-        Assert.DoesNotContain(loaded, name => name.Split('.') is ["OmniSharp" or "MQTTnet" or "Prometheus", ..] or [_, "AspNetCore" or "Hosting", ..]);
+        Assert.DoesNotContain(loaded, name =>
+            name.Split('.') is ["OmniSharp" or "MQTTnet" or "Prometheus", ..] or [_, "AspNetCore" or "Hosting", ..]);
     }
 
     [Fact]

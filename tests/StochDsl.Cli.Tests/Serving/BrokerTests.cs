@@ -16,7 +16,8 @@ public sealed class BrokerTests : ServeRig
     public async Task ItCommandsInAutoAndLeavesTheFallbackAndItsLastWord()
     {
         await ServeSteppingAsync();
-        await UntilAsync(() => Heard.GetValueOrDefault("stochdsl/room/mode") == ("shadow", true) && Heard.ContainsKey("stochdsl/room/heartbeat"));
+        await UntilAsync(() =>
+            Heard.GetValueOrDefault("stochdsl/room/mode") == ("shadow", true) && Heard.ContainsKey("stochdsl/room/heartbeat"));
         Assert.False(Heard.ContainsKey("room/set"));
 
         await RequestAsync("/api/mode", """{"mode": "auto"}""");
@@ -86,7 +87,8 @@ public sealed class BrokerTests : ServeRig
     public async Task TlsTrustsOnlyTheNamedAuthorityAndTheRightName(string certified, string? authority, string outcome)
     {
         using X509Certificate2 own = MakeCertificate("own", certified), other = MakeCertificate("other", certified);
-        await StartBrokerAsync(new MqttServerOptionsBuilder().WithEncryptedEndpoint().WithEncryptedEndpointPort(Port).WithEncryptionCertificate(own));
+        await StartBrokerAsync(
+            new MqttServerOptionsBuilder().WithEncryptedEndpoint().WithEncryptedEndpointPort(Port).WithEncryptionCertificate(own));
         Settings["mqtt"]!["tls"] = authority is null ? true : new JsonObject { ["ca"] = authority };
         await ServeAsync();
         await UntilLoggedAsync(outcome);

@@ -32,13 +32,15 @@ public sealed class PayloadTests
     [InlineData("""{"battery": 97}""", "a", null)]
     [InlineData("""{"a": 1}""", ".a", null)]
     public void APayloadIsAValueOrMissingOrNoNews(string text, string? member, double? expected) =>
-        Assert.Equal(expected, Payload.Read(Encoding.UTF8.GetBytes(text), new Feed("t", member, FeedKind.Reading, "y", ["y"]))?.Values.Single());
+        Assert.Equal(
+            expected, Payload.Read(Encoding.UTF8.GetBytes(text), new Feed("t", member, FeedKind.Reading, "y", ["y"]))?.Values.Single());
 
     [Theory]
     [InlineData(1.0, "1")]
     [InlineData(-0.0, "0")]
     [InlineData(54.25, "54.25")]
     [InlineData(-2.5e-7, "-0.00000025")]
+    [InlineData(2e-15, "0.000000000000002")]
     [InlineData(3e18, "3000000000000000000")]
     public void ACommandHasNoExponent(double value, string expected) => Assert.Equal(expected, MqttLink.Numeral(value));
 }

@@ -10,7 +10,9 @@ using StochDsl.Cli.Commands;
 
 namespace StochDsl.Cli.Tests.Serving;
 
-/// <summary>The service and a broker in this process, on the loopback address. The limit on each wait turns a hang into a failure.</summary>
+/// <summary>
+/// The service and a broker in this process, on the loopback address. The limit on each wait turns a hang into a failure.
+/// </summary>
 public abstract class ServeRig : Workspace, IAsyncLifetime
 {
     /// <summary>The input is what brings x to its target in one step.</summary>
@@ -116,14 +118,16 @@ public abstract class ServeRig : Workspace, IAsyncLifetime
         Broker = new MqttServerFactory().CreateMqttServer(options.Build());
         Broker.InterceptingPublishAsync += published =>
         {
-            Heard[published.ApplicationMessage.Topic] = (published.ApplicationMessage.ConvertPayloadToString(), published.ApplicationMessage.Retain);
+            Heard[published.ApplicationMessage.Topic] =
+                (published.ApplicationMessage.ConvertPayloadToString(), published.ApplicationMessage.Retain);
             return Task.CompletedTask;
         };
         await Broker.StartAsync();
     }
 
     protected Task PublishAsync(string topic, string text, bool retain = false) => Broker!.InjectApplicationMessage(
-        new InjectedMqttApplicationMessage(new MqttApplicationMessageBuilder().WithTopic(topic).WithPayload(text).WithRetainFlag(retain).Build()));
+        new InjectedMqttApplicationMessage(
+            new MqttApplicationMessageBuilder().WithTopic(topic).WithPayload(text).WithRetainFlag(retain).Build()));
 
     protected async Task ServeAsync(string problem = Room)
     {
@@ -136,7 +140,7 @@ public abstract class ServeRig : Workspace, IAsyncLifetime
         CancellationTokenSource stopping = new();
         stop = stopping.Cancel;
         Host host = new(TextWriter.Null, error) { CacheFolder = Cache, Stopping = stopping.Token };
-        running = Task.Factory.StartNew(() => (int)Tool.Run(call, host), TaskCreationOptions.LongRunning);
+        running = Task.Run(() => (int)Tool.Run(call, host));
         await UntilLoggedAsync("Its page is at");
         Address = Regex.Match(Log, "Its page is at ([^,]+),").Groups[1].Value;
     }

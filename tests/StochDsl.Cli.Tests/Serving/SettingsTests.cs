@@ -70,5 +70,6 @@ public sealed class SettingsTests : Workspace
     public void AbsentSettingsAreRefused() =>
         Run("serve", Write(Problem), "--settings", PathOf("absent.json")).AssertRefused(1, "SDPC0126", "no such file");
 
-    private Call Serve(string settings, string problem = Problem) => Run("serve", Write(problem), "--settings", Write(settings, "serve.json"), "--json");
+    private Call Serve(string settings, string problem = Problem) =>
+        Run("serve", Write(problem), "--settings", Write(settings, "serve.json"), "--json");
 }

@@ -22,7 +22,8 @@ public sealed class WebTests : ServeRig
         Assert.Equal(401, (await RequestAsync("/api/params", NewTarget, $"Authorization: Bearer {Token[..^1]}")).Code);
         Assert.Equal(20, (await StatusAsync()).Number("params/target"));
         Assert.DoesNotContain(Token, Log, StringComparison.Ordinal);
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(PathOf("service/token")) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(OperatingSystem.IsWindows()
+            || File.GetUnixFileMode(PathOf("service/token")) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Theory]
@@ -84,7 +85,8 @@ public sealed class WebTests : ServeRig
         Assert.Equal((18, 0, 0.9), (status.Number("measured/x"), status.Number("applied/u"), status.Number("promises/0/promised")));
 
         JsonArray charts = JsonNode.Parse((await RequestAsync("/api/charts")).Text)!.At("charts").AsArray();
-        Assert.Equal(["x: now 18; at most 30.5", "u: now 0; from -100 to 100", "d: now 0.5"], charts.Select(chart => $"{chart!["signal"]}: {chart["note"]}"));
+        Assert.Equal(["x: now 18; at most 30.5", "u: now 0; from -100 to 100", "d: now 0.5"],
+            charts.Select(chart => $"{chart!["signal"]}: {chart["note"]}"));
 
         string[] metrics = (await RequestAsync("/metrics")).Text.Split('\n');
         Assert.Contains("stochdsl_measured{signal=\"x\"} 18", metrics);

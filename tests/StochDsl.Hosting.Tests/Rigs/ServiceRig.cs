@@ -67,7 +67,8 @@ public abstract class ServiceRig : IDisposable
         running = null;
     }
 
-    private protected string[] JournalFiles(string pattern = "*.csv") => [.. Directory.GetFiles(Path.Combine(Folder, "journal"), pattern).Order()];
+    private protected string[] JournalFiles(string pattern = "*.csv") =>
+        [.. Directory.GetFiles(Path.Combine(Folder, "journal"), pattern).Order()];
 
     /// <summary>Each as "who: what from → to".</summary>
     private protected string[] Changes() =>

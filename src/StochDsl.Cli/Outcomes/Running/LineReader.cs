@@ -155,7 +155,8 @@ internal sealed class LineReader(Problem problem, Controller controller)
     private void ReadSignal(Signal[] signal, JsonElement value, Line line)
     {
         double[][] steps = !IsPreview(signal, value) ? [Components(signal, value)]
-            : [.. value.EnumerateArray().Select(step => signal.Length == 1 && step.ValueKind != JsonValueKind.Array ? [Number(signal[0].Name, step)] : Components(signal, step))];
+            : [.. value.EnumerateArray().Select(step =>
+                signal.Length == 1 && step.ValueKind != JsonValueKind.Array ? [Number(signal[0].Name, step)] : Components(signal, step))];
         for (int i = 0; i < signal.Length && steps.Length > 0; i++)
         {
             if (signal[i].Kind == SignalKind.Input)

@@ -9,7 +9,9 @@ namespace StochDsl.Cli.Serving.Mqtt;
 /// <summary>Tells the broker how the service is: its mode and alerts when they change, and a heartbeat while it steps.</summary>
 internal sealed class Announcer(Broker broker, string prefix, ControllerService service)
 {
-    /// <summary>The heartbeat follows the sample time within these seconds, so that a PLC need not wait a quarter of an hour for it.</summary>
+    /// <summary>
+    /// The heartbeat follows the sample time within these seconds, so that a PLC need not wait a quarter of an hour for it.
+    /// </summary>
     private const double FastestBeat = 1, SlowestBeat = 10;
 
     /// <summary>How long an orderly stop waits for the broker to take its last word.</summary>

@@ -29,7 +29,8 @@ internal sealed partial class Broker(BrokerSettings settings, ILogger logger) : 
     public string ModeTopic => $"{settings.Prefix}/mode";
 
     /// <summary>Why there is no connection, or null.</summary>
-    public string? Fault => fault is null && client.IsConnected ? null : $"no connection to the broker at {Address}, as {fault ?? "it was lost"}";
+    public string? Fault =>
+        fault is null && client.IsConnected ? null : $"no connection to the broker at {Address}, as {fault ?? "it was lost"}";
 
     /// <summary>Ends when the first connection is made or has failed.</summary>
     public Task FirstTry => firstTry.Task;
@@ -143,7 +144,8 @@ internal sealed partial class Broker(BrokerSettings settings, ILogger logger) : 
         MqttClientSubscribeOptionsBuilder wanted = new();
         Array.ForEach(topics, topic => wanted.WithTopicFilter(topic));
         MqttClientSubscribeResult result = await client.SubscribeAsync(wanted.Build(), cancellation);
-        MqttClientSubscribeResultItem? refused = result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
+        MqttClientSubscribeResultItem? refused =
+            result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
         return refused is null ? null : $"it does not let this user read {refused.TopicFilter.Topic}";
     }
 

@@ -44,7 +44,9 @@ internal sealed partial class Intake(IEnumerable<Feed> feeds, Readings readings,
     [LoggerMessage(20, LogLevel.Warning, "{Signal}: a message on {Topic} {Fault}. Others like it are not logged.")]
     private static partial void LogIgnored(ILogger logger, string signal, string topic, string fault);
 
-    /// <summary>A setpoint is meant to last. But the broker sends it again at each connection, and would undo the operator's change.</summary>
+    /// <summary>
+    /// A setpoint is meant to last. But the broker sends it again at each connection, and would undo the operator's change.
+    /// </summary>
     private bool TakesRetained(Feed feed) => feed.TakesRetained || (feed.Kind == FeedKind.Param && isFirstStart && !heard.Contains(feed));
 
     private void NameOnce(HashSet<Feed> named, Feed feed, string fault)

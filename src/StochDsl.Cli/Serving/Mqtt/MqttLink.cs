@@ -7,11 +7,10 @@ namespace StochDsl.Cli.Serving.Mqtt;
 /// <param name="topics">For each input's commands.</param>
 internal sealed class MqttLink(Broker broker, IReadOnlyDictionary<string, string> topics) : IPlantLink
 {
-    /// <summary>Between these a decimal keeps fifteen digits of a value.</summary>
-    private const double LeastDecimal = 1e-13, MostDecimal = 1e28;
+    private const double MostDecimal = 1e28;
 
-    /// <summary>Without an exponent where that can be done, since few devices read one.</summary>
-    public static string Numeral(double value) => Math.Abs(value) is 0 or (>= LeastDecimal and <= MostDecimal)
+    /// <summary>Fifteen digits and no exponent, since a device that reads none would take 2E-15 for 2.</summary>
+    public static string Numeral(double value) => Math.Abs(value) <= MostDecimal
         ? ((decimal)(value + 0.0)).ToString(CultureInfo.InvariantCulture)
         : value.ToString("R", CultureInfo.InvariantCulture);
 

@@ -23,7 +23,9 @@ internal sealed class BrokerSettings
         UsesTls = tls is { Kind: not JsonTokenType.False };
         if (tls is { Kind: not (JsonTokenType.True or JsonTokenType.False) })
         {
-            tls = tls.IsObject ? tls.AsObjectOf("ca", "certificate", "key") : throw tls.Expected("true, false, or such as {\"ca\": \"ca.crt\"}");
+            tls = tls.IsObject
+                ? tls.AsObjectOf("ca", "certificate", "key")
+                : throw tls.Expected("true, false, or such as {\"ca\": \"ca.crt\"}");
             Authorities = tls["ca"] is Setting authority ? Certificates.Load(authority) : null;
             OwnCertificate = Certificates.LoadOwn(tls);
         }
@@ -58,7 +60,8 @@ internal sealed class BrokerSettings
     private static string? ReadPassword(Setting mqtt) => (mqtt["password"], mqtt["passwordFile"]) switch
     {
         (not null, Setting file) => throw file.Refusal("There is a password already. Keep either that or its file."),
-        (_, Setting file) => file.ReadFile().Split('\r', '\n')[0] is { Length: > 0 } line ? line : throw file.Expected("a file with a password"),
+        (_, Setting file) =>
+            file.ReadFile().Split('\r', '\n')[0] is { Length: > 0 } line ? line : throw file.Expected("a file with a password"),
         (var password, null) => password?.AsText(),
     };
 

@@ -16,8 +16,8 @@ internal sealed record ListenSettings(IPEndPoint EndPoint, Setting Place, X509Ce
     public static ListenSettings Read(Setting root)
     {
         Setting place = root["listen"] ?? root;
-        bool isAddress = Uri.TryCreate(root["listen"]?.AsText() ?? Usual, UriKind.Absolute, out Uri? uri);
-        if (!isAddress || uri is not { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" } || AddressOf(uri) is not IPAddress address)
+        _ = Uri.TryCreate(root["listen"]?.AsText() ?? Usual, UriKind.Absolute, out Uri? uri);
+        if (uri is not { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" } || AddressOf(uri) is not IPAddress address)
         {
             throw place.Expected($"an address of this machine, such as \"{Usual}\", or \"http://0.0.0.0:8080\" for all of them");
         }

@@ -13,7 +13,8 @@ internal sealed record ServeSettings(ServiceOptions Options, Setting Folder, Lis
     public static ServeSettings Read(Setting root, Problem problem, Controller controller)
     {
         root.AsObjectOf(
-            "folder", "listen", "mqtt", "signals", "handBackSteps", "resumeWithin", "allowDoubtfulModel", "journalMegabytes", "certificate", "key");
+            "folder", "listen", "mqtt", "signals", "handBackSteps", "resumeWithin", "allowDoubtfulModel", "journalMegabytes",
+            "certificate", "key");
         Setting folder = root.Required("folder", "\"service\"");
         ListenSettings listen = ListenSettings.Read(root);
         BrokerSettings broker = new(root.Required("mqtt", "{\"host\": \"localhost\"}"), problem.Name, folder.AsPath());

@@ -29,7 +29,8 @@ internal sealed record Setting(string File, string Name, int Line, int Column)
     /// <summary>Null where it is absent or null.</summary>
     public Setting? this[string member] => Members.GetValueOrDefault(member) is { Kind: not JsonTokenType.Null } found ? found : null;
 
-    public Finding Finding(Mistake mistake, string message) => new(Diagnostics.Finding.IdOf(mistake), IsError: true, message, File, Line, Column);
+    public Finding Finding(Mistake mistake, string message) =>
+        new(Diagnostics.Finding.IdOf(mistake), IsError: true, message, File, Line, Column);
 
     public ToolException Refusal(string message) => new(Finding(Mistake.BadSettings, message));
 
@@ -57,7 +58,8 @@ internal sealed record Setting(string File, string Name, int Line, int Column)
             ? Content
             : throw Expected("a text in quotes");
 
-    public bool AsFlag() => Kind is JsonTokenType.True or JsonTokenType.False ? Kind == JsonTokenType.True : throw Expected("true or false");
+    public bool AsFlag() =>
+        Kind is JsonTokenType.True or JsonTokenType.False ? Kind == JsonTokenType.True : throw Expected("true or false");
 
     public double AsNumber() => Number() is double number && double.IsFinite(number) ? number : throw Expected("a number");
 
@@ -65,7 +67,8 @@ internal sealed record Setting(string File, string Name, int Line, int Column)
         ? (int)number
         : throw Expected($"a whole number from {least} to {most}");
 
-    public TimeSpan AsTime() => TimeSpan.FromSeconds(TimeText.ToSeconds(Content) ?? throw Expected("a time, such as \"90 s\" or \"10 min\""));
+    public TimeSpan AsTime() =>
+        TimeSpan.FromSeconds(TimeText.ToSeconds(Content) ?? throw Expected("a time, such as \"90 s\" or \"10 min\""));
 
     /// <summary>A relative path starts at the settings' own folder, wherever the service is started from.</summary>
     public string AsPath() => Path.GetFullPath(AsText(), Path.GetDirectoryName(Path.GetFullPath(File))!);

@@ -31,7 +31,9 @@ internal sealed class SettingsFile
         }
         catch (Exception failure) when (Destination.IsFileFault(failure) || failure is ArgumentException)
         {
-            string cause = Directory.Exists(path) ? "this is a folder" : File.Exists(path) ? Destination.CauseOf(failure) : "there is no such file";
+            string cause = Directory.Exists(path)
+                ? "this is a folder"
+                : File.Exists(path) ? Destination.CauseOf(failure) : "there is no such file";
             throw new ToolException(Mistake.BadSettings, path, $"The settings cannot be read: {cause}. Check the path after --settings.");
         }
     }

@@ -122,7 +122,8 @@ internal sealed class Wiring
         }
 
         // It may lie outside the limits, as a closed valve does below the least flow that the controller may ask for.
-        if (entry["fallback"] is Setting fallback && (!Controller.IsUsable(fallback.AsNumber()) || (input.IsWhole && fallback.AsNumber() % 1 != 0)))
+        if (entry["fallback"] is Setting fallback
+            && (!Controller.IsUsable(fallback.AsNumber()) || (input.IsWhole && fallback.AsNumber() % 1 != 0)))
         {
             throw fallback.Expected($"a value that {name} can take, such as {Format.Figure(double.IsFinite(lower) ? lower : 0)}");
         }
@@ -147,7 +148,8 @@ internal sealed class Wiring
         // A sensor that hears the service's own commands would close the loop around nothing.
         foreach (Feed feed in Feeds.Where(feed => Commands.ContainsValue(feed.Topic) && !Commands.ContainsKey(feed.Components[0])))
         {
-            throw signals.Members[feed.Name].Refusal($"The topic of {feed.Name} carries an input's commands. Name the one that it is sent on.");
+            throw signals.Members[feed.Name].Refusal(
+                $"The topic of {feed.Name} carries an input's commands. Name the one that it is sent on.");
         }
     }
 }

@@ -29,7 +29,8 @@ internal sealed class History
         }
     }
 
-    private double[] Shared(ReadOnlySpan<double> values) => newest?.Params is double[] same && values.SequenceEqual(same) ? same : [.. values];
+    private double[] Shared(ReadOnlySpan<double> values) =>
+        newest?.Params is double[] same && values.SequenceEqual(same) ? same : [.. values];
 
     private void Add(ServiceStatus status, double[] paramValues)
     {

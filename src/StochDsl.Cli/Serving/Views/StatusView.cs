@@ -40,7 +40,8 @@ internal sealed class StatusView(ControllerService service, Problem problem)
         });
     }
 
-    private static void WriteValues(Utf8JsonWriter json, string member, IEnumerable<string> names, IReadOnlyDictionary<string, double> values) =>
+    private static void WriteValues(
+        Utf8JsonWriter json, string member, IEnumerable<string> names, IReadOnlyDictionary<string, double> values) =>
         json.Object(member, () => names.ToList().ForEach(name => json.Number(name, values.GetValueOrDefault(name, double.NaN))));
 
     private static void WritePromise(Utf8JsonWriter json, BoundMargin margin)

@@ -6,6 +6,7 @@ using StochDsl.Cli.Reports.Charts;
 using StochDsl.Hosting;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Contracts;
+using Interval = (double Lower, double Upper);
 
 namespace StochDsl.Cli.Serving.Views;
 
@@ -49,21 +50,24 @@ internal sealed class TrendCharts
         Signal signal = problem.Signals[index];
         bool isInput = signal.Kind == SignalKind.Input;
         Outlook outlook = plan.GetValueOrDefault(signal.Name) ?? new([], []);
-        (double X, double Y)[] record = isInput ? Applied(signal.Name) : Past(step => step.Measured.GetValueOrDefault(signal.Name, double.NaN));
+        (double X, double Y)[] record = isInput
+            ? Applied(signal.Name)
+            : Past(step => step.Measured.GetValueOrDefault(signal.Name, double.NaN));
         (double X, double Y)[] proposed = isInput ? Past(step => IsProposal(step, signal.Name) ? step.Input[signal.Name] : double.NaN) : [];
         (double X, double Y)[] mean = [.. outlook.Mean.Select((value, step) => (step * sample, value))];
-        (double X, (double Lower, double Upper) Y)[] limits = [.. Limits(index, outlook.Mean.Length)];
-        (double X, (double Low, double High) Y)[] band = [.. Band(outlook, isInput ? limits[^outlook.Mean.Length..] : null)];
+        (double X, Interval Y)[] limits = [.. Limits(index, outlook.Mean.Length)];
+        (double X, Interval Y)[] band = [.. Band(outlook, isInput ? limits[^outlook.Mean.Length..] : null)];
         (double X, double Y)[] reference = [.. ReferenceOf(index, outlook.Mean.Length)];
 
         IEnumerable<double> values = record.Concat(proposed).Select(point => point.Y)
-            .Concat(band.SelectMany(point => new[] { point.Y.Low, point.Y.High }));
-        IEnumerable<double> marks = limits.SelectMany(point => new[] { point.Y.Lower, point.Y.Upper }).Concat(reference.Select(point => point.Y));
+            .Concat(band.SelectMany(point => new[] { point.Y.Lower, point.Y.Upper }));
+        IEnumerable<double> marks = limits.SelectMany(point => new[] { point.Y.Lower, point.Y.Upper })
+            .Concat(reference.Select(point => point.Y));
         LinearAxis up = Scale.Around(values, marks);
         LinearAxis across = new() { Title = $"{unit} from now", Minimum = Math.Min(times[0], -sample), Maximum = problem.Horizon * sample };
         IEnumerable<(double X, T Y)> Course<T>((double X, T Y)[] points) => isInput ? Chart.Stairs(points, sample) : points;
         return new Chart(signal.Name, Note(signal, limits[past.Length - 1].Y), across, up)
-            .Band(Ink.Pale, Course(band).Select(point => (point.X, point.Y.Low, point.Y.High)))
+            .Band(Ink.Pale, Course(band).Select(point => (point.X, point.Y.Lower, point.Y.Upper)))
             .Line(Now, [(0, up.Minimum), (0, up.Maximum)])
             .Line(Reference, reference)
             .Line(Ink.Limit, limits.Select(point => (point.X, point.Y.Lower)))
@@ -75,13 +79,15 @@ internal sealed class TrendCharts
 
     private static bool IsProposal(ServiceStatus step, string input) => step.Mode == ServiceMode.Shadow && !step.Manual.Contains(input);
 
-    private (double X, double Y)[] Past(Func<ServiceStatus, double> value) => [.. past.Select((step, row) => (times[row], value(step.Status)))];
+    private (double X, double Y)[] Past(Func<ServiceStatus, double> value) =>
+        [.. past.Select((step, row) => (times[row], value(step.Status)))];
 
     /// <summary>A step says what was applied since the one before.</summary>
-    private (double X, double Y)[] Applied(string input) => [.. Past(step => step.Applied[input]).Select(point => (point.X - sample, point.Y))];
+    private (double X, double Y)[] Applied(string input) =>
+        [.. Past(step => step.Applied[input]).Select(point => (point.X - sample, point.Y))];
 
     /// <param name="stops">An actuator's limits, which no input goes beyond.</param>
-    private IEnumerable<(double X, (double Low, double High) Y)> Band(Outlook outlook, (double X, (double Lower, double Upper) Y)[]? stops) =>
+    private IEnumerable<(double X, Interval Y)> Band(Outlook outlook, (double X, Interval Y)[]? stops) =>
         outlook.Mean.Select((mean, step) =>
         {
             (double lower, double upper) = stops?[step].Y ?? (double.NegativeInfinity, double.PositiveInfinity);
@@ -90,12 +96,14 @@ internal sealed class TrendCharts
         });
 
     /// <summary>At each past step, and then at each of the plan.</summary>
-    private IEnumerable<(double X, (double Lower, double Upper) Y)> Limits(int signal, int steps)
+    private IEnumerable<(double X, Interval Y)> Limits(int signal, int steps)
     {
         int FirstStep(int constraint, int _) => problem.Constraints[constraint].FirstStep;
-        int Within(int constraint, int step) => step <= 0 ? FirstStep(constraint, step) : Math.Min(step, problem.Constraints[constraint].LastStep);
+        int Within(int constraint, int step) =>
+            step <= 0 ? FirstStep(constraint, step) : Math.Min(step, problem.Constraints[constraint].LastStep);
         return past.Select((step, row) => (times[row], DrawnLimits.At(problem, step.Params, signal, 0, FirstStep, KnownAt(step))))
-            .Concat(Enumerable.Range(0, steps).Select(step => (step * sample, DrawnLimits.At(problem, Params, signal, step, Within, KnownAt(step)))));
+            .Concat(Enumerable.Range(0, steps)
+                .Select(step => (step * sample, DrawnLimits.At(problem, Params, signal, step, Within, KnownAt(step)))));
     }
 
     private IEnumerable<(double X, double Y)> ReferenceOf(int signal, int steps) => references.Of(signal) is not { } reference
@@ -103,12 +111,13 @@ internal sealed class TrendCharts
         : past.Select((step, row) => (times[row], reference(new Evaluation(step.Params, 0), KnownAt(step))))
             .Concat(Enumerable.Range(0, steps).Select(step => (step * sample, reference(new Evaluation(Params, step), KnownAt(step)))));
 
-    private Func<int, double> KnownAt(PastStep step) => signal => step.Status.Measured.GetValueOrDefault(problem.Signals[signal].Name, double.NaN);
+    private Func<int, double> KnownAt(PastStep step) =>
+        signal => step.Status.Measured.GetValueOrDefault(problem.Signals[signal].Name, double.NaN);
 
     private Func<int, double> KnownAt(int step) => signal =>
         plan.GetValueOrDefault(problem.Signals[signal].Name)?.Mean is [_, ..] mean ? mean[Math.Min(step, mean.Length - 1)] : double.NaN;
 
-    private string Note(Signal signal, (double Lower, double Upper) limits)
+    private string Note(Signal signal, Interval limits)
     {
         ServiceStatus newest = past[^1].Status;
         bool isRead = (signal.Kind == SignalKind.Input ? newest.Applied : newest.Measured).TryGetValue(signal.Name, out double value);

@@ -58,7 +58,8 @@ internal sealed class Trends(ControllerService service, Problem problem)
             : controller.Plan.Signals.ToDictionary(signal => signal.Name, signal => new Outlook([.. signal.Mean], [.. signal.Std])));
         TrendCharts charts = new(problem, past, plan, service.SampleTime.TotalSeconds);
         return problem.Signals.Index()
-            .Where(signal => signal.Item is { IsHidden: false, Kind: SignalKind.Output or SignalKind.State or SignalKind.Input or SignalKind.Known })
+            .Where(signal =>
+                signal.Item is { IsHidden: false, Kind: SignalKind.Output or SignalKind.State or SignalKind.Input or SignalKind.Known })
             .OrderBy(signal => Rank(signal.Item))
             .Select(signal => charts.Draw(signal.Index));
     }

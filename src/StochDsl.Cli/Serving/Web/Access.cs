@@ -37,7 +37,8 @@ internal sealed class Access(Token token, bool isLoopback)
         && token.Matches(header[Scheme.Length..].Trim());
 
     /// <summary>Another site can point its own name at this machine, so the name that was asked for counts too.</summary>
-    public bool MayRead(HttpRequest request) => (isLoopback && NamesThisMachine(request.Host.Host) && !IsForwarded(request)) || MayChange(request);
+    public bool MayRead(HttpRequest request) =>
+        (isLoopback && NamesThisMachine(request.Host.Host) && !IsForwarded(request)) || MayChange(request);
 
     private static bool NamesThisMachine(string host) => host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));

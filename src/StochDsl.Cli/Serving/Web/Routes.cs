@@ -83,7 +83,8 @@ internal sealed class Routes(ControllerService service, Access access, StatusVie
     };
 
     private Task SendPageAsync(HttpContext context) =>
-        SendAsync(context, access.MayRead(context.Request) ? StatusCodes.Status200OK : StatusCodes.Status401Unauthorized, "text/html", page.Html);
+        SendAsync(
+            context, access.MayRead(context.Request) ? StatusCodes.Status200OK : StatusCodes.Status401Unauthorized, "text/html", page.Html);
 
     private Task SendStatusAsync(HttpContext context) =>
         SendJsonAsync(context, StatusCodes.Status200OK, status.ToJson(mayChange: access.MayChange(context.Request)));

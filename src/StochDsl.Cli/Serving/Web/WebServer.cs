@@ -52,7 +52,8 @@ internal static class WebServer
             endPoint.Protocols = HttpProtocols.Http1;
             if (listen.Certificate is not null)
             {
-                endPoint.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = listen.Certificate, ServerCertificateChain = listen.Chain });
+                endPoint.UseHttps(
+                    new HttpsConnectionAdapterOptions { ServerCertificate = listen.Certificate, ServerCertificateChain = listen.Chain });
             }
         });
     }

@@ -25,7 +25,8 @@ class Page:
         options = ChromeOptions()
         names = f"MAP {NAME} {HOST}, MAP * ~NOTFOUND, EXCLUDE {HOST}"
         offline = ["--no-proxy-server", "--disable-background-networking", f"--host-resolver-rules={names}"]
-        for flag in ["--headless", "--hide-scrollbars", "--disable-dev-shm-usage", *offline, *(["--no-sandbox"] if os.geteuid() == 0 else [])]:
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+        for flag in ["--headless", "--hide-scrollbars", "--disable-dev-shm-usage", *offline, *as_root]:
             options.add_argument(flag)
         options.ignore_local_proxy_environment_variables()
         self.browser = Chrome(service=Service("/usr/bin/chromedriver"), options=options)

@@ -126,7 +126,8 @@ class Rig:
     def write_files(self, sample: float, settings: dict[str, object]) -> None:
         (self.folder / "dryer.csv").write_bytes((ROOT / "samples/dryer.csv").read_bytes())
         (self.folder / "dryer.sdpc").write_text((ROOT / "samples/dryer.sdpc").read_text() + f"sample {sample} s\n")
-        (self.folder / "broker.conf").write_text(f"listener {self.port} {HOST}\nallow_anonymous true\nset_tcp_nodelay true\nlog_dest none\n")
+        broker = [f"listener {self.port} {HOST}", "allow_anonymous true", "set_tcp_nodelay true", "log_dest none"]
+        (self.folder / "broker.conf").write_text("\n".join(broker) + "\n")
         signals = {
             "temperature": {"topic": "dryer/probe", "member": "probe.celsius"},
             "feed": {"topic": "dryer/feed"},

@@ -96,5 +96,7 @@ internal sealed record Setting(string File, string Name, int Line, int Column)
     /// <summary>A record would print its content.</summary>
     public override string ToString() => Title;
 
-    private double? Number() => Kind == JsonTokenType.Number ? double.Parse(Content, CultureInfo.InvariantCulture) : null;
+    /// <summary>It may stand in quotes, as a template often leaves it.</summary>
+    private double? Number() =>
+        double.TryParse(Content, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 }

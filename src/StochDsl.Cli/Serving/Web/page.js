@@ -146,7 +146,8 @@ function promiseRow(promise) {
   const isShort = promise.observed !== null && promise.observed < promise.promised - shortfallErrors * error;
   const isOneOfSeveral = status.promises.some(other => other.constraint === promise.constraint && other.component > 0);
   const name = promise.constraint + (isOneOfSeveral ? `, bound ${promise.component + 1}` : "");
-  return row(name, percent(promise.promised), element("td", percent(promise.observed), isShort ? "short" : ""), String(promise.pressedSteps));
+  const observed = element("td", percent(promise.observed), isShort ? "short" : "");
+  return row(name, percent(promise.promised), observed, String(promise.pressedSteps));
 }
 
 function show(newest) {

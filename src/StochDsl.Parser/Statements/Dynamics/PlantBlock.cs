@@ -1,4 +1,3 @@
-using StochDsl.Parser.Algebra;
 using StochDsl.Parser.Reduction;
 using StochDsl.Parser.Syntax;
 

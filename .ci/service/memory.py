@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The peak memory of `run` over a million lines. With `serve` as its argument, that of a million steps of 1 ms, which takes 20 minutes."""
+"""The peak memory of `run` over a million lines. With `serve` as its argument, that of a million steps of 1 ms, which takes an hour."""
 import subprocess
 import sys
 import tempfile

@@ -167,6 +167,7 @@ namespace StochDsl.Runtime.Generated
                 },
             },
             Sensors = [new(Slot: 0, Noise: -1), new(Slot: 1, Noise: -1), new(Slot: 2, Noise: -1)],
+            SampleSeconds = 0.05,
         };
 
         private readonly double[] model =

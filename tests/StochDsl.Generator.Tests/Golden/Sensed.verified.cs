@@ -149,6 +149,7 @@ namespace StochDsl.Runtime.Generated
             Sensors = [new(Slot: 9, Noise: 7)],
             Drifts = [2],
             Integral = 0.1,
+            SampleSeconds = 120.0,
             Lqr = 1.0,
         };
 

@@ -6,8 +6,6 @@ namespace StochDsl.Native;
 /// <summary>The controller behind one handle.</summary>
 internal sealed class Session(Controller controller)
 {
-    private readonly bool[] isDisturbance =
-        [.. controller.MeasurementNames.Select(name => controller.Plan[name].Kind == SignalKind.Disturbance)];
     private readonly double[] reading = new double[controller.MeasurementNames.Count];
     private readonly (byte[] Utf8, string Text)[] names =
         [.. controller.MeasurementNames.Concat(controller.InputNames)
@@ -25,9 +23,10 @@ internal sealed class Session(Controller controller)
     /// <summary>A name that the problem has needs no new string, so a loop that sets params and previews allocates nothing.</summary>
     public string NameAt(nint utf8)
     {
+        ReadOnlySpan<byte> given = Foreign.Bytes(utf8);
         foreach ((byte[] bytes, string text) in names)
         {
-            if (Foreign.Bytes(utf8).SequenceEqual(bytes))
+            if (given.SequenceEqual(bytes))
             {
                 return text;
             }
@@ -36,24 +35,7 @@ internal sealed class Session(Controller controller)
         return Foreign.Text(utf8);
     }
 
-    /// <summary>Measured disturbances that are all NaN are estimated. The readings are copied, so both spans may be one array.</summary>
-    public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input)
-    {
-        bool hasDisturbance = false;
-        for (int place = 0; place < measured.Length; place++)
-        {
-            hasDisturbance |= isDisturbance[place] && !double.IsNaN(measured[place]);
-        }
-
-        int count = 0;
-        for (int place = 0; place < measured.Length; place++)
-        {
-            if (hasDisturbance || !isDisturbance[place])
-            {
-                reading[count++] = measured[place];
-            }
-        }
-
-        return controller.Step(reading.AsSpan(0, count), input);
-    }
+    /// <summary>The readings are copied, so both spans may be one array.</summary>
+    public SolveStatus Step(ReadOnlySpan<double> measured, Span<double> input) =>
+        controller.Step(controller.WithoutAbsentDisturbances(measured, reading), input);
 }

@@ -1,10 +1,10 @@
 using System.Runtime.Intrinsics.X86;
 using StochDsl.Cli.Compilation;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Native;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Building;
 
@@ -35,10 +35,10 @@ internal static class LibraryProject
 
             return File.ReadAllBytes(Path.Combine(Sdk.Publish(folder.FullName, setup.File.Path), name.Binary));
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             throw new ToolException(Mistake.CannotBuild, Path.GetTempPath(),
-                $"The build cannot use this folder: {Destination.CauseOf(failure)}. Make room, or name another in TMPDIR.");
+                $"The build cannot use this folder: {FileFault.CauseOf(failure)}. Make room, or name another in TMPDIR.");
         }
         finally
         {
@@ -52,7 +52,7 @@ internal static class LibraryProject
         {
             folder?.Delete(recursive: true);
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             // A virus scanner may still hold a file, and the library is sound all the same.
         }

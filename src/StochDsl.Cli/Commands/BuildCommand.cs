@@ -5,6 +5,7 @@ using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Commands;
 
@@ -24,7 +25,7 @@ internal sealed class BuildCommand : ProblemCommand
     {
         LibraryName library = LibraryName.Of(call.GetValue(name), setup.Problem.Name);
         Controller controller = setup.CreateController();
-        IdentifiedModel? model = ModelToBuildIn(setup, controller);
+        IdentifiedModel? model = controller is DataController learned ? setup.ModelToShip(learned) : null;
         string folder = MakeFolder(call.GetRequiredValue(output));
         Destination binary = destinations.ClaimPlain(Path.Combine(folder, library.Binary))!;
         Destination header = ClaimText(destinations, Path.Combine(folder, library.Header));
@@ -40,17 +41,6 @@ internal sealed class BuildCommand : ProblemCommand
             usesAvx2);
     }
 
-    /// <summary>What is shipped has had the same tests as in check.</summary>
-    private static IdentifiedModel? ModelToBuildIn(Setup setup, Controller controller)
-    {
-        if (controller is DataController learned && setup.ModelPath is null)
-        {
-            setup.Log.Add(learned.Assess(setup.Recording).Warnings.Select(Finding.Of));
-        }
-
-        return (controller as DataController)?.GetModel();
-    }
-
     private static string MakeFolder(string folder)
     {
         try
@@ -58,10 +48,10 @@ internal sealed class BuildCommand : ProblemCommand
             Directory.CreateDirectory(folder);
             return folder;
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure) || failure is ArgumentException)
+        catch (Exception failure) when (FileFault.Matches(failure) || failure is ArgumentException)
         {
             throw new ToolException(
-                Mistake.Unwritable, folder, $"The folder cannot be made: {Destination.CauseOf(failure)}. Choose another.");
+                Mistake.Unwritable, folder, $"The folder cannot be made: {FileFault.CauseOf(failure)}. Choose another.");
         }
     }
 

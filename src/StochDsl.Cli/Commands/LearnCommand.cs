@@ -27,10 +27,7 @@ internal sealed class LearnCommand : ProblemCommand
         }
 
         Destination file = destinations.Claim(call.GetRequiredValue(output))!;
-        DataController controller = (DataController)setup.CreateController();
-
-        // What is shipped has had the same tests as in check.
-        setup.Log.Add(controller.Assess(setup.Recording).Warnings.Select(Finding.Of));
-        return new WrittenFile(file.WriteBytes(controller.GetModel().Save));
+        IdentifiedModel model = setup.ModelToShip((DataController)setup.CreateController());
+        return new WrittenFile(file.WriteBytes(model.Save));
     }
 }

@@ -6,6 +6,7 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Runtime;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Commands;
 
@@ -71,7 +72,8 @@ internal sealed class RunCommand : ProblemCommand
         catch (IOException failure)
         {
             return (failure.HResult & 0xFFFF) is brokenPipe or windowsNoData or windowsBrokenPipe or connectionReset ? false
-                : throw new ToolException(Mistake.Unwritable, "standard output", $"The answer cannot be written: {Destination.CauseOf(failure)}. Send it to a pipe, or to a place with room.");
+                : throw new ToolException(Mistake.Unwritable, "standard output",
+                    $"The answer cannot be written: {FileFault.CauseOf(failure)}. Send it to a pipe, or to a place with room.");
         }
     }
 }

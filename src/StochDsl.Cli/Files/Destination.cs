@@ -1,4 +1,5 @@
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Files;
 
@@ -10,10 +11,6 @@ internal sealed record Destination(string Name, string FullPath, FindingLog Log,
 {
     /// <summary>Whether a file that has come into being meanwhile is to be left alone.</summary>
     public bool IsNew { get; init; }
-
-    public static bool IsFileFault(Exception failure) => failure is IOException or UnauthorizedAccessException;
-
-    public static string CauseOf(Exception failure) => failure is UnauthorizedAccessException ? "permission is denied" : failure.Message.Split(" : '")[0].TrimEnd('.');
 
     /// <inheritdoc cref="WriteBytes"/>
     public string Write(Action<TextWriter> write) => WriteBytes(stream =>
@@ -37,7 +34,7 @@ internal sealed record Destination(string Name, string FullPath, FindingLog Log,
             else if (ResultFile.Write(FullPath, write, replace: !IsNew) is var (kept, failure))
             {
                 // The result is still told, but a script must not go on to read the old file.
-                string cause = $"The file cannot be replaced, perhaps because another program has it open: {CauseOf(failure)}. " +
+                string cause = $"The file cannot be replaced, perhaps because another program has it open: {FileFault.CauseOf(failure)}. " +
                     $"The result is in {kept}.";
                 Log.AddFailure(Finding.Error(Mistake.Unwritable, Name, cause), ExitCode.WrongCall);
                 return kept;
@@ -45,9 +42,10 @@ internal sealed record Destination(string Name, string FullPath, FindingLog Log,
 
             return Name;
         }
-        catch (Exception failure) when (IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
-            throw new ToolException(Mistake.Unwritable, Name, $"The file cannot be written: {CauseOf(failure)}. {(Pipe is null ? "Nothing was changed; choose another place" : "Keep its reader running")}.");
+            throw new ToolException(Mistake.Unwritable, Name, $"The file cannot be written: {FileFault.CauseOf(failure)}. " +
+                $"{(Pipe is null ? "Nothing was changed; choose another place" : "Keep its reader running")}.");
         }
     }
 }

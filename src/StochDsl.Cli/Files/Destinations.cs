@@ -1,4 +1,5 @@
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Files;
 
@@ -19,11 +20,11 @@ internal sealed class Destinations(IEnumerable<string> inputs, FindingLog log)
         {
             return Vet(name) is Destination destination ? destination with { Pipe = NamedPipes.Open(destination.FullPath) } : null;
         }
-        catch (Exception failure) when (failure is TimeoutException || Destination.IsFileFault(failure))
+        catch (Exception failure) when (failure is TimeoutException || FileFault.Matches(failure))
         {
             throw new ToolException(Mistake.Unwritable, name!, failure is TimeoutException
                 ? $"This is a named pipe, and nobody has opened it for reading within {NamedPipes.Patience.TotalSeconds} s. Start its reader first."
-                : $"The file cannot be written: {Destination.CauseOf(failure)}. Choose another place.");
+                : $"The file cannot be written: {FileFault.CauseOf(failure)}. Choose another place.");
         }
     }
 

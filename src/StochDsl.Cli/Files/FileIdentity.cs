@@ -1,3 +1,5 @@
+using StochDsl.Runtime.Storage;
+
 namespace StochDsl.Cli.Files;
 
 /// <summary>Tells which file a path leads to.</summary>
@@ -14,7 +16,7 @@ internal static class FileIdentity
             (int links, string full) = (0, Path.GetFullPath(path));
             return Follow(OperatingSystem.IsWindows() ? full : Path.Combine(Environment.CurrentDirectory, path), ref links);
         }
-        catch (Exception failure) when (failure is ArgumentException || Destination.IsFileFault(failure))
+        catch (Exception failure) when (failure is ArgumentException || FileFault.Matches(failure))
         {
             return null;
         }
@@ -52,7 +54,7 @@ internal static class FileIdentity
         {
             return file.Open(FileMode.Open, FileAccess.Read, share);
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             return null;
         }

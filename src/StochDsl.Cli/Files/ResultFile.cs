@@ -19,7 +19,7 @@ internal static class ResultFile
             AtomicFile.Rename(draft, path, replace);
             return null;
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure) && File.Exists(draft))
+        catch (Exception failure) when (FileFault.Matches(failure) && File.Exists(draft))
         {
             // Windows does not replace a file that a spreadsheet has open, and the work that went into the draft may have taken hours.
             string kept = FreeNameBeside(path);

@@ -110,6 +110,17 @@ internal sealed class Setup
         return controller;
     }
 
+    /// <summary>What is shipped has had the same tests as in check. A saved model has had them when it was learned.</summary>
+    public IdentifiedModel ModelToShip(DataController controller)
+    {
+        if (Learns)
+        {
+            Log.Add(controller.Assess(Recording).Warnings.Select(Finding.Of));
+        }
+
+        return controller.GetModel();
+    }
+
     /// <summary>For a command that has no controller to refuse the params.</summary>
     public void CheckParams()
     {

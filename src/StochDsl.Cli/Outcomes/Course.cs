@@ -36,6 +36,9 @@ internal sealed record Course(string Name, bool IsDisturbance, double Unit, doub
         return new Grid(["step", .. shown.Select(course => course.Name)], [.. steps.Select((step, row) => (string[])[$"{step}", .. columns.Select(column => column[row])])]);
     }
 
+    /// <summary>Past its end, the last is held.</summary>
+    public double MeanAt(int step) => Mean[Math.Min(step, Mean.Length - 1)];
+
     /// <summary>The mean at one step, and the deviation if there is one.</summary>
     public string Describe(int step) => Figure(ShownMean(step), 6) + (Figure(Std[step], 3) is string std and not "0" ? $" ± {std}" : "");
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Output;
 
@@ -107,7 +108,7 @@ internal sealed class StatusLine(TextWriter error, bool isTerminal, TimeSpan pat
         {
             error.Write(text);
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             // A full disk or a closed stream must not stop the work, which may be the control of a plant.
         }

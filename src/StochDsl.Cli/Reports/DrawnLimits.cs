@@ -18,11 +18,7 @@ internal static class DrawnLimits
             from constraint in problem.Constraints.Index()
             let at = planStep(constraint.Index, step - shift)
             select SignalLimits.Of(constraint.Item, signal, paramValues, at, shift, atom => ValueOf(atom, shift));
-
-        // An input that is tied to a switch has its limits through that.
-        bool isSwitched = problem.Signals[signal].Kind == SignalKind.Input && problem.Switches.Any();
-        return SignalLimits.Intersect(
-            isSwitched ? own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[signal]) : own);
+        return SignalLimits.Intersect(own.Append(SignalLimits.ThroughSwitches(problem, signal, paramValues)));
 
         double ValueOf(Atom atom, int shift) =>
             atom.Shift == shift && atom.Signal != signal && problem.Signals[atom.Signal].Kind == SignalKind.Known

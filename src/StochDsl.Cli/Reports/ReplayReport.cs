@@ -44,7 +44,7 @@ internal static class ReplayReport
         double[] own = replay.Own.Courses[signal].Mean;
         (double Lower, double Upper)[] limits = [.. own.Select((_, step) =>
             DrawnLimits.At(problem, trial.Plant.Scenario.ParamsAt(step), signal, step, (constraint, _) => trial.BindingSteps[constraint],
-                known => replay.Own.Courses[known].Mean[Math.Min(step, replay.Own.Courses[known].Mean.Length - 1)]))];
+                known => replay.Own.Courses[known].MeanAt(step)))];
         double[][] sides = [[.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]];
         bool isKnown = trial.Signals[signal].Kind == SignalKind.Known;
         return Both(trial.Signals[signal].Name, isKnown ? "the same in both" : "",

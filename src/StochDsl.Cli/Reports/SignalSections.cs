@@ -19,7 +19,7 @@ internal static class SignalSections
             ? [.. ensemble.StepsOf(signal).Select(step => reference(new Evaluation(paramsAt(step).Params, paramsAt(step).K), known => courses[known].Mean[step]))]
             : [];
         (double Lower, double Upper) LimitsAt(int signal, int step) =>
-            DrawnLimits.At(problem, paramsAt(step).Params, signal, step, planStep, known => courses[known].Mean.Take(step + 1).Last());
+            DrawnLimits.At(problem, paramsAt(step).Params, signal, step, planStep, known => courses[known].MeanAt(step));
         SignalCharts[] signals =
         [
             .. courses.Select((course, signal) =>

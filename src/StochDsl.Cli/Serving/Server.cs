@@ -42,7 +42,7 @@ internal static partial class Server
         LogStop(logger);
 
         // A loop that has died must not end with code 0.
-        await (service.ExecuteTask ?? Task.CompletedTask);
+        await service.ExecuteTask!;
     }
 
     private static async Task ControlAsync(

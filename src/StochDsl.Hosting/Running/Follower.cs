@@ -12,7 +12,7 @@ internal sealed class Follower(Controller controller, PlantSignals signals, Serv
     /// <summary>Catching up must not itself make more steps late than it makes up for.</summary>
     private static readonly TimeSpan BridgingTime = TimeSpan.FromSeconds(1);
 
-    private readonly bool hasDisturbances = signals.Measured.Any(signal => signal.Kind == SignalKind.Disturbance);
+    private readonly double[] reading = new double[signals.Measured.Length];
 
     /// <summary>What the newest step gave.</summary>
     public double[] Input { get; } = new double[signals.Inputs.Length];
@@ -32,7 +32,7 @@ internal sealed class Follower(Controller controller, PlantSignals signals, Serv
             controller.SetPreview(signal.Name, arrivals.Previews[signal.Place].Span[1..]);
         }
 
-        return controller.Step(WithoutAbsentDisturbances(arrivals.Measured), Input);
+        return controller.Step(controller.WithoutAbsentDisturbances(arrivals.Measured, reading), Input);
     }
 
     /// <summary>The plant has moved on meanwhile, so the model is moved on too: without readings, and with no time for a plan.</summary>
@@ -43,7 +43,7 @@ internal sealed class Follower(Controller controller, PlantSignals signals, Serv
             return;
         }
 
-        double[] nothing = WithoutAbsentDisturbances([.. signals.Measured.Select(_ => double.NaN)]);
+        ReadOnlySpan<double> nothing = controller.WithoutAbsentDisturbances([.. signals.Measured.Select(_ => double.NaN)], reading);
         TimeSpan budget = controller.TimeBudget;
         TimeSpan end = clock.Now + BridgingTime;
         controller.TimeBudget = TimeSpan.Zero;
@@ -55,10 +55,4 @@ internal sealed class Follower(Controller controller, PlantSignals signals, Serv
 
         controller.TimeBudget = budget;
     }
-
-    /// <summary>Measured disturbances that are all absent are estimated.</summary>
-    private double[] WithoutAbsentDisturbances(double[] measured) =>
-        hasDisturbances && signals.Measured.All(signal => signal.Kind != SignalKind.Disturbance || double.IsNaN(measured[signal.Place]))
-            ? [.. measured.Where((_, place) => signals.Measured[place].Kind != SignalKind.Disturbance)]
-            : measured;
 }

@@ -8,13 +8,10 @@ namespace StochDsl.Hosting.Running;
 internal sealed record ServiceRules(TimeSpan Sample, TimeSpan ResumeWithin)
 {
     /// <summary>Timers count in milliseconds, and one waits for 49 days at most.</summary>
-    public const double ShortestSample = 1e-3, LongestSample = 30 * 86_400;
+    private const double ShortestSample = 1e-3, LongestSample = 30 * 86_400;
 
     /// <summary>Room for some rows in each of its files.</summary>
-    public const long LeastJournalBytes = 100_000;
-
-    /// <summary>Sample times within this share are one, as they are for a saved model.</summary>
-    private const double SameSample = 0.02;
+    private const long LeastJournalBytes = 100_000;
 
     /// <exception cref="ArgumentException">An option is out of range, or the sample time is unknown or not the model's.</exception>
     public static ServiceRules Of(Controller controller, ServiceOptions options)
@@ -30,7 +27,7 @@ internal sealed record ServiceRules(TimeSpan Sample, TimeSpan ResumeWithin)
             throw new ArgumentException($"A service steps every 1 ms to 30 days, not every {Format.Duration(seconds)}.");
         }
 
-        if (assumed is double own && Math.Abs((own / seconds) - 1) > SameSample)
+        if (assumed is double own && Math.Abs((own / seconds) - 1) > IdentifiedModel.SameSample)
         {
             throw new ArgumentException(
                 $"The model is for a sample time of {Format.Duration(own)}, and SampleTime is {Format.Duration(seconds)}. Leave it out.");

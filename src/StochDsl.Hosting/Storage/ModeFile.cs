@@ -18,7 +18,7 @@ internal sealed class ModeFile(string path)
             string[] lines = new FileInfo(path).Length is > 0 and <= MostBytes ? File.ReadAllLines(path) : [];
             return lines is ["auto", ..] ? (ServiceMode.Auto, null) : (ServiceMode.Shadow, lines.ElementAtOrDefault(1));
         }
-        catch (Exception failure) when (DiskFault.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             return (ServiceMode.Shadow, null);
         }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Hosting.Storage;
 
@@ -95,7 +96,7 @@ internal sealed partial class RotatingLog(string folder, string extension, strin
             stream.ReadAtLeast(first, first.Length, throwOnEndOfStream: false);
             return length == 0 || first.AsSpan().SequenceEqual(head);
         }
-        catch (Exception failure) when (DiskFault.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             // A spreadsheet on Windows locks what it has open.
             return false;

@@ -25,9 +25,9 @@ internal sealed class StateStore : IDisposable
                 };
             }
         }
-        catch (Exception failure) when (DiskFault.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
-            throw new ServiceException($"The folder {folder} cannot be written: {DiskFault.CauseOf(failure)}. Choose another.", failure);
+            throw new ServiceException($"The folder {folder} cannot be written: {FileFault.CauseOf(failure)}. Choose another.", failure);
         }
     }
 

@@ -315,6 +315,27 @@ public abstract class Controller
     /// <summary>Whether the newest step used a reading of that signal.</summary>
     internal bool WasRead(int place) => !double.IsNaN(Loop.Supervisor.Sensors.Readings[place]);
 
+    /// <summary>A whole measurement as a step takes it: measured disturbances that are all NaN are left out, and so estimated.</summary>
+    /// <param name="room">As long as the measurement. The result stands in it.</param>
+    internal ReadOnlySpan<double> WithoutAbsentDisturbances(ReadOnlySpan<double> measured, Span<double> room)
+    {
+        int kept = 0;
+        for (int place = 0; place < measured.Length; place++)
+        {
+            if (kept < layout.MeasuredOutputs && layout.ShortPlaces[kept] == place)
+            {
+                room[kept++] = measured[place];
+            }
+            else if (!double.IsNaN(measured[place]))
+            {
+                measured.CopyTo(room);
+                return room;
+            }
+        }
+
+        return room[..kept];
+    }
+
     /// <summary>Marks the inputs that some names stand for.</summary>
     /// <exception cref="ArgumentException">There is no such input.</exception>
     internal void Choose(ReadOnlySpan<string> names, Span<bool> chosen)

@@ -11,7 +11,7 @@ namespace StochDsl.Runtime;
 public sealed class IdentifiedModel
 {
     /// <summary>Sample times within this share are one. A log's own is a mean, and never exact.</summary>
-    private const double SameSample = 0.02;
+    internal const double SameSample = 0.02;
 
     private readonly ModelSignature signature;
 

@@ -32,14 +32,14 @@ internal static class SignalLimits
         Problem problem = plant.Problem;
         IReadOnlyList<double> paramValues = plant.Scenario.ParamsAt(step);
         IEnumerable<(double, double)> own = problem.Constraints.Select(constraint => Of(constraint, input, paramValues, 0));
-        if (!problem.Switches.Any())
-        {
-            return Intersect(own);
-        }
-
-        // An input that is tied to a switch has its limits through that.
-        return Intersect(own.Append(InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[input]));
+        return Intersect(own.Append(ThroughSwitches(problem, input, paramValues)));
     }
+
+    /// <summary>An input that is tied to a switch has its limits through that. Any other signal has none here.</summary>
+    public static (double Lower, double Upper) ThroughSwitches(Problem problem, int signal, IReadOnlyList<double> paramValues) =>
+        problem.Signals[signal].Kind == SignalKind.Input && problem.Switches.Any()
+            ? InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[signal]
+            : (double.NegativeInfinity, double.PositiveInfinity);
 
     public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(
         (Lower: double.NegativeInfinity, Upper: double.PositiveInfinity), (all, range) => (Math.Max(all.Lower, range.Lower), Math.Min(all.Upper, range.Upper)));

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using StochDsl.Cli.Building;
 using StochDsl.Cli.Compilation;
 using StochDsl.Cli.Diagnostics;
+using StochDsl.Cli.Loading;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.ProblemFiles;
 using StochDsl.Native;
@@ -32,6 +33,19 @@ public sealed class BuildTests : Workspace
     [InlineData("library.csproj : error NU1301: Unable to load the service index", "a NuGet source")]
     public void AFailedBuildSaysWhatIsNeeded(string output, string words) =>
         Assert.Contains(words, Sdk.Explain(output), StringComparison.Ordinal);
+
+    [Fact]
+    public void MeasuredDisturbancesAreLeftOutOnlyIfAllAreMissing()
+    {
+        using StatusLine status = new(TextWriter.Null, isTerminal: false, Timeout.InfiniteTimeSpan);
+        FindingLog log = new(status);
+        Controller controller = new Setup(ProblemFile.Load(Sample("aircraft_measured.sdpc"), log), [], null, [], Cache, log)
+            .CreateController();
+        double[] Taken(params double[] measured) => [.. controller.WithoutAbsentDisturbances(measured, new double[measured.Length])];
+        const double none = double.NaN;
+        Assert.Equal([1, none, 3], Taken(1, none, 3, none, none, none));
+        Assert.Equal([1, 2, 3, none, 5, none], Taken(1, 2, 3, none, 5, none));
+    }
 
     [Fact]
     public void CallsThroughAHandleGiveTheOptimumAndAllocateNothing()

@@ -28,7 +28,7 @@ internal sealed class StateKeeper(Controller controller, Destination file, Findi
         if (failure is UnauthorizedAccessException || (failure is not null && !exists))
         {
             throw new ToolException(
-                Mistake.Unwritable, file.Name, $"The state cannot be written: {Destination.CauseOf(failure)}. Choose another place.");
+                Mistake.Unwritable, file.Name, $"The state cannot be written: {FileFault.CauseOf(failure)}. Choose another place.");
         }
 
         WarnOf(failure);
@@ -49,7 +49,7 @@ internal sealed class StateKeeper(Controller controller, Destination file, Findi
                     Mistake.InUse, file.Name, "Another loop is using this state. Stop that one, or give each loop its own file.");
             }
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             // Every save tries again, and says why it cannot.
         }
@@ -78,7 +78,7 @@ internal sealed class StateKeeper(Controller controller, Destination file, Findi
         if (failure is not null)
         {
             log.Add(Finding.Warning(Mistake.StateNotSaved, file.Name,
-                $"The state cannot be written: {Destination.CauseOf(failure)}. " +
+                $"The state cannot be written: {FileFault.CauseOf(failure)}. " +
                 "The loop goes on, and tries again at every step; until then a restart would begin from an older state."));
         }
     }
@@ -90,7 +90,7 @@ internal sealed class StateKeeper(Controller controller, Destination file, Findi
             claimed.Replace(controller.SaveState);
             return null;
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             return failure;
         }

@@ -2,9 +2,9 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Files;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Serving.Settings;
 
@@ -84,9 +84,9 @@ internal sealed record Setting(string File, string Name, int Line, int Column)
         {
             return SettingsFile.ReadText(AsPath());
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
-            string cause = System.IO.File.Exists(AsPath()) ? Destination.CauseOf(failure) : "there is no such file";
+            string cause = System.IO.File.Exists(AsPath()) ? FileFault.CauseOf(failure) : "there is no such file";
             throw Refusal($"The file of {Name} cannot be read: {cause}. A relative path starts at the folder of the settings.");
         }
     }

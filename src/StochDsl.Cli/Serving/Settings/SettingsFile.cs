@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Files;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Storage;
 
 namespace StochDsl.Cli.Serving.Settings;
 
@@ -29,11 +29,11 @@ internal sealed class SettingsFile
         {
             return new SettingsFile(path, Encoding.UTF8.GetBytes(ReadText(path))).Parse();
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure) || failure is ArgumentException)
+        catch (Exception failure) when (FileFault.Matches(failure) || failure is ArgumentException)
         {
             string cause = Directory.Exists(path)
                 ? "this is a folder"
-                : File.Exists(path) ? Destination.CauseOf(failure) : "there is no such file";
+                : File.Exists(path) ? FileFault.CauseOf(failure) : "there is no such file";
             throw new ToolException(Mistake.BadSettings, path, $"The settings cannot be read: {cause}. Check the path after --settings.");
         }
     }

@@ -98,10 +98,9 @@ internal sealed class TrendCharts
     /// <summary>At each past step, and then at each of the plan.</summary>
     private IEnumerable<(double X, Interval Y)> Limits(int signal, int steps)
     {
-        int FirstStep(int constraint, int _) => problem.Constraints[constraint].FirstStep;
         int Within(int constraint, int step) =>
-            step <= 0 ? FirstStep(constraint, step) : Math.Min(step, problem.Constraints[constraint].LastStep);
-        return past.Select((step, row) => (times[row], DrawnLimits.At(problem, step.Params, signal, 0, FirstStep, KnownAt(step))))
+            step <= 0 ? problem.Constraints[constraint].FirstStep : Math.Min(step, problem.Constraints[constraint].LastStep);
+        return past.Select((step, row) => (times[row], DrawnLimits.At(problem, step.Params, signal, 0, Within, KnownAt(step))))
             .Concat(Enumerable.Range(0, steps)
                 .Select(step => (step * sample, DrawnLimits.At(problem, Params, signal, step, Within, KnownAt(step)))));
     }

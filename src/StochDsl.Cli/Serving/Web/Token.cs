@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
 using StochDsl.Cli.Diagnostics;
-using StochDsl.Cli.Files;
 using StochDsl.Cli.Serving.Settings;
 using StochDsl.Runtime.Storage;
 
@@ -36,10 +35,10 @@ internal sealed class Token(string text)
                 : throw new ToolException(Mistake.CannotServe, path,
                     $"A token is one word of {Shortest} or more ASCII characters. Delete the file to have a new one made.");
         }
-        catch (Exception failure) when (Destination.IsFileFault(failure))
+        catch (Exception failure) when (FileFault.Matches(failure))
         {
             throw new ToolException(
-                Mistake.CannotServe, path, $"The token cannot be read or made: {Destination.CauseOf(failure)}. Check the folder.");
+                Mistake.CannotServe, path, $"The token cannot be read or made: {FileFault.CauseOf(failure)}. Check the folder.");
         }
     }
 

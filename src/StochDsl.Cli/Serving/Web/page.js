@@ -159,7 +159,6 @@ function show(newest) {
   byId("promises-section").hidden = status.promises.length === 0;
   byId("promises").replaceChildren(...status.promises.map(promiseRow));
   document.querySelectorAll(".change").forEach(control => (control.disabled = !status.mayChange));
-  byId("switch").disabled = false;
   byId("sign-in").hidden = status.mayChange || !wantsSignIn;
   byId("who").textContent = status.mayChange ? `Signed in as ${localStorage.operator || "operator"}.` : "To change anything, sign in.";
   byId("sign-out").textContent = status.mayChange ? "Sign out" : "Sign in";

@@ -44,7 +44,7 @@ public sealed class ControllerService : BackgroundService, IHealthCheck
         ArgumentNullException.ThrowIfNull(options);
         ServiceRules rules = ServiceRules.Of(controller, options);
         this.controller = controller;
-        clock = new ServiceClock(time ?? TimeProvider.System, rules.Sample);
+        clock = new ServiceClock(BootTime.InPlaceOf(time ?? TimeProvider.System), rules.Sample);
         this.link = new GuardedLink(link, clock.Provider, rules.Sample);
         alertLog = new AlertLog(logger ?? NullLogger.Instance);
         operation = new Operation(controller, options, clock, rules.ResumeWithin, logger ?? NullLogger.Instance);

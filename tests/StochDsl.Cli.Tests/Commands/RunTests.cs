@@ -59,6 +59,13 @@ public sealed class RunTests : Workspace
         Assert.Equal((-2, 4), (Math.Round(answers[3].Number("input/u/0"), 6), Math.Round(answers[3].Number("input/v"), 6)));
     }
 
+    [Theory]
+    [InlineData("\"OFF\"")]
+    [InlineData("\"on\"")]
+    [InlineData("false")]
+    public void AWordFromASensorIsAMissingReading(string word) =>
+        Assert.Equal("bad_measurement", Answers("""{"x": [1], "d": 0}""", $$"""{"x": [{{word}}], "d": 0}""")[1].Text("status"));
+
     [Fact]
     public void NumbersInQuotesBooleansAndWordsAreRead()
     {

@@ -4,7 +4,6 @@ using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Numerics;
-using Quantity = StochDsl.Runtime.Recordings.Tables.Quantity;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Outcomes.Running;
@@ -98,33 +97,34 @@ internal sealed class LineReader(Problem problem, Controller controller)
         }
     }
 
-    private static double Number(string name, JsonElement value) => value.ValueKind switch
+    private static double Number(string name, JsonElement value, SwitchWords words) => value.ValueKind switch
     {
         JsonValueKind.Null => double.NaN,
         JsonValueKind.Number => value.GetDouble(),
-        JsonValueKind.True => 1,
-        JsonValueKind.False => 0,
-        JsonValueKind.String => NumberInQuotes(name, value),
+        JsonValueKind.True or JsonValueKind.False => words.Read(value.GetRawText()),
+        JsonValueKind.String => NumberInQuotes(name, value, words),
         _ => throw new FormatException($"{name} must be a number, not an {(value.ValueKind == JsonValueKind.Array ? "array" : "object")}."),
     };
 
-    private static double NumberInQuotes(string name, JsonElement value)
+    private static double NumberInQuotes(string name, JsonElement value, SwitchWords words)
     {
         string text = Json.TextOf(value);
-        double number = Quantity.OfMessage(text, out _);
-        return !double.IsNaN(number) || text.Trim().ToUpperInvariant() is "" or "NAN" or "UNAVAILABLE" or "UNKNOWN"
-            ? number
+        return !double.IsNaN(SwitchWords.Both.Read(text)) || text.Trim().ToUpperInvariant() is "" or "NAN" or "UNAVAILABLE" or "UNKNOWN"
+            ? words.Read(text)
             : throw new FormatException($"{name} must be a number, not {Wording.Quote(text)}. Send null for a missing reading.");
     }
 
     private static IEnumerable<double> Flatten(string name, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Array ? value.EnumerateArray().SelectMany(part => Flatten(name, part)) : [Number(name, value)];
+        value.ValueKind == JsonValueKind.Array ? value.EnumerateArray().SelectMany(part => Flatten(name, part)) : [Number(name, value, SwitchWords.Both)];
+
+    private double Number(Signal signal, JsonElement value) =>
+        Number(signal.Name, value, value.ValueKind == JsonValueKind.Number ? default : SwitchWords.Of(problem, controller, signal));
 
     /// <summary>A value for each component, at one step.</summary>
-    private static double[] Components(Signal[] signal, JsonElement value) =>
+    private double[] Components(Signal[] signal, JsonElement value) =>
         value.ValueKind == JsonValueKind.Null ? [.. signal.Select(_ => double.NaN)]
-        : signal[0].Component is null ? [Number(signal[0].Name, value)]
-        : value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == signal.Length ? [.. value.EnumerateArray().Select((part, i) => Number(signal[i].Name, part))]
+        : signal[0].Component is null ? [Number(signal[0], value)]
+        : value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == signal.Length ? [.. value.EnumerateArray().Select((part, i) => Number(signal[i], part))]
         : throw new FormatException($"{signal[0].BaseName} is declared with a size, so it takes an array of {Wording.Count(signal.Length, "number")}.");
 
     /// <summary>A sized signal's preview is an array of its arrays.</summary>
@@ -156,7 +156,7 @@ internal sealed class LineReader(Problem problem, Controller controller)
     {
         double[][] steps = !IsPreview(signal, value) ? [Components(signal, value)]
             : [.. value.EnumerateArray().Select(step =>
-                signal.Length == 1 && step.ValueKind != JsonValueKind.Array ? [Number(signal[0].Name, step)] : Components(signal, step))];
+                signal.Length == 1 && step.ValueKind != JsonValueKind.Array ? [Number(signal[0], step)] : Components(signal, step))];
         for (int i = 0; i < signal.Length && steps.Length > 0; i++)
         {
             if (signal[i].Kind == SignalKind.Input)

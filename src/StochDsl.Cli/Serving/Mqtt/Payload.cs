@@ -25,7 +25,7 @@ internal sealed record Payload(double[][] Rows, int Depth)
         string text = Encoding.UTF8.GetString(bytes).Trim().Trim('\uFEFF', '\0');
         if (text is not ['{' or '[' or '"', ..])
         {
-            return feed.Member is null ? new Payload([[OfText(text, feed)]], Depth: 0) : Unusable;
+            return feed.Member is null ? new Payload([[feed.Words.Read(text)]], Depth: 0) : Unusable;
         }
 
         try
@@ -71,11 +71,5 @@ internal sealed record Payload(double[][] Rows, int Depth)
     }
 
     private static double OfValue(JsonElement value, Feed feed) =>
-        OfText(value.ValueKind == JsonValueKind.String ? Json.TextOf(value) : value.GetRawText(), feed);
-
-    private static double OfText(string text, Feed feed)
-    {
-        double value = Quantity.OfMessage(text, out bool isWord);
-        return !isWord || (value == 0 ? feed.TakesOff : feed.TakesOn) ? value : double.NaN;
-    }
+        feed.Words.Read(value.ValueKind == JsonValueKind.String ? Json.TextOf(value) : value.GetRawText());
 }

@@ -1,3 +1,5 @@
+using StochDsl.Cli.Outcomes.Running;
+
 namespace StochDsl.Cli.Serving.Settings;
 
 /// <summary>What the messages of one topic tell the service.</summary>
@@ -9,11 +11,7 @@ internal sealed record Feed(string Topic, string? Member, FeedKind Kind, string 
     /// <summary>Whether a message that the broker has kept counts. Nothing says how old it is.</summary>
     public bool TakesRetained { get; init; }
 
-    /// <summary>Whether ON and its like are 1.</summary>
-    public bool TakesOn { get; init; } = true;
-
-    /// <summary>Whether OFF and its like are 0.</summary>
-    public bool TakesOff { get; init; } = true;
+    public SwitchWords Words { get; init; } = SwitchWords.Both;
 }
 
 internal enum FeedKind

@@ -1,8 +1,8 @@
+using StochDsl.Cli.Outcomes.Running;
 using StochDsl.Hosting;
 using StochDsl.Parser.Problems;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
-using StochDsl.Simulation.Plants;
 using SignalKind = StochDsl.Parser.Problems.SignalKind;
 
 namespace StochDsl.Cli.Serving.Settings;
@@ -68,8 +68,8 @@ internal sealed class Wiring
                 AddKnown(entry.AsObjectOf([.. OfSignal, "preview"]), name, names);
                 break;
             default:
-                // A thermometer that says OFF does not mean 0 degrees.
-                Feeds.Add(FeedOf(entry.AsObjectOf(OfSignal), FeedKind.Reading, name, names) with { TakesOn = false, TakesOff = false });
+                Feed feed = FeedOf(entry.AsObjectOf(OfSignal), FeedKind.Reading, name, names);
+                Feeds.Add(feed with { Words = SwitchWords.Of(problem, controller, components[0]) });
                 break;
         }
 
@@ -114,11 +114,10 @@ internal sealed class Wiring
         }
 
         Commands[input.Name] = command.AsTopic();
-        (double lower, double upper) = LimitsOf(input);
+        double lower = SwitchWords.LimitsOf(problem, controller, input).Lower;
         if (entry["topic"] is not null || entry["member"] is not null)
         {
-            // ON says nothing of where a valve stands between 0 and 100.
-            Feeds.Add(FeedOf(entry, FeedKind.Reading, name, [input.Name]) with { TakesOn = upper == 1 || double.IsInfinity(upper) });
+            Feeds.Add(FeedOf(entry, FeedKind.Reading, name, [input.Name]) with { Words = SwitchWords.Of(problem, controller, input) });
         }
 
         // It may lie outside the limits, as a closed valve does below the least flow that the controller may ask for.
@@ -127,13 +126,6 @@ internal sealed class Wiring
         {
             throw fallback.Expected($"a value that {name} can take, such as {Format.Figure(double.IsFinite(lower) ? lower : 0)}");
         }
-    }
-
-    private (double Lower, double Upper) LimitsOf(Signal input)
-    {
-        int index = problem.Signals.ToList().IndexOf(input);
-        double[] values = [.. controller.ParamValues];
-        return SignalLimits.Intersect(problem.Constraints.Select(constraint => SignalLimits.Of(constraint, index, values, step: 0)));
     }
 
     /// <summary>A measured disturbance may be left out, and is then estimated.</summary>

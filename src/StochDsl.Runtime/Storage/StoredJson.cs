@@ -11,7 +11,7 @@ namespace StochDsl.Runtime.Storage;
 internal sealed record StoredJson(string Kind, int Version, string Remedy)
 {
     /// <summary>Far beyond any real one, and small enough to be read whole.</summary>
-    private const long MostBytes = 200_000_000;
+    private const long MostBytes = 500_000_000;
 
     private string Format => $"stochdsl-{Kind}";
 

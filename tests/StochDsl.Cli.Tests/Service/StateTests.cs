@@ -79,7 +79,7 @@ public sealed class StateTests : Workspace
     {
         using (FileStream file = File.Create(State))
         {
-            file.SetLength(300_000_000);
+            file.SetLength(600_000_000);
         }
 
         Run("run", Write(Problems.Counter), "--state", State).AssertRefused(1, "SDPC0230", "far too large for a saved state");

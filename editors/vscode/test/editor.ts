@@ -17,7 +17,8 @@ export class Editor {
   private text = "";
   private version = 0;
 
-  static async open(test: TestContext, text: string): Promise<Editor> {
+  /** A server that has not been spoken to. */
+  static start(test: TestContext): Editor {
     const editor = new Editor();
     test.after(() => {
       editor.connection.dispose();
@@ -25,7 +26,11 @@ export class Editor {
     });
     editor.connection.onNotification(lsp.PublishDiagnosticsNotification.type, (sent) => void editor.events.emit("diagnostics", sent));
     editor.connection.listen();
-    editor.capabilities = (await editor.connection.sendRequest(lsp.InitializeRequest.type, { processId: process.pid, rootUri: null, capabilities: {} })).capabilities;
+    return editor;
+  }
+
+  static async open(test: TestContext, text: string, capabilities: lsp.ClientCapabilities = {}, editor = Editor.start(test)): Promise<Editor> {
+    editor.capabilities = (await editor.connection.sendRequest(lsp.InitializeRequest.type, { processId: process.pid, rootUri: null, capabilities })).capabilities;
     await editor.connection.sendNotification(lsp.InitializedNotification.type, {});
     editor.text = text;
     await editor.connection.sendNotification(lsp.DidOpenTextDocumentNotification.type, { textDocument: { uri, languageId: "sdpc", version: 0, text } });

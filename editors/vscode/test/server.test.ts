@@ -47,6 +47,36 @@ describe("stochdsl lsp", { timeout: 300_000 }, () => {
     assert.equal(await editor.hover("# val"), undefined);
   });
 
+  it("writes a hover in the format that the editor prefers", async (test) => {
+    const hover = async (contentFormat?: lsp.MarkupKind[]) => {
+      const editor = await Editor.open(test, tank, { textDocument: { hover: { contentFormat } } });
+      return (await editor.connection.sendRequest(lsp.HoverRequest.type, editor.after("[val")))?.contents;
+    };
+    const plain = { kind: "plaintext", value: "input valve\nscalar, size 1x1" };
+    assert.deepEqual(await hover(["markdown", "plaintext"]), { kind: "markdown", value: "```sdpc\ninput valve\n```\nscalar, size 1x1" });
+    assert.deepEqual(await hover(["plaintext", "markdown"]), plain);
+    assert.deepEqual(await hover(), plain);
+  });
+
+  it("refuses requests before initialize and after shutdown, and serves between", async (test) => {
+    const editor = Editor.start(test);
+    await assert.rejects(editor.hover(""), { code: lsp.ErrorCodes.ServerNotInitialized });
+    await assert.rejects(editor.connection.sendRequest(lsp.ShutdownRequest.type), { code: lsp.ErrorCodes.ServerNotInitialized });
+    await Editor.open(test, tank, {}, editor);
+    assert.match((await editor.hover("[val")) ?? "", /input valve/);
+    await assert.rejects(Editor.open(test, tank, {}, editor), { code: lsp.ErrorCodes.InvalidRequest });
+    await editor.connection.sendRequest(lsp.ShutdownRequest.type);
+    await assert.rejects(editor.hover("[val"), { code: lsp.ErrorCodes.InvalidRequest });
+    await editor.connection.sendNotification(lsp.ExitNotification.type);
+    assert.deepEqual(await editor.exit, [0, null]);
+  });
+
+  it("exits with 1 when told to before initialize", async (test) => {
+    const editor = Editor.start(test);
+    await editor.connection.sendNotification(lsp.ExitNotification.type);
+    assert.deepEqual(await editor.exit, [1, null]);
+  });
+
   it("goes to a definition, also in a file with mistakes", async (test) => {
     const editor = await Editor.open(test, tank.replace("horizon 5", "horizon ("));
     const found = await editor.connection.sendRequest(lsp.DefinitionRequest.type, editor.after("[val"));

@@ -33,9 +33,17 @@ internal sealed class Document
         Range = RangeOf(found.Position),
     }));
 
-    public async Task<Hover?> Hover(Position position) => await Find(position) is var (declared, use)
-        ? new Hover { Contents = new(new MarkupContent { Kind = MarkupKind.Markdown, Value = $"```sdpc\n{declared.Kind} {declared.Name}{ValueOf(declared)}\n```\n{SizeOf(declared)}" }), Range = RangeOf(use) }
-        : null;
+    public async Task<Hover?> Hover(Position position, MarkupKind format)
+    {
+        if (await Find(position) is not var (declared, use))
+        {
+            return null;
+        }
+
+        string code = $"{declared.Kind} {declared.Name}{ValueOf(declared)}";
+        string shown = format == MarkupKind.Markdown ? $"```sdpc\n{code}\n```" : code;
+        return new Hover { Contents = new(new MarkupContent { Kind = format, Value = $"{shown}\n{SizeOf(declared)}" }), Range = RangeOf(use) };
+    }
 
     public async Task<LocationOrLocationLinks?> Definition(Position position) =>
         await Find(position) is var (declared, _) ? new LocationOrLocationLinks(new Location { Uri = uri, Range = RangeOf(declared.Position) }) : null;

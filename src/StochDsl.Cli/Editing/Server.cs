@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using OmniSharp.Extensions.JsonRpc;
 using OmniSharp.Extensions.LanguageServer.Protocol;
 using OmniSharp.Extensions.LanguageServer.Protocol.Client.Capabilities;
 using OmniSharp.Extensions.LanguageServer.Protocol.Document;
@@ -15,7 +17,14 @@ internal sealed class Server
     private static readonly TextDocumentSelector Problems = TextDocumentSelector.ForLanguage("sdpc");
 
     private readonly ConcurrentDictionary<DocumentUri, (Document Document, CancellationTokenSource Outdated)> open = [];
+    private readonly Lifecycle lifecycle = new();
     private LanguageServer? editor;
+
+    /// <summary>The first that the editor lists. One that lists none may not know Markdown.</summary>
+    private MarkupKind HoverFormat =>
+        editor!.ClientSettings.Capabilities?.TextDocument?.Hover.Value?.ContentFormat?.FirstOrDefault() == MarkupKind.Markdown
+            ? MarkupKind.Markdown
+            : MarkupKind.PlainText;
 
     /// <summary>Serves until the editor says to exit, or goes away.</summary>
     /// <returns>Whether the editor asked for a shutdown first, as the protocol wants it.</returns>
@@ -51,6 +60,8 @@ internal sealed class Server
 
     private void Configure(LanguageServerOptions options) => options
         .WithServerInfo(new ServerInfo { Name = "stochdsl", Version = typeof(Server).Assembly.GetName().Version?.ToString(3) })
+        .WithReceiver(lifecycle)
+        .WithServices(services => services.AddSingleton<IOutputFilter>(lifecycle))
         .OnInitialized(OfferUnlisted)
         .OnTextDocumentSync(
             TextDocumentSyncKind.Full,
@@ -60,7 +71,7 @@ internal sealed class Server
             onChangeHandler: changed => Update(changed.TextDocument.Uri, changed.TextDocument.Version, changed.ContentChanges.LastOrDefault()?.Text),
             onSaveHandler: _ => { },
             new TextDocumentSyncRegistrationOptions(TextDocumentSyncKind.Full) { DocumentSelector = Problems })
-        .OnHover(asked => Ask(asked, document => document.Hover(asked.Position)), (_, _) => new HoverRegistrationOptions { DocumentSelector = Problems })
+        .OnHover(asked => Ask(asked, document => document.Hover(asked.Position, HoverFormat)), (_, _) => new HoverRegistrationOptions { DocumentSelector = Problems })
         .OnDefinition(asked => Ask(asked, document => document.Definition(asked.Position)), (_, _) => new DefinitionRegistrationOptions { DocumentSelector = Problems })
         .OnCompletion(async asked => await Ask(asked, async document => (CompletionList?)await document.Completions(asked.Position)) ?? new(), (_, _) => new CompletionRegistrationOptions { DocumentSelector = Problems });
 

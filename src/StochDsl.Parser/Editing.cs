@@ -43,7 +43,7 @@ public static class Editing
 
         string[] keywords = block switch
         {
-            "data" => [.. Keywords.Data, .. Keywords.Effects, "likelihood", "least_squares", "l1", "l2", "none"],
+            "data" => [.. Keywords.Data, .. Keywords.Effects, "likelihood", "least_squares", "l1", "l2", "none", "in"],
             "subject" => [.. Clauses, .. Values],
             "model" => ["integral", .. Values],
             "plant" => [.. Keywords.Plant, .. Values],

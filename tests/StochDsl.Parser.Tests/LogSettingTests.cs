@@ -12,6 +12,20 @@ public class LogSettingTests
     }
 
     [Theory]
+    [InlineData("time in mm:ss", null, DeclaredTime.MinutesAndSeconds)]
+    [InlineData("time \"t\" in days; missing -1", "t", DeclaredTime.Days)]
+    [InlineData("time = \"t\" in \"HH:MM\"", "t", DeclaredTime.HoursAndMinutes)]
+    [InlineData("time in dd/mm", null, DeclaredTime.DayFirst)]
+    public void TheTimeHasAFormat(string setting, string? header, DeclaredTime format)
+    {
+        Data data = Files.Recorded.With($"data {{ {setting} }}").Checked().Data!;
+
+        Assert.Equal((header, format), (data.Time?.Header, data.TimeFormat));
+    }
+
+    [Theory]
+    [InlineData("time in weeks", "mm:ss or hh:mm")]
+    [InlineData("time none in s", "reads no times")]
     [InlineData("time stamp", "stands in quotes")]
     [InlineData("time 1..2", "one column")]
     [InlineData("time \"u\"", "read from this column too")]

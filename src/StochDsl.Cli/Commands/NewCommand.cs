@@ -4,8 +4,10 @@ using StochDsl.Cli.Drafting;
 using StochDsl.Cli.Files;
 using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
+using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Recordings.Timing;
 
 namespace StochDsl.Cli.Commands;
 
@@ -19,11 +21,17 @@ internal sealed class NewCommand : ToolCommand
     private readonly Option<double?> sample =
         Flags.Duration("--sample", "The time between steps, such as 10min. The default suits the plant.");
 
+    private readonly Option<string> timeIn = new Option<string>("--time-in")
+    {
+        HelpName = "FORMAT",
+        Description = $"What the log's times mean where that is not clear: {string.Join(", ", TimeFormats.Declarable.Select(TimeFormats.Word))}.",
+    }.AcceptOnlyFromAmong([.. TimeFormats.Declarable.Select(TimeFormats.Word)]);
+
     public NewCommand()
         : base("new", "Writes a problem file from a log. Without --inputs and --outputs, lists the log's columns.")
     {
         Add(file);
-        AddAll(Flags.Json(), data, inputs, outputs, known, sample);
+        AddAll(Flags.Json(), data, inputs, outputs, known, sample, timeIn);
     }
 
     public override IOutcome Run(ParseResult call, Host host, FindingLog log)
@@ -43,11 +51,15 @@ internal sealed class NewCommand : ToolCommand
             throw new ToolException(Mistake.WrongCall, Tool.Name, $"A problem needs both --inputs and --outputs. Leave out both to see the log's columns. See '{Tool.Name} new --help'.");
         }
 
-        DataSettings signals = Picks.Of(inventory, asked[0], asked[1], asked[2]) with { SampleSeconds = call.GetValue(sample) };
+        DataSettings signals = Picks.Of(inventory, asked[0], asked[1], asked[2]) with
+        {
+            SampleSeconds = call.GetValue(sample),
+            TimeFormat = TimeFormats.Declarable.FirstOrDefault(format => format.Word() == call.GetValue(timeIn)),
+        };
         Survey survey = log.Status.ShowLearning("Learning", () => Survey.Of(recording, signals));
         log.Add(survey.Warnings.Select(Finding.Of));
         string text = ProblemDraft.Write(destination.FullPath, logs, survey, inventory);
-        return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {ColumnListing.Argument(path)} --report check.html");
+        return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {Shell.Path(path)} --report check.html");
     }
 
     private static Option<string[]> Names(string name, string description) =>

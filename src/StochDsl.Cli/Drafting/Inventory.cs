@@ -15,6 +15,12 @@ internal sealed record Offer(string Name, int? Position, bool IsNamed, int Readi
 {
     /// <summary>Whether it takes each whole value from 0 to a few, and no other, as a relay or a plant with stages does.</summary>
     public bool HasStages { get; init; }
+
+    /// <summary>Whether it rises in every row, as a meter or a row's number does.</summary>
+    public bool IsCounter { get; init; }
+
+    /// <summary>What a call names it by. A name that begins with a dash gets an alias in front, so that it is no flag.</summary>
+    public string Key => !IsNamed ? $"{Position}" : Name.StartsWith('-') ? $"{Picks.Free([], Name)}={Name}" : Name;
 }
 
 /// <summary>The signals of a recording that hold numbers, other than its times.</summary>
@@ -47,40 +53,86 @@ internal sealed class Inventory(Recording recording)
     private static IEnumerable<Offer> Of(Experiment experiment)
     {
         int? names = LongForm.NameColumn(experiment);
-        int[] clocks = [.. new ClockSearch(experiment, [], longForm: names is not null, sample: null).Find().Select(clock => clock.Column)];
-        int[] columns = [.. Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(clocks).Where(i => experiment.Columns[i].Values is not null && i != names)];
-        IEnumerable<Series> series = names is int naming ? ByName(experiment, naming, columns, LongForm.BadRows(experiment) ?? (_ => false))
-            : columns.Select(i => SignalLookup.OnlySignal(experiment) == i ? new Series(SignalLookup.StemOf(experiment), experiment.Columns[i].Values!)
-                : new Series(experiment.NameOf(i), experiment.Columns[i].Values!, i + 1 - experiment.Margin, IsNamed(experiment, i)));
+        ClockSearch search = new(experiment, [], longForm: names is not null, sample: null, TimeFormat.Automatic);
+
+        // In long form any column passes for a doubtful clock, since times need not rise there.
+        IEnumerable<int> clocks = names is null ? search.Columns() : search.Find().Select(clock => clock.Column);
+        int[] columns =
+        [
+            .. Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(clocks)
+                .Where(i => experiment.Columns[i].Values is not null && i != names),
+        ];
+        IEnumerable<Series> series = names is int naming ? ByName(experiment, naming, columns) : columns.Select(i => ByHeader(experiment, i));
         return
-            from signal in series
-            let values = signal.Values.Where(double.IsFinite).ToArray()
+            from signal in series.SelectMany(ByDuty)
+            let values = Readings(signal.Source)
             where values.Length > 0
-            select new Offer(signal.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values))
+            select new Offer(signal.Source.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values))
             {
                 HasStages = AreStages(values),
+                IsCounter = values.Length > MostStages && Moves.Of(values) is { Down: 0, Level: 0 },
             };
     }
 
-    private static bool IsNamed(Experiment experiment, int column) =>
-        experiment.Header.Names.ElementAtOrDefault(column) is { Length: > 0 } name && experiment.Header.Names.Count(other => other == name) == 1;
+    private static double[] Readings(Source source)
+    {
+        double[] values = [.. Enumerable.Range(0, source.Count).Select(i => source.Cells.Values![source.RowOf(i)])];
+        Duties.Separate(source, values);
+        return Array.FindAll(values, double.IsFinite);
+    }
 
-    private static IEnumerable<Series> ByName(Experiment experiment, int naming, int[] columns, Func<int, bool> isBad)
+    private static Series ByHeader(Experiment experiment, int column)
+    {
+        if (SignalLookup.OnlySignal(experiment) == column)
+        {
+            return new Series(new Source(experiment, column, SignalLookup.StemOf(experiment)));
+        }
+
+        string name = experiment.NameOf(column);
+        bool isNamed = experiment.Header.Names.Count(other => other == name) == 1 && Picks.CanBeWritten(name);
+        return new Series(new Source(experiment, column, name), column + 1 - experiment.Margin, isNamed);
+    }
+
+    private static IEnumerable<Series> ByName(Experiment experiment, int naming, int[] columns)
     {
         Labels labels = experiment.Columns[naming].Labels!;
-        bool IsValue(int column) => Headings.IsValue(experiment.NameOf(column));
-
-        // A column that only some names fill is an attribute of theirs. One that all fill is a time, a quality or the like.
-        int[] shown = Array.FindAll(columns, column => IsValue(column) || (experiment.Header.Names.Count == 0 ? columns.Length == 1 : experiment.Columns[column].Labels?.Ids.Contains(Labels.Blank) is true));
-        return
-            from rows in Enumerable.Range(0, experiment.Rows).Where(row => labels.Ids[row] >= Labels.FirstText && !isBad(row)).GroupBy(row => labels.Ids[row])
-            from column in shown
-            select new Series(labels.Texts[rows.Key] + (IsValue(column) || shown.Length == 1 ? "" : $", {experiment.NameOf(column)}"), rows.Select(row => experiment.Columns[column].Values![row]));
+        Func<int, bool> isBad = LongForm.BadRows(experiment) ?? (_ => false);
+        var entities = Enumerable.Range(0, experiment.Rows).Where(row => labels.Ids[row] >= Labels.FirstText && !isBad(row))
+            .GroupBy(row => labels.Ids[row]);
+        foreach (var entity in entities)
+        {
+            int[] rows = [.. entity];
+            foreach (int column in columns)
+            {
+                string header = experiment.NameOf(column);
+                if (experiment.Header.Names.Count == 0 ? columns.Length == 1 : Headings.IsValue(header))
+                {
+                    yield return new Series(new Source(experiment, column, labels.Texts[entity.Key], rows));
+                }
+                else if (experiment.Header.Names.Count > 0 && IsAttribute(experiment.Columns[column], header, rows))
+                {
+                    yield return new Series(new Source(experiment, column, $"{labels.Texts[entity.Key]}, {header}", rows));
+                }
+            }
+        }
     }
+
+    /// <summary>A number that all rows have, and that stays the same for each name, is a table's or a device's.</summary>
+    private static bool IsAttribute(Column column, string header, int[] rows)
+    {
+        bool describesRow = Headings.IsTime(header) || Headings.MayBeTime(header) || Headings.IsQuality(header) || Headings.IsName(header);
+        bool isPartlyFilled = column.Labels?.Ids.Contains(Labels.Blank) is true;
+        return isPartlyFilled || (!describesRow && Array.Exists(rows, row => !column.Values![row].Equals(column.Values[rows[0]])));
+    }
+
+    /// <summary>Heating and cooling in one column are offered as two signals.</summary>
+    private static IEnumerable<Series> ByDuty(Series series) => Duties.Words(series.Source) is { Length: > 1 } duties && series.IsNamed
+        ? duties.Select(duty => new Series(series.Source with { Name = $"{series.Source.Name}, {duty}", Duty = duty }))
+        : [series];
 
     /// <summary>The mean size of the moves that it makes, as a share of its range.</summary>
     private static double Stepwise(double[] values) =>
         values.Zip(values.Skip(1), (a, b) => Math.Abs(b - a)).Where(move => move > 0).DefaultIfEmpty().Average() is > 0 and double move ? move / (values.Max() - values.Min()) : 0;
 
-    private sealed record Series(string Name, IEnumerable<double> Values, int? Position = null, bool IsNamed = true);
+    private sealed record Series(Source Source, int? Position = null, bool IsNamed = true);
 }

@@ -32,7 +32,7 @@ internal static partial class Picks
         // A name may hold a comma itself, as "heat=power, kitchen" of a long form does.
         bool IsOneName(string list)
         {
-            bool offeredWhole = Find(list.Split('=', 2)[^1]) is not null;
+            bool offeredWhole = Find(list) is not null || Find(list.Split('=', 2)[^1]) is not null;
             bool oneAliasInFront = list.Count('=') == 1 && list.IndexOf('=') < list.IndexOf(',');
             return offeredWhole || (oneAliasInFront && list.Contains(", ", StringComparison.Ordinal) && Find(list.Split(',')[^1].Trim()) is null);
         }
@@ -40,6 +40,9 @@ internal static partial class Picks
         ColumnChoice[] All(string[] lists) => [.. lists.SelectMany(list => IsOneName(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries)).Select(Pick)];
         return new DataSettings { Lag = 1, Automatic = true, Inputs = All(inputs), Known = All(known), Outputs = All(outputs) };
     }
+
+    /// <summary>Whether a problem file can hold it in quotes of one kind or the other, and a terminal can show it.</summary>
+    public static bool CanBeWritten(string name) => !name.Any(char.IsControl) && !(name.Contains('\'') && name.Contains('"'));
 
     /// <summary>A name of the language that is not yet taken: "Heater 1 (%)" gives heater_1, and "sensor.room" gives room.</summary>
     public static string Free(HashSet<string> taken, string text)

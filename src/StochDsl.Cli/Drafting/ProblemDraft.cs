@@ -7,6 +7,7 @@ using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification.Assessment;
 using StochDsl.Runtime.Recordings.Resampling;
+using StochDsl.Runtime.Recordings.Timing;
 
 namespace StochDsl.Cli.Drafting;
 
@@ -42,7 +43,7 @@ internal sealed class ProblemDraft
             : throw new ToolException(Mistake.WrongCall, path, $"These names give no sound problem: {fault.Message} Call the signals otherwise, as in --inputs heat=Q1, or choose columns by position.");
     }
 
-    private static string Quoted(string name) => name.Contains('"') ? $"'{name}'" : $"\"{name}\"";
+    private static string Quoted(string name) => name.AsSpan().ContainsAny('"', '”') ? $"'{name}'" : $"\"{name}\"";
 
     private static string Names(IEnumerable<ColumnChoice> signals) => string.Join(", ", signals.Select(choice => choice.Signal));
 
@@ -155,10 +156,15 @@ internal sealed class ProblemDraft
         ];
         bool switches = settings.Inputs.Any(input => extents[input.Signal].IsWhole || extents[input.Signal].IsRelay);
         IReadOnlyList<CurveSummary> curves = (switches ? null : survey.AdviseCurves())?.Curves ?? [];
-        bool hasBlock = lines.Length + curves.Count > 0;
+        bool hasBlock = lines.Length + curves.Count > 0 || settings.TimeFormat != TimeFormat.Automatic;
         Line($"data {string.Join(", ", logs.Select(Quoted))}{(hasBlock ? " {" : "")}",
             settings.SampleSeconds is null ? "run the controller as often as its rows come" : null);
         Array.ForEach(lines, line => Line("  " + line));
+        if (settings.TimeFormat != TimeFormat.Automatic)
+        {
+            Line($"  time in {settings.TimeFormat.Word()}", survey.TimeWarning is null ? null : "a guess, on which every time in this file rests");
+        }
+
         foreach (CurveSummary curve in curves)
         {
             Line($"  curve {curve.Name}", $"the gain varies with it, by a factor of {Format.Figure(curve.Variation, 2)} in the log");

@@ -38,17 +38,45 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Evidenc
 
     public int Horizon => Rises.Length > 0 ? Math.Clamp(2 * Rises.Max(), ShortestHorizon, LongestHorizon) : UsualHorizon;
 
-    public IEnumerable<RecordingWarning> Warnings => Model.Warnings;
+    /// <summary>Null unless the log's times could be read in two ways. <see cref="Settings"/> then has the way that was taken.</summary>
+    public RecordingWarning? TimeWarning { get; init; }
+
+    public IEnumerable<RecordingWarning> Warnings => TimeWarning is null ? Model.Warnings : Model.Warnings.Prepend(TimeWarning);
 
     public Samples Samples => Evidence.Logged;
+
+    /// <param name="signals">With the sample time, if one is chosen.</param>
+    /// <exception cref="RecordingException">The log cannot identify the plant.</exception>
+    public static Survey Of(Recording recording, DataSettings signals)
+    {
+        // A sample time that is drawn from a guess would seem to confirm the guess.
+        Clock? doubtful = recording.Experiments
+            .Select(experiment => new LogFile(experiment, offset: 0, Range.All, signals, time: null, unrecorded: []))
+            .SelectMany(file => file.Clocks).FirstOrDefault(clock => clock.Doubt is not null);
+        if (doubtful?.Doubt is not var (taken, other, _))
+        {
+            return Search(recording, signals);
+        }
+
+        string remedy = $"If they are, delete the new file and add --time-in {other.Word()} to the call.";
+        return Search(recording, signals with { TimeFormat = taken }) with
+        {
+            TimeWarning = TimeDoubt.Warning(doubtful, remedy),
+        };
+    }
+
+    /// <summary>The curves that <c>check</c> would advise, or null.</summary>
+    public CurveAdvice? AdviseCurves()
+    {
+        Study study = new(Model, Evidence, Settings, [], Horizon);
+        return CurveAdvice.For(study, new Information(study));
+    }
 
     /// <summary>
     /// The search begins at the longest step that leaves enough rows. There a fit is quick, and its window spans the slow responses
     /// and the long dead times that a short step cannot see.
     /// </summary>
-    /// <param name="signals">With the sample time, if one is chosen.</param>
-    /// <exception cref="RecordingException">The log cannot identify the plant.</exception>
-    public static Survey Of(Recording recording, DataSettings signals)
+    private static Survey Search(Recording recording, DataSettings signals)
     {
         DataSettings settings = signals with
         {
@@ -78,13 +106,6 @@ internal sealed record Survey(DataSettings Settings, LearnedModel Model, Evidenc
         Survey fine = At(recording, settings);
         double slower = fine.Rises.Length > 0 ? Math.Min(StepFor(fine.Rises.Min() * own, fine.Rises.Max() * own, own), longest) : own;
         return (slower > Alike * own ? TryAt(recording, settings with { SampleSeconds = slower }) : null) ?? fine;
-    }
-
-    /// <summary>The curves that <c>check</c> would advise, or null.</summary>
-    public CurveAdvice? AdviseCurves()
-    {
-        Study study = new(Model, Evidence, Settings, [], Horizon);
-        return CurveAdvice.For(study, new Information(study));
     }
 
     /// <summary>All in seconds.</summary>

@@ -46,6 +46,20 @@ internal static class MatFile
         }
     }
 
+    /// <summary>Simulink's "structure with time" has the times of its signals in the field <c>time</c>, and each structure may have others.</summary>
+    private static int? TimeOf(string name, string[] names)
+    {
+        for (int dot = name.LastIndexOf('.'); dot > 0; dot = name.LastIndexOf('.', dot - 1))
+        {
+            if (Array.IndexOf(names, $"{name[..dot]}.time") is >= 0 and int column)
+            {
+                return column;
+            }
+        }
+
+        return null;
+    }
+
     private static Recording Table(string path, List<Variable> variables)
     {
         Limits.CheckSize(new Place(path), rows: 1, variables.Count > MostVariables ? variables.Count : 1);
@@ -72,7 +86,9 @@ internal static class MatFile
         // The fields of one struct go by their own names too.
         string[] fields = Array.ConvertAll(names, name => name[(name.LastIndexOf('.') + 1)..]);
         bool distinct = fields.Distinct().Count() == fields.Length;
-        return Recording.Of(new Experiment(path, rows, [.. columns.Select(column => Column.Copy(Values(column.Variable, column.Signal)))])
+        IEnumerable<Column> cells = columns.Select((column, i) =>
+            Column.Copy(Values(column.Variable, column.Signal)) with { TimedBy = TimeOf(names[i], names) });
+        return Recording.Of(new Experiment(path, rows, [.. cells])
         {
             Header = new Header(distinct ? fields : names)
             {

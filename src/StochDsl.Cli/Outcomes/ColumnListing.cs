@@ -13,15 +13,13 @@ internal sealed record ColumnListing(Inventory Inventory, string Path, string[] 
     {
         get
         {
-            string[] moving = [.. Inventory.Offers.Where(offer => offer.High > offer.Low).OrderByDescending(offer => offer.Stepwise).Select(offer => offer.Name)];
-            (string input, string output) = moving is [string first, .., string last] ? (first, last) : ("a,b", "c");
-            return $"stochdsl new {Argument(Path)} {string.Concat(Logs.Select(log => $"--data {Argument(log)} "))}--inputs {Argument(input)} --outputs {Argument(output)}";
+            IEnumerable<Offer> moving = Inventory.Offers.Where(offer => offer.High > offer.Low && !offer.IsCounter);
+            string[] names = [.. moving.OrderByDescending(offer => offer.Stepwise).Select(offer => offer.Key)];
+            (string input, string output) = names is [string first, .., string last] ? (first, last) : ("a,b", "c");
+            string data = string.Join(' ', Logs.Select(log => $"--data {Shell.Path(log)}"));
+            return $"stochdsl new {Shell.Path(Path)} {data} --inputs {Shell.Word(input)} --outputs {Shell.Word(output)}";
         }
     }
-
-    /// <summary>As a shell wants it.</summary>
-    public static string Argument(string text) => text.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '/' or ',' or ':') ? text
-        : text.Any(c => c is '$' or '`' or '"' or '!') ? $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'" : $"\"{text}\"";
 
     public void Print(Screen screen)
     {

@@ -27,7 +27,8 @@ internal static class Workbook
         {
             using var archive = new ZipArchive(second, ZipArchiveMode.Read);
             CheckSize(archive, path);
-            using var reader = ExcelReaderFactory.CreateOpenXmlReader(stream);
+            using Stream usual = StrictWorkbook.Matches(archive) ? StrictWorkbook.Convert(archive) : stream;
+            using var reader = ExcelReaderFactory.CreateOpenXmlReader(usual);
             return FirstTable(reader, archive, path);
         }
         catch (Exception failure) when (failure is not (RecordingException or OutOfMemoryException))

@@ -182,6 +182,7 @@ internal sealed class StructureEmitter(CodeWriter code, StageProgram program)
         Setting("Integral", data.Integral > 0 ? Number(data.Integral) : null);
         Setting("SampleSeconds", problem.Sample is null ? null : Number(problem.Sample.Seconds));
         Setting("Time", data.Time is null ? null : Column(data.Time, "time"));
+        Setting("TimeFormat", data.TimeFormat == DeclaredTime.Automatic ? null : $"TimeFormat.{data.TimeFormat}");
         Setting("IgnoresTime", data.IgnoresTime);
         List("Missing", data.Missing.Select(Number));
         Setting("Adapt", data.Adapt);

@@ -91,6 +91,13 @@ public sealed record Column(int Signal, string? Header, int Number, Position Pos
 
 public enum Norm { L1, L2 }
 
+/// <summary>What follows <c>time in</c>.</summary>
+public enum DeclaredTime
+{
+    Automatic, Nanoseconds, Microseconds, Milliseconds, Seconds, Minutes, Hours, Days,
+    MinutesAndSeconds, HoursAndMinutes, DayFirst, MonthFirst,
+}
+
 public sealed record Penalty(Norm Norm, double Weight);
 
 public sealed record Hankel(int Rows, int? Segment, int? Rank, Penalty? Slack, Penalty? Regularize);
@@ -131,6 +138,8 @@ public sealed record Data(
 {
     /// <summary>The column that is declared as the time. It belongs to no signal.</summary>
     public Column? Time { get; init; }
+
+    public DeclaredTime TimeFormat { get; init; }
 
     public bool IgnoresTime { get; init; }
 

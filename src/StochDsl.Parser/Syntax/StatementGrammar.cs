@@ -44,11 +44,13 @@ internal static class StatementGrammar
         "measured" => Value.List("a disturbance").Select(values => new Statement { Values = values }),
         "curve" => Value.List("an input or an output").Select(values => new Statement { Values = values }),
         "missing" => Of(TokenKind.Assign).OrNull().Then(_ => Value.List("a number")).Select(values => new Statement { Values = values }),
+        "time" => TimeFormat.Select(format => new Statement { Option = format })
+            .Or(Setting.WithOption(TimeFormat.OrNull())),
         "measure" =>
             from values in Value.List("a signal")
             from noise in Word("noise").Then(_ => AssignOrTilde.OrNull()).Then(_ => Value).OrNull()
             select new Statement { Values = values, Noise = noise },
-        "sample" => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }).WithOption(Of(TokenKind.Name).OrNull()),
+        "sample" => Setting.WithOption(Of(TokenKind.Name).OrNull()),
         "hold" => Value.List("an input").Select(values => new Statement { Values = values }).Then(WithLoops),
         "dwell" =>
             from input in Value
@@ -62,8 +64,22 @@ internal static class StatementGrammar
             from norm in Word("l1", "l2").Expect("the norm 'l1' or 'l2'")
             from weight in Value
             select new Statement { Option = norm, Values = [weight] },
-        _ => Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] }),
+        _ => Setting,
     };
+
+    private static Parser<Statement> Setting =>
+        Of(TokenKind.Assign).OrNull().Then(_ => Value).Select(value => new Statement { Values = [value] });
+
+    /// <summary>What follows <c>in</c>, as one token: <c>mm:ss</c> is three.</summary>
+    private static Parser<Token> TimeFormat => Word("in").Then(_ => Where(_ => true).AtLeastOnce()).Select(Joined);
+
+    private static Token Joined(IEnumerable<Token> tokens)
+    {
+        Token first = tokens.First();
+        Position last = tokens.Last().Position;
+        Position whole = first.Position with { Length = last.Offset + last.Length - first.Position.Offset };
+        return first with { Text = string.Concat(tokens.Select(token => token.Text)), Position = whole };
+    }
 
     private static Parser<Statement> Signals => Declarator.List("a name").Select(names => new Statement { Names = names });
 

@@ -16,6 +16,9 @@ internal sealed record Column(double[]? Values)
     /// <summary>Null if every cell is a plain number or a time.</summary>
     public Labels? Labels { get; init; }
 
+    /// <summary>The column that has the times of this one's readings, where the file's format says so.</summary>
+    public int? TimedBy { get; init; }
+
     public static Column Copy(double[] values) =>
         new(Array.ConvertAll(values, value => Math.Abs(value) <= Limits.Magnitude ? value : double.NaN));
 

@@ -28,6 +28,21 @@ internal sealed record Experiment(string Name, int Rows, IReadOnlyList<Column> C
     public string NameOf(int column) =>
         column < Header.Names.Count && Header.Names[column].Length > 0 ? Header.Names[column] : $"{column + 1 - Margin}";
 
+    /// <summary>The line of each row.</summary>
+    public IEnumerable<int> Lines()
+    {
+        int next = 0;
+        int line = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            line = next < Jumps.Count && Jumps[next].Row == row ? Jumps[next++].Line : line + 1;
+            yield return line;
+        }
+    }
+
+    /// <summary>What the row of units has for a column, which may be nothing.</summary>
+    public string UnitOf(int column) => Header.Units.ElementAtOrDefault(column) ?? "";
+
     /// <summary>Where a cell stands in the file; row and column are counted from 0.</summary>
     public Place PlaceOf(int row, int column)
     {

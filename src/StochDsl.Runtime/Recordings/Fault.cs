@@ -80,6 +80,8 @@ internal enum Fault
     TakenAsSlope = 275,
     MissingCurve = 276,
     UnseenCurve = 277,
+    AmbiguousTime = 278,
+    MixedDuties = 279,
 }
 
 internal static class FaultNumbers

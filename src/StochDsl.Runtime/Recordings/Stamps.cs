@@ -4,7 +4,11 @@ namespace StochDsl.Runtime.Recordings;
 /// <param name="Seconds">By row: the time of day less its offset from UTC, or NaN.</param>
 /// <param name="Dates">By row; null where no cell has a date.</param>
 /// <param name="Form">All that any cell shows.</param>
-internal sealed record Stamps(double[] Seconds, WrittenDate[]? Dates, StampForm Form);
+internal sealed record Stamps(double[] Seconds, WrittenDate[]? Dates, StampForm Form)
+{
+    /// <summary>By row: whether the cell is <see cref="StampForm.TwoFields"/>. Null where none is.</summary>
+    public bool[]? HasTwoFields { get; init; }
+}
 
 [Flags]
 internal enum StampForm
@@ -19,4 +23,7 @@ internal enum StampForm
 
     /// <summary>It counts beyond 24 hours, so it does not start again at midnight.</summary>
     Duration = 4,
+
+    /// <summary>Such as 14:30, with nothing to show that these are hours and minutes. It is read as if they were.</summary>
+    TwoFields = 8,
 }

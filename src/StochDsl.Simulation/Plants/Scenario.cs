@@ -101,8 +101,8 @@ internal sealed class Scenario
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default, $"The scenario's columns {Wording.List(unused)} are no params or known signals, and are not used. Rename or remove them.");
         }
 
-        if (problem.Recorded?.IgnoresTime is not true && new ClockSearch(first, [.. used], longForm: false, sample: null)
-            .Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
+        ClockSearch search = new(first, [.. used], longForm: false, problem.Sample?.Seconds, TimeFormat.Automatic);
+        if (problem.Recorded?.IgnoresTime is not true && search.Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
         {
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default,
                 $"By column {Wording.Quote(clock.Name)}, the scenario's rows {cause}, but each is taken as the next step. Give it one row for each step, in order.");

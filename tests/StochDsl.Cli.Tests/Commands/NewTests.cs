@@ -46,6 +46,53 @@ public sealed class NewTests : Workspace
         Assert.Contains($"10 <= {input} <= 90", File.ReadAllText(Problem), StringComparison.Ordinal);
     }
 
+    [UnixFact]
+    public void TheCallThatItPrintsCanBePastedWhateverTheNames()
+    {
+        string[] names = [@"\\PI\FIC101.OP\", "; touch ran #", "$(touch ran)`touch ran`", "it's \"hot\"", "--json", "a=b, c", "~ * !x", "a\u0003b"];
+        foreach (string name in names)
+        {
+            string log = Log($"time (s),\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\",T,room");
+            string call = Ask("new", Problem, "--data", log).Text("call");
+            Unix.Run("sh", "-c", $"cd '{Folder}'; stochdsl() {{ printf '%s\\n' \"$@\" > words; }}; {call}");
+            Ask(File.ReadAllLines(PathOf("words")));
+
+            Assert.Equal(["log.csv", "my oven.sdpc", "words"], Files());
+            Assert.Contains("10 <= ", File.ReadAllText(Problem), StringComparison.Ordinal);
+            File.Delete(Problem);
+        }
+    }
+
+    [Fact]
+    public void PowerShellGetsQuotesOfItsOwn() => Assert.Equal(
+        ["\"a,b\"", @"'\\PI\tag'", "'it''s $x'", "'a’’; b'"],
+        ((string[])["a,b", @"\\PI\tag", "it's $x", "a’; b"]).Select(word => Output.Shell.Word(word, forPowerShell: true)));
+
+    [Fact]
+    public void AThermostatOffersItsAttributesAndEachOfItsDuties()
+    {
+        string[] actions = ["heating", "idle", "cooling"];
+        string log = Write("entity_id,state,last_changed,current_temperature,hvac_action\n" + string.Concat(Enumerable.Range(10, 30)
+            .Select(i => $"climate.a,auto,2026-03-02T10:{i}:00Z,{i % 7},{actions[i % 3]}\n")), "log.csv");
+
+        Assert.Equal(
+            ["climate.a, current_temperature", "climate.a, hvac_action, heating", "climate.a, hvac_action, cooling"],
+            Ask("new", Problem, "--data", log).At("columns").AsArray().Select(column => column!.Text("name")));
+    }
+
+    [Fact]
+    public void AGuessAtTheTimesIsSaidAndWrittenDown()
+    {
+        string[] lines = File.ReadAllLines(Log("time,Q,T,room"));
+        IEnumerable<string> rows = lines.Skip(1).Select((line, k) => $"{k / 60:00}:{k % 60:00}{line[line.IndexOf(',')..]}");
+        string log = Write(string.Join('\n', rows.Prepend(lines[0])), "log.csv");
+
+        Assert.Contains("--time-in mm:ss", Run("new", Problem, "--data", log, "--inputs", "Q", "--outputs", "T").Error, StringComparison.Ordinal);
+        Assert.Matches("time in hh:mm +# a guess", File.ReadAllText(Problem));
+        Assert.Empty(Run("new", PathOf("b.sdpc"), "--data", log, "--inputs", "Q", "--outputs", "T", "--time-in", "mm:ss").Error);
+        Assert.Equal(1, Ask("check", PathOf("b.sdpc")).Number("recording/sources/0/intervalSeconds"));
+    }
+
     [Fact]
     public void ItNamesItsLogFromWhereItStands()
     {

@@ -44,6 +44,20 @@ public class MatFileTests : Workspace
         AssertRead(file, Settings with { Outputs = [new("y", "out.y")] });
     }
 
+    /// <summary>The input is logged a step later than the output, so only their own times bring them together.</summary>
+    [Fact]
+    public void EachStructureOfSimulinkHasItsOwnTime()
+    {
+        static byte[] Logged(string name, double[] times, double[] values) => Mat.Struct(name,
+            ("time", Mat.Matrix("", 4, 1, times)), ("signals", Mat.Struct("", ("values", Mat.Matrix("", 4, 1, values)))));
+        byte[] file = Mat.File(Logged("y", [0, 10, 20, 30], [9, .. Y]), Logged("u", [10, 20, 30, 40], [.. U, 9]));
+        File.WriteAllBytes(PathOf("log.mat"), file);
+
+        AssertRead(file, Settings with { SampleSeconds = 10, Inputs = [new("u", "u.signals.values")], Outputs = [new("y", "y.signals.values")] });
+        Assert.Equal(["y.signals.values", "u.signals.values"],
+            Ask("new", PathOf("a.sdpc"), "--data", PathOf("log.mat")).At("columns").AsArray().Select(column => column!.Text("name")));
+    }
+
     [Fact]
     public void TheToolKnowsItByItsExtension()
     {

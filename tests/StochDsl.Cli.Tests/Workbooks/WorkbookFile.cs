@@ -37,6 +37,27 @@ internal sealed class WorkbookFile : IDisposable
 
     public string Path { get; } = System.IO.Path.Combine(System.IO.Path.GetTempPath(), $"{Guid.NewGuid()}.xlsx");
 
+    /// <summary>Gives it the namespaces of Strict Open XML, in which a date is a cell of its own type.</summary>
+    public void MakeStrict()
+    {
+        using var archive = ZipFile.Open(Path, ZipArchiveMode.Update);
+        foreach (ZipArchiveEntry entry in archive.Entries)
+        {
+            using Stream part = entry.Open();
+            XElement root = XElement.Load(part);
+            foreach (XElement date in root.Descendants(Main + "c").Where(cell => cell.Attribute("s") is not null))
+            {
+                date.SetAttributeValue("t", "d");
+                date.SetElementValue(Main + "v", $"{DateTime.FromOADate((double)date.Element(Main + "v")!):s}");
+            }
+
+            part.SetLength(0);
+            part.Write(System.Text.Encoding.UTF8.GetBytes(root.ToString()
+                .Replace(Main.NamespaceName, "http://purl.oclc.org/ooxml/spreadsheetml/main", StringComparison.Ordinal)
+                .Replace(Relations, "http://purl.oclc.org/ooxml/officeDocument/relationships", StringComparison.Ordinal)));
+        }
+    }
+
     public void Dispose() => File.Delete(Path);
 
     private static XElement Cell(string place, object? value) => new(Main + "c", new XAttribute("r", place), value switch

@@ -10,8 +10,10 @@ public class WorkbookTests
     private static readonly DataSettings Settings = new() { Lag = 1, Inputs = [new("u", "u")], Outputs = [new("y", "y")] };
     private static readonly object?[][] Table = [["u", "y"], [1, 2], [3, 4]];
 
-    [Fact]
-    public void ASheetReadsAsTextDoes()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void ASheetReadsAsTextDoes(bool strict)
     {
         var noon = new DateTime(2024, 5, 3, 12, 0, 0, DateTimeKind.Utc);
         using var file = new WorkbookFile(("Log",
@@ -19,6 +21,10 @@ public class WorkbookTests
             ["Step test"], [], [null, "When", " U ", "y"], [null, null, "V", "°C"],
             [null, noon, 1.234, 0.1 + 0.2], [null, noon.AddSeconds(5), "2,5", -1e-7], [null, noon.AddSeconds(10), 3, "#DIV/0!"], [null, noon.AddSeconds(15), 4, 5],
         ]));
+        if (strict)
+        {
+            file.MakeStrict();
+        }
 
         var recording = Workbook.Load(file.Path);
         var samples = Selection.Select(recording, Settings);

@@ -1,4 +1,5 @@
 using System.Text;
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Identification;
 
 namespace StochDsl.Runtime.Tests.Recordings;
@@ -48,9 +49,10 @@ public class FuzzTests
         for (int n = 0; n < count; n++)
         {
             Random random = new(n);
-            byte[] Damaged(byte[] seed) => random.Next(20) switch { 0 => Mutate(LoggerTests.Pack(seed), random), 1 => LoggerTests.Pack(Mutate(seed, random)), _ => Mutate(seed, random) };
+            byte[] Damaged(byte[] seed) => random.Next(20) switch { 0 => Mutate(GzipTests.Pack(seed), random), 1 => GzipTests.Pack(Mutate(seed, random)), _ => Mutate(seed, random) };
             byte[][] files = [.. Enumerable.Range(0, random.Next(4) == 0 ? 2 : 1).Select(_ => Damaged(seeds[random.Next(seeds.Length)]))];
             var settings = Room.Plain with { SampleSeconds = random.GetItems<double?>([null, null, 60, 60, 25, 240], 1)[0], Time = random.Next(10) == 0 ? new("time", null, 1) : null };
+            settings = settings with { TimeFormat = random.Next(5) == 0 ? random.GetItems(Enum.GetValues<TimeFormat>(), 1)[0] : default };
             var failure = Record.Exception(() =>
             {
                 var (model, evidence) = Learner.Learn(Recording.Combine([.. files.Select(file => Log.Load(file))]), settings, []);
@@ -83,6 +85,11 @@ public class FuzzTests
             "#group,false\n,result,table,_time,_value,_field\n" + Lines(step => $",,0,{step.Time:s}Z,{step.U},u") + "\n,result,table,_time,_value,_field,room\n" + Lines(step => $",,1,{step.Time:s}Z,{step.Y:F4},y,a"),
             Lines(step => $"{step.Time:HH:mm:ss.fff} -> u:{step.U},y:{step.Y:F4}"), "00:00:00.000 -> u,y\n" + Lines(step => $"{step.Time:HH:mm:ss.fff} -> {step.U},{step.Y:F4}"),
             "X,u,y,Start,Increment,\nSequence,Volt,Volt,0,6e+01\n" + Lines(step => $"{step.K},{step.U},{step.Y:F4},"),
+            "seconds,time,u,y\n" + Lines(step => $"{step.K},00:{step.K:00},{step.U},{step.Y:F4}"),
+            "time,u,y\n" + Lines(step => $"{step.Time:yyyyMMdd'T'HHmmss}+0200,{step.U},{step.Y:F4}"),
+            "Starting Klippy...\n" + Lines(step => $"Stats {60 * step.K}.0: bed: temp={step.Y:F4} pwm={step.U}"),
+            "entity_id,state,last_changed,y,u,y\n" + Lines(step => $"room,cool,{step.Time:s}Z,{step.Y:F4},{(step.U == 1 ? "cooling" : "idle")}"),
+            "LabVIEW Measurement\t\nX0\t0\t120\nDelta_X\t60\t60\n***End_of_Header***\nX_Value\tu\ty\n" + Lines(step => $"\t{step.U}\t{step.Y:F4}"),
             "LabVIEW Measurement\t\nX0\t0\nDelta_X\t60\n***End_of_Header***\nX_Value\tu\ty\tComment\n" + Lines(step => $"\t{step.U}\t{step.Y:F4}"),
         ];
     }

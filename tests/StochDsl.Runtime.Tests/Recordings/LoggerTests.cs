@@ -8,8 +8,6 @@ namespace StochDsl.Runtime.Tests.Recordings;
 /// <summary>Cells, lines and containers as devices write them.</summary>
 public class LoggerTests
 {
-    private const string LabView = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\nDate\t2026/03/02\nTime\t20:59:58.5\n***End_of_Header***\t\n\t\n";
-
     [Theory]
     [InlineData("OFF", "ON", "")]
     [InlineData("closed", "Open", "°C")]
@@ -116,53 +114,14 @@ public class LoggerTests
     }
 
     [Fact]
-    public void LabViewWithEachKindOfTimeColumn()
+    public void KlippersHeatersAmongItsOtherLines()
     {
-        static string Segment(Step first, double origin, string names = "X_Value\tu\ty\tComment") => FormattableString.Invariant(
-            $"Channels\t2\t\t\nSamples\t100\t100\t\nDate\t{first.Time:yyyy/MM/dd}\t\t\nTime\t{first.Time:HH:mm:ss.f}\t\t\nX0\t{origin:E4}\t0\t\nDelta_X\t60.0\t60.0\t\n***End_of_Header***\t\t\t\n{names}\n");
-        string one = LabView + Segment(Steps[0], 0) + Lines(Steps, step => $"{60.0 * step.K:F6}\t{step.U}\t{step.Y}{(step.K == 9 ? "\tdoor opened" : "")}");
+        string config = "Starting Klippy...\n===== Config file =====\n" + string.Concat(Enumerable.Repeat("gcode = \"M117 1, 2\n", 1201));
+        string log = config + Lines(Steps, step => $"Stats {45_000.5 + step.K}: gcodein=0  mcu: mcu_awake=0.003 freq=72000431 bed: target=0 temp=24.0 pwm=0.000 sysload=0.2 {(step.K > 99 ? "sd_pos=7 " : "")}extruder: target=200 temp={step.Y} pwm={step.U}.000{(step.K == 50 ? "\nExtruder max_extrude_ratio=0.26" : "")}");
+        Recording recording = Log.Load(log);
 
-        Assert.Empty(Select(Plain, one).AssertWhole());
-        Assert.Empty(Select(Plain, one.Replace('\t', ',')).AssertWhole());
-        Assert.Empty(Select(Plain, (LabView + Segment(Steps[0], 0) + Lines(Steps, step => $"\t{step.U}\t{step.Y}")).Replace('.', ',')).AssertWhole());
-        Assert.Empty(Select(Plain, LabView + Segment(Steps[0], 0, "X_Value\tu\tX_Value\ty\tComment") + Lines(Steps, step => $"{60 * step.K}\t{step.U}\t{60 * step.K}\t{step.Y}")).AssertWhole());
-        Assert.Empty(Select(Plain, LabView + string.Concat(Steps.Chunk(1).Select(part => Segment(part[0], 60 * part[0].K) + Lines(part, step => $"{60 * step.K}\t{step.U}\t{step.Y}\n\t")))).AssertWhole());
-        Assert.Equal(3 * 99 + 1, Select(Plain, LabView + string.Concat(Steps.Chunk(100).Where(part => part[0].K != 200).Select(part => Segment(part[0], 0) + Lines(part, step => $"\t{step.U}\t{step.Y}")))).TrueWindows());
-    }
-
-    [Fact]
-    public void GzipIsReadFromAnyStreamAndInSeveralMembers()
-    {
-        byte[] packed = [.. Pack(Encoding.UTF8.GetBytes(Table(Steps[..200]))), .. Pack(Encoding.UTF8.GetBytes(Table(Steps[200..])[9..]))];
-        using GZipStream unseekable = new(new MemoryStream(Pack(packed)), CompressionMode.Decompress);
-
-        Assert.Empty(Selection.Select(Log.Load(packed), Plain).AssertWhole());
-        Assert.Empty(Selection.Select(Recording.Load(unseekable, "log.csv.gz"), Plain).AssertWhole());
-    }
-
-    [Theory]
-    [InlineData(3)]
-    [InlineData(8)]
-    [InlineData(1000)]
-    public void AGzipThatIsCutOffIsRefused(int lost) =>
-        Assert.Equal("SDPC0209", Assert.Throws<RecordingException>(() => Log.Load(Pack(Encoding.UTF8.GetBytes(Table(Steps)))[..^lost])).Id);
-
-    [Fact]
-    public void AGzipThatUnpacksPastTheLimitIsRefused()
-    {
-        byte[] member = Pack(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("1,2\n", 2_500_000))));
-
-        Assert.Contains("2 GB", Assert.Throws<RecordingException>(() => Log.Load([.. Enumerable.Repeat(member, 201).SelectMany(bytes => bytes)])).Description);
-    }
-
-    internal static byte[] Pack(byte[] bytes)
-    {
-        using MemoryStream packed = new();
-        using (GZipStream writer = new(packed, CompressionLevel.Optimal))
-        {
-            writer.Write(bytes);
-        }
-
-        return packed.ToArray();
+        Assert.Equal(["time (s)", "bed target", "bed temp", "bed pwm", "extruder target", "extruder temp", "extruder pwm"], recording.Columns);
+        Assert.Empty(recording.Select("extruder pwm", "extruder temp").AssertWhole(1));
+        Assert.Contains("while a heater is on", Assert.Throws<RecordingException>(() => Log.Load(config)).Description);
     }
 }

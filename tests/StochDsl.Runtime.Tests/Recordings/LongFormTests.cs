@@ -26,6 +26,45 @@ public class LongFormTests
     }
 
     [Fact]
+    public void HomeAssistantEndsARowAfterItsLastAttributeAndRepeatsHeaders()
+    {
+        string log = "entity_id,state,last_changed,current_temperature,hvac_action,temperature,current_temperature,operation_mode,temperature\n"
+            + Lines(Steps, step => $"climate.room,cool,{step.Time:s}Z,{step.K},{(step.U == 1 ? "cooling" : "idle")},21")
+            + Lines(Steps, step => $"water_heater.tank,eco,{step.Time:s}Z,,,,{step.Y},eco,55")
+            + Lines(Changes, step => $"switch.heater,{(step.U == 1 ? "on" : "off")},{step.Time:s}Z");
+
+        Assert.Empty(Select(Named("switch.heater", "water_heater.tank, current_temperature"), log).AssertWhole());
+        Assert.Empty(Select(Named("climate.room, hvac_action", "water_heater.tank, current_temperature"), log).AssertWhole());
+        Assert.Equal("SDPC0211", Refusal(Named("switch.heater", "current_temperature"), log).Id);
+    }
+
+    [Fact]
+    public void HeatingAndCoolingAreTwoSignals()
+    {
+        static string Action(Step step) => step.U == 0 ? "idle" : step.K < 200 ? "cooling" : "heating";
+        string log = "entity_id,state,last_changed,y,action\n" + Lines(Steps, step => $"room,heat_cool,{step.Time:s}Z,{step.Y},{Action(step)}");
+        Samples both = Select(Sampled with { Inputs = [new("heat", "room, action, heating"), new("cool", "action, cooling")] }, log);
+        Samples unasked = Select(Named("room, action", "y"), log);
+
+        Assert.Equal(Steps.Select(step => Action(step) == "heating" ? 1.0 : 0), both.Signal(0));
+        Assert.Equal(Steps.Select(step => Action(step) == "cooling" ? 1.0 : 0), both.Signal(1));
+        Assert.Equal(Steps.Count(step => Action(step) == "heating"), unasked.Signal(0).Count(value => value == 1));
+        Assert.Contains("\"room, action, cooling\"", Assert.Single(Selection.Warnings(unasked), warning => warning.Id == "SDPC0279").Description);
+    }
+
+    [Theory]
+    [InlineData(",result,table,_time,_value,_field\n,,0,2026-03-02T21:00:00Z,1,u\n\n", 5)]
+    [InlineData(",result,table,_time,u,y\n,,0,2026-03-02T21:00:00Z,1,2\n\n", 5)]
+    [InlineData("", 2)]
+    public void AnExportOfInfluxThatEndsInAnErrorIsRefused(string tables, int line)
+    {
+        RecordingException refusal = Refusal(Sampled, $"{tables}#datatype,string,string\n,error,reference\n,out of memory,576\n");
+
+        Assert.Equal(("SDPC0209", line), (refusal.Id, refusal.Line));
+        Assert.Contains("out of memory", refusal.Description);
+    }
+
+    [Fact]
     public void AnInputIsUnknownWhileItIsUnavailable()
     {
         Step[] changes = [.. Changes];

@@ -17,6 +17,11 @@ public class TimeFormTests
     [InlineData("yyyy/MM/dd HH:mm")]
     [InlineData("yyyy-MM-dd_HH-mm-ss")]
     [InlineData("yyyyMMdd'T'HHmmss'Z'")]
+    [InlineData("yyyyMMdd'T'HHmmss+0200")]
+    [InlineData("yyyyMMdd'T'HHmmss.fff-05:00")]
+    [InlineData("yyyyMMdd'T'HHmm+01")]
+    [InlineData("yyyyMMdd HHmmss,f")]
+    [InlineData("yyyy-MM-dd'T'HHmmss'Z'")]
     [InlineData("yyyyMMddHHmmss")]
     [InlineData("yyyy年M月d日 H:mm")]
     [InlineData("dd.MM.yyyy HH:mm:ss")]
@@ -56,6 +61,7 @@ public class TimeFormTests
     [InlineData("Time", 46_083.875, 1.0 / 1440)]
     [InlineData("time", 740_043.875, 1.0 / 1440)]
     [InlineData("time", 46_080, 60)]
+    [InlineData("time (s)", 20_000, 60)]
     public void NumbersByTheirUnitOrTheirSize(string header, double start, double step)
     {
         string log = $"{header},u,y\n" + Lines(Steps.Reverse(), row => $"{start + (row.K * step):0.#######},{row.U},{row.Y}");

@@ -12,9 +12,7 @@ internal static class LogSettings
     public static Data Read(Data data, Settings settings, Columns columns, Evaluator evaluator)
     {
         settings.Read("rows", setting => data = data with { Rows = Rows(evaluator, setting.Value) });
-        settings.Read("time", setting => data = setting.Value is Leaf { Token: { Kind: TokenKind.Name, Text: "none" } }
-            ? data with { IgnoresTime = true }
-            : data with { Time = Time(columns.Places(setting.Value).ToList(), data, setting.Value.Position) });
+        settings.Read("time", setting => data = WithTime(data, setting, columns));
         settings.Read("missing", setting => data = data with { Missing = [.. setting.Values.SelectMany(value => Codes(evaluator, value))] });
         return data;
     }
@@ -29,6 +27,38 @@ internal static class LogSettings
 
         return [.. block.Values.Cast<Leaf>().Select(path => path.Unquoted)];
     }
+
+    private static Data WithTime(Data data, Statement setting, Columns columns)
+    {
+        if (setting.Values is [Leaf { Token: { Kind: TokenKind.Name, Text: "none" } }])
+        {
+            return setting.Option is null ? data with { IgnoresTime = true } : throw new MistakeException(Code.Syntax, setting.Option.Position,
+                "'time none' reads no times, so they have no format. Keep either 'none' or this.");
+        }
+
+        return data with
+        {
+            Time = setting.Values is [Expression place] ? Time(columns.Places(place).ToList(), data, place.Position) : null,
+            TimeFormat = setting.Option is Token word ? FormatOf(word) : DeclaredTime.Automatic,
+        };
+    }
+
+    private static DeclaredTime FormatOf(Token word) => word.Text.Trim('"', '\'').ToLowerInvariant() switch
+    {
+        "ns" => DeclaredTime.Nanoseconds,
+        "us" => DeclaredTime.Microseconds,
+        "ms" => DeclaredTime.Milliseconds,
+        "s" or "seconds" => DeclaredTime.Seconds,
+        "min" or "minutes" => DeclaredTime.Minutes,
+        "h" or "hours" => DeclaredTime.Hours,
+        "d" or "days" => DeclaredTime.Days,
+        "mm:ss" => DeclaredTime.MinutesAndSeconds,
+        "hh:mm" => DeclaredTime.HoursAndMinutes,
+        "dd/mm" => DeclaredTime.DayFirst,
+        "mm/dd" => DeclaredTime.MonthFirst,
+        _ => throw new MistakeException(Code.Syntax, word.Position,
+            "This is no format of time. Use ns, us, ms, s, min, h or days for numbers, mm:ss or hh:mm for stamps, and dd/mm or mm/dd for dates."),
+    };
 
     private static (int, int) Rows(Evaluator evaluator, Expression value)
     {

@@ -51,6 +51,9 @@ public sealed record DataSettings
     /// <summary>The column of the times, or null to find it.</summary>
     public ColumnChoice? Time { get; init; }
 
+    /// <summary>What the times mean, where they could mean several things.</summary>
+    public TimeFormat TimeFormat { get; init; }
+
     /// <summary>Whether rows are taken as they stand, whatever times they have.</summary>
     public bool IgnoresTime { get; init; }
 

@@ -6,9 +6,40 @@ namespace StochDsl.Runtime.Recordings.Loggers;
 internal static class InfluxTables
 {
     public static bool Matches(List<string> head) =>
-        head.Find(line => !line.StartsWith('#')) is string header && header.StartsWith(",result,table,", StringComparison.Ordinal) && header.Contains(",_value", StringComparison.Ordinal);
+        head.Find(line => !line.StartsWith('#'))?.TrimStart(',').Split(',') is ["result", "table", ..] or ["error", "reference"];
 
-    public static IEnumerable<RawRow> Rows(IEnumerable<RawRow> rows)
+    /// <exception cref="RecordingException">The query failed, perhaps after some of its tables.</exception>
+    public static IEnumerable<RawRow> Rows(IEnumerable<RawRow> rows, List<string> head, string file)
+    {
+        rows = UpToError(rows, file);
+
+        // A pivoted export has a column for each field, and is a plain table.
+        return head.Exists(line => line.StartsWith(",result,table,", StringComparison.Ordinal) && line.Contains(",_value", StringComparison.Ordinal))
+            ? UnderOneHeader(rows)
+            : rows;
+    }
+
+    /// <summary>A query that fails while it is answered ends with a table of the columns "error" and "reference".</summary>
+    private static IEnumerable<RawRow> UpToError(IEnumerable<RawRow> rows, string file)
+    {
+        using IEnumerator<RawRow> source = rows.GetEnumerator();
+        while (source.MoveNext())
+        {
+            RawRow row = source.Current;
+            int column = row[0].Length == 0 ? 1 : 0;
+            if (row[column] == "error" && row[column + 1] == "reference")
+            {
+                string cause = source.MoveNext() ? $": \"{source.Current[column][..Math.Min(source.Current[column].Length, Limits.TextLength)]}\"" : "";
+                throw new RecordingException(Fault.BadContainer, new Place(file, row.Line),
+                    $"The export of InfluxDB is incomplete, since it ends in an error{cause}. " +
+                    "Run the query again, over a shorter range if need be, or delete the lines from here on to use what came before.");
+            }
+
+            yield return row;
+        }
+    }
+
+    private static IEnumerable<RawRow> UnderOneHeader(IEnumerable<RawRow> rows)
     {
         string[]? first = null;
         int[]? places = null;

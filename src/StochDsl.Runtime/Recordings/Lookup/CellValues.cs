@@ -14,6 +14,7 @@ internal static class CellValues
         if (source.Cells.Labels is Labels labels)
         {
             KeepOneUnit(source, labels, values);
+            Duties.Separate(source, values);
         }
 
         // A table that was joined from signals at different times has NaN or null wherever another signal was logged.

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using StochDsl.Runtime.Generated;
 
 namespace StochDsl.Runtime.Recordings.Lookup;
 
@@ -6,7 +7,7 @@ namespace StochDsl.Runtime.Recordings.Lookup;
 internal static partial class Headings
 {
     private const string TimeWords = " time timestamp datetime date stamp epoch unix elapsed millis micros tout clock changed updated zeit zeitstempel uhrzeit datum temps tiempo tempo tijd ";
-    private const string TimeFillers = " utc gmt local last since start in of day the ts t x rel relative abs absolute log sample system pc string serial excel stamp iso ";
+    private const string TimeFillers = " utc gmt local last since start in of day the ts t x rel relative abs absolute log sample system pc string serial excel stamp iso hh mm ss ";
 
     /// <summary>Whether it can only mean the time of its row: "Time (min)", but not "solve time".</summary>
     public static bool IsTime(string name) => Words(name) is var words
@@ -24,6 +25,15 @@ internal static partial class Headings
 
     /// <summary>The seconds of the unit that it names, if any.</summary>
     public static double? TimeUnit(string name) => Words(name) is var words && words is not [.., "of", "day"] ? words.Select(SecondsOf).LastOrDefault(unit => unit is not null) : null;
+
+    /// <summary>What it says of stamps such as 14:30, if anything: "Time (mm:ss)", "min:sec", "Time [h]".</summary>
+    public static TimeFormat? StampFormat(string name)
+    {
+        string[] words = Words(name);
+        bool hours = Array.Exists(words, word => word is "hh" or "hhmm" || SecondsOf(word) == 3600) || words is [.., "of", "day"];
+        bool seconds = Array.Exists(words, word => word is "ss" or "mmss" || SecondsOf(word) == 1);
+        return hours == seconds ? null : hours ? TimeFormat.HoursAndMinutes : TimeFormat.MinutesAndSeconds;
+    }
 
     /// <summary>Whether its cells say which signal or device a row belongs to.</summary>
     public static bool IsName(string name) => Array.Exists(Words(name), word => Among(" entity tag tagname tagid name varname field signal variable sensor point channel topic metric item itemid id device host room location ", word));

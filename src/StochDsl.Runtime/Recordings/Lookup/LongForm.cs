@@ -56,12 +56,18 @@ internal static class LongForm
 
     private static Source? Find(Experiment experiment, string name, string[] parts)
     {
-        (int? value, List<(int Column, Func<int, bool> Test)> filters) = (null, []);
+        string? header = null;
+        string? duty = null;
+        List<(int Column, Func<int, bool> Test)> filters = [];
         foreach (string part in parts)
         {
-            if (parts.Length > 1 && value is null && ColumnLookup.ByName(experiment, new(part, part), alone: false) is >= 0 and int header)
+            if (parts.Length > 1 && header is null && IsHeader(experiment, part))
             {
-                value = header;
+                header = part;
+            }
+            else if ((header is not null || filters.Count > 0) && Tables.Quantity.IsDuty(part) && Filter(experiment, part) is null)
+            {
+                duty = part;
             }
             else if (Filter(experiment, part) is { } filter)
             {
@@ -74,7 +80,26 @@ internal static class LongForm
         }
 
         int[] rows = [.. filters.Aggregate(Enumerable.Range(0, experiment.Rows), (left, filter) => left.Where(filter.Test))];
-        return rows.Length == 0 ? null : new(experiment, ColumnLookup.Checked(experiment, value ?? ValueColumn(experiment, name, rows, [.. filters.Select(filter => filter.Column)])), name, rows);
+        if (rows.Length == 0)
+        {
+            return null;
+        }
+
+        int value = header is null
+            ? ValueColumn(experiment, name, rows, [.. filters.Select(filter => filter.Column)])
+            : AttributeColumn(experiment, header, rows);
+        return new Source(experiment, ColumnLookup.Checked(experiment, value), name, filters.Count > 0 ? rows : null) { Duty = duty };
+    }
+
+    private static bool IsHeader(Experiment experiment, string name) =>
+        ColumnLookup.Matches(experiment.Header.Names, name).Length > 1 || ColumnLookup.Has(experiment, new(name, name), alone: false);
+
+    /// <summary>Home Assistant repeats an attribute's header for each kind of device that has it. An entity fills only one of them.</summary>
+    private static int AttributeColumn(Experiment experiment, string header, int[] rows)
+    {
+        int[] filled = Array.FindAll(ColumnLookup.Matches(experiment.Header.Names, header),
+            i => i < experiment.Columns.Count && Array.Exists(rows, row => HasNumber(experiment.Columns[i], row)));
+        return filled is [int only] ? only : ColumnLookup.ByName(experiment, new(header, header), alone: false);
     }
 
     private static (int Column, Func<int, bool> Test)? Filter(Experiment experiment, string text)

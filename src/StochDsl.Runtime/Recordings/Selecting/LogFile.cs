@@ -25,6 +25,7 @@ internal sealed class LogFile
         RefuseShared(signals);
         Values = Array.ConvertAll(Sources, source => source is null ? null : CellValues.Read(source, settings.Missing));
         Warnings = [.. experiment.Warnings, .. Sources.SelectMany((source, signal) => source is null ? [] : MissingCodes.Find(source, Values[signal]!, chosen: signal < settings.Inputs.Count, UndeclaredCodes))];
+        Warnings.AddRange(Present.Select(Duties.Warning).OfType<RecordingWarning>());
         foreach (int signal in unrecorded)
         {
             Sources[signal] = Sources[settings.Drivers.Count];
@@ -34,9 +35,11 @@ internal sealed class LogFile
         if ((!settings.IgnoresTime || experiment.IsJournal) && Present.Any())
         {
             time = experiment.IsJournal ? new ColumnChoice("time", Header: null, Number: 1) : time;
-            ClockSearch search = new(experiment, [.. Present.Select(source => source.Column).Distinct()], IsLongForm, settings.SampleSeconds);
+            int[] used = [.. Present.Select(source => source.Column).Distinct()];
+            ClockSearch search = new(experiment, used, IsLongForm, settings.SampleSeconds, settings.TimeFormat);
             Clocks = time is ColumnChoice declared ? [search.Declared(declared)] : [.. search.Find()];
             Warnings.AddRange(Clocks.Length == 0 && search.PassedOver() is RecordingWarning warning ? [warning] : []);
+            Warnings.AddRange(Clocks.Select(clock => TimeDoubt.Warning(clock)).OfType<RecordingWarning>().Take(1));
         }
     }
 
@@ -50,7 +53,7 @@ internal sealed class LogFile
     /// <summary>By signal, for each row of its source.</summary>
     public double[]?[] Values { get; }
 
-    /// <summary>None, one for all signals, or one to the left of each.</summary>
+    /// <summary>None, one for all signals, or one for each.</summary>
     public Clock[] Clocks { get; set; } = [];
 
     public List<RecordingWarning> Warnings { get; }
@@ -64,7 +67,9 @@ internal sealed class LogFile
 
     public (int First, int Count) Selected => rows.GetOffsetAndLength(Experiment.Rows);
 
-    public Clock ClockOf(Source source) => Array.FindLast(Clocks, clock => clock.Column < source.Column) ?? Clocks[0];
+    public Clock ClockOf(Source source) => Array.Find(Clocks, clock => clock.Column == source.Cells.TimedBy)
+        ?? Array.FindLast(Clocks, clock => clock.Column < source.Column)
+        ?? Clocks[0];
 
     /// <summary>The selected rows, with those signals together that share their times.</summary>
     public IEnumerable<Readings> Series()
@@ -89,7 +94,7 @@ internal sealed class LogFile
     {
         for (int i = 0; i < Sources.Length; i++)
         {
-            if (Sources[i] is Source source && Array.FindIndex(Sources, 0, i, other => other?.Column == source.Column && other.Rows?[0] == source.Rows?[0] && other.Count == source.Count) is >= 0 and int earlier)
+            if (Sources[i] is Source source && Array.FindIndex(Sources, 0, i, source.HasSameReadings) is >= 0 and int earlier)
             {
                 throw new RecordingException(Fault.SharedColumn, new Place(Experiment.Name, Experiment.Header.Line, source.Column + 1),
                     $"{Quote(signals[earlier].Signal)} and {Quote(signals[i].Signal)} are both read from column {Quote(source.Name)}. Give each its own with `column`.");

@@ -12,6 +12,11 @@ internal sealed class LogFiles
     /// <summary>A sample time in seconds for where the log suggests none.</summary>
     public const double AnySample = 60;
 
+    /// <summary>
+    /// In rows: how far the times of two signals may differ without a word, and at all. A logger reads its signals one after the other.
+    /// </summary>
+    private const double SameRow = 0.5, SameScan = 1.5;
+
     private readonly DataSettings settings;
     private readonly int[] offsets;
 
@@ -65,6 +70,15 @@ internal sealed class LogFiles
         return series.Select(run => Cadence.Median([.. run.Times.Where((_, row) => double.IsFinite(run.Values[output]![row])).Order()])).FirstOrDefault(usual => usual > 0, AnySample);
     }
 
+    /// <summary>A clock that is more than so many rows off the file's first, in over a tenth of the rows.</summary>
+    private static Clock? Apart(LogFile file, double rows)
+    {
+        double[] first = file.Clocks[0].Times;
+        double near = rows * Cadence.Usual(first);
+        return file.Present.Select(file.ClockOf)
+            .FirstOrDefault(clock => 10 * clock.Times.Zip(first).Count(pair => Math.Abs(pair.First - pair.Second) > near) > first.Length);
+    }
+
     private void RequireSignals(LogFile file)
     {
         int absent = Array.IndexOf(file.Sources, null);
@@ -108,9 +122,19 @@ internal sealed class LogFiles
 
         if (!IsResampled(file) && file.Clocks is [Clock first, _, ..])
         {
-            double near = 1.5 * Cadence.Usual(first.Times);
-            bool apart = file.Present.Select(file.ClockOf).Any(clock => 10 * clock.Times.Zip(first.Times).Count(pair => Math.Abs(pair.First - pair.Second) > near) > clock.Times.Length);
-            file.Clocks = apart ? throw NeedsSample(file, "Each signal has a time column of its own, and they differ") : [first];
+            if (Apart(file, SameScan) is not null)
+            {
+                throw NeedsSample(file, "Each signal has times of its own, and they differ");
+            }
+
+            if (Apart(file, SameRow) is Clock late)
+            {
+                file.Warnings.Add(new RecordingWarning(Fault.UnevenTime, file.Experiment.PlaceOf(0, late.Column),
+                    $"The times of {Quote(late.Name)} are about a row off those of {Quote(first.Name)}, but each row is taken as one step. " +
+                    $"To align them, declare the time between steps, such as `{Suggestion()}`."));
+            }
+
+            file.Clocks = [first];
         }
 
         if (settings.Time is null && !file.IsLongForm && file.Clocks.Length == 1 && file.Series().Single() is var rows && rows.HasAllSignals && CoarseStamps.MarkSomethingElse(rows))

@@ -10,6 +10,7 @@ internal sealed class ColumnBuilder(int mostTexts)
 
     private readonly Series<double> values = new(double.NaN), seconds = new(double.NaN);
     private readonly Series<WrittenDate> dates = new(default);
+    private readonly Series<bool> twoFields = new(false);
     private readonly Series<ushort> labels = new(Labels.None);
     private readonly Dictionary<string, ushort> ids = new() { [""] = Labels.Blank };
     private readonly Dictionary<int, string> gaps = [];
@@ -34,7 +35,8 @@ internal sealed class ColumnBuilder(int mostTexts)
         {
             seconds.Set(row, stamp.Seconds);
             dates.Set(row, stamp.Date);
-            form |= stamp.Form;
+            twoFields.Set(row, stamp.Form.HasFlag(StampForm.TwoFields));
+            form |= stamp.Form & ~StampForm.TwoFields;
         }
 
         if (last.Notation == Notation.NotANumber && gaps.Count < ExplainedGaps)
@@ -65,7 +67,9 @@ internal sealed class ColumnBuilder(int mostTexts)
         return new Column(values.ToArray(rows))
         {
             Gaps = gaps,
-            Stamps = seconds.ToArray(rows) is double[] times ? new Stamps(times, dates.ToArray(rows), form) : null,
+            Stamps = seconds.ToArray(rows) is double[] times
+                ? new Stamps(times, dates.ToArray(rows), form) { HasTwoFields = twoFields.ToArray(rows) }
+                : null,
             Labels = labels.ToArray(rows) is ushort[] byRow ? new Labels(["", .. ids.OrderBy(id => id.Value).Select(id => id.Key)], byRow) : null,
             Ambiguous = (commas && !points ? null : firstOf[(int)Notation.CommaOrThousands])
                 ?? (pointInDoubt ? firstOf[(int)Notation.PointOrThousands] : null),

@@ -35,7 +35,7 @@ internal struct DateFields
         : Date(count) is { Exists: true } date ? new(date, seconds, form & StampForm.Zoned)
         : null;
 
-    /// <summary>A date alone, or with a time as file names have it: 2024-05-03_10-00-00 or 20240503T100000Z.</summary>
+    /// <summary>A date alone, or with a time as file names have it: 2024-05-03_10-00-00 or 20240503-100000.</summary>
     public readonly Timestamp? WithoutClock()
     {
         (int fields, int clock) = (count, month) switch

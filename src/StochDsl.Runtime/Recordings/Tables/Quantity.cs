@@ -13,9 +13,20 @@ internal static class Quantity
             .Concat("on yes open high running active heat heating ein an auf".Split(' ').Select(word => (Word: word, Value: 1)))
             .ToFrozenDictionary(position => position.Word, position => position.Value, StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>
+    /// What a thermostat says that it does. Each is 1 while it is the only one in a signal. A message cannot show that, so it has none of them.
+    /// </summary>
+    private static readonly FrozenSet<string> OtherDuties =
+        "cool cooling dry drying humidifying dehumidifying".Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);
+
     public static bool IsQuantity(string cell) => Parse(cell, out _, out _) != Notation.NotANumber;
 
-    public static bool IsSwitch(string cell) => Positions.ContainsKey(cell);
+    public static bool IsSwitch(string cell) => Positions.ContainsKey(cell) || OtherDuties.Contains(cell);
+
+    public static bool IsHeating(string cell) => cell.ToUpperInvariant() is "HEAT" or "HEATING";
+
+    /// <summary>Whether a switch's word says what the device does, and not only that it is on.</summary>
+    public static bool IsDuty(string cell) => IsHeating(cell) || OtherDuties.Contains(cell);
 
     /// <summary>What a device says in a message: a plain number, a switch's word, or true or false. Anything else is NaN.</summary>
     public static double OfMessage(string text, out bool isWord)
@@ -40,9 +51,9 @@ internal static class Quantity
     /// <summary>The number is as written: 45% is 45. A switch's word stands for its unit.</summary>
     public static Notation Parse(string cell, out double value, out string unit)
     {
-        if (Positions.TryGetValue(cell, out int position))
+        if (IsSwitch(cell))
         {
-            (value, unit) = (position, cell);
+            (value, unit) = (Positions.GetValueOrDefault(cell, 1), cell);
             return Notation.Whole;
         }
 

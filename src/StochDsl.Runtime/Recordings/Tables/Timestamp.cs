@@ -20,6 +20,11 @@ internal readonly record struct Timestamp(WrittenDate Date, double Seconds, Stam
             return null;
         }
 
+        if (ParseBasic(cell) is Timestamp basic)
+        {
+            return basic;
+        }
+
         int colon = cell.IndexOf(':');
         if (colon < 0)
         {
@@ -28,13 +33,51 @@ internal readonly record struct Timestamp(WrittenDate Date, double Seconds, Stam
 
         int start = cell[..colon].LastIndexOfAnyExceptInRange('0', '9') + 1;
         var rest = cell[start..];
-        if (ReadClock(ref rest) is not var (seconds, form) || ReadHalfOfDay(ref rest, seconds) is not double time)
+        if (ReadClock(ref rest) is not var (seconds, form))
+        {
+            return null;
+        }
+
+        // A half of the day or a zone shows that the clock has hours.
+        form = rest.IsWhiteSpace() ? form : form & ~StampForm.TwoFields;
+        if (ReadHalfOfDay(ref rest, seconds) is not double time)
         {
             return null;
         }
 
         double? offset = ReadZone(ref rest);
         return DateFields.Read(cell[..start], rest)?.With(time - (offset ?? 0), offset is null ? form : form | StampForm.Zoned);
+    }
+
+    /// <summary>ISO 8601's basic form, in which the time has no colons: 20240503T143000.5+0200.</summary>
+    private static Timestamp? ParseBasic(ReadOnlySpan<char> cell)
+    {
+        const int DateDigits = 8;
+        bool startsWithDigits = cell.IndexOfAnyExceptInRange('0', '9') == DateDigits;
+        int mark = startsWithDigits && cell[DateDigits] is ' ' or '_' ? DateDigits : cell.IndexOf('T');
+        if (mark < DateDigits)
+        {
+            return null;
+        }
+
+        var rest = cell[(mark + 1)..];
+        int before = rest.Length;
+        int digits = Digits(ref rest, 6) ?? 0;
+        double? clock = (before - rest.Length) switch
+        {
+            4 => DateFields.TimeOfDigits(100 * digits),
+            6 => DateFields.TimeOfDigits(digits) + (Fraction(ref rest, ".,") ?? 0),
+            _ => null,
+        };
+        if (clock is not double seconds)
+        {
+            return null;
+        }
+
+        rest = rest.TrimStart();
+        double? offset = ReadZone(ref rest);
+        StampForm form = offset is null ? StampForm.None : StampForm.Zoned;
+        return rest.IsEmpty ? DateFields.Read(cell[..mark], [])?.With(seconds - (offset ?? 0), form) : null;
     }
 
     private static (double Seconds, StampForm Form)? ReadClock(ref ReadOnlySpan<char> text)
@@ -48,7 +91,7 @@ internal readonly record struct Timestamp(WrittenDate Date, double Seconds, Stam
         {
             return Fraction(ref text, ".,") is double part
                 ? ((60.0 * first) + second + part, first < 60 ? StampForm.WithoutHours : StampForm.Duration)
-                : ((Hour * first) + (60 * second), first > 24 ? StampForm.Duration : StampForm.None);
+                : ((Hour * first) + (60 * second), StampForm.TwoFields | (first > 24 ? StampForm.Duration : StampForm.None));
         }
 
         return Digits(ref text, 2) is int third and <= 60

@@ -43,8 +43,8 @@ internal sealed class Gzip : ForwardStream
             int count = inflater.Read(buffer);
             Limits.CheckBytes(file, total += count);
 
-            // The framework takes a file that is cut off for whole. A whole one ends with the size of its last member.
-            return count > 0 || buffer.IsEmpty || packed.LastWord <= total ? count : throw new InvalidDataException();
+            // The framework takes a file that is cut off for whole.
+            return count > 0 || buffer.IsEmpty || packed.EndedWhole() ? count : throw new InvalidDataException();
         }
         catch (InvalidDataException failure)
         {
@@ -59,25 +59,58 @@ internal sealed class Gzip : ForwardStream
         base.Dispose(disposing);
     }
 
+    /// <summary>
+    /// The packed bytes, handed out so that it shows where the inflater stopped, which the framework does not tell. The inflater asks for
+    /// more only when it has used all that it got, and it stops at the first byte after a whole member that begins no other.
+    /// </summary>
     private sealed class Packed(byte[] head, Stream rest) : ForwardStream
     {
-        private int taken;
+        /// <summary>Zeros that follow the file, for the inflater to stop at. One that reads on through them is within a member.</summary>
+        private const int Padding = 16;
 
-        /// <summary>The last four bytes that were read, as a number.</summary>
-        public uint LastWord { get; private set; }
+        private readonly byte[] block = new byte[head.Length];
+        private Memory<byte> waiting = head;
+        private bool padded, overrun;
+
+        /// <summary>Whether the bytes that were handed out last are all zero.</summary>
+        private bool gaveZeros;
 
         public override int Read(Span<byte> buffer)
         {
-            int count = Math.Min(buffer.Length, head.Length - taken);
-            head.AsSpan(taken, count).CopyTo(buffer);
-            taken += count;
-            count = count > 0 ? count : rest.Read(buffer);
-            foreach (byte next in buffer[Math.Max(0, count - 4)..count])
+            if (waiting.IsEmpty)
             {
-                LastWord = (LastWord >> 8) | ((uint)next << 24);
+                Refill();
             }
 
+            // Zeros at the end are held back, so that only an inflater that has used all before them gets them.
+            Span<byte> ready = waiting.Span[..Math.Min(buffer.Length, waiting.Length)];
+            int lastSet = ready.LastIndexOfAnyExcept((byte)0);
+            gaveZeros = lastSet < 0;
+            int count = gaveZeros ? ready.Length : lastSet + 1;
+            ready[..count].CopyTo(buffer);
+            waiting = waiting[count..];
             return count;
+        }
+
+        /// <summary>Whether the inflater stopped after a whole member, with nothing behind it but zeros, as a tape or an archive adds.</summary>
+        public bool EndedWhole()
+        {
+            bool whole = gaveZeros && !overrun;
+            while (whole && !padded)
+            {
+                whole = !waiting.Span.ContainsAnyExcept((byte)0);
+                Refill();
+            }
+
+            return whole;
+        }
+
+        private void Refill()
+        {
+            int count = padded ? 0 : rest.Read(block);
+            overrun = padded;
+            waiting = count > 0 || padded ? block.AsMemory(0, count) : new byte[Padding];
+            padded = count == 0;
         }
     }
 }

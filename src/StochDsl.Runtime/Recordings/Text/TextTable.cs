@@ -11,47 +11,75 @@ internal static class TextTable
 
     public static Experiment Read(Stream stream, string file)
     {
-        using var lines = new LineReader(stream, file);
-        var head = new List<(int Line, string Text)>();
-        for (int size = 0; head.Count < Limits.HeadRows && size < HeadCharacters && Next(lines, file) is { } record; size += record.Text.Length)
-        {
-            head.Add(record);
-        }
-
-        var (rows, separator) = Split(head.ConvertAll(record => record.Text), Records(head, lines, file), file);
-        var experiment = TableReader.Read(file, rows, separator);
-        return experiment with { Header = experiment.Header with { InCodePage = TextEncoding.IsCodePage(lines.Encoding) } };
+        using var reader = new LineReader(stream, file);
+        using var lines = Lines(reader).GetEnumerator();
+        Experiment experiment = Read(lines, file);
+        return experiment with { Header = experiment.Header with { InCodePage = TextEncoding.IsCodePage(reader.Encoding) } };
     }
 
     /// <summary>Each logger's own form becomes the rows of a plain table.</summary>
-    private static (IEnumerable<RawRow> Rows, Separator Separator) Split(List<string> head, IEnumerable<(int Line, string Text)> records, string file)
+    private static Experiment Read(IEnumerator<(int Line, string Text)> source, string file)
     {
+        // Klipper's messages follow no rule of quoting, so its lines are not joined into records.
+        var (firstLines, lines) = Peek(source);
+        if (KlipperLog.Matches(firstLines))
+        {
+            return TableReader.Read(file, KlipperLog.Rows(lines, file), Separator.None);
+        }
+
+        using var joined = Records(lines, file).GetEnumerator();
+        var (head, records) = Peek(joined);
         if (LabViewFile.SeparatorOf(head) is Separator declared)
         {
-            return (new LabViewFile().Rows(Delimited(records, declared, file)), declared);
+            return LabViewFile.Read(file, Delimited(records, declared, file), declared);
+        }
+
+        if (InfluxTables.Matches(head))
+        {
+            return TableReader.Read(file, InfluxTables.Rows(Delimited(records, Separator.Comma, file), head, file), Separator.Comma);
         }
 
         if (LabelledLines.Detect(head) is LabelledLines labelled)
         {
-            return (labelled.Rows(records), Separator.None);
+            return TableReader.Read(file, labelled.Rows(records), Separator.None);
         }
 
         if (SerialMonitor.SeparatorOf(head) is Separator between)
         {
-            return (SerialMonitor.Rows(records, between), between);
+            return TableReader.Read(file, SerialMonitor.Rows(records, between), between);
         }
 
         var separator = SeparatorChoice.Detect(head);
         var rows = Delimited(records, separator, file);
-        return (InfluxTables.Matches(head) ? InfluxTables.Rows(rows) : rows, separator);
+        return TableReader.Read(file, HomeAssistantHistory.Matches(head) ? HomeAssistantHistory.Rows(rows) : rows, separator);
     }
 
-    private static IEnumerable<(int Line, string Text)> Records(List<(int Line, string Text)> head, LineReader lines, string file)
+    private static IEnumerable<(int Line, string Text)> Lines(LineReader reader)
     {
-        for (int i = 0; (i < head.Count ? head[i] : Next(lines, file)) is { } record; i++)
+        while (reader.Read() is string text)
         {
-            yield return record;
+            yield return (reader.Line, text);
         }
+    }
+
+    /// <summary>The first texts, by which a form is known, and then all of them from the start.</summary>
+    private static (List<string> Head, IEnumerable<(int Line, string Text)> All) Peek(IEnumerator<(int Line, string Text)> source)
+    {
+        List<(int Line, string Text)> head = [];
+        for (int size = 0; head.Count < Limits.HeadRows && size < HeadCharacters && source.MoveNext(); size += source.Current.Text.Length)
+        {
+            head.Add(source.Current);
+        }
+
+        IEnumerable<(int Line, string Text)> Rest()
+        {
+            while (source.MoveNext())
+            {
+                yield return source.Current;
+            }
+        }
+
+        return (head.ConvertAll(record => record.Text), head.Concat(Rest()));
     }
 
     private static IEnumerable<RawRow> Delimited(IEnumerable<(int Line, string Text)> records, Separator separator, string file)
@@ -73,30 +101,29 @@ internal static class TextTable
     private static bool HoldsRow(string cell, int width, Separator separator) =>
         cell.Any(char.IsAsciiDigit) && CellSplitter.Split(cell.Replace('\n', ' '), separator).Length >= Math.Max(width, 2);
 
-    /// <summary>The next line that is not blank, joined with those that a quoted cell runs on to.</summary>
-    private static (int Line, string Text)? Next(LineReader lines, string file)
+    /// <summary>The lines that are not blank, each joined with those that a quoted cell runs on to.</summary>
+    private static IEnumerable<(int Line, string Text)> Records(IEnumerable<(int Line, string Text)> all, string file)
     {
-        while (lines.Read() is { } text)
+        using var lines = all.GetEnumerator();
+        while (lines.MoveNext())
         {
+            var (first, text) = lines.Current;
             if (text.AsSpan().Trim(' ').IsEmpty || text.StartsWith("```", StringComparison.Ordinal))
             {
                 continue;
             }
 
-            int first = lines.Line;
             while (CellSplitter.EndsInQuotes(text) && !RawRow.IsComment(text))
             {
-                text += "\n" + (lines.Read() ?? throw Unclosed(file, first));
-                if (lines.Line - first > LinesInCell || text.Length > Limits.LineLength)
+                text += "\n" + (lines.MoveNext() ? lines.Current.Text : throw Unclosed(file, first));
+                if (lines.Current.Line - first > LinesInCell || text.Length > Limits.LineLength)
                 {
                     throw Unclosed(file, first);
                 }
             }
 
-            return (first, text);
+            yield return (first, text);
         }
-
-        return null;
     }
 
     private static RecordingException Unclosed(string file, int line) =>

@@ -19,6 +19,13 @@ internal static class Cadence
 
     private const int MostSampled = 20_000;
 
+    /// <summary>No model is learned from fewer steps.</summary>
+    private const int FewestSteps = 20;
+
+    /// <summary>Whether the times span too few steps to learn from.</summary>
+    public static bool IsTooShort(double[] times, double step) =>
+        times.Where(double.IsFinite).Max() - times.Where(double.IsFinite).Min() < FewestSteps * step;
+
     /// <summary>The commonest interval, whichever way the times run, or NaN if they never move.</summary>
     public static double Usual(params double[][] series)
     {

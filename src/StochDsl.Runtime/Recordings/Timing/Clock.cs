@@ -33,6 +33,9 @@ internal sealed record Clock(Experiment Experiment, int Column, TimeBase Base, d
     /// <summary>The dates and times of day, while the order of day and month is open. <see cref="Times"/> is then a guess.</summary>
     public (WrittenDate[] Dates, double[] Seconds)? Open { get; init; }
 
+    /// <summary>Null unless the column could as well be read in another way.</summary>
+    public TimeDoubt? Doubt { get; init; }
+
     public static double[] Join(WrittenDate[] dates, double[] seconds, DateOrder order)
     {
         double[] times = new double[seconds.Length];

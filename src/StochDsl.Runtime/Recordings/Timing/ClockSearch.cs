@@ -9,29 +9,63 @@ namespace StochDsl.Runtime.Recordings.Timing;
 /// <param name="used">The columns of signals, which are no clocks.</param>
 /// <param name="longForm">Rows of several signals are mixed, so their times need not rise.</param>
 /// <param name="sample">The problem's time between steps, if it has one.</param>
-internal sealed class ClockSearch(Experiment experiment, int[] used, bool longForm, double? sample)
+/// <param name="format">What the problem says that times mean.</param>
+internal sealed class ClockSearch(Experiment experiment, int[] used, bool longForm, double? sample, TimeFormat format)
 {
+    /// <summary>Of several clocks, one that changes less than this share as often as another is too coarse.</summary>
+    private const double FineEnough = 0.9;
+
+    /// <summary>A column of words under a time's name is worth a warning if it has more different ones than a list of states would.</summary>
+    private const int FewestUnreadTimes = 10;
+
+    /// <summary>A clock that is named as one moves at least so many times as often one way as the other.</summary>
+    private const int AlongPerAgainst = 4;
+
+    /// <summary>A doubtful clock may start again once in so many rows, and stand still once in so many.</summary>
+    private const int RowsPerRestart = 20, RowsPerStandstill = 50;
+
+    /// <summary>This share of a doubtful clock's intervals must be usual ones. A meter's reading has fewer.</summary>
+    private const double EvenShare = 0.6;
+
+    /// <summary>How far off a usual interval may be. Where not even a name speaks for a column, it must be nearly exact.</summary>
+    private const double NamedJitter = 0.25, UnnamedJitter = 0.05;
+
+    /// <summary>Shuffled rows are timed if, sorted, this share of their times differ. Dates may repeat more, since they are nothing else.</summary>
+    private const double DistinctDates = 0.4, DistinctTimes = 0.9;
+
+    /// <summary>Without dates, this share of their intervals must then be usual ones too.</summary>
+    private const double EvenShareOfShuffled = 0.8;
+
     private IEnumerable<int> Free => Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(used);
 
-    /// <summary>One clock, or one before each signal where every signal has its own, or none.</summary>
+    /// <summary>One clock, or one for each signal where every signal has its own, or none.</summary>
     public List<Clock> Find()
     {
-        List<Clock> sure = [.. Free.Where(i => HasStamps(i) || Headings.IsTime(experiment.NameOf(i)) || NumericTime.Increment(experiment, i) is not null).Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: true))];
+        if (Assigned() is List<Clock> assigned)
+        {
+            return assigned;
+        }
+
+        List<Clock> sure = [.. Sure()];
         if (!longForm && sure.Count > 1 && Alternate(sure))
         {
             return sure;
         }
 
-        // Stamps may be coarser than a number beside them, or mark something else, such as the start of a query.
-        if (sure.Count > 0)
+        if (sure.Count == 0)
         {
-            int[] changes = [.. sure.Select(clock => Moves.Of(clock.Times)).Select(moves => moves.Up + moves.Down)];
-            return [sure.Where((_, i) => changes[i] >= 0.9 * changes.Max()).MaxBy(clock => (HasStamps(clock.Column), clock.Base))!];
+            return [.. Doubtful().Take(1)];
         }
 
-        return [.. Free.Where(i => Headings.MayBeTime(experiment.NameOf(i)) || IsUnnamed(i)).Concat(Free.Where(i => Headings.IsCounter(experiment.NameOf(i))))
-            .Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: false)).Take(1)];
+        // Stamps may be coarser than a number beside them, or mark something else, such as the start of a query.
+        int[] changes = [.. sure.Select(clock => Moves.Of(clock.Times)).Select(moves => moves.Up + moves.Down)];
+        IEnumerable<Clock> fine = sure.Where((_, i) => changes[i] >= FineEnough * changes.Max());
+        return [fine.MaxBy(clock => (HasStamps(clock.Column), clock.Base))!];
     }
+
+    /// <summary>Every column that could be the time.</summary>
+    public IEnumerable<int> Columns() => Sure().Concat(Doubtful()).Select(clock => clock.Column)
+        .Concat(experiment.Columns.Select(column => column.TimedBy).OfType<int>());
 
     /// <exception cref="RecordingException">There is no such column, or it holds no times.</exception>
     public Clock Declared(ColumnChoice choice)
@@ -48,8 +82,29 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     }
 
     /// <summary>For a file in which no clock was found, though a column is named as one.</summary>
-    public RecordingWarning? PassedOver() => Free.Where(i => Headings.IsTime(experiment.NameOf(i)) && experiment.Columns[i] is { Values: null, Labels.Texts.Count: > 10 }).Select(i => new RecordingWarning(
+    public RecordingWarning? PassedOver() => Free.Where(i => Headings.IsTime(experiment.NameOf(i)) && experiment.Columns[i] is { Values: null, Labels.Texts.Count: > FewestUnreadTimes }).Select(i => new RecordingWarning(
         Fault.UnevenTime, experiment.PlaceOf(0, i), $"{Unreadable(i)}. So the rows are taken as they stand, one for each step. Write times as 2024-05-03 14:30:00, or add `time none` to the data block.")).FirstOrDefault();
+
+    /// <summary>The clocks that the file's format gives the signals, or null unless each has one. Equal ones count as one.</summary>
+    private List<Clock>? Assigned()
+    {
+        Clock?[] own = [.. used.Select(i => experiment.Columns[i].TimedBy).Distinct().Select(i => i is int column ? Read(column) : null)];
+        if (own.Length == 0 || !Array.TrueForAll(own, clock => clock is not null && Runs(clock, sure: true)))
+        {
+            return null;
+        }
+
+        List<Clock> clocks = [.. own.OfType<Clock>()];
+        return clocks.TrueForAll(clock => clock.Times.AsSpan().SequenceEqual(clocks[0].Times)) ? [clocks[0]] : clocks;
+    }
+
+    private IEnumerable<Clock> Sure() => Free
+        .Where(i => HasStamps(i) || Headings.IsTime(experiment.NameOf(i)) || NumericTime.Increment(experiment, i) is not null)
+        .Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: true));
+
+    private IEnumerable<Clock> Doubtful() => Free.Where(i => Headings.MayBeTime(experiment.NameOf(i)) || IsUnnamed(i))
+        .Concat(Free.Where(i => Headings.IsCounter(experiment.NameOf(i))))
+        .Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: false));
 
     private string Unreadable(int column) => $"Column {Quote(experiment.NameOf(column))} cannot be read as time: its first cell " +
         experiment.Columns[column].WhyGap(0).Replace(", which is not a usable number", "", StringComparison.Ordinal);
@@ -64,27 +119,58 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
         && clocks.Select((clock, i) => clock.Column == clocks[0].Column + (i * stride) && clock.Base == clocks[0].Base
             && experiment.Columns.ElementAtOrDefault(clock.Column + 1) is { Values: not null }).All(fits => fits);
 
+    /// <summary>Where a column can be read in two ways, a count with a unit in another column decides, or else the sample time.</summary>
+    private Clock Settled(Clock clock)
+    {
+        if (clock.Doubt is null)
+        {
+            return clock;
+        }
+
+        IEnumerable<Clock> counts = Free.Where(i => Headings.IsTime(experiment.NameOf(i)) || Headings.MayBeTime(experiment.NameOf(i)))
+            .Select(ReadNumbers).OfType<Clock>();
+        clock = TimeDoubt.Settle(clock, counts.Where(count => count.Base > TimeBase.Unlabelled));
+        return sample is double step ? UndatedStamps.Settle(clock, step) : clock;
+    }
+
+    private Clock? ReadNumbers(int column) => !HasStamps(column) && Array.Exists(experiment.Columns[column].Values ?? [], double.IsFinite)
+        ? NumericTime.Read(experiment, column, sample, format)
+        : null;
+
     private Clock? Read(int column)
     {
         if (!HasStamps(column))
         {
-            return Array.Exists(experiment.Columns[column].Values ?? [], double.IsFinite) ? NumericTime.Read(experiment, column, sample) : null;
+            return ReadNumbers(column) is Clock count ? Settled(count) : null;
         }
 
         // A date and a time of day may stand in two columns.
         Stamps own = experiment.Columns[column].Stamps!;
         Stamps? Nearest(Func<int, Stamps?> read) => Free.Where(i => i != column).OrderBy(i => Math.Abs(i - column)).Select(read).FirstOrDefault(stamps => stamps is not null);
-        (Stamps? date, Stamps time) = own.Dates is null ? (own.Form.HasFlag(StampForm.Duration) || own.Form.HasFlag(StampForm.WithoutHours) ? null : Nearest(DatesAlone), own)
-            : (own, (DatesAlone(column) is null ? null : Nearest(i => HasStamps(i) && experiment.Columns[i].Stamps is { Dates: null, Form: StampForm.None or StampForm.Zoned } clock ? clock : null)) ?? own);
+        Stamps? date = own.Dates is not null ? own : TimesOfDay(column) is null ? null : Nearest(DatesAlone);
+        Stamps time = (DatesAlone(column) is null ? null : Nearest(TimesOfDay)) ?? own;
         if (date?.Dates is not WrittenDate[] dates)
         {
-            return own.Form.HasFlag(StampForm.Duration) ? new(experiment, column, TimeBase.Elapsed, own.Seconds)
-                : new(experiment, column, TimeBase.TimeOfDay, Dial.Unwind(own.Seconds, own.Form.HasFlag(StampForm.WithoutHours) ? Timestamp.Hour : Timestamp.Day));
+            return Settled(UndatedStamps.Read(experiment, column, format));
         }
 
         bool open = Array.Exists(dates, day => day.IsOpen);
         double[] times = open ? Enum.GetValues<DateOrder>().Select(order => Clock.Join(dates, time.Seconds, order)).MinBy(read => read.Count(double.IsNaN))! : Clock.Join(dates, time.Seconds, default);
-        return new(experiment, column, time.Form.HasFlag(StampForm.Zoned) ? TimeBase.Universal : TimeBase.Local, times) { Open = open ? (dates, time.Seconds) : null };
+        TimeBase kind = time.Form.HasFlag(StampForm.Zoned) ? TimeBase.Universal : TimeBase.Local;
+        Clock dated = new(experiment, column, kind, times) { Open = open ? (dates, time.Seconds) : null };
+        return open && format.Order() is DateOrder declared ? DateOrders.Declared(dated, declared) : dated;
+    }
+
+    /// <summary>Beside a date, 14:30 is a time of day unless something shows that it is not.</summary>
+    private Stamps? TimesOfDay(int column)
+    {
+        if (!HasStamps(column) || experiment.Columns[column].Stamps is not { Dates: null, Form: StampForm.None or StampForm.Zoned } stamps)
+        {
+            return null;
+        }
+
+        bool hasHours = stamps.HasTwoFields is null || Settled(UndatedStamps.Read(experiment, column, format)).Base == TimeBase.TimeOfDay;
+        return hasHours ? stamps : null;
     }
 
     private Stamps? DatesAlone(int column) =>
@@ -101,7 +187,7 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
         (int along, int against) = (Math.Max(moves.Up, moves.Down), Math.Min(moves.Up, moves.Down));
         if (sure)
         {
-            return along > 0 && (along >= 4 * against || IsShuffled(clock, moves));
+            return along > 0 && (along >= AlongPerAgainst * against || IsShuffled(clock, moves));
         }
 
         // Hours and counters start again without a break, and a meter's reading rises too, but unevenly.
@@ -109,8 +195,14 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
 
         // The time that remains of something falls.
         bool mayFall = !clock.Name.Contains("time", StringComparison.OrdinalIgnoreCase);
-        return (mayFall || moves.Up > moves.Down) && against <= (mayRestart ? along / 20 : 0) && (moves.Level <= along / 50 || RepeatsWholeRows(clock.Times))
-            && ((sample is not null && clock.Base != TimeBase.Count && along > 0) || Cadence.Evenness(clock.Times, IsUnnamed(clock.Column) ? 0.05 : 0.25) >= 0.6);
+        bool runsOneWay = (mayFall || moves.Up > moves.Down) && against <= (mayRestart ? along / RowsPerRestart : 0);
+        if (!runsOneWay || (moves.Level > along / RowsPerStandstill && !RepeatsWholeRows(clock.Times)))
+        {
+            return false;
+        }
+
+        bool isResampled = sample is not null && clock.Base != TimeBase.Count && along > 0;
+        return isResampled || Cadence.Evenness(clock.Times, IsUnnamed(clock.Column) ? UnnamedJitter : NamedJitter) >= EvenShare;
     }
 
     /// <summary>A column of durations neither rises nor falls either, but sorted it is no clock.</summary>
@@ -118,7 +210,8 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     {
         double[] sorted = [.. clock.Times.Where(double.IsFinite)];
         Array.Sort(sorted);
-        return Moves.Of(sorted).Up >= (clock.IsDated ? 0.4 : 0.9) * (moves.Up + moves.Down) && (clock.IsDated || Cadence.Evenness(sorted) >= 0.8);
+        bool differ = Moves.Of(sorted).Up >= (clock.IsDated ? DistinctDates : DistinctTimes) * (moves.Up + moves.Down);
+        return differ && (clock.IsDated || Cadence.Evenness(sorted) >= EvenShareOfShuffled);
     }
 
     private bool RepeatsWholeRows(double[] times) => Enumerable.Range(1, times.Length - 1)

@@ -8,6 +8,20 @@ internal static class DateOrders
 {
     private const string Remedy = "Write dates with the year first, as 2024-05-03. If the rows are in order and evenly spaced, `time none` in the data block takes them as they stand.";
 
+    private const string Choice = "Say which with `time in dd/mm` or `time in mm/dd` in the data block.";
+
+    /// <summary>The times under the order that the problem declares.</summary>
+    /// <exception cref="RecordingException">A cell is no date in that order.</exception>
+    public static Clock Declared(Clock clock, DateOrder order)
+    {
+        (WrittenDate[] dates, double[] seconds) = clock.Open!.Value;
+        int misfit = Misfit(dates, order);
+        string first = order == DateOrder.DayFirst ? "day" : "month";
+        return misfit < 0 ? clock with { Open = null, Times = Clock.Join(dates, seconds, order) }
+            : throw new RecordingException(Fault.AmbiguousDate, clock.Experiment.PlaceOf(misfit, clock.Column),
+                $"{dates[misfit]} in column {Quote(clock.Name)} cannot have the {first} first, as `time in` says. Correct or remove that setting.");
+    }
+
     /// <summary>The clocks with their final times, in the same order.</summary>
     /// <exception cref="RecordingException">A column mixes orders, or nothing tells them apart.</exception>
     public static Clock[] Settle(Clock[] clocks)
@@ -25,14 +39,16 @@ internal static class DateOrders
         return [.. clocks.Select((clock, i) => readings[i] is not { } read ? clock : clock with { Open = null, Times = Choose(clock, read, common.Length > 0 ? common : [.. read.Keys], common.Length > 0 ? Span : _ => 0) })];
     }
 
+    private static int Misfit(WrittenDate[] dates, DateOrder order) =>
+        Array.FindIndex(dates, date => date.Exists && double.IsNaN(date.Days(order)));
+
     private static Dictionary<DateOrder, double[]> Best(Clock clock)
     {
         (WrittenDate[] dates, double[] seconds) = clock.Open!.Value;
-        int Misfit(DateOrder order) => Array.FindIndex(dates, date => date.Exists && double.IsNaN(date.Days(order)));
-        Dictionary<DateOrder, double[]> read = Enum.GetValues<DateOrder>().Where(order => Misfit(order) < 0).ToDictionary(order => order, order => Clock.Join(dates, seconds, order));
+        Dictionary<DateOrder, double[]> read = Enum.GetValues<DateOrder>().Where(order => Misfit(dates, order) < 0).ToDictionary(order => order, order => Clock.Join(dates, seconds, order));
         if (read.Count == 0)
         {
-            (int first, int second) = (Misfit(DateOrder.MonthFirst), Misfit(DateOrder.DayFirst));
+            (int first, int second) = (Misfit(dates, DateOrder.MonthFirst), Misfit(dates, DateOrder.DayFirst));
             throw new RecordingException(Fault.AmbiguousDate, clock.Experiment.PlaceOf(Math.Max(first, second), clock.Column),
                 $"The dates of column {Quote(clock.Name)} are in no one order: {dates[first]} cannot have the month first, and {dates[second]} cannot have the day first. {Remedy}");
         }
@@ -50,7 +66,7 @@ internal static class DateOrders
         {
             WrittenDate[] dates = clock.Open!.Value.Dates;
             throw new RecordingException(Fault.AmbiguousDate, clock.Experiment.PlaceOf(row, clock.Column),
-                $"The dates of column {Quote(clock.Name)} are ambiguous: they go from {dates[..row].Last(date => date.Exists)} to {dates[row]}, and none shows whether the day or the month comes first. {Remedy}");
+                $"The dates of column {Quote(clock.Name)} are ambiguous: they go from {dates[..row].Last(date => date.Exists)} to {dates[row]}, and none shows whether the day or the month comes first. {Choice}");
         }
 
         double Length(DateOrder order) => read[order].Where(double.IsFinite).Max() - read[order].Where(double.IsFinite).Min();

@@ -1,3 +1,4 @@
+using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Lookup;
 using StochDsl.Runtime.Recordings.Tables;
 
@@ -9,13 +10,16 @@ internal static class NumericTime
     /// <summary>1970 among the serial days of Excel and of MATLAB.</summary>
     private const double ExcelEpoch = 25_569, MatlabEpoch = 719_529;
 
-    public static Clock Read(Experiment experiment, int column, double? sample)
+    /// <summary>The days from 1970 to 1990 and to 2050. Numbers that would be dates outside these are not suspected of it.</summary>
+    private const double EarliestDay = 7_305, LatestDay = 29_220;
+
+    public static Clock Read(Experiment experiment, int column, double? sample, TimeFormat format)
     {
         (double[] values, string name) = (experiment.Columns[column].Values!, experiment.NameOf(column));
         (double low, double high) = (values.Where(double.IsFinite).Min(), values.Where(double.IsFinite).Max());
-        double? unit = UnitOf(experiment, column);
+        double? unit = format.Unit() ?? UnitOf(experiment, column);
         Clock Scaled(TimeBase kind, double factor, double origin = 0) => new(experiment, column, kind, Array.ConvertAll(values, value => (value - origin) * factor));
-        if (Headings.IsCounter(name) || (column < experiment.Header.Names.Count && experiment.Header.Names[column].Length == 0 && unit is null && high < LongForm.Epoch))
+        if ((Headings.IsCounter(name) && format.Unit() is null) || (column < experiment.Header.Names.Count && experiment.Header.Names[column].Length == 0 && unit is null && high < LongForm.Epoch))
         {
             return new(experiment, column, TimeBase.Count, values);
         }
@@ -33,12 +37,20 @@ internal static class NumericTime
             }
         }
 
-        foreach (double epoch in (double[])[ExcelEpoch, MatlabEpoch])
+        TimeDoubt? doubt = null;
+        foreach (double epoch in ((double[])[ExcelEpoch, MatlabEpoch]).Where(epoch => low > epoch && high < epoch + 50_000))
         {
-            if (low > epoch && high < epoch + 50_000 && (unit is null ? AreDays(values, name, high - low, sample) : unit == Timestamp.Day))
+            // A day's fraction is not exact in binary, and is often written with few digits.
+            double[] times = Array.ConvertAll(values, value => Math.Round((value - epoch) * Timestamp.Day, 4));
+            Clock inDays = new(experiment, column, TimeBase.Local, times);
+            if (unit is null ? AreDays(values, name, sample) : unit == Timestamp.Day)
             {
-                // A day's fraction is not exact in binary, and is often written with few digits.
-                return new(experiment, column, TimeBase.Local, Array.ConvertAll(values, value => Math.Round((value - epoch) * Timestamp.Day, 4)));
+                return inDays;
+            }
+
+            if (unit is null && sample is null && high > low && low > epoch + EarliestDay && high < epoch + LatestDay)
+            {
+                doubt = new TimeDoubt(TimeFormat.Seconds, TimeFormat.Days, inDays);
             }
         }
 
@@ -51,30 +63,30 @@ internal static class NumericTime
         double step = Cadence.Usual(values);
         double period = Array.Find([1, 24, 1440, Timestamp.Day, 65_536, 1L << 32], turn => low >= 0 && high < turn && turn > 20 * step && (turn > 1 || low < step && values[0] > step) && Wraps(values, turn, step));
         values = period > 0 ? Dial.Unwind(values, period) : values;
-        return Scaled(unit is null ? TimeBase.Unlabelled : TimeBase.Elapsed, unit ?? 1);
+        return Scaled(unit is null ? TimeBase.Unlabelled : TimeBase.Elapsed, unit ?? 1) with { Doubt = doubt };
     }
 
     private static double? UnitOf(Experiment experiment, int column)
     {
         Column cells = experiment.Columns[column];
         string inCells = cells.Labels?.Texts[cells.Labels.Ids[Array.FindIndex(cells.Values!, double.IsFinite)]] ?? "";
-        return Headings.TimeUnit(inCells) ?? Headings.TimeUnit(experiment.NameOf(column)) ?? Headings.TimeUnit(experiment.Header.Units.ElementAtOrDefault(column) ?? "")
+        return Headings.TimeUnit(inCells) ?? Headings.TimeUnit(experiment.NameOf(column)) ?? Headings.TimeUnit(experiment.UnitOf(column))
             ?? (experiment.NameOf(column) is "X_Value" or "tout" ? 1 : Increment(experiment, column));
     }
 
     /// <summary>Some oscilloscopes number the rows, and give the time between them in the header.</summary>
     public static double? Increment(Experiment experiment, int column) =>
-        experiment.Header.Units.ElementAtOrDefault(column) is "Sequence" && experiment.Header.Names.ToList().IndexOf("Increment") is >= 0 and int at
-        && Numeral.Parse(experiment.Header.Units.ElementAtOrDefault(at) ?? "", out double seconds) != Notation.NotANumber && seconds > 0 ? seconds : null;
+        experiment.UnitOf(column) is "Sequence" && experiment.Header.Names.ToList().IndexOf("Increment") is >= 0 and int at
+        && Numeral.Parse(experiment.UnitOf(at), out double seconds) != Notation.NotANumber && seconds > 0 ? seconds : null;
 
     private static bool Wraps(double[] values, double period, double step) =>
         values.Zip(values.Skip(1), (before, after) => after - before).Where(move => move < 0).DefaultIfEmpty(double.NaN).All(move => Math.Abs(move + period - step) < step / 2);
 
     /// <summary>Seconds since midnight are of the same size. As days they would span too little to learn from, or step by a round number of seconds.</summary>
-    private static bool AreDays(double[] values, string name, double span, double? sample)
+    private static bool AreDays(double[] values, string name, double? sample)
     {
         double step = Cadence.Usual(values), seconds = step * Timestamp.Day, digits = step / Math.Pow(10, Math.Floor(Math.Log10(step)) - 1);
-        return name.Contains("dat", StringComparison.OrdinalIgnoreCase) || (sample is double time ? span < 20 * time
+        return name.Contains("dat", StringComparison.OrdinalIgnoreCase) || (sample is double time ? Cadence.IsTooShort(values, time)
             : step < 0.1 && Math.Abs(seconds - Math.Round(seconds)) < 0.01 * seconds && Math.Abs(digits - Math.Round(digits)) > 0.01);
     }
 

@@ -29,7 +29,7 @@ internal sealed class SolveCommand : ProblemCommand
         PlanOutcome solution = new(setup.File, controller, seconds);
         setup.Log.Add(solution.Findings());
         table?.Write(writer => PlanCsv.Write(controller.Plan, writer));
-        page?.Write(writer => PlanReport.Write(writer, setup, solution));
+        page?.Write(writer => PlanReport.Write(writer, setup, solution, (controller as DataController)?.GetSampleSeconds()));
         return solution;
     }
 }

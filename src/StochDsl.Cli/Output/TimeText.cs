@@ -17,5 +17,8 @@ internal static class TimeText
 
     /// <summary>The largest unit of which a span has several.</summary>
     public static (string Unit, double Seconds) UnitFor(double seconds) =>
-        Units[..^1].LastOrDefault(unit => seconds >= 3 * unit.Seconds, Units[0]);
+        Units[..^1].Append((Unit: "days", Seconds: 86_400)).LastOrDefault(unit => seconds >= 3 * unit.Seconds, Units[0]);
+
+    /// <summary>The unit of so many seconds, give or take their rounding.</summary>
+    public static (string Unit, double Seconds) UnitOf(double seconds) => Units.MinBy(unit => Math.Abs(Math.Log(seconds / unit.Seconds)));
 }

@@ -29,31 +29,47 @@ internal static class CampaignReport
             page.Table(alerts);
         }
 
-        SignalSections.Write(page, setup.Problem, result.Courses, ensemble, "run", (constraint, _) => result.Trial.BindingSteps[constraint], step => (result.Trial.Plant.Scenario.ParamsAt(step), 0));
+        Trial trial = result.Trial;
+        Timeline time = Timeline.Of(setup.Problem, trial.LoggedSeconds, trial.Options.Steps);
+        new SignalSections(
+            setup.Problem, result.Courses, ensemble, time, "run",
+            planStep: (constraint, _) => trial.BindingSteps[constraint], paramsAt: step => (trial.Plant.Scenario.ParamsAt(step), 0)).Write(page);
         if (result.Scores.Count > 0)
         {
-            page.Heading("Promises by step");
-            page.Legend((Ink.Main, "share of runs in which it held"), (Ink.Limit, "promised"));
-            page.Figures(result.Scores.Select(Rates));
+            page.Heading("Promises over time");
+            (Ink, string)[] shares = result.Scores.Any(score => score.IsByShare) ? [(Ink.Second, "share of all steps so far")] : [];
+            page.Legend([(Ink.Main, "share of runs in which it held"), .. shares, (Ink.Limit, "promised")]);
+            page.Figures(result.Scores.Select(score => Rates(score, time)));
         }
 
         page.Heading("Actuators");
         page.Table(result.ActuatorTable());
         page.Heading("Cost and time");
-        page.Figures([Costs(result.StepCosts), Times(result.Times)]);
+        page.Figures([Costs(result.StepCosts, time), Times(result.Times)]);
     });
 
-    private static Chart Rates(PromiseScore score)
+    private static Chart Rates(PromiseScore score, Timeline time)
     {
+        int last = score.Rates.Length - 1;
         LinearAxis shares = Scale.Around([score.LowestRate, score.Promised, 1], []);
         shares.LabelFormatter = Format.Percent;
-        return new Chart(score.Constraint, score.Verdict.Key(), Scale.Whole("step", 0, score.Rates.Length - 1), shares)
-            .Line(Ink.Main, Thin(score.Rates, Enumerable.Min))
-            .Line(Ink.Limit, [(0, score.Promised), (score.Rates.Length - 1, score.Promised)]);
+        return new Chart(score.Constraint, score.Verdict.Key(), time.Axis(0, last), shares)
+            .Line(Ink.Main, Thin(score.Rates, Enumerable.Min, time))
+            .Line(Ink.Second, score.IsByShare ? Thin(SoFar(score.Rates), Enumerable.Min, time) : [])
+            .Line(Ink.Limit, [(0, score.Promised), (time[last], score.Promised)]);
     }
 
-    private static Chart Costs(double[] costs) =>
-        new Chart("Cost of a step", "mean over the runs", Scale.Whole("step", 0, costs.Length - 1), Scale.Around(costs, [0])).Line(Ink.Main, Thin(costs, Enumerable.Average));
+    /// <summary>The mean of the rates up to each step. Steps before the constraint's first have none.</summary>
+    private static double[] SoFar(double[] rates)
+    {
+        double sum = 0;
+        int count = 0;
+        return Array.ConvertAll(rates, rate => double.IsNaN(rate) ? rate : (sum += rate) / ++count);
+    }
+
+    private static Chart Costs(double[] costs, Timeline time) =>
+        new Chart("Cost of a step", "mean over the runs", time.Axis(0, costs.Length - 1), Scale.Around(costs, [0]))
+            .Line(Ink.Main, Thin(costs, Enumerable.Average, time));
 
     /// <summary>On a logarithmic scale of time, in bins of a quarter of an octave.</summary>
     private static Chart Times(StepTimes times)
@@ -69,9 +85,9 @@ internal static class CampaignReport
         return new Chart("Time of a step", "share of all steps", time, shares).Bars(Ink.Strong, bins.Where(bin => bin.To > first && bin.From < last));
     }
 
-    private static IEnumerable<(double X, double Y)> Thin(double[] values, Func<IEnumerable<double>, double> join)
+    private static IEnumerable<(double X, double Y)> Thin(double[] values, Func<IEnumerable<double>, double> join, Timeline time)
     {
         int stride = (values.Length + MostPoints - 1) / MostPoints;
-        return values.Chunk(stride).Select((chunk, i) => ((double)i * stride, join(chunk)));
+        return values.Chunk(stride).Select((chunk, i) => (time[i * stride], join(chunk)));
     }
 }

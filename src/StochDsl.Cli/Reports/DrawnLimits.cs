@@ -18,13 +18,23 @@ internal static class DrawnLimits
             from constraint in problem.Constraints.Index()
             let at = planStep(constraint.Index, step - shift)
             select SignalLimits.Of(constraint.Item, signal, paramValues, at, shift, atom => ValueOf(atom, shift));
-        return SignalLimits.Intersect(own.Append(SignalLimits.ThroughSwitches(problem, signal, paramValues)));
+        int earliest = problem.Constraints.Select((_, index) => planStep(index, step)).DefaultIfEmpty().Min();
+        return SignalLimits.Intersect(own.Append(SignalLimits.ThroughSwitches(problem, signal, paramValues, earliest)));
 
         double ValueOf(Atom atom, int shift) =>
             atom.Shift == shift && atom.Signal != signal && problem.Signals[atom.Signal].Kind == SignalKind.Known
                 ? known(atom.Signal)
                 : double.NaN;
     }
+
+    /// <summary>For the limits at all steps of a chart.</summary>
+    public static string InWords(IEnumerable<(double Lower, double Upper)> limits) =>
+        limits.Where(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)).Distinct().Take(2).ToArray() switch
+        {
+            [] => "",
+            [var same] => InWords(same),
+            _ => "bounds that move",
+        };
 
     /// <summary>A distant limit is out of view, so a caption names it.</summary>
     public static string InWords((double Lower, double Upper) limits) => limits switch

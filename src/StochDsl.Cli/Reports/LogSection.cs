@@ -1,8 +1,10 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Outcomes.Checking;
 using StochDsl.Cli.Reports.Charts;
+using StochDsl.Parser.Problems;
 using StochDsl.Runtime.Recordings;
 using StochDsl.Runtime.Recordings.Selecting;
+using StochDsl.Runtime.Recordings.Timing;
 
 namespace StochDsl.Cli.Reports;
 
@@ -14,9 +16,9 @@ internal static class LogSection
     /// <summary>A longer log is drawn by the extremes of so many parts.</summary>
     private const int Parts = 1000;
 
-    public static void Write(Page page, Samples samples)
+    public static void Write(Page page, Problem problem, Samples samples)
     {
-        (double[] at, double step, string title) = Positions(samples);
+        (double[] at, double step, string title) = Positions(problem, samples);
         page.Heading("The log");
         page.Legend((Ink.Main, "the rows that were learned from"), (Ink.Gap, "gaps, outages and breaks"));
         page.Figures(samples.Provenance.Signals.Take(MostSignals).Select((name, signal) =>
@@ -26,24 +28,28 @@ internal static class LogSection
             IEnumerable<(double X, double Y)> points = Points(samples, signal, at);
             return new Chart(name, "", new LinearAxis { Title = title, Minimum = at[0], Maximum = at[^1] + step }, values) { IsWide = true }
                 .Bars(Ink.Gap, Gaps(samples, signal, at).SelectMany(gap => new[] { (gap.From, gap.From, values.Minimum), (gap.From, gap.To, values.Maximum), (gap.To, gap.To, values.Minimum) }), values.Minimum)
-                .Line(Ink.Main with { Width = 1.1 }, isRelay ? Chart.Stairs(points) : points);
+                .Line(Ink.Main with { Width = 1.1 }, isRelay ? Chart.Stairs(points, step) : points);
         }));
         page.Table(AssessmentText.Sources(samples));
     }
 
     /// <summary>By time where the stretches follow each other on one clock, and the outages leave room to see the rest. Otherwise by row.</summary>
-    private static (double[] At, double Step, string Title) Positions(Samples samples)
+    private static (double[] At, double Step, string Title) Positions(Problem problem, Samples samples)
     {
         IReadOnlyList<Stretch> stretches = samples.Stretches;
-        double seconds = samples.Provenance.Step ?? double.NaN, span = stretches[^1].Time + (stretches[^1].Count * seconds) - stretches[0].Time;
-        if (span < 5 * samples.Rows * seconds && stretches.Zip(stretches.Skip(1)).All(pair => pair.Second.Time > pair.First.Time + (0.9 * (pair.First.Count - 1) * seconds)))
+        double seconds = samples.Provenance.Step ?? double.NaN;
+        double StartOf(Stretch stretch) => stretch.Start == stretches[0].Start ? 0 : (stretch.Time - stretches[0].Time) / seconds;
+        double steps = StartOf(stretches[^1]) + stretches[^1].Count;
+        bool follow = stretches.Zip(stretches.Skip(1)).All(pair => StartOf(pair.Second) > StartOf(pair.First) + (0.9 * (pair.First.Count - 1)));
+        if (double.IsNaN(seconds) || !follow || !(steps < 5 * samples.Rows))
         {
-            (double unit, string name) = span > 4 * 86_400 ? (86_400, "days") : span > 4 * 3600 ? (3600, "hours") : span > 600 ? (60, "minutes") : (1, "seconds");
-            return ([.. stretches.SelectMany(stretch => Enumerable.Range(0, stretch.Count).Select(row => (stretch.Time - stretches[0].Time + (row * seconds)) / unit))],
-                seconds / unit, $"{name} from {samples.Provenance.Clock!.Moment(stretches[0].Time)}");
+            return ([.. Enumerable.Range(1, samples.Rows).Select(row => (double)row)], 1, "row");
         }
 
-        return ([.. Enumerable.Range(1, samples.Rows).Select(row => (double)row)], 1, "row");
+        Timeline time = Timeline.Of(problem, seconds, steps);
+        string origin = samples.Provenance.Clock is Clock clock && double.IsFinite(stretches[0].Time) ? $" from {clock.Moment(stretches[0].Time)}" : "";
+        double[] at = [.. stretches.SelectMany(stretch => Enumerable.Range(0, stretch.Count).Select(row => time[StartOf(stretch) + row]))];
+        return (at, time.Step, origin.Length == 0 ? $"time ({time.Unit})" : time.Unit + origin);
     }
 
     /// <summary>Each is wide enough to be seen, and those that then touch are one.</summary>

@@ -46,6 +46,14 @@ internal sealed class Page
 
     public void Paragraph(string text) => writer.WriteLine($"<p>{Escape(text)}</p>");
 
+    /// <summary>A part that the reader opens to see.</summary>
+    public void Folded(string summary, Action body)
+    {
+        writer.WriteLine($"<details><summary>{Escape(summary)}</summary>");
+        body();
+        writer.WriteLine("</details>");
+    }
+
     public void Table(Grid grid)
     {
         string Row(IReadOnlyList<string> cells, string tag) =>

@@ -2,6 +2,7 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Solving;
 using StochDsl.Cli.Output;
+using StochDsl.Cli.Reports.Charts;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Simulation.Plants;
@@ -13,7 +14,8 @@ internal static class PlanReport
     /// <summary>Multiplications spent on samples: a few seconds' worth.</summary>
     private const double Effort = 4e9;
 
-    public static void Write(TextWriter writer, Setup setup, PlanOutcome solution) => Page.Write(writer, setup, "one plan", solution.Facts(), page =>
+    public static void Write(TextWriter writer, Setup setup, PlanOutcome solution, double? loggedSeconds) =>
+        Page.Write(writer, setup, "one plan", solution.Facts(), page =>
     {
         if (!solution.HasPlan)
         {
@@ -29,7 +31,10 @@ internal static class PlanReport
                 TextColumns: 3));
         }
 
-        SignalSections.Write(page, setup.Problem, solution.Courses, Sample(solution.Plan), "sample", (_, step) => step, step => (setup.ParamValues, step));
+        Timeline time = Timeline.Of(setup.Problem, loggedSeconds, setup.Problem.Horizon);
+        new SignalSections(
+            setup.Problem, solution.Courses, Sample(solution.Plan), time, "sample",
+            planStep: (_, step) => step, paramsAt: step => (setup.ParamValues, step)).Write(page);
         page.Heading("Means and deviations");
         page.Table(Course.Tabulate(solution.Courses, PlanOutcome.MostRows));
     });

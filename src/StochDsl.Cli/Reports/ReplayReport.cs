@@ -1,5 +1,6 @@
 using OxyPlot.Axes;
 using StochDsl.Cli.Loading;
+using StochDsl.Cli.Outcomes;
 using StochDsl.Cli.Outcomes.Simulating;
 using StochDsl.Cli.Reports.Charts;
 using StochDsl.Parser.Problems;
@@ -10,10 +11,8 @@ namespace StochDsl.Cli.Reports;
 
 internal static class ReplayReport
 {
-    /// <summary>A longer course is drawn by the extremes of so many parts, which keeps its peaks.</summary>
-    private const int MostParts = 800;
-
     private static readonly Ink OfLog = Ink.Second with { Width = 1.1 }, OfController = Ink.Main with { Width = 1.1 };
+    private static readonly Ink OfBoth = new(Ink.Strong.Color, 1.1);
 
     public static void Write(TextWriter writer, Setup setup, ReplayOutcome replay) =>
         Page.Write(writer, setup, "replay", replay.Own.Facts(), page =>
@@ -26,48 +25,59 @@ internal static class ReplayReport
             page.Table(alerts);
         }
 
+        Timeline time = Timeline.Of(setup.Problem, replay.Own.Trial.LoggedSeconds, replay.Own.Trial.Options.Steps);
+        WriteSignals(page, setup.Problem, replay, time);
+        page.Heading("Cost");
+        double[] logged = Summed(replay.Logged.StepCosts), own = Summed(replay.Own.StepCosts);
+        Chart cost = Blank("Cost so far", "summed over the steps", Scale.Around(logged.Concat(own), []), replay, time);
+        page.Figures([cost.Line(OfLog, Thinning.Points(logged, time)).Line(OfController, Thinning.Points(own, time))]);
+    });
+
+    private static void WriteSignals(Page page, Problem problem, ReplayOutcome replay, Timeline time)
+    {
         Trial trial = replay.Own.Trial;
+        IEnumerable<int> Of(params SignalKind[] kinds) =>
+            Enumerable.Range(0, trial.Signals.Length).Where(signal => kinds.Contains(trial.Signals[signal].Kind));
+        ILookup<bool, Course> known = Of(SignalKind.Known).Select(signal => replay.Own.Courses[signal]).ToLookup(course => Scale.Varies(course.Mean));
+        Chart Shared(string name, double[] values) =>
+            Blank(name, "the same in both", Scale.Around(values, []), replay, time).Line(OfBoth, Thinning.Points(values, time));
+
         page.Heading("Signals");
         page.Legend((OfLog, "logged"), (OfController, "with the controller"), (Ink.Limit, "bound"));
         page.Figures(
-            from signal in trial.Signals.Index()
-            where signal.Item.Kind != SignalKind.Disturbance
-            orderby signal.Item.Kind is SignalKind.Output or SignalKind.State ? 0 : signal.Item.Kind == SignalKind.Input ? 1 : 2
-            select Signal(setup.Problem, replay, signal.Index));
-        page.Heading("Cost");
-        page.Figures([Both("Cost so far", "summed over the steps", Summed(replay.Logged.StepCosts), Summed(replay.Own.StepCosts), [])]);
-    });
+        [
+            .. Of(SignalKind.Output, SignalKind.State).Concat(Of(SignalKind.Input)).Select(signal => Signal(problem, replay, signal, time)),
+            .. from param in ParamCourses.Varying(problem, trial.Options.Steps, step => (trial.Plant.Scenario.ParamsAt(step), 0))
+               select Shared(param.Name, param.Values),
+            .. known[true].Select(course => Shared(course.Name, course.Mean)),
+        ]);
+        SignalSections.WriteConstants(page, known[false]);
+    }
 
-    private static Chart Signal(Problem problem, ReplayOutcome replay, int signal)
+    private static Chart Signal(Problem problem, ReplayOutcome replay, int signal, Timeline time)
     {
         Trial trial = replay.Own.Trial;
-        double[] own = replay.Own.Courses[signal].Mean;
+        double[] logged = replay.Logged.Courses[signal].Mean, own = replay.Own.Courses[signal].Mean;
         (double Lower, double Upper)[] limits = [.. own.Select((_, step) =>
             DrawnLimits.At(problem, trial.Plant.Scenario.ParamsAt(step), signal, step, (constraint, _) => trial.BindingSteps[constraint],
                 known => replay.Own.Courses[known].MeanAt(step)))];
-        double[][] sides = [[.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]];
-        bool isKnown = trial.Signals[signal].Kind == SignalKind.Known;
-        return Both(trial.Signals[signal].Name, isKnown ? "the same in both" : "",
-            replay.Logged.Courses[signal].Mean, isKnown ? [] : own, sides, SignalSections.IsSwitched(problem, signal));
+        double[] lower = [.. limits.Select(limit => limit.Lower)], upper = [.. limits.Select(limit => limit.Upper)];
+        IEnumerable<(double X, double Y)> Course(double[] values) => SignalSections.IsSwitched(problem, signal)
+            ? Chart.Stairs(Thinning.Points(values, time), time.Step)
+            : Thinning.Points(values, time);
+        return Blank(trial.Signals[signal].Name, DrawnLimits.InWords(limits), Scale.Around(logged.Concat(own), lower.Concat(upper)), replay, time)
+            .Line(Ink.Limit, Thinning.Points(lower, time))
+            .Line(Ink.Limit, Thinning.Points(upper, time))
+            .Line(OfLog, Course(logged))
+            .Line(OfController, Course(own));
     }
 
-    private static Chart Both(string title, string note, double[] logged, double[] own, double[][] limits, bool inSteps = false)
-    {
-        LinearAxis values = Scale.Around(logged.Concat(own), limits.SelectMany(side => side));
-        Chart chart = new(title, note, Scale.Whole("step", 0, logged.Length - 1), values) { IsWide = true };
-        Array.ForEach(limits, side => chart.Line(Ink.Limit, Points(side)));
-        IEnumerable<(double X, double Y)> Course(double[] course) => inSteps ? Chart.Stairs(Points(course)) : Points(course);
-        return chart.Line(OfLog, Course(logged)).Line(OfController, Course(own));
-    }
+    private static Chart Blank(string title, string note, LinearAxis values, ReplayOutcome replay, Timeline time) =>
+        new(title, note, time.Axis(0, replay.Own.Trial.Options.Steps), values) { IsWide = true };
 
     private static double[] Summed(double[] values)
     {
         double sum = 0;
         return Array.ConvertAll(values, value => sum += value);
     }
-
-    private static IEnumerable<(double X, double Y)> Points(double[] values) =>
-        values.Select((value, step) => (X: (double)step, Y: value))
-            .Chunk(Math.Max((values.Length + MostParts - 1) / MostParts, 1))
-            .SelectMany(part => new[] { part.MinBy(point => point.Y), part.MaxBy(point => point.Y) }.Distinct().OrderBy(point => point.X));
 }

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using StochDsl.Runtime.Contracts;
 using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Generated;
+using StochDsl.Runtime.Identification.Models;
 using StochDsl.Runtime.Numerics;
 using StochDsl.Runtime.Problem;
 using StochDsl.Runtime.Problem.Stages;
@@ -381,6 +382,9 @@ public abstract class Controller
     }
 
     internal InputResponse[] FindResponses() => InputResponse.Of(Instance);
+
+    /// <inheritdoc cref="StepResponse.Of"/>
+    internal IEnumerable<StepResponse> FindStepResponses(Func<int, StepResponses>? errorsOver) => StepResponse.Of(Instance, errorsOver);
 
     /// <summary>For generated properties.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]

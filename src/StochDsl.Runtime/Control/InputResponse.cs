@@ -8,8 +8,7 @@ namespace StochDsl.Runtime.Control;
 
 /// <summary>How a signal answers when an input is raised by 1 at step 0 and held.</summary>
 /// <param name="Values">By step, from 0.</param>
-/// <param name="Errors">The standard error of each; zeros for a declared model.</param>
-internal sealed record InputResponse(string Input, string Output, double[] Values, double[] Errors)
+internal sealed record InputResponse(string Input, string Output, double[] Values)
 {
     /// <summary>Less than this share of the largest response within the horizon is rounding.</summary>
     private const double Negligible = 1e-9;
@@ -43,7 +42,7 @@ internal sealed record InputResponse(string Input, string Output, double[] Value
             double least = Negligible * values.Take(layout.Horizon + 1).Max(Math.Abs);
             int delay = Enumerable.Range(0, values.Length).FirstOrDefault(k => Math.Abs(values[k]) > Math.Max(least, StepResponses.Significance * errors[k]), -1);
             DeclaredEffect? declared = layout.Structure.Data?.EffectOf(layout.PlaceInKind[layout.Slots[slot].Signal], input);
-            return new InputResponse(layout.NameOf(layout.States + input), layout.NameOf(slot), values, errors)
+            return new InputResponse(layout.NameOf(layout.States + input), layout.NameOf(slot), values)
             {
                 // A declared delay holds even where the response's start is too small to be seen.
                 Delay = declared?.MostDelay is int most and < int.MaxValue && (delay < 0 || delay > most) ? most : delay < 0 ? null : delay,

@@ -20,6 +20,8 @@ internal sealed class Promise
         InfluencedFrom = steps.Max();
         Probability = Constraint.Probability?.Evaluate(plant.ParamValues, InfluencedFrom) ?? double.NaN;
         IsPostponed = layout.Structure.Bounds.Any(bound => bound.Constraint == index && bound.FirstStep > bound.InfluencedFrom);
+        IsAdaptive = Constraint.Margin == Margin.Adaptive
+            && layout.Rows.Any(row => row.Info.Constraint == index && row.Firmness == Firmness.Output);
         ExistsAtEnd = Constraint.Bounds.SelectMany(bound => bound.Terms).All(term => plant.ExistsAtEnd(term.Atom));
     }
 
@@ -35,6 +37,9 @@ internal sealed class Promise
 
     /// <summary>It begins later in each plan than the first step that the applied input decides, so a closed loop can put it off for ever.</summary>
     public bool IsPostponed { get; }
+
+    /// <summary>Whether its margin adapts, which promises a share of the steps and nothing of a single one.</summary>
+    public bool IsAdaptive { get; }
 
     public bool ExistsAtEnd { get; }
 
@@ -62,6 +67,9 @@ internal sealed class Promise
            orderby rows.Key
            select rows.FirstOrDefault(row => !leftOut[row.Index], rows.First()).Item.Step,
     ];
+
+    /// <summary>The first step that counts, in a run of so many values.</summary>
+    public int FirstOf(int length) => Math.Min(Constraint.FirstStep, length - 1);
 
     /// <param name="sizes">For each bound, its largest value in the run so far, against which rounding is judged.</param>
     public void NoteSizes(double[] window, int step, double[] sizes)

@@ -5,7 +5,7 @@ using StochDsl.Simulation.Campaigns;
 
 namespace StochDsl.Simulation;
 
-/// <summary>How a chance constraint fared at its worst step.</summary>
+/// <summary>How a chance constraint fared: at its worst step, or with an adaptive margin over all steps.</summary>
 public sealed class PromiseScore
 {
     internal const double Confidence = 0.95;
@@ -13,25 +13,28 @@ public sealed class PromiseScore
     /// <summary>Breaches come in spells, so so many steps of a run count as one trial.</summary>
     private const int StepsPerTrial = 10;
 
+    /// <summary>From so many runs on, their own scatter shows how long the spells are.</summary>
+    private const int RunsForScatter = 20;
+
     /// <param name="held">For each step, the runs in which it held.</param>
+    /// <param name="scatter">The deviation over the runs of the share of steps in which it held.</param>
     /// <param name="byShare">Whether it is judged by its share of all steps, and not by its worst step.</param>
-    internal PromiseScore(Promise promise, long[] held, long runs, bool byShare = false)
+    internal PromiseScore(Promise promise, long[] held, long runs, double scatter, bool byShare)
     {
-        int first = Math.Min(promise.Constraint.FirstStep, held.Length - 1);
-        (Promise, WorstStep) = (promise, Array.IndexOf(held, held[first..].Min(), first));
+        int first = promise.FirstOf(held.Length), steps = held.Length - first;
+        Promise = promise;
+        WorstStep = Array.IndexOf(held, held[first..].Min(), first);
         IsByShare = byShare;
         Share = held[first..].Average() / runs;
-        long trials = runs * Math.Max((held.Length - first) / StepsPerTrial, 1);
-        (Low, High) = byShare
-            ? Interval((long)Math.Round(Share * trials), trials, 1)
-            : Interval(held[WorstStep], runs, held.Length - first);
         Rates = [.. held.Select((count, step) => step < first ? double.NaN : (double)count / runs)];
+        long trials = (long)(runs * TrialsPerRun(Share, scatter, runs, steps));
+        (Low, High) = byShare ? Interval((long)Math.Round(Share * trials), trials, steps: 1) : Interval(held[WorstStep], runs, steps);
     }
 
     /// <summary>The constraint as written.</summary>
     public string Constraint => Promise.Constraint.Text;
 
-    /// <summary>The probability with which it is to hold at each step.</summary>
+    /// <summary>The probability with which it is to hold.</summary>
     public double Promised => Promise.Probability;
 
     /// <summary>The share of runs in which it held at <see cref="WorstStep"/>.</summary>
@@ -40,15 +43,16 @@ public sealed class PromiseScore
     /// <summary>The step at which it held least often, counted from 0.</summary>
     public int WorstStep { get; }
 
-    /// <summary>Whether chance can explain the distance between <see cref="LowestRate"/> and <see cref="Promised"/>.</summary>
+    /// <summary>Whether chance can explain the distance between <see cref="Promised"/> and <see cref="LowestRate"/>, or <see cref="Share"/> if <see cref="IsByShare"/>.</summary>
     public PromiseVerdict Verdict => High < Promised ? PromiseVerdict.Broken : Low >= Promised ? PromiseVerdict.Kept : PromiseVerdict.Undecided;
 
-    internal Promise Promise { get; }
-
     /// <summary>The share of all steps of all runs in which it held.</summary>
-    internal double Share { get; }
+    public double Share { get; }
 
-    internal bool IsByShare { get; }
+    /// <summary>Whether the verdict is of <see cref="Share"/>, which is what an adaptive margin promises.</summary>
+    public bool IsByShare { get; }
+
+    internal Promise Promise { get; }
 
     /// <summary>The share of runs in which it held at each step; NaN before its first.</summary>
     internal double[] Rates { get; }
@@ -59,14 +63,17 @@ public sealed class PromiseScore
     internal double High { get; }
 
     /// <summary>Why the controller may not be to blame.</summary>
-    internal string? Excuse => WorstStep < Promise.InfluencedFrom ? "No input can influence that step: check the initial values."
+    internal string? Excuse => WorstStep < Promise.InfluencedFrom && LowestRate < Promised
+        ? $"No input can influence {(IsByShare ? "the first steps" : "that step")}: check the initial values."
         : Promise.IsPostponed ? $"It holds only from step {Promise.Constraint.FirstStep} of each plan, and a closed loop can put that off for ever: let it begin earlier."
         : Promise.Constraint.Price is not null ? "It is soft, so the controller may break it at its price."
-        : Promise.Constraint.Margin == Parser.Problems.Margin.Adaptive ? $"Its margin adapts, which keeps the share over a whole run, here {Format.Percent(Rates.ToArray().Average())}, and not that of each step."
+        : Promise.IsAdaptive ? "Its margin grows by being broken, which weighs most in a short run: simulate more steps. If the share stays low, check the alerts."
         : null;
 
     /// <summary>The score in one line, as a failed assertion shows it.</summary>
-    public override string ToString() => $"{Constraint}: {Verdict}, held in {Format.Percent(LowestRate)} of the runs at step {WorstStep}";
+    public override string ToString() => IsByShare
+        ? $"{Constraint}: {Verdict}, held in {Format.Percent(Share)} of the steps"
+        : $"{Constraint}: {Verdict}, held in {Format.Percent(LowestRate)} of the runs at step {WorstStep}";
 
     /// <summary>
     /// Clopper and Pearson's limits for the least of several counts. Picking the least biases it downwards,
@@ -78,4 +85,12 @@ public sealed class PromiseScore
         static double Quantile(double a, double b, double share) => Bisection.FindRoot(p => SpecialFunctions.BetaRegularized(a, b, p) - share, 0, 1, 1e-9, 200);
         return (held == 0 ? 0 : Quantile(held, runs - held + 1, risk), held == runs ? 1 : Quantile(held + 1, runs - held, 1 - (risk / steps)));
     }
+
+    /// <summary>
+    /// How many independent trials would scatter as a run's share does. It is never taken for more than the steps, although an adaptive
+    /// margin makes it steadier than chance.
+    /// </summary>
+    private static double TrialsPerRun(double share, double scatter, long runs, int steps) => runs >= RunsForScatter && scatter > 0
+        ? Math.Clamp(share * (1 - share) / (scatter * scatter), 1, steps)
+        : Math.Max(steps / StepsPerTrial, 1);
 }

@@ -12,8 +12,8 @@ public sealed class SimulationResult
     internal SimulationResult(Trial trial, Tally tally, StepTimes times)
     {
         (Trial, Tally, Times) = (trial, tally, times);
-        Promises = [.. trial.Promises.Zip(tally.Held, (promise, held) =>
-            new PromiseScore(promise, held, trial.Options.Runs, trial.Replay is not null))];
+        Promises = [.. trial.Promises.Select((promise, i) => new PromiseScore(
+            promise, tally.Held[i], trial.Options.Runs, tally.Shares[i].Std[0], byShare: promise.IsAdaptive || trial.Replay is not null))];
         Means = [.. trial.MeanBounds.Zip(tally.Bounded, (promise, moments) => MeanScore.Of(promise, moments, trial.Options.Runs, trial.IsRandom)).OfType<MeanScore>()];
         Warnings = [.. trial.Warnings().Concat(Findings()).Select(found => SimulationException.Describe(trial.File.File, found))];
     }
@@ -81,7 +81,7 @@ public sealed class SimulationResult
             string held = score.IsByShare
                 ? $"it held in {Format.Percent(score.Share)} of the steps"
                 : $"at step {score.WorstStep} it held in {Format.Percent(score.LowestRate)} of the runs";
-            string remedy = (score.IsByShare ? null : score.Excuse)
+            string remedy = (Trial.Replay is null ? score.Excuse : null)
                 ?? "Check that the declared disturbances and the controller's dynamics match the plant, and that the plans are optimal.";
             yield return NamedProblem.Warning(Trouble.BrokenPromise, score.Promise.Constraint.Position,
                 $"This promise is broken: {held}, not {Format.Percent(score.Promised)}, and chance does not explain that. {remedy}");

@@ -19,6 +19,9 @@ internal sealed class Tally(Trial trial)
     /// <summary>For each promise and step, the runs in which it held.</summary>
     public long[][] Held { get; } = [.. trial.Promises.Select(promise => new long[trial.LengthOf(promise)])];
 
+    /// <summary>For each promise, the share of a run's steps in which it held.</summary>
+    public Moments[] Shares { get; } = [.. trial.Promises.Select(_ => new Moments(1))];
+
     /// <summary>For each constraint on means, those of its bounds' expressions.</summary>
     public Moments[][] Bounded { get; } = [.. trial.MeanBounds.Select(promise => promise.Bounds.Select(_ => new Moments(trial.LengthOf(promise))).ToArray())];
 
@@ -79,6 +82,9 @@ internal sealed class Tally(Trial trial)
             {
                 Held[promise][step] += trace.Held[promise][step] ? 1 : 0;
             }
+
+            ReadOnlySpan<bool> counted = trace.Held[promise].AsSpan(trial.Promises[promise].FirstOf(Held[promise].Length));
+            Shares[promise].Add([(double)counted.Count(true) / counted.Length]);
         }
 
         for (int step = 0; step < trace.Statuses.Length; step++)

@@ -32,13 +32,14 @@ internal static class SignalLimits
         Problem problem = plant.Problem;
         IReadOnlyList<double> paramValues = plant.Scenario.ParamsAt(step);
         IEnumerable<(double, double)> own = problem.Constraints.Select(constraint => Of(constraint, input, paramValues, 0));
-        return Intersect(own.Append(ThroughSwitches(problem, input, paramValues)));
+        return Intersect(own.Append(ThroughSwitches(problem, input, paramValues, step: 0)));
     }
 
     /// <summary>An input that is tied to a switch has its limits through that. Any other signal has none here.</summary>
-    public static (double Lower, double Upper) ThroughSwitches(Problem problem, int signal, IReadOnlyList<double> paramValues) =>
+    /// <param name="step">A step of the plan.</param>
+    public static (double Lower, double Upper) ThroughSwitches(Problem problem, int signal, IReadOnlyList<double> paramValues, int step) =>
         problem.Signals[signal].Kind == SignalKind.Input && problem.Switches.Any()
-            ? InputRanges.At(problem, 0, scalar => scalar.Evaluate(paramValues, 0))[signal]
+            ? InputRanges.At(problem, step, scalar => scalar.Evaluate(paramValues, step))[signal]
             : (double.NegativeInfinity, double.PositiveInfinity);
 
     public static (double Lower, double Upper) Intersect(IEnumerable<(double Lower, double Upper)> ranges) => ranges.Aggregate(

@@ -10,7 +10,7 @@ public sealed class PromiseTests : Workspace
     public void ATightPromiseIsNotCalledBrokenAtItsWorstOfManySteps()
     {
         JsonNode result = Ask("simulate", Write(Problems.Ceiling), "--steps", "100", "--runs", "300"), promise = Assert.Single(result.At("constraints").AsArray())!;
-        Assert.Equal(["text", "promised", "rate", "lowestRate", "worstStep", "interval", "verdict", "rates"], promise.Members());
+        Assert.Equal(["text", "promised", "rate", "lowestRate", "worstStep", "interval", "verdict", "byShare", "rates"], promise.Members());
         Assert.Equal(0.9, promise.Numbers("rates")[1..].Average(), 0.01);
         Assert.Equal(promise.Numbers("rates").Min(), promise.Number("lowestRate"));
         Assert.True(promise.Number("lowestRate") < 0.88);
@@ -29,6 +29,24 @@ public sealed class PromiseTests : Workspace
         Call call = Run(arguments);
         Assert.Contains("1 promise is broken.", call.Out, StringComparison.Ordinal);
         Assert.Contains("(19,3): warning SDPC0142: This promise is broken", call.Error, StringComparison.Ordinal);
+    }
+
+    /// <summary>
+    /// The plant is that of the test above, so the first steps hold in 69% of the runs. The margin then grows from 1.28 to 3.4 deviations,
+    /// which costs 2.1 / 0.15 = 14 broken steps on top of 9.5%: a share of 0.9 is missed in 100 steps, and nearly reached in 2,000.
+    /// </summary>
+    [Fact]
+    public void AnAdaptiveMarginIsJudgedByItsShareOfTheSteps()
+    {
+        string path = Write(Problems.Ceiling.Replace("for k in 0..N", "for k in 0..N using adaptive", StringComparison.Ordinal));
+        JsonNode early = Ask("simulate", path, "--steps", "100", "--runs", "200", "--set", "gust=2.2");
+        JsonNode mild = Ask("simulate", path, "--steps", "400", "--runs", "200", "--set", "gust=1.1").At("constraints/0");
+
+        Assert.Equal(("broken", true), (early.Text("constraints/0/verdict"), (bool)early.At("constraints/0/byShare")));
+        Assert.Contains("of the steps, not 90%", early.Text("diagnostics/0/message"), StringComparison.Ordinal);
+        Assert.Equal("kept", mild.Text("verdict"));
+        Assert.True(mild.Number("lowestRate") < 0.88);
+        Assert.InRange(mild.Number("rate"), mild.Number("interval/0"), mild.Number("interval/1"));
     }
 
     [Fact]

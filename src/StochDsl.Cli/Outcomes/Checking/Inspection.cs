@@ -4,6 +4,7 @@ using StochDsl.Cli.Loading;
 using StochDsl.Cli.Output;
 using StochDsl.Runtime;
 using StochDsl.Runtime.Contracts;
+using StochDsl.Runtime.Control;
 using StochDsl.Runtime.Identification.Assessment;
 
 namespace StochDsl.Cli.Outcomes.Checking;
@@ -19,6 +20,9 @@ internal sealed record Inspection(
     /// <summary>Null where the dynamics await a recording.</summary>
     public Robustness? Robustness { get; private init; }
 
+    /// <summary>They are found only when they are read, since only a report shows them.</summary>
+    public IEnumerable<StepResponse> Responses { get; private init; } = [];
+
     public static Inspection Of(Setup setup, Recording? other)
     {
         // A problem for an app need not name a recording.
@@ -29,6 +33,9 @@ internal sealed record Inspection(
         setup.Log.Add((data?.Warnings ?? []).Concat(against?.FindWarnings() ?? []).Select(Finding.Of));
         Robustness? robustness = controller is null ? null : Robustness.Of(controller);
         setup.Log.Add(robustness?.Warnings(setup.File.Path) ?? []);
+
+        // A known factor has no response of its own: it changes those of the others.
+        bool IsFactor(string signal) => setup.Problem.KnownFactors.Any(factor => setup.Problem.Signals[factor.Atom.Signal].Name == signal);
         int warnings = setup.Log.All.Count;
         string verdict = warnings > 0 ? $"No errors, and {Wording.Count(warnings, "warning")} to read before relying on it."
             : data is null ? "No errors or warnings."
@@ -39,6 +46,7 @@ internal sealed record Inspection(
                 && other is null ? " A saved model is judged only --against a log." : ""))
         {
             Robustness = robustness,
+            Responses = controller is null ? [] : controller.FindStepResponses(data?.StepErrorsOver).Where(response => !IsFactor(response.Driver)),
         };
     }
 

@@ -65,12 +65,14 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
     ];
 
     public Grid PromiseTable() => new(
-        ["constraint", "verdict", "promised", "lowest rate", "at step", $"{Format.Percent(PromiseScore.Confidence)} interval"],
+        ["constraint", "verdict", "promised", "held", "in", $"{Format.Percent(PromiseScore.Confidence)} interval"],
         [
             .. Scores.Select(score => (string[])
             [
-                score.Constraint, score.Verdict.Key(), Format.Percent(score.Promised), Format.Percent(score.LowestRate),
-                $"{score.WorstStep}", $"{Format.Percent(score.Low)} to {Format.Percent(score.High)}",
+                score.Constraint, score.Verdict.Key(), Format.Percent(score.Promised),
+                Format.Percent(score.IsByShare ? score.Share : score.LowestRate),
+                score.IsByShare ? "all steps" : $"step {score.WorstStep}, the worst",
+                $"{Format.Percent(score.Low)} to {Format.Percent(Math.Ceiling(1000 * score.High) / 1000)}",
             ]),
         ],
         TextColumns: 2);
@@ -173,6 +175,7 @@ internal sealed class CampaignOutcome(SimulationResult result) : IOutcome
             json.WriteNumber("worstStep", score.WorstStep);
             json.Numbers("interval", [score.Low, score.High]);
             json.WriteString("verdict", score.Verdict.Key());
+            json.WriteBoolean("byShare", score.IsByShare);
             json.Numbers("rates", score.Rates);
         });
         json.Objects("means", result.Means, score =>

@@ -10,6 +10,8 @@ internal sealed record Ink(OxyColor Color, double Width = 0, LineStyle Style = L
 
     public static Ink Second { get; } = new(OxyColor.Parse("#d98e04"), 1.8);
 
+    public static Ink Reference { get; } = Second with { Width = 1.2 };
+
     public static Ink Limit { get; } = new(OxyColor.Parse("#c23b33"), 1.4, LineStyle.Dash);
 
     public static Ink Sample { get; } = new(OxyColor.Parse("#802f6fb0"), 0.9);

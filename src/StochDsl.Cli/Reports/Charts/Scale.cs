@@ -5,8 +5,14 @@ namespace StochDsl.Cli.Reports.Charts;
 /// <summary>The kinds of axis that charts have.</summary>
 internal static class Scale
 {
-    /// <summary>A limit further from the values than this many times their range would flatten them, and stays out of view.</summary>
-    private const double Reach = 2;
+    /// <summary>A limit further from the values than this share of their range would flatten them, and stays out of view.</summary>
+    private const double Reach = 0.5;
+
+    /// <summary>Values that differ by less than this share of their size differ by rounding alone.</summary>
+    private const double Rounding = 1e-5;
+
+    public static bool Varies(IEnumerable<double> values) =>
+        values.Where(double.IsFinite).ToArray() is { Length: > 0 } finite && finite.Max() - finite.Min() > Rounding * finite.Max(Math.Abs);
 
     public static LinearAxis Free(string? title = null) => new() { Title = title, MinimumPadding = 0.05, MaximumPadding = 0.05 };
 
@@ -21,8 +27,9 @@ internal static class Scale
         double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty()];
         (double low, double high) = (finite.Min(), finite.Max());
 
-        // Values that differ by rounding alone are drawn as the flat line that they are.
-        double size = Math.Max(Math.Abs(low), Math.Abs(high)), range = high - low > 1e-5 * size ? high - low : size > 0 ? size : 1;
+        // Values that do not vary are drawn as the flat line that they are.
+        double size = Math.Max(Math.Abs(low), Math.Abs(high));
+        double range = Varies([low, high]) ? high - low : size > 0 ? size : 1;
         double[] shown = [low, high, .. limits.Where(limit => limit >= low - (Reach * range) && limit <= high + (Reach * range))];
         double margin = 0.06 * Math.Max(range, shown.Max() - shown.Min());
         return new LinearAxis { Minimum = shown.Min() - margin, Maximum = shown.Max() + margin };

@@ -20,7 +20,7 @@ internal sealed class TrendCharts
     private const double BandDeviations = 1.645;
 
     private static readonly Ink Planned = new(Ink.Strong.Color, 2), Proposed = Planned with { Width = 1.2, Style = LineStyle.Dot };
-    private static readonly Ink Reference = Ink.Second with { Width = 1.2 }, Now = new(OxyColor.Parse("#8795a4"), 1);
+    private static readonly Ink Now = new(OxyColor.Parse("#8795a4"), 1);
 
     private readonly Problem problem;
     private readonly PastStep[] past;
@@ -69,7 +69,7 @@ internal sealed class TrendCharts
         return new Chart(signal.Name, Note(signal, limits[past.Length - 1].Y), across, up)
             .Band(Ink.Pale, Course(band).Select(point => (point.X, point.Y.Lower, point.Y.Upper)))
             .Line(Now, [(0, up.Minimum), (0, up.Maximum)])
-            .Line(Reference, reference)
+            .Line(Ink.Reference, reference)
             .Line(Ink.Limit, limits.Select(point => (point.X, point.Y.Lower)))
             .Line(Ink.Limit, limits.Select(point => (point.X, point.Y.Upper)))
             .Line(Proposed, Course(proposed))

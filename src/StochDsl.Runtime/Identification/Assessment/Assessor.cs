@@ -72,6 +72,7 @@ internal static class Assessor
             Condition = evidence.Condition,
             SpectralRadius = settling.SpectralRadius,
             Gains = [.. settling.Gains.Select(information.Widen)],
+            StepErrorsOver = ErrorsOver(evidence.Centre, evidence.Variants),
             Curves = [.. CurveSummary.Of(study, study.Model.Curves, areLearned: true), .. advice?.Curves ?? []],
             Outputs = outputs,
             Disturbances = summaries,
@@ -79,6 +80,10 @@ internal static class Assessor
             Warnings = [.. study.Model.Warnings, .. warnings.OfType<RecordingWarning>()],
         };
     }
+
+    /// <summary>Apart from the rest, so that an assessment keeps these fits alone and not all their evidence.</summary>
+    private static Func<int, StepResponses> ErrorsOver(Predictor centre, IReadOnlyList<Variant> variants) =>
+        rows => StepResponses.ErrorsOf(centre, variants, rows);
 
     private static RecordingWarning NotValidated(Study study) => new(Fault.NotValidated, study.Place,
         "The model cannot be tested, because the fit can spare no part of the recording. Record for longer, moving the inputs throughout.");

@@ -69,7 +69,12 @@ internal sealed record DenseProblem(int Horizon, State[] States, double[] Ranges
     {
         DenseController controller = new(this) { Solver = solver };
         SolveStatus status = controller.Solve();
-        return new Outcome(status, [.. Ranges.SelectMany((range, i) => controller.Plan.Signals[i].Mean.ToArray().Select(mean => mean / range))], controller.Plan);
+        BoundResult[] bounds = controller.Plan.Bounds.ToArray();
+        double BreachOf(Limit limit, int index) => limit.Price > 0
+            ? 0
+            : bounds.Where(bound => bound.ConstraintIndex == index).Sum(bound => Math.Max(bound.Excess, 0)) / Math.Abs(limit.Upper);
+        double[] shares = [.. Ranges.SelectMany((range, i) => controller.Plan.Signals[i].Mean.ToArray().Select(mean => mean / range))];
+        return new Outcome(status, shares, [.. Limits.Select(BreachOf)], controller.Plan);
     }
 
     private sealed class DenseController : Controller
@@ -84,4 +89,5 @@ internal sealed record DenseProblem(int Horizon, State[] States, double[] Ranges
 }
 
 /// <param name="Shares">Each input at each step, over its range.</param>
-internal sealed record Outcome(SolveStatus Status, double[] Shares, Plan Plan);
+/// <param name="Breaches">For each hard limit, by how much it is broken over all steps, as a share of its upper side.</param>
+internal sealed record Outcome(SolveStatus Status, double[] Shares, double[] Breaches, Plan Plan);

@@ -9,10 +9,13 @@ namespace StochDsl.Tests.Scaling;
 /// </summary>
 public class PropertyTests(ITestOutputHelper output)
 {
-    /// <summary>Each of two optimal inputs is right to 1e-4 of its range. Of a plan that breaks bounds, less is promised.</summary>
-    private const double OfOptimal = 2e-4, OfInfeasible = 1e-2;
+    /// <summary>Each of two optimal inputs is right to 1e-4 of its range.</summary>
+    private const double OfOptimal = 2e-4;
 
-    private const string Unsure = "not converged";
+    /// <summary>An infeasible plan promises the least breach, and not one way to it. Two ways that differ are counted, and must be rare.</summary>
+    private const double OfBreach = 1e-3, OfInfeasible = 1e-2;
+
+    private const string Unsure = "not converged", Tied = "another way to the same breach";
 
     public static TheoryData<NewtonSolver> Solvers => [NewtonSolver.Structured, NewtonSolver.Sparse];
 
@@ -107,15 +110,36 @@ public class PropertyTests(ITestOutputHelper output)
     private static Outcome Join(DenseProblem first, DenseProblem second)
     {
         Outcome[] each = [first.Solve(NewtonSolver.Structured), second.Solve(NewtonSolver.Structured)];
-        return each[0] with { Status = each.Max(outcome => outcome.Status), Shares = [.. each.SelectMany(outcome => outcome.Shares)] };
+        return each[0] with
+        {
+            Status = each.Max(outcome => outcome.Status),
+            Shares = [.. each.SelectMany(outcome => outcome.Shares)],
+            Breaches = [.. each.SelectMany(outcome => outcome.Breaches)],
+        };
     }
 
     private static string? Compare(Outcome expected, Outcome actual)
     {
+        if (expected.Status == SolveStatus.NotConverged || actual.Status == SolveStatus.NotConverged)
+        {
+            return Unsure;
+        }
+
+        if (expected.Status != actual.Status || actual.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible))
+        {
+            return $"{actual.Status}, expected {expected.Status}";
+        }
+
         double difference = expected.Shares.Zip(actual.Shares, (a, b) => Math.Abs(a - b)).Max();
-        return expected.Status == SolveStatus.NotConverged || actual.Status == SolveStatus.NotConverged ? Unsure
-            : expected.Status != actual.Status || actual.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible) ? $"{actual.Status}, expected {expected.Status}"
-            : difference <= (actual.Status == SolveStatus.Optimal ? OfOptimal : OfInfeasible) ? null : $"{actual.Status}, but off by {difference:E1} of a range";
+        if (actual.Status == SolveStatus.Optimal)
+        {
+            return difference <= OfOptimal ? null : $"Optimal, but off by {difference:E1} of a range";
+        }
+
+        double breach = expected.Breaches.Zip(actual.Breaches, (a, b) => Math.Abs(a - b) / (1 + a)).Max();
+        return breach > OfBreach ? $"Infeasible, but a breach differs by {breach:E1}, and an input by {difference:E1} of a range"
+            : difference > OfInfeasible ? Tied
+            : null;
     }
 
     /// <summary>The sparse solver is a hundred times slower, and gets a tenth of the cases. It reaches the limits of double precision sooner, too.</summary>
@@ -124,9 +148,10 @@ public class PropertyTests(ITestOutputHelper output)
         int cases = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_CASES") ?? "100", CultureInfo.InvariantCulture) / (solver == NewtonSolver.Sparse ? 10 : 1);
         (int Seed, string? Fault)[] results = [.. Enumerable.Range(0, cases).Select(seed => (seed, fault(new Draws(seed))))];
         int[] unsure = [.. results.Where(result => result.Fault == Unsure).Select(result => result.Seed)];
-        string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure)).Select(result => $"seed {result.Seed}: {result.Fault}")];
-        output.WriteLine($"{cases} cases, {faults.Length} wrong, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
+        string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure or Tied)).Select(result => $"seed {result.Seed}: {result.Fault}")];
+        int tied = results.Count(result => result.Fault == Tied);
+        output.WriteLine($"{cases} cases, {faults.Length} wrong, {tied} tied, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
         Assert.True(faults.Length == 0, string.Join('\n', faults.Take(12)));
-        Assert.InRange(unsure.Length, 0, solver == NewtonSolver.Sparse ? 1 + (cases / 20) : (cases + 199) / 200);
+        Assert.InRange(unsure.Length + tied, 0, solver == NewtonSolver.Sparse ? 1 + (cases / 20) : (cases + 199) / 200);
     }
 }

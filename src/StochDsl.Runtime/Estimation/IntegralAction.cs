@@ -37,7 +37,23 @@ internal sealed class IntegralAction(Instance instance)
     /// <summary>What the biases had before that counts as so many errors.</summary>
     private int priorErrors;
 
-    public BiasRule Rule => BiasRule.Of(layout.Structure.Data?.Integral ?? layout.Structure.Integral, instance.Model?.Integral ?? 0);
+    /// <summary>The model that <see cref="usualRule"/> was found for.</summary>
+    private LearnedModel? ruled;
+    private BiasRule usualRule = BiasRule.Of(instance.Layout.Structure.Data?.Integral ?? instance.Layout.Structure.Integral, learned: 0);
+
+    public BiasRule Rule
+    {
+        get
+        {
+            if (instance.Model is LearnedModel model && !ReferenceEquals(model, ruled))
+            {
+                usualRule = BiasRule.Of(layout.Structure.Data!.Integral, model, layout.Actuators);
+                ruled = model;
+            }
+
+            return usualRule;
+        }
+    }
 
     /// <inheritdoc cref="IEstimator.SetCalmed"/>
     public bool IsCalmed { get; set; }
@@ -102,7 +118,7 @@ internal sealed class IntegralAction(Instance instance)
             TryGuessOfRest(errors, step);
         }
 
-        rule = new BiasRule(FractionAt(step, rule.Fraction), rule.SpeedsUp && !IsCalmed);
+        rule = rule with { Fraction = FractionAt(step, rule.Fraction), SpeedsUp = rule.SpeedsUp && !IsCalmed };
         for (int i = 0; i < biases.Length; i++)
         {
             double fraction = rule.SpeedsUp ? trackers[i].Follow(rule, errors[i], instance.Model!.ResidualDeviation(i)) : rule.Fraction;

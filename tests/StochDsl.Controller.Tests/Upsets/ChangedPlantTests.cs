@@ -1,4 +1,5 @@
 using StochDsl.Runtime.Control;
+using StochDsl.Runtime.Identification.Models;
 
 namespace StochDsl.Tests.Upsets;
 
@@ -22,6 +23,21 @@ public class ChangedPlantTests
         Assert.Contains(loop.Alerts.Take(320), alerts =>
             alerts.Contains(AlertKind.ModelMismatch) || alerts.Contains(AlertKind.Oscillation));
         Assert.Equal(0, loop.AllocatedBytes);
+    }
+
+    /// <summary>The plant answers one row after its delay. A bias that followed by a tenth a step would turn long before that.</summary>
+    [Theory]
+    [InlineData(3, 0.1, 0.1)]
+    [InlineData(20, 0.6 / 24, 0.6 / 21)]
+    public void BehindALongDeadTimeTheBiasSpeedsUpLess(int delay, double least, double most)
+    {
+        LearnedModel model = new LagPlant(seed: 1, lag: 10, delay).Learn().Instance.Model! with { Integral = 0.01 };
+        BiasRule rule = BiasRule.Of(declared: 0, model, inputs: 1);
+        BiasTracker tracker = default;
+
+        double fastest = Enumerable.Range(0, 100).Max(_ => tracker.Follow(rule, error: 3, deviation: 1));
+
+        Assert.InRange(fastest, least - 1e-12, most + 1e-12);
     }
 
     [Fact]

@@ -49,7 +49,7 @@ internal sealed record AssessmentDetails
     public required IReadOnlyList<SteadyGain> Gains { get; init; }
 
     /// <summary>The standard errors of the step responses, for more rows than the model keeps. Null for a written model.</summary>
-    public Func<int, StepResponses>? StepErrorsOver { get; init; }
+    internal Func<int, StepResponses>? StepErrorsOver { get; init; }
 
     /// <summary>Those that the model has, then those that are advised. With the former, each gain is a mean over the range.</summary>
     public IReadOnlyList<CurveSummary> Curves { get; init; } = [];

@@ -13,7 +13,7 @@ internal record ModelUse(LearnedModel Model, DataSettings Settings, IReadOnlyLis
     /// <summary>If it does, its settings can be advised on. If not, its margins adapt to whatever the model leaves unexplained.</summary>
     public bool DeclaresLag => !Settings.Automatic;
 
-    public BiasRule BiasRule => BiasRule.Of(Settings.Integral, Model.Integral);
+    public BiasRule BiasRule => BiasRule.Of(Settings.Integral, Model, Settings.Inputs.Count);
 
     /// <summary>Each output's deviation by step, under the declared deviations or failing those the recording's.</summary>
     /// <param name="factor">As in <see cref="LearnedModel.DisturbanceFactor"/>.</param>

@@ -8,6 +8,18 @@ namespace StochDsl.Runtime.Identification.Models;
 /// <param name="SpeedsUp">Whether a run of errors of one sign may raise that share.</param>
 internal readonly record struct BiasRule(double Fraction, bool SpeedsUp)
 {
+    /// <summary>The rule's own counts of steps suit a dead time of up to so many.</summary>
+    private const double UsualDeadTime = 6;
+
+    /// <summary>
+    /// By what the rule's times are stretched. Behind a long dead time a fast bias removes no load sooner, and swings are slow.
+    /// </summary>
+    public double Slowness { get; private init; } = 1;
+
+    /// <summary>For a model, whose first signals are its inputs.</summary>
+    public static BiasRule Of(double declared, LearnedModel model, int inputs) =>
+        Of(declared, model.Integral) with { Slowness = Math.Max(DeadTime.Least(model, inputs) / UsualDeadTime, 1) };
+
     /// <summary>A declared fraction is kept to. A learned one suits the recording's drift, and no more.</summary>
     public static BiasRule Of(double declared, double learned) =>
         declared > 0 ? new BiasRule(declared, SpeedsUp: false) : new BiasRule(learned, SpeedsUp: learned > 0);
@@ -44,13 +56,13 @@ internal record struct BiasTracker(double Mean, ErrorRuns Runs = default)
 
         double deviations = deviation > 0 ? Math.Clamp(error / deviation, -MostDeviations, MostDeviations) : 0;
         Mean += Smoothing * (deviations - Mean);
-        Runs = Runs.After(Mean);
+        Runs = Runs.After(Mean, rule.Slowness);
         if (Runs.IsSwing)
         {
             return rule.Fraction;
         }
 
         double raised = rule.Fraction + (Slope * (Math.Abs(Mean) - Threshold));
-        return Math.Max(rule.Fraction, Math.Min(raised, MostFraction));
+        return Math.Max(rule.Fraction, Math.Min(raised, MostFraction / rule.Slowness));
     }
 }

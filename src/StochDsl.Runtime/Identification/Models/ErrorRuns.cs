@@ -19,14 +19,15 @@ internal readonly record struct ErrorRuns(double Sign, double Age, double Revers
     public bool IsSwing => Reversals > 1;
 
     /// <param name="mean">The running mean of the errors, in deviations.</param>
+    /// <param name="slowness">As in <see cref="BiasRule.Slowness"/>.</param>
     [MethodImpl(Inline)]
-    public ErrorRuns After(double mean)
+    public ErrorRuns After(double mean, double slowness)
     {
         if (Math.Abs(mean) > Clear && mean * Sign <= 0)
         {
             return new ErrorRuns(Math.Sign(mean), Age: 0, Sign != 0 ? Reversals + 1 : 0);
         }
 
-        return Sign != 0 && Age < Soon ? this with { Age = Age + 1 } : default;
+        return Sign != 0 && Age < Soon * slowness ? this with { Age = Age + 1 } : default;
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Autopilot;
-using StochDsl.Benchmarks.Race;
 
 namespace StochDsl.Benchmarks.Loop;
 
@@ -11,15 +10,15 @@ internal static class AircraftSteps
     public static void Report()
     {
         Aircraft controller = new(Recording.Load(Controllers.Sample("aircraft.csv")));
-        double ecos = Ecos.Time(controller), target = 0;
-        void Print(string name, double seconds, string bytes = "") => Console.WriteLine($"| {name} | {seconds * 1e6:F2} | {ecos / seconds:F0} | {bytes} |");
+        double target = 0;
+        void Print(string name, double seconds, string bytes = "") => Console.WriteLine($"| {name} | {seconds * 1e6:F2} | {bytes} |");
         void Measure(string name, Action step)
         {
             (double seconds, long bytes) = Bench.Measure(step);
             Print(name, seconds, $"{bytes}");
         }
 
-        Console.WriteLine("\n| aircraft step | µs | ECOS / step | bytes allocated |\n|---|--:|--:|--:|");
+        Console.WriteLine("\n| aircraft step | µs | bytes allocated |\n|---|--:|--:|");
         Measure("no active constraint", () => controller.Step(default));
         Measure("the same after a new target", () =>
         {

@@ -47,6 +47,7 @@ internal static partial class Picks
     /// <summary>A name of the language that is not yet taken: "Heater 1 (%)" gives heater_1, and "sensor.room" gives room.</summary>
     public static string Free(HashSet<string> taken, string text)
     {
+        text = SimulinkFields().Replace(text, "");
         string bare = Identifier().IsMatch(text) ? text : Separators().Replace(Domain().Replace(Unit().Replace(text, ""), ""), "_").Trim('_').ToLowerInvariant();
         string name = bare is [var first, ..] && (char.IsLetter(first) || first == '_') ? bare[..Math.Min(bare.Length, 60)] : $"signal{(bare.Length > 0 ? "_" : "")}{bare[..Math.Min(bare.Length, 60)]}";
         return Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? name : $"{name}_{number}").First(taken.Add);
@@ -60,6 +61,10 @@ internal static partial class Picks
 
     [GeneratedRegex(@"^[a-z_]+\.(?=\p{L}\w{2})")]
     private static partial Regex Domain();
+
+    /// <summary>What every structure of Simulink has, so that "speed.signals.values" gives speed.</summary>
+    [GeneratedRegex(@"\.signals(?=(\(\d+\))?\.values)|\.values\b")]
+    private static partial Regex SimulinkFields();
 
     [GeneratedRegex(@"[^\p{L}0-9]+")]
     private static partial Regex Separators();

@@ -29,6 +29,7 @@ public sealed class NewTests : Workspace
     [InlineData("time (s),Q,T,room", "heat=Q", "w=3", "4", "heat", "w", "room")]
     [InlineData("time (s),k,N,prev", "k", "N", "prev", "k_2", "N_2", "prev_2")]
     [InlineData("time (s),input,horizon,sample", "input", "horizon", "sample", "input", "horizon", "sample")]
+    [InlineData("time (s),Q.signals.values,T.signals.values,room", "2", "3", "4", "Q", "T", "room")]
     [InlineData("time (s),Q,T,T", "Q", "3", "4", "Q", "column3", "column4")]
     [InlineData("time (s),2nd valve,sensor.room_air,Außen °C", "2nd valve", "sensor.room_air", "Außen °C", "signal_2nd_valve", "room_air", "außen_c")]
     public void TheFileControlsThePlantAsItIs(string header, string inputs, string outputs, string known, string input, string output, string load)

@@ -16,7 +16,7 @@ internal sealed partial class Chart
         TextColor = OxyColor.Parse("#5d6b7a"),
         PlotAreaBorderColor = OxyColor.Parse("#c5ced8"),
         PlotAreaBorderThickness = new OxyThickness(1, 0, 0, 1),
-        PlotMargins = new OxyThickness(62, 6, 16, 39),
+        PlotMargins = new OxyThickness(62, 6, 16, 42),
         Padding = new OxyThickness(2),
     };
 
@@ -25,7 +25,7 @@ internal sealed partial class Chart
         (Title, Note) = (title, note);
         foreach ((Axis axis, AxisPosition position) in new[] { (across, AxisPosition.Bottom), (up ?? Scale.Free(), AxisPosition.Left) })
         {
-            (axis.Position, axis.TickStyle, axis.AxisTickToLabelDistance, axis.AxisTitleDistance) = (position, TickStyle.None, 6, 5);
+            (axis.Position, axis.TickStyle, axis.AxisTickToLabelDistance, axis.AxisTitleDistance) = (position, TickStyle.None, 6, 8);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.IntervalLength) = (LineStyle.Solid, OxyColor.Parse("#edf0f4"), position == AxisPosition.Left ? 25 : 60);
             axis.LabelFormatter ??= value => Format.Figure(Math.Abs(value) < 1e-6 * axis.ActualMajorStep ? 0 : value, 7);
             model.Axes.Add(axis);

@@ -10,15 +10,14 @@ internal static class HomeAssistantHistory
     /// <summary>The entity, its state and the time.</summary>
     private const int Always = 3;
 
-    public static bool Matches(List<string> head) =>
-        head.Exists(line => line.Contains("entity_id", StringComparison.OrdinalIgnoreCase) && line.Contains("state", StringComparison.OrdinalIgnoreCase));
+    public static bool Matches(List<string> head) => head.Exists(line => line.Contains("entity", StringComparison.OrdinalIgnoreCase));
 
     public static IEnumerable<RawRow> Rows(IEnumerable<RawRow> rows)
     {
         int width = 0;
         foreach (RawRow row in rows)
         {
-            if (width == 0 && row[0].Equals("entity_id", StringComparison.OrdinalIgnoreCase))
+            if (width == 0 && string.Concat(row[0].Where(char.IsLetter)).Equals("entityid", StringComparison.OrdinalIgnoreCase))
             {
                 width = row.Width;
             }

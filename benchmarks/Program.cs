@@ -14,7 +14,8 @@ string[] files = [.. args.Except(parts)];
 if (files.FirstOrDefault(file => !File.Exists(file)) is string missing)
 {
     Console.Error.WriteLine(
-        $"There is no file '{missing}'. Arguments are any of {string.Join(", ", parts)}, problem files to race, and CSV files to forecast.");
+        $"There is no file '{missing}'. Arguments are any of {string.Join(", ", parts)}, problem files to race, " +
+            "and CSV files to forecast.");
     return 2;
 }
 

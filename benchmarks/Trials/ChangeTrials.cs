@@ -13,7 +13,8 @@ internal static class ChangeTrials
     private static readonly (double Low, double High) Tested = (40, 60);
 
     /// <summary>Steps of 4 every 150 steps.</summary>
-    private static readonly double[] Targets = [.. Enumerable.Range(0, Steps).Select(step => LagModel.Middle + (4 * ((step + 50) / 150 % 2)))];
+    private static readonly double[] Targets =
+        [.. Enumerable.Range(0, Steps).Select(step => LagModel.Middle + (4 * ((step + 50) / 150 % 2)))];
 
     private static readonly LagModel Quick = new(), Slow = new(Lag: 40, Delay: 20);
 
@@ -29,7 +30,7 @@ internal static class ChangeTrials
 
     public static void Report()
     {
-        Console.WriteLine("\n| change | error over the PI's: median, worst | runs with an alert | steps until it: median | with `adapt`, late in the run |");
+        Console.WriteLine("\n| change | error over the PI's: median, worst | runs with an alert | steps until it: median | with `adapt` |");
         Console.WriteLine("|---|--:|--:|--:|--:|");
         foreach ((string name, LagModel before, LagModel after) in All)
         {
@@ -44,20 +45,23 @@ internal static class ChangeTrials
                 List<int> alerted = [];
                 double[] ofPi = Run(seed, before, after, plant => Policies.Pi([before.Pi], plant, 0, 100));
                 double[] own = Run(seed, before, after, plant => Policies.Of(controller, plant), step => Note(controller, step, alerted));
-                double[] ofLearner = Run(seed, before, after, plant => Policies.Of(learner, plant), _ => learner.Adaptation!.AwaitDueModel());
+                double[] ofLearner =
+                    Run(seed, before, after, plant => Policies.Of(learner, plant), _ => learner.Adaptation!.AwaitDueModel());
                 ratios.Add(own[ChangeAt..].RootMeanSquare() / ofPi[ChangeAt..].RootMeanSquare());
                 adapted.Add(ofLearner[AdaptedFrom..].RootMeanSquare() / ofPi[AdaptedFrom..].RootMeanSquare());
                 waits.AddRange(alerted.Take(1).Select(step => (double)(step - ChangeAt)));
             }
 
             string wait = waits.Count > 0 ? $"{waits.Median():F0}" : "";
-            Console.WriteLine($"| {name} | {PlantTrials.Spread(ratios)} | {waits.Count} of {Logs} | {wait} | {PlantTrials.Spread(adapted)} |");
+            Console.WriteLine(
+                $"| {name} | {PlantTrials.Spread(ratios)} | {waits.Count} of {Logs} | {wait} | {PlantTrials.Spread(adapted)} |");
         }
     }
 
     private static void Note(Controller controller, int step, List<int> alerted)
     {
-        if (step > ChangeAt && controller.GetAlerts().ToArray().Any(alert => alert.Kind is AlertKind.ModelMismatch or AlertKind.Oscillation))
+        if (step > ChangeAt
+            && controller.GetAlerts().ToArray().Any(alert => alert.Kind is AlertKind.ModelMismatch or AlertKind.Oscillation))
         {
             alerted.Add(step);
         }

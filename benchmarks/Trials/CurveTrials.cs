@@ -24,7 +24,8 @@ internal static class CurveTrials
 
     public static void Report()
     {
-        Func<Recording?, Controller> Compile(string settings) => Controllers.Compile(Controllers.Parse(LagPlant.Problem(settings, Horizon)));
+        Func<Recording?, Controller> Compile(string settings) =>
+            Controllers.Compile(Controllers.Parse(LagPlant.Problem(settings, Horizon)));
         Func<Recording?, Controller> straight = Compile("");
         Console.WriteLine("\n| curve | advised | error over that without a curve: median, worst | over the best PI's |\n|---|--:|--:|--:|");
         foreach ((string name, string setting, LagModel model) in All)
@@ -60,11 +61,14 @@ internal static class CurveTrials
         return At(Search.Least(point => Error(Logs, model, plant => Policies.Pi([At(point)], plant, 0, 100)), dimensions: 2));
     }
 
-    /// <summary>The root mean square once a new target has had its dead time and two time constants, in which no controller can be there.</summary>
+    /// <summary>
+    /// The root mean square once a new target has had its dead time and two time constants, in which no controller can be there.
+    /// </summary>
     private static double Error(int seed, LagModel model, Func<TrialPlant, Policy> takeOver)
     {
         LagPlant plant = new(Logs + seed, model, Tested);
         double[] targets = [.. Openings.SelectMany(opening => Enumerable.Repeat(model.Steady(opening), StepsPerTarget))];
-        return plant.Follow(takeOver(plant), targets).Where((_, step) => step % StepsPerTarget >= model.Delay + (2 * model.Lag)).RootMeanSquare();
+        return plant.Follow(takeOver(plant), targets)
+            .Where((_, step) => step % StepsPerTarget >= model.Delay + (2 * model.Lag)).RootMeanSquare();
     }
 }

@@ -40,8 +40,10 @@ internal sealed class ForecastTrial
         {
             ForecastTrial trial = new(path);
             (double Middle, double Low, double High)[] own = trial.Forecasts();
-            double best = Lags.Where(lag => RowsPerCoefficient * lag * trial.names.Length < trial.learned).Min(lag => trial.Error(trial.LeastSquares(lag)));
-            double covered = own.Zip(trial.Truths(), (band, truth) => band.Low <= truth.Value && truth.Value <= band.High ? 1.0 : 0).Average();
+            double best = Lags.Where(lag => RowsPerCoefficient * lag * trial.names.Length < trial.learned)
+                .Min(lag => trial.Error(trial.LeastSquares(lag)));
+            double covered = own.Zip(trial.Truths(), (band, truth) => band.Low <= truth.Value && truth.Value <= band.High ? 1.0 : 0)
+                .Average();
             Console.WriteLine($"| {Path.GetFileNameWithoutExtension(path)} | {trial.rows.Length} " +
                 $"| {trial.Error(own.Select(band => band.Middle)) / best:F2} | {100 * covered:F0}% |");
         }
@@ -49,7 +51,10 @@ internal sealed class ForecastTrial
 
     /// <summary>By origin, then by steps ahead, then by output, as all forecasts are.</summary>
     private IEnumerable<(double Value, int Column)> Truths() =>
-        from origin in origins from ahead in Enumerable.Range(1, Ahead) from column in outputs select (rows[origin + ahead][column], column);
+        from origin in origins
+        from ahead in Enumerable.Range(1, Ahead)
+        from column in outputs
+        select (rows[origin + ahead][column], column);
 
     private double Error(IEnumerable<double> forecasts)
     {

@@ -49,7 +49,8 @@ internal sealed class LagPlant(int seed, LagModel model, (double Low, double Hig
 
     public override double[] Read() => Noisy(0.2);
 
-    public override double[] Excite(double[] inputs, double[] readings) => RandomLevels(inputs, hold: 2 * Model.Lag, tested.Low, tested.High);
+    public override double[] Excite(double[] inputs, double[] readings) =>
+        RandomLevels(inputs, hold: 2 * Model.Lag, tested.Low, tested.High);
 
     public override void Step(double[] inputs)
     {

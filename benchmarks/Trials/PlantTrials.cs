@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace StochDsl.Benchmarks.Trials;
 
-/// <summary>Learns six plants from short logs, and runs each against a limit: beside a long log's controller, and beside the best PI.</summary>
+/// <summary>
+/// Learns six plants from short logs, and runs each against a limit: beside a long log's controller, and beside the best PI.
+/// </summary>
 internal static class PlantTrials
 {
     private const int Logs = 10, LongLog = 30_000, Steps = 1200;
@@ -20,8 +22,8 @@ internal static class PlantTrials
 
     private static readonly Trial[] All =
     [
-        new("Two heaters", seed => new Heaters(seed, room: seed >= InService ? 20 : 23), Rows: 600, Horizon: 30, (0, 100), MoveWeight: 0.002,
-            Limit: 55, Inside: [48, 42], Beyond: [57, 45], [new(8, 25), new(8, 25)]),
+        new("Two heaters", seed => new Heaters(seed, room: seed >= InService ? 20 : 23), Rows: 600, Horizon: 30, (0, 100),
+            MoveWeight: 0.002, Limit: 55, Inside: [48, 42], Beyond: [57, 45], [new(8, 25), new(8, 25)]),
         new("Four tanks", seed => new FourTanks(seed), Rows: 400, Horizon: 20, (0, 6), MoveWeight: 0.3,
             Limit: 14, Inside: [12, 12], Beyond: [14.6, 13], [new(1, 10), new(1, 10)]),
         new("Distillation column", seed => new DistillationColumn(seed), Rows: 400, Horizon: 25, (-1, 1), MoveWeight: 10,
@@ -36,7 +38,8 @@ internal static class PlantTrials
 
     public static void Report()
     {
-        Console.WriteLine("\n| plant | rows | cost over the best PI's: median, worst | over a long log's: median, worst | limit held | largest move |");
+        Console.WriteLine(
+            "\n| plant | rows | cost over the best PI's: median, worst | over a long log's: median, worst | limit held | largest move |");
         Console.WriteLine("|---|--:|--:|--:|--:|--:|");
         long optimal = 0;
         foreach (Trial trial in All)
@@ -50,10 +53,12 @@ internal static class PlantTrials
                 Controller controller = create(trial.Create(seed).Record(trial.Rows));
                 Score own = Run(trial, seed, plant => Policies.Of(controller, plant), () => optimal += IsOptimal(controller) ? 1 : 0);
                 informed.Reset();
-                runs.Add((own, own.Cost / Run(trial, seed, pi).Cost, own.Cost / Run(trial, seed, plant => Policies.Of(informed, plant)).Cost));
+                Score ofInformed = Run(trial, seed, plant => Policies.Of(informed, plant));
+                runs.Add((own, own.Cost / Run(trial, seed, pi).Cost, own.Cost / ofInformed.Cost));
             }
 
-            Console.WriteLine($"| {trial.Name} | {trial.Rows} | {Spread(runs.Select(run => run.OverPi))} | {Spread(runs.Select(run => run.OverInformed))} " +
+            Console.WriteLine($"| {trial.Name} | {trial.Rows} | {Spread(runs.Select(run => run.OverPi))} " +
+                $"| {Spread(runs.Select(run => run.OverInformed))} " +
                 $"| {100 * runs.Min(run => run.Own.Held):F1}% to {100 * runs.Max(run => run.Own.Held):F1}% " +
                 $"| {100 * runs.Max(run => run.Own.LargestMove):F0}% |");
         }
@@ -76,7 +81,8 @@ internal static class PlantTrials
         const double priceOfShortfall = 100;
         Func<TrialPlant, Policy> PiAt(double[] point) => plant =>
         {
-            PiTuning[] loops = [.. trial.FirstPi.Select((pi, i) => new PiTuning(pi.Gain * Math.Exp(point[2 * i]), pi.Reset * Math.Exp(point[(2 * i) + 1])))];
+            PiTuning[] loops = [.. trial.FirstPi.Select((pi, i) =>
+                new PiTuning(pi.Gain * Math.Exp(point[2 * i]), pi.Reset * Math.Exp(point[(2 * i) + 1])))];
             double highest = trial.Limit - (0.2 * (trial.Beyond[0] - trial.Limit) * Math.Exp(point[^1]));
             Policy policy = Policies.Pi(loops, plant, trial.Range.Low, trial.Range.High);
             return (readings, targets) => policy(readings, [Math.Min(targets[0], highest), .. targets[1..]]);

@@ -30,7 +30,8 @@ internal sealed class Heaters(int seed, double room) : TrialPlant(seed)
         for (int half = 0; half < 2; half++)
         {
             double[] now = heaters;
-            double PowerOf(int i) => (OuterArea * Flux(air, now[i])) + (InnerArea * Flux(now[1 - i], now[i])) + (WattsPerPercent[i] * inputs[i]);
+            double PowerOf(int i) =>
+                (OuterArea * Flux(air, now[i])) + (InnerArea * Flux(now[1 - i], now[i])) + (WattsPerPercent[i] * inputs[i]);
             heaters = [.. now.Select((heater, i) => heater + (HalfStep * PowerOf(i) / HeatCapacity))];
             sensors = [.. sensors.Select((sensor, i) => sensor + (HalfStep * (now[i] - sensor) / SensorLag))];
         }

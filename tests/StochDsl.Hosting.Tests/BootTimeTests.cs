@@ -4,7 +4,9 @@ namespace StochDsl.Hosting.Tests;
 
 public class BootTimeTests
 {
-    /// <summary>Both count from the machine's start. A test cannot suspend it, so this holds the one to the other's unit and origin.</summary>
+    /// <summary>
+    /// Both count from the machine's start. A test cannot suspend it, so this holds the one to the other's unit and origin.
+    /// </summary>
     [Fact]
     public void OnLinuxTheServicesClockRunsWithTheFrameworksAndIsNeverBehind()
     {

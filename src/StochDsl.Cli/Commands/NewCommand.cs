@@ -24,7 +24,8 @@ internal sealed class NewCommand : ToolCommand
     private readonly Option<string> timeIn = new Option<string>("--time-in")
     {
         HelpName = "FORMAT",
-        Description = $"What the log's times mean where that is not clear: {string.Join(", ", TimeFormats.Declarable.Select(TimeFormats.Word))}.",
+        Description =
+            $"What the log's times mean where that is not clear: {string.Join(", ", TimeFormats.Declarable.Select(TimeFormats.Word))}.",
     }.AcceptOnlyFromAmong([.. TimeFormats.Declarable.Select(TimeFormats.Word)]);
 
     public NewCommand()
@@ -59,7 +60,8 @@ internal sealed class NewCommand : ToolCommand
         Survey survey = log.Status.ShowLearning("Learning", () => Survey.Of(recording, signals));
         log.Add(survey.Warnings.Select(Finding.Of));
         string text = ProblemDraft.Write(destination.FullPath, logs, survey, inventory);
-        return new WrittenFile(destination.Write(writer => writer.Write(text)), $"Read its limits and targets, then run: {Tool.Name} check {Shell.Path(path)} --report check.html");
+        return new WrittenFile(destination.Write(writer => writer.Write(text)),
+            $"Read its limits and targets, then run: {Tool.Name} check {Shell.Path(path)} --report check.html");
     }
 
     private static Option<string[]> Names(string name, string description) =>

@@ -62,12 +62,15 @@ internal sealed class Inventory(Recording recording)
             .. Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(clocks)
                 .Where(i => experiment.Columns[i].Values is not null && i != names),
         ];
-        IEnumerable<Series> series = names is int naming ? ByName(experiment, naming, columns) : columns.Select(i => ByHeader(experiment, i));
+        IEnumerable<Series> series = names is int naming
+            ? ByName(experiment, naming, columns)
+            : columns.Select(i => ByHeader(experiment, i));
         return
             from signal in series.SelectMany(ByDuty)
             let values = Readings(signal.Source)
             where values.Length > 0
-            select new Offer(signal.Source.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values))
+            select new Offer(
+                signal.Source.Name, signal.Position, signal.IsNamed, values.Length, values.Min(), values.Max(), Stepwise(values))
             {
                 HasStages = AreStages(values),
                 IsCounter = values.Length > MostStages && Moves.Of(values) is { Down: 0, Level: 0 },

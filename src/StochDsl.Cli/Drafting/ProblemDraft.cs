@@ -162,7 +162,8 @@ internal sealed class ProblemDraft
         Array.ForEach(lines, line => Line("  " + line));
         if (settings.TimeFormat != TimeFormat.Automatic)
         {
-            Line($"  time in {settings.TimeFormat.Word()}", survey.TimeWarning is null ? null : "a guess, on which every time in this file rests");
+            Line($"  time in {settings.TimeFormat.Word()}",
+                survey.TimeWarning is null ? null : "a guess, on which every time in this file rests");
         }
 
         foreach (CurveSummary curve in curves)

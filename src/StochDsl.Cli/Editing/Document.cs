@@ -42,7 +42,8 @@ internal sealed class Document
 
         string code = $"{declared.Kind} {declared.Name}{ValueOf(declared)}";
         string shown = format == MarkupKind.Markdown ? $"```sdpc\n{code}\n```" : code;
-        return new Hover { Contents = new(new MarkupContent { Kind = format, Value = $"{shown}\n{SizeOf(declared)}" }), Range = RangeOf(use) };
+        MarkupContent content = new() { Kind = format, Value = $"{shown}\n{SizeOf(declared)}" };
+        return new Hover { Contents = new(content), Range = RangeOf(use) };
     }
 
     public async Task<LocationOrLocationLinks?> Definition(Position position) =>

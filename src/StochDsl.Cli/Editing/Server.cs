@@ -71,7 +71,9 @@ internal sealed class Server
             onChangeHandler: changed => Update(changed.TextDocument.Uri, changed.TextDocument.Version, changed.ContentChanges.LastOrDefault()?.Text),
             onSaveHandler: _ => { },
             new TextDocumentSyncRegistrationOptions(TextDocumentSyncKind.Full) { DocumentSelector = Problems })
-        .OnHover(asked => Ask(asked, document => document.Hover(asked.Position, HoverFormat)), (_, _) => new HoverRegistrationOptions { DocumentSelector = Problems })
+        .OnHover(
+            asked => Ask(asked, document => document.Hover(asked.Position, HoverFormat)),
+            (_, _) => new HoverRegistrationOptions { DocumentSelector = Problems })
         .OnDefinition(asked => Ask(asked, document => document.Definition(asked.Position)), (_, _) => new DefinitionRegistrationOptions { DocumentSelector = Problems })
         .OnCompletion(async asked => await Ask(asked, async document => (CompletionList?)await document.Completions(asked.Position)) ?? new(), (_, _) => new CompletionRegistrationOptions { DocumentSelector = Problems });
 

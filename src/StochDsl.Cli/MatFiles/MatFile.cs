@@ -46,7 +46,9 @@ internal static class MatFile
         }
     }
 
-    /// <summary>Simulink's "structure with time" has the times of its signals in the field <c>time</c>, and each structure may have others.</summary>
+    /// <summary>
+    /// Simulink's "structure with time" has the times of its signals in the field <c>time</c>, and each structure may have others.
+    /// </summary>
     private static int? TimeOf(string name, string[] names)
     {
         for (int dot = name.LastIndexOf('.'); dot > 0; dot = name.LastIndexOf('.', dot - 1))

@@ -1,6 +1,8 @@
 namespace StochDsl.Cli.Output;
 
-/// <summary>Spells the words of a call that the user is to paste. They come from files, so no character of theirs may act in the shell.</summary>
+/// <summary>
+/// Spells the words of a call that the user is to paste. They come from files, so no character of theirs may act in the shell.
+/// </summary>
 internal static class Shell
 {
     public static string Word(string text) => Word(text, OperatingSystem.IsWindows());
@@ -21,9 +23,13 @@ internal static class Shell
             return $"\"{text}\"";
         }
 
+        if (!forPowerShell)
+        {
+            return $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        }
+
         // PowerShell takes typographic quotes for plain ones.
-        string Escaped(char c) => forPowerShell ? c is '\'' or '‘' or '’' or '‚' or '‛' ? $"{c}{c}" : $"{c}" : c == '\'' ? @"'\''" : $"{c}";
-        return $"'{string.Concat(text.Select(Escaped))}'";
+        return $"'{string.Concat(text.Select(c => c is '\'' or '‘' or '’' or '‚' or '‛' ? $"{c}{c}" : $"{c}"))}'";
     }
 
     /// <summary>A path that begins with a dash would be taken for a flag.</summary>

@@ -31,9 +31,11 @@ internal static class CampaignReport
 
         Trial trial = result.Trial;
         Timeline time = Timeline.Of(setup.Problem, trial.LoggedSeconds, trial.Options.Steps);
-        new SignalSections(
+        SignalSections signals = new(
             setup.Problem, result.Courses, ensemble, time, "run",
-            planStep: (constraint, _) => trial.BindingSteps[constraint], paramsAt: step => (trial.Plant.Scenario.ParamsAt(step), 0)).Write(page);
+            planStep: (constraint, _) => trial.BindingSteps[constraint],
+            paramsAt: step => (trial.Plant.Scenario.ParamsAt(step), 0));
+        signals.Write(page);
         if (result.Scores.Count > 0)
         {
             page.Heading("Promises over time");

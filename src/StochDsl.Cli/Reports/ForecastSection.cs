@@ -38,7 +38,8 @@ internal static class ForecastSection
         int first = rows.Min();
         double At(TracePoint point) => time[point.Row - first];
         LinearAxis values = Scale.Around(output.Trace.SelectMany(point => (double[])[point.Measured, point.Low, point.High]), []);
-        Chart chart = new(output.Name, "measured and forecast", time.Axis(0, rows.Max() - first, $"from row {first}"), values) { IsWide = true };
+        Chart chart =
+            new(output.Name, "measured and forecast", time.Axis(0, rows.Max() - first, $"from row {first}"), values) { IsWide = true };
         foreach (List<TracePoint> points in forecasts)
         {
             chart.Band(Ink.Pale, points.Select(point => (At(point), point.Low, point.High)));

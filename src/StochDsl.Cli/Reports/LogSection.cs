@@ -16,6 +16,12 @@ internal static class LogSection
     /// <summary>A longer log is drawn by the extremes of so many parts.</summary>
     private const int Parts = 1000;
 
+    /// <summary>A stretch's rows may have come this much faster than the log's usual step.</summary>
+    private const double LeastPace = 0.9;
+
+    /// <summary>With more time than this for each row, the outages would leave too little room for the rest.</summary>
+    private const int MostStepsPerRow = 5;
+
     public static void Write(Page page, Problem problem, Samples samples)
     {
         (double[] at, double step, string title) = Positions(problem, samples);
@@ -40,14 +46,17 @@ internal static class LogSection
         double seconds = samples.Provenance.Step ?? double.NaN;
         double StartOf(Stretch stretch) => stretch.Start == stretches[0].Start ? 0 : (stretch.Time - stretches[0].Time) / seconds;
         double steps = StartOf(stretches[^1]) + stretches[^1].Count;
-        bool follow = stretches.Zip(stretches.Skip(1)).All(pair => StartOf(pair.Second) > StartOf(pair.First) + (0.9 * (pair.First.Count - 1)));
-        if (double.IsNaN(seconds) || !follow || !(steps < 5 * samples.Rows))
+        bool follow = stretches.Zip(stretches.Skip(1))
+            .All(pair => StartOf(pair.Second) > StartOf(pair.First) + (LeastPace * (pair.First.Count - 1)));
+        if (double.IsNaN(seconds) || !follow || !(steps < MostStepsPerRow * samples.Rows))
         {
             return ([.. Enumerable.Range(1, samples.Rows).Select(row => (double)row)], 1, "row");
         }
 
         Timeline time = Timeline.Of(problem, seconds, steps);
-        string origin = samples.Provenance.Clock is Clock clock && double.IsFinite(stretches[0].Time) ? $" from {clock.Moment(stretches[0].Time)}" : "";
+        string origin = samples.Provenance.Clock is Clock clock && double.IsFinite(stretches[0].Time)
+            ? $" from {clock.Moment(stretches[0].Time)}"
+            : "";
         double[] at = [.. stretches.SelectMany(stretch => Enumerable.Range(0, stretch.Count).Select(row => time[StartOf(stretch) + row]))];
         return (at, time.Step, origin.Length == 0 ? $"time ({time.Unit})" : time.Unit + origin);
     }

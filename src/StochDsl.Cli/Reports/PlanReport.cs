@@ -32,9 +32,10 @@ internal static class PlanReport
         }
 
         Timeline time = Timeline.Of(setup.Problem, loggedSeconds, setup.Problem.Horizon);
-        new SignalSections(
+        SignalSections signals = new(
             setup.Problem, solution.Courses, Sample(solution.Plan), time, "sample",
-            planStep: (_, step) => step, paramsAt: step => (setup.ParamValues, step)).Write(page);
+            planStep: (_, step) => step, paramsAt: step => (setup.ParamValues, step));
+        signals.Write(page);
         page.Heading("Means and deviations");
         page.Table(Course.Tabulate(solution.Courses, PlanOutcome.MostRows));
     });

@@ -38,7 +38,8 @@ internal static class ReplayReport
         Trial trial = replay.Own.Trial;
         IEnumerable<int> Of(params SignalKind[] kinds) =>
             Enumerable.Range(0, trial.Signals.Length).Where(signal => kinds.Contains(trial.Signals[signal].Kind));
-        ILookup<bool, Course> known = Of(SignalKind.Known).Select(signal => replay.Own.Courses[signal]).ToLookup(course => Scale.Varies(course.Mean));
+        ILookup<bool, Course> known =
+            Of(SignalKind.Known).Select(signal => replay.Own.Courses[signal]).ToLookup(course => Scale.Varies(course.Mean));
         Chart Shared(string name, double[] values) =>
             Blank(name, "the same in both", Scale.Around(values, []), replay, time).Line(OfBoth, Thinning.Points(values, time));
 
@@ -65,7 +66,8 @@ internal static class ReplayReport
         IEnumerable<(double X, double Y)> Course(double[] values) => SignalSections.IsSwitched(problem, signal)
             ? Chart.Stairs(Thinning.Points(values, time), time.Step)
             : Thinning.Points(values, time);
-        return Blank(trial.Signals[signal].Name, DrawnLimits.InWords(limits), Scale.Around(logged.Concat(own), lower.Concat(upper)), replay, time)
+        LinearAxis up = Scale.Around(logged.Concat(own), lower.Concat(upper));
+        return Blank(trial.Signals[signal].Name, DrawnLimits.InWords(limits), up, replay, time)
             .Line(Ink.Limit, Thinning.Points(lower, time))
             .Line(Ink.Limit, Thinning.Points(upper, time))
             .Line(OfLog, Course(logged))

@@ -28,7 +28,8 @@ internal static class ResponseSection
             .Select(response => Draw(response, Timeline.Of(problem, inspection.Sample?.Seconds, response.Values.Length))));
         if (byMovement[false].Any())
         {
-            IEnumerable<string> gains = byMovement[false].Select(gain => $"{gain.Output} by {Format.Figure(gain.Values[0], 3)} with {gain.Driver}");
+            IEnumerable<string> gains =
+                byMovement[false].Select(gain => $"{gain.Output} by {Format.Figure(gain.Values[0], 3)} with {gain.Driver}");
             page.Paragraph($"These move at once: {string.Join(", ", gains)}.");
         }
 
@@ -50,7 +51,9 @@ internal static class ResponseSection
                select (time[k], response.Values[k] - (2 * response.Errors[k]), response.Values[k] + (2 * response.Errors[k])),
         ];
         LinearAxis values = Scale.Around([0, .. response.Values, .. band.SelectMany(point => (double[])[point.Low, point.High])], []);
-        string end = response.Settling is var (step, value) ? $"settles at {Format.Figure(value, 3)} in {time.Span(step)}" : "does not settle";
+        string end = response.Settling is var (step, value)
+            ? $"settles at {Format.Figure(value, 3)} in {time.Span(step)}"
+            : "does not settle";
         return new Chart(response.Output, $"after a step of {response.Driver}; {end}", time.Axis(0, last), values)
             .Band(Ink.Pale, band)
             .Line(Ink.Main, Thinning.Points(response.Values, time));

@@ -31,7 +31,8 @@ internal sealed class SignalSections(
     public void Write(Page page)
     {
         SignalCharts[] all = [.. courses.Select((_, signal) => ChartsOf(signal))];
-        int[] Of(params SignalKind[] kinds) => [.. Enumerable.Range(0, all.Length).Where(signal => kinds.Contains(problem.Signals[signal].Kind))];
+        int[] Of(params SignalKind[] kinds) =>
+            [.. Enumerable.Range(0, all.Length).Where(signal => kinds.Contains(problem.Signals[signal].Kind))];
         SignalCharts[] controlled = [.. Of(SignalKind.Output, SignalKind.State).Concat(Of(SignalKind.Input)).Select(signal => all[signal])];
         bool IsShown(double[] values) => Array.Exists(controlled, charts => charts.Shows(values));
         ILookup<bool, int> known = Of(SignalKind.Known).ToLookup(signal => all[signal].IsRandom || Scale.Varies(courses[signal].Mean));
@@ -41,7 +42,9 @@ internal sealed class SignalSections(
         page.Figures(
         [
             .. controlled.Select(charts => charts.Fan()),
-            .. from param in ParamCourses.Varying(problem, end + 1, paramsAt) where !IsShown(param.Values) select Draw(param.Name, param.Values),
+            .. from param in ParamCourses.Varying(problem, end + 1, paramsAt)
+               where !IsShown(param.Values)
+               select Draw(param.Name, param.Values),
             .. from signal in known[true] where all[signal].IsRandom || !IsShown(courses[signal].Mean) select all[signal].Fan(),
         ]);
         WriteConstants(page, known[false].Select(signal => courses[signal]));
@@ -56,7 +59,8 @@ internal sealed class SignalSections(
     {
         int[] steps = ensemble.StepsOf(signal);
         Func<int, double> KnownAt(int step) => known => courses[known].MeanAt(step);
-        (double Lower, double Upper) LimitsAt(int step) => DrawnLimits.At(problem, paramsAt(step).Params, signal, step, planStep, KnownAt(step));
+        (double Lower, double Upper) LimitsAt(int step) =>
+            DrawnLimits.At(problem, paramsAt(step).Params, signal, step, planStep, KnownAt(step));
         return new SignalCharts(courses[signal], steps, ensemble.OutcomesOf(signal), LimitsAt)
         {
             Time = time,
@@ -69,7 +73,8 @@ internal sealed class SignalSections(
     }
 
     private Chart Draw(string param, double[] values) =>
-        new Chart(param, "param", time.Axis(0, end), Scale.Around(values, [])).Line(Ink.Main, Chart.Stairs(Thinning.Points(values, time), time.Step));
+        new Chart(param, "param", time.Axis(0, end), Scale.Around(values, []))
+            .Line(Ink.Main, Chart.Stairs(Thinning.Points(values, time), time.Step));
 
     private void WriteLegend(Page page, SignalCharts[] controlled)
     {

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace StochDsl.Cli.Workbooks;
 
-/// <summary>A workbook saved as Strict Open XML. It differs from a usual one in its namespaces, and the workbook library knows only the usual.</summary>
+/// <summary>
+/// A workbook saved as Strict Open XML. It differs from a usual one in its namespaces, and the workbook library knows only the usual.
+/// </summary>
 internal static class StrictWorkbook
 {
     private const string Strict = "http://purl.oclc.org/ooxml/";

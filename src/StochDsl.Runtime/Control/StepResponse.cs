@@ -41,7 +41,9 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
             foreach ((int output, double[] course) in outputs.Zip(courses).Where(pair => pair.Second.Any(value => Math.Abs(value) > least)))
             {
                 (int Step, double Value)? settling = SettlingOf(course);
-                int count = settling is var (step, _) ? Math.Max((int)(Shown * step), FewestSteps) + 1 : StepResponses.RowsFor(layout.Horizon);
+                int count = settling is var (step, _)
+                    ? Math.Max((int)(Shown * step), FewestSteps) + 1
+                    : StepResponses.RowsFor(layout.Horizon);
                 later = count > (later ?? instance.Model?.StepErrors)?.Rows ? errorsOver?.Invoke(count) : later;
                 double[] errors = [.. Enumerable.Range(0, count).Select(k => ErrorAt(instance, later, k, output, driver))];
                 yield return new StepResponse(layout.NameOf(slot), layout.NameOf(output), [.. course.Take(count)], errors, settling);
@@ -101,6 +103,8 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
         }
 
         // Curves scale a response and its errors alike. The instance knows that factor for the inputs.
-        return driver < instance.Layout.Actuators ? linear * instance.StepError(kept, output, driver) / model.StepError(kept, place, driver) : double.NaN;
+        return driver < instance.Layout.Actuators
+            ? linear * instance.StepError(kept, output, driver) / model.StepError(kept, place, driver)
+            : double.NaN;
     }
 }

@@ -43,7 +43,10 @@ public sealed class PromiseScore
     /// <summary>The step at which it held least often, counted from 0.</summary>
     public int WorstStep { get; }
 
-    /// <summary>Whether chance can explain the distance between <see cref="Promised"/> and <see cref="LowestRate"/>, or <see cref="Share"/> if <see cref="IsByShare"/>.</summary>
+    /// <summary>
+    /// Whether chance can explain the distance between <see cref="Promised"/> and <see cref="LowestRate"/>,
+    /// or <see cref="Share"/> if <see cref="IsByShare"/>.
+    /// </summary>
     public PromiseVerdict Verdict => High < Promised ? PromiseVerdict.Broken : Low >= Promised ? PromiseVerdict.Kept : PromiseVerdict.Undecided;
 
     /// <summary>The share of all steps of all runs in which it held.</summary>
@@ -67,7 +70,8 @@ public sealed class PromiseScore
         ? $"No input can influence {(IsByShare ? "the first steps" : "that step")}: check the initial values."
         : Promise.IsPostponed ? $"It holds only from step {Promise.Constraint.FirstStep} of each plan, and a closed loop can put that off for ever: let it begin earlier."
         : Promise.Constraint.Price is not null ? "It is soft, so the controller may break it at its price."
-        : Promise.IsAdaptive ? "Its margin grows by being broken, which weighs most in a short run: simulate more steps. If the share stays low, check the alerts."
+        : Promise.IsAdaptive ? "Its margin grows by being broken, which weighs most in a short run: simulate more steps. " +
+            "If the share stays low, check the alerts."
         : null;
 
     /// <summary>The score in one line, as a failed assertion shows it.</summary>

@@ -102,7 +102,8 @@ internal sealed class Scenario
         }
 
         ClockSearch search = new(first, [.. used], longForm: false, problem.Sample?.Seconds, TimeFormat.Automatic);
-        if (problem.Recorded?.IgnoresTime is not true && search.Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
+        if (problem.Recorded?.IgnoresTime is not true
+            && search.Find() is [{ Base: not TimeBase.Count } clock, ..] && Mistimed(clock) is string cause)
         {
             yield return NamedProblem.Warning(Trouble.ScenarioLeftOver, default,
                 $"By column {Wording.Quote(clock.Name)}, the scenario's rows {cause}, but each is taken as the next step. Give it one row for each step, in order.");

@@ -50,7 +50,8 @@ public sealed class NewTests : Workspace
     [UnixFact]
     public void TheCallThatItPrintsCanBePastedWhateverTheNames()
     {
-        string[] names = [@"\\PI\FIC101.OP\", "; touch ran #", "$(touch ran)`touch ran`", "it's \"hot\"", "--json", "a=b, c", "~ * !x", "a\u0003b"];
+        string[] names =
+            [@"\\PI\FIC101.OP\", "; touch ran #", "$(touch ran)`touch ran`", "it's \"hot\"", "--json", "a=b, c", "~ * !x", "a\u0003b"];
         foreach (string name in names)
         {
             string log = Log($"time (s),\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\",T,room");
@@ -88,7 +89,8 @@ public sealed class NewTests : Workspace
         IEnumerable<string> rows = lines.Skip(1).Select((line, k) => $"{k / 60:00}:{k % 60:00}{line[line.IndexOf(',')..]}");
         string log = Write(string.Join('\n', rows.Prepend(lines[0])), "log.csv");
 
-        Assert.Contains("--time-in mm:ss", Run("new", Problem, "--data", log, "--inputs", "Q", "--outputs", "T").Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "--time-in mm:ss", Run("new", Problem, "--data", log, "--inputs", "Q", "--outputs", "T").Error, StringComparison.Ordinal);
         Assert.Matches("time in hh:mm +# a guess", File.ReadAllText(Problem));
         Assert.Empty(Run("new", PathOf("b.sdpc"), "--data", log, "--inputs", "Q", "--outputs", "T", "--time-in", "mm:ss").Error);
         Assert.Equal(1, Ask("check", PathOf("b.sdpc")).Number("recording/sources/0/intervalSeconds"));

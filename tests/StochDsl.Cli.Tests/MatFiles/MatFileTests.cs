@@ -53,7 +53,8 @@ public class MatFileTests : Workspace
         byte[] file = Mat.File(Logged("y", [0, 10, 20, 30], [9, .. Y]), Logged("u", [10, 20, 30, 40], [.. U, 9]));
         File.WriteAllBytes(PathOf("log.mat"), file);
 
-        AssertRead(file, Settings with { SampleSeconds = 10, Inputs = [new("u", "u.signals.values")], Outputs = [new("y", "y.signals.values")] });
+        AssertRead(
+            file, Settings with { SampleSeconds = 10, Inputs = [new("u", "u.signals.values")], Outputs = [new("y", "y.signals.values")] });
         Assert.Equal(["y.signals.values", "u.signals.values"],
             Ask("new", PathOf("a.sdpc"), "--data", PathOf("log.mat")).At("columns").AsArray().Select(column => column!.Text("name")));
     }

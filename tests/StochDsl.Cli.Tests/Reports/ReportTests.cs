@@ -27,7 +27,8 @@ public sealed partial class ReportTests : Workspace
     public void APlanDrawsEachSignalOnceAndFoldsTheOtherViews()
     {
         XElement body = Report("solve", Write(Problems.Ceiling));
-        Assert.Equal(["Constraints", "Signals", "Sample trajectories", "Histograms over time", "Disturbances", "Means and deviations"], Texts(body, "h2"));
+        Assert.Equal(["Constraints", "Signals", "Sample trajectories", "Histograms over time", "Disturbances", "Means and deviations"],
+            Texts(body, "h2"));
         Assert.Equal(["x at most 1", "u from -100 to 100"], Unfolded(body));
         Assert.Equal(["x at most 1", "x at most 1", "w"], Texts(body.Element("details")!, "figcaption"));
     }
@@ -53,7 +54,8 @@ public sealed partial class ReportTests : Workspace
             .Replace("model {", "model {\nnext(sum) = sum + u", StringComparison.Ordinal)));
 
         Assert.Equal(
-            ["x after a step of u; settles at 10 in 380 min", "sum after a step of u; does not settle", "x after a step of load; settles at -20 in 380 min"],
+            ["x after a step of u; settles at 10 in 380 min", "sum after a step of u; does not settle",
+                "x after a step of load; settles at -20 in 380 min"],
             Unfolded(body));
     }
 
@@ -65,7 +67,8 @@ public sealed partial class ReportTests : Workspace
     public void ASimulationAddsPromisesAndTimes()
     {
         XElement body = Report("simulate", Write(Problems.Ceiling), "--runs", "2500", "--steps", "2", "--set", "gust=3");
-        Assert.Equal(["Promises", "Signals", "Sample trajectories", "Histograms over time", "Disturbances", "Promises over time", "Actuators", "Cost and time"], Texts(body, "h2"));
+        Assert.Equal(["Promises", "Signals", "Sample trajectories", "Histograms over time", "Disturbances", "Promises over time",
+            "Actuators", "Cost and time"], Texts(body, "h2"));
         Assert.Equal(["P(x <= ceiling) >= 0.9 for k in 0..N", "broken", "90%"], Texts(body, "td")[..3]);
         Assert.Contains("gust = 3", Texts(body, "dd"));
         Assert.Contains("50% of 2000 runs", Texts(body, "span"));
@@ -76,7 +79,8 @@ public sealed partial class ReportTests : Workspace
     [InlineData("50000")]
     public void OneRunOfAnyLengthWithNothingRandomCanBeDrawn(string steps)
     {
-        Assert.Equal(4, Report("simulate", Write(Problems.Halving), "--runs", "1", "--steps", steps, "--set", "spread=0").Descendants("svg").Count());
+        Assert.Equal(4,
+            Report("simulate", Write(Problems.Halving), "--runs", "1", "--steps", steps, "--set", "spread=0").Descendants("svg").Count());
         Assert.InRange(new FileInfo(PathOf("report.html")).Length, 10_000, 400_000);
     }
 

@@ -12,7 +12,9 @@ public class PropertyTests(ITestOutputHelper output)
     /// <summary>Each of two optimal inputs is right to 1e-4 of its range.</summary>
     private const double OfOptimal = 2e-4;
 
-    /// <summary>An infeasible plan promises the least breach, and not one way to it. Two ways that differ are counted, and must be rare.</summary>
+    /// <summary>
+    /// An infeasible plan promises the least breach, and not one way to it. Two ways that differ are counted, and must be rare.
+    /// </summary>
     private const double OfBreach = 1e-3, OfInfeasible = 1e-2;
 
     private const string Unsure = "not converged", Tied = "another way to the same breach";
@@ -148,9 +150,11 @@ public class PropertyTests(ITestOutputHelper output)
         int cases = int.Parse(Environment.GetEnvironmentVariable("STOCHDSL_CASES") ?? "100", CultureInfo.InvariantCulture) / (solver == NewtonSolver.Sparse ? 10 : 1);
         (int Seed, string? Fault)[] results = [.. Enumerable.Range(0, cases).Select(seed => (seed, fault(new Draws(seed))))];
         int[] unsure = [.. results.Where(result => result.Fault == Unsure).Select(result => result.Seed)];
-        string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure or Tied)).Select(result => $"seed {result.Seed}: {result.Fault}")];
+        string[] faults = [.. results.Where(result => result.Fault is not (null or Unsure or Tied))
+            .Select(result => $"seed {result.Seed}: {result.Fault}")];
         int tied = results.Count(result => result.Fault == Tied);
-        output.WriteLine($"{cases} cases, {faults.Length} wrong, {tied} tied, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
+        output.WriteLine(
+            $"{cases} cases, {faults.Length} wrong, {tied} tied, {unsure.Length} not converged: {string.Join(' ', unsure.Take(12))}");
         Assert.True(faults.Length == 0, string.Join('\n', faults.Take(12)));
         Assert.InRange(unsure.Length + tied, 0, solver == NewtonSolver.Sparse ? 1 + (cases / 20) : (cases + 199) / 200);
     }

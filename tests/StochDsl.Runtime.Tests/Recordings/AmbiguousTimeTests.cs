@@ -41,6 +41,15 @@ public class AmbiguousTimeTests
     }
 
     [Fact]
+    public void InLongFormEachSignalsMinutesBeginAnew()
+    {
+        string log = "name,time,value\n"
+            + Lines(Steps, step => $"u,{TwoFields(7 * step.K)},{step.U}") + Lines(Steps, step => $"y,{TwoFields(7 * step.K)},{step.Y}");
+
+        Assert.Empty(Select(Plain with { SampleSeconds = 7, TimeFormat = TimeFormat.MinutesAndSeconds }, log).AssertWhole(7));
+    }
+
+    [Fact]
     public void AnotherClockDecides()
     {
         Assert.Empty(Select(Plain, Stamped("seconds,time", k => $"{k},{TwoFields(k)}")).AssertWhole(1));
@@ -85,12 +94,14 @@ public class AmbiguousTimeTests
     [Fact]
     public void TheOrderOfDayAndMonthCanBeDeclared()
     {
-        string daily = Stamped("time", k => new DateTime(2026, 3, 2, 0, 0, 0, DateTimeKind.Utc).AddDays(k).ToString("dd/MM/yyyy", CultureInfo.InvariantCulture));
+        string daily = Stamped("time", k =>
+            new DateTime(2026, 3, 2, 0, 0, 0, DateTimeKind.Utc).AddDays(k).ToString("dd/MM/yyyy", CultureInfo.InvariantCulture));
         string twoDays = Stamped("time", k => $"{(k < 200 ? "02" : "09")}/03/2026 {TwoFields(k)}");
 
         Assert.Equal(Rows - 2, Select(Plain with { TimeFormat = TimeFormat.DayFirst }, twoDays).TrueWindows());
         Assert.Contains("`time in dd/mm`", Refusal(Plain, twoDays).Description);
-        Assert.Equal(("SDPC0215", 13), Refusal(Plain with { TimeFormat = TimeFormat.MonthFirst }, daily) is var fault ? (fault.Id, fault.Line) : default);
+        Assert.Equal(("SDPC0215", 13),
+            Refusal(Plain with { TimeFormat = TimeFormat.MonthFirst }, daily) is var fault ? (fault.Id, fault.Line) : default);
     }
 
     private static string TwoFields(int count) => $"{count / 60:00}:{count % 60:00}";

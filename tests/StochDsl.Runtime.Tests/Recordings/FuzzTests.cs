@@ -49,7 +49,12 @@ public class FuzzTests
         for (int n = 0; n < count; n++)
         {
             Random random = new(n);
-            byte[] Damaged(byte[] seed) => random.Next(20) switch { 0 => Mutate(GzipTests.Pack(seed), random), 1 => GzipTests.Pack(Mutate(seed, random)), _ => Mutate(seed, random) };
+            byte[] Damaged(byte[] seed) => random.Next(20) switch
+            {
+                0 => Mutate(GzipTests.Pack(seed), random),
+                1 => GzipTests.Pack(Mutate(seed, random)),
+                _ => Mutate(seed, random),
+            };
             byte[][] files = [.. Enumerable.Range(0, random.Next(4) == 0 ? 2 : 1).Select(_ => Damaged(seeds[random.Next(seeds.Length)]))];
             var settings = Room.Plain with { SampleSeconds = random.GetItems<double?>([null, null, 60, 60, 25, 240], 1)[0], Time = random.Next(10) == 0 ? new("time", null, 1) : null };
             settings = settings with { TimeFormat = random.Next(5) == 0 ? random.GetItems(Enum.GetValues<TimeFormat>(), 1)[0] : default };
@@ -88,8 +93,10 @@ public class FuzzTests
             "seconds,time,u,y\n" + Lines(step => $"{step.K},00:{step.K:00},{step.U},{step.Y:F4}"),
             "time,u,y\n" + Lines(step => $"{step.Time:yyyyMMdd'T'HHmmss}+0200,{step.U},{step.Y:F4}"),
             "Starting Klippy...\n" + Lines(step => $"Stats {60 * step.K}.0: bed: temp={step.Y:F4} pwm={step.U}"),
-            "entity_id,state,last_changed,y,u,y\n" + Lines(step => $"room,cool,{step.Time:s}Z,{step.Y:F4},{(step.U == 1 ? "cooling" : "idle")}"),
-            "LabVIEW Measurement\t\nX0\t0\t120\nDelta_X\t60\t60\n***End_of_Header***\nX_Value\tu\ty\n" + Lines(step => $"\t{step.U}\t{step.Y:F4}"),
+            "entity_id,state,last_changed,y,u,y\n" +
+                Lines(step => $"room,cool,{step.Time:s}Z,{step.Y:F4},{(step.U == 1 ? "cooling" : "idle")}"),
+            "LabVIEW Measurement\t\nX0\t0\t120\nDelta_X\t60\t60\n***End_of_Header***\nX_Value\tu\ty\n" +
+                Lines(step => $"\t{step.U}\t{step.Y:F4}"),
             "LabVIEW Measurement\t\nX0\t0\nDelta_X\t60\n***End_of_Header***\nX_Value\tu\ty\tComment\n" + Lines(step => $"\t{step.U}\t{step.Y:F4}"),
         ];
     }

@@ -29,7 +29,8 @@ public class GzipTests
     {
         byte[] member = Pack(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("1,2\n", 2_500_000))));
 
-        Assert.Contains("2 GB", Assert.Throws<RecordingException>(() => Log.Load([.. Enumerable.Repeat(member, 201).SelectMany(bytes => bytes)])).Description);
+        Assert.Contains("2 GB",
+            Assert.Throws<RecordingException>(() => Log.Load([.. Enumerable.Repeat(member, 201).SelectMany(bytes => bytes)])).Description);
     }
 
     [Fact]

@@ -1,5 +1,3 @@
-using System.IO.Compression;
-using System.Text;
 using StochDsl.Runtime.Recordings.Selecting;
 using static StochDsl.Runtime.Tests.Recordings.Room;
 
@@ -117,10 +115,15 @@ public class LoggerTests
     public void KlippersHeatersAmongItsOtherLines()
     {
         string config = "Starting Klippy...\n===== Config file =====\n" + string.Concat(Enumerable.Repeat("gcode = \"M117 1, 2\n", 1201));
-        string log = config + Lines(Steps, step => $"Stats {45_000.5 + step.K}: gcodein=0  mcu: mcu_awake=0.003 freq=72000431 bed: target=0 temp=24.0 pwm=0.000 sysload=0.2 {(step.K > 99 ? "sd_pos=7 " : "")}extruder: target=200 temp={step.Y} pwm={step.U}.000{(step.K == 50 ? "\nExtruder max_extrude_ratio=0.26" : "")}");
+        static string Others(Step step) =>
+            $"gcodein=0  mcu: mcu_awake=0.003 bed: target=0 temp=24.0 pwm=0.000 sysload=0.2{(step.K > 99 ? " sd_pos=7" : "")}";
+        static string Message(Step step) => step.K == 50 ? "\nExtruder max_extrude_ratio=0.26" : "";
+        string log = config + Lines(Steps, step =>
+            $"Stats {45_000.5 + step.K}: {Others(step)} extruder: target=200 temp={step.Y} pwm={step.U}.000{Message(step)}");
         Recording recording = Log.Load(log);
 
-        Assert.Equal(["time (s)", "bed target", "bed temp", "bed pwm", "extruder target", "extruder temp", "extruder pwm"], recording.Columns);
+        Assert.Equal(
+            ["time (s)", "bed target", "bed temp", "bed pwm", "extruder target", "extruder temp", "extruder pwm"], recording.Columns);
         Assert.Empty(recording.Select("extruder pwm", "extruder temp").AssertWhole(1));
         Assert.Contains("while a heater is on", Assert.Throws<RecordingException>(() => Log.Load(config)).Description);
     }

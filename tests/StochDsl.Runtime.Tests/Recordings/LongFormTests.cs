@@ -28,7 +28,8 @@ public class LongFormTests
     [Fact]
     public void HomeAssistantEndsARowAfterItsLastAttributeAndRepeatsHeaders()
     {
-        string log = "entity_id,state,last_changed,current_temperature,hvac_action,temperature,current_temperature,operation_mode,temperature\n"
+        string log =
+            "entity_id,state,last_changed,current_temperature,hvac_action,temperature,current_temperature,operation_mode,temperature\n"
             + Lines(Steps, step => $"climate.room,cool,{step.Time:s}Z,{step.K},{(step.U == 1 ? "cooling" : "idle")},21")
             + Lines(Steps, step => $"water_heater.tank,eco,{step.Time:s}Z,,,,{step.Y},eco,55")
             + Lines(Changes, step => $"switch.heater,{(step.U == 1 ? "on" : "off")},{step.Time:s}Z");
@@ -42,14 +43,16 @@ public class LongFormTests
     public void HeatingAndCoolingAreTwoSignals()
     {
         static string Action(Step step) => step.U == 0 ? "idle" : step.K < 200 ? "cooling" : "heating";
-        string log = "entity_id,state,last_changed,y,action\n" + Lines(Steps, step => $"room,heat_cool,{step.Time:s}Z,{step.Y},{Action(step)}");
+        string log = "entity_id,state,last_changed,y,action\n" +
+            Lines(Steps, step => $"room,heat_cool,{step.Time:s}Z,{step.Y},{Action(step)}");
         Samples both = Select(Sampled with { Inputs = [new("heat", "room, action, heating"), new("cool", "action, cooling")] }, log);
         Samples unasked = Select(Named("room, action", "y"), log);
 
         Assert.Equal(Steps.Select(step => Action(step) == "heating" ? 1.0 : 0), both.Signal(0));
         Assert.Equal(Steps.Select(step => Action(step) == "cooling" ? 1.0 : 0), both.Signal(1));
         Assert.Equal(Steps.Count(step => Action(step) == "heating"), unasked.Signal(0).Count(value => value == 1));
-        Assert.Contains("\"room, action, cooling\"", Assert.Single(Selection.Warnings(unasked), warning => warning.Id == "SDPC0279").Description);
+        Assert.Contains(
+            "\"room, action, cooling\"", Assert.Single(Selection.Warnings(unasked), warning => warning.Id == "SDPC0279").Description);
     }
 
     [Theory]

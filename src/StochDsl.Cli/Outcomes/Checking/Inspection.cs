@@ -46,7 +46,9 @@ internal sealed record Inspection(
                 && other is null ? " A saved model is judged only --against a log." : ""))
         {
             Robustness = robustness,
-            Responses = controller is null ? [] : controller.FindStepResponses(data?.StepErrorsOver).Where(response => !IsFactor(response.Driver)),
+            Responses = controller is null
+                ? []
+                : controller.FindStepResponses(data?.StepErrorsOver).Where(response => !IsFactor(response.Driver)),
         };
     }
 

@@ -115,7 +115,9 @@ internal sealed class LineReader(Problem problem, Controller controller)
     }
 
     private static IEnumerable<double> Flatten(string name, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Array ? value.EnumerateArray().SelectMany(part => Flatten(name, part)) : [Number(name, value, SwitchWords.Both)];
+        value.ValueKind == JsonValueKind.Array
+            ? value.EnumerateArray().SelectMany(part => Flatten(name, part))
+            : [Number(name, value, SwitchWords.Both)];
 
     private double Number(Signal signal, JsonElement value) =>
         Number(signal.Name, value, value.ValueKind == JsonValueKind.Number ? default : SwitchWords.Of(problem, controller, signal));
@@ -124,7 +126,8 @@ internal sealed class LineReader(Problem problem, Controller controller)
     private double[] Components(Signal[] signal, JsonElement value) =>
         value.ValueKind == JsonValueKind.Null ? [.. signal.Select(_ => double.NaN)]
         : signal[0].Component is null ? [Number(signal[0], value)]
-        : value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == signal.Length ? [.. value.EnumerateArray().Select((part, i) => Number(signal[i], part))]
+        : value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == signal.Length
+            ? [.. value.EnumerateArray().Select((part, i) => Number(signal[i], part))]
         : throw new FormatException($"{signal[0].BaseName} is declared with a size, so it takes an array of {Wording.Count(signal.Length, "number")}.");
 
     /// <summary>A sized signal's preview is an array of its arrays.</summary>

@@ -89,11 +89,15 @@ internal sealed class SignalCharts
         return WithLimits(chart);
     }
 
-    /// <summary>A histogram for each of a few evenly spread steps, the earliest on top. The start is left out, as it may lie far off.</summary>
+    /// <summary>
+    /// A histogram for each of a few evenly spread steps, the earliest on top. The start is left out, as it may lie far off.
+    /// </summary>
     public Chart Histograms()
     {
-        int[] chosen = [.. Enumerable.Range(1, Ridges).Select(ridge => spread[((spread.Length * ridge) - 1) / Ridges]).Distinct().Reverse()];
-        LinearAxis values = Scale.Around(chosen.SelectMany(i => sorted[i]), chosen.SelectMany(i => new[] { limits[i].Lower, limits[i].Upper }));
+        int[] chosen =
+            [.. Enumerable.Range(1, Ridges).Select(ridge => spread[((spread.Length * ridge) - 1) / Ridges]).Distinct().Reverse()];
+        LinearAxis values =
+            Scale.Around(chosen.SelectMany(i => sorted[i]), chosen.SelectMany(i => new[] { limits[i].Lower, limits[i].Upper }));
         LinearAxis rows = new()
         {
             Minimum = -0.2,
@@ -125,7 +129,8 @@ internal sealed class SignalCharts
 
     private IEnumerable<(double X, T Y)> Along<T>(IEnumerable<T> values) => steps.Zip(values, (step, value) => (Time[step], value));
 
-    private IEnumerable<(double X, T Y)> Points<T>(IEnumerable<T> values) => IsSwitched ? Chart.Stairs(Along(values), Time.Step) : Along(values);
+    private IEnumerable<(double X, T Y)> Points<T>(IEnumerable<T> values) =>
+        IsSwitched ? Chart.Stairs(Along(values), Time.Step) : Along(values);
 
     private double Quantile(int index, double share) => SortedArrayStatistics.Quantile(sorted[index], share);
 
@@ -147,7 +152,8 @@ internal sealed class SignalCharts
     private string Note(LinearAxis shown)
     {
         string bounds = DrawnLimits.InWords(limits);
-        bool isHidden = !Scale.Varies(Reference) && Reference is [double reference, ..] && (reference < shown.Minimum || reference > shown.Maximum);
+        bool isHidden = !Scale.Varies(Reference)
+            && Reference is [double reference, ..] && (reference < shown.Minimum || reference > shown.Maximum);
         return isHidden ? $"{bounds}; reference {Format.Figure(Reference[0])}".TrimStart(';', ' ') : bounds;
     }
 }

@@ -32,9 +32,16 @@ internal sealed record Timeline(double Step, string? Unit)
     public double this[double step] => step * Step;
 
     /// <param name="suffix">Follows the unit in the axis's title, as "ahead" does.</param>
-    public LinearAxis Axis(double first, double last, string suffix = "") => Unit is null
-        ? Scale.Whole(suffix.Length == 0 ? "step" : $"steps {suffix}", first, last)
-        : new LinearAxis { Title = suffix.Length == 0 ? $"time ({Unit})" : $"{Unit} {suffix}", Minimum = this[first], Maximum = this[Math.Max(last, first + 1)] };
+    public LinearAxis Axis(double first, double last, string suffix = "")
+    {
+        if (Unit is null)
+        {
+            return Scale.Whole(suffix.Length == 0 ? "step" : $"steps {suffix}", first, last);
+        }
+
+        string title = suffix.Length == 0 ? $"time ({Unit})" : $"{Unit} {suffix}";
+        return new LinearAxis { Title = title, Minimum = this[first], Maximum = this[Math.Max(last, first + 1)] };
+    }
 
     /// <summary>A moment, as a label.</summary>
     public string Moment(int step) => Unit is null ? $"step {step}" : Span(step);

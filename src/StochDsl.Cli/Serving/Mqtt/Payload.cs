@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using StochDsl.Cli.Output;
 using StochDsl.Cli.Serving.Settings;
-using StochDsl.Runtime.Recordings.Tables;
 
 namespace StochDsl.Cli.Serving.Mqtt;
 

@@ -32,8 +32,10 @@ internal static class LogSettings
     {
         if (setting.Values is [Leaf { Token: { Kind: TokenKind.Name, Text: "none" } }])
         {
-            return setting.Option is null ? data with { IgnoresTime = true } : throw new MistakeException(Code.Syntax, setting.Option.Position,
-                "'time none' reads no times, so they have no format. Keep either 'none' or this.");
+            return setting.Option is null
+                ? data with { IgnoresTime = true }
+                : throw new MistakeException(Code.Syntax, setting.Option.Position,
+                    "'time none' reads no times, so they have no format. Keep either 'none' or this.");
         }
 
         return data with
@@ -57,7 +59,8 @@ internal static class LogSettings
         "dd/mm" => DeclaredTime.DayFirst,
         "mm/dd" => DeclaredTime.MonthFirst,
         _ => throw new MistakeException(Code.Syntax, word.Position,
-            "This is no format of time. Use ns, us, ms, s, min, h or days for numbers, mm:ss or hh:mm for stamps, and dd/mm or mm/dd for dates."),
+            "This is no format of time. Use ns, us, ms, s, min, h or days for numbers, mm:ss or hh:mm for stamps, " +
+                "and dd/mm or mm/dd for dates."),
     };
 
     private static (int, int) Rows(Evaluator evaluator, Expression value)

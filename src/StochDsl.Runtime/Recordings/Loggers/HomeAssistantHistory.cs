@@ -3,7 +3,8 @@ using StochDsl.Runtime.Recordings.Tables;
 namespace StochDsl.Runtime.Recordings.Loggers;
 
 /// <summary>
-/// The history that Home Assistant exports. A row ends after the last attribute that it has, and most have none. Elsewhere a short row is damaged.
+/// The history that Home Assistant exports. A row ends after the last attribute that it has, and most have none.
+/// Elsewhere a short row is damaged.
 /// </summary>
 internal static class HomeAssistantHistory
 {

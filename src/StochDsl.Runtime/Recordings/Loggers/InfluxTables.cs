@@ -14,7 +14,8 @@ internal static class InfluxTables
         rows = UpToError(rows, file);
 
         // A pivoted export has a column for each field, and is a plain table.
-        return head.Exists(line => line.StartsWith(",result,table,", StringComparison.Ordinal) && line.Contains(",_value", StringComparison.Ordinal))
+        return head.Exists(line =>
+            line.StartsWith(",result,table,", StringComparison.Ordinal) && line.Contains(",_value", StringComparison.Ordinal))
             ? UnderOneHeader(rows)
             : rows;
     }
@@ -29,7 +30,9 @@ internal static class InfluxTables
             int column = row[0].Length == 0 ? 1 : 0;
             if (row[column] == "error" && row[column + 1] == "reference")
             {
-                string cause = source.MoveNext() ? $": \"{source.Current[column][..Math.Min(source.Current[column].Length, Limits.TextLength)]}\"" : "";
+                string cause = source.MoveNext()
+                    ? $": \"{source.Current[column][..Math.Min(source.Current[column].Length, Limits.TextLength)]}\""
+                    : "";
                 throw new RecordingException(Fault.BadContainer, new Place(file, row.Line),
                     $"The export of InfluxDB is incomplete, since it ends in an error{cause}. " +
                     "Run the query again, over a shorter range if need be, or delete the lines from here on to use what came before.");

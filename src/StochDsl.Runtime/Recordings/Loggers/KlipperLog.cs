@@ -34,7 +34,8 @@ internal static partial class KlipperLog
         if (rows.Count == 0)
         {
             throw new RecordingException(Fault.NoNumbers, new Place(file),
-                "This log of Klipper has no line of 'Stats' with a temperature. It writes them while a heater is on: take the log of such a time.");
+                "This log of Klipper has no line of 'Stats' with a temperature. It writes them while a heater is on: " +
+                    "take the log of such a time.");
         }
 
         string[] Filled(string[] cells) => [.. cells, .. Enumerable.Repeat("NaN", names.Count - cells.Length)];

@@ -134,7 +134,9 @@ internal sealed class LabViewFile
         }
     }
 
-    /// <summary>Each channel gets a column of times. They stand behind the file's own columns, so that those keep their positions.</summary>
+    /// <summary>
+    /// Each channel gets a column of times. They stand behind the file's own columns, so that those keep their positions.
+    /// </summary>
     private Experiment WithOwnTimes(Experiment table)
     {
         if (table.Columns[0].Values is not double[] times)

@@ -4,8 +4,8 @@ using static StochDsl.Runtime.Contracts.Wording;
 namespace StochDsl.Runtime.Recordings.Lookup;
 
 /// <summary>
-/// A thermostat logs heating and cooling in one column, and they are two signals. A problem picks one by its word. Otherwise heating is taken,
-/// or the first that occurs, and the rows of another duty are gaps, since something else then acts on the plant.
+/// A thermostat logs heating and cooling in one column, and they are two signals. A problem picks one by its word.
+/// Otherwise heating is taken, or the first that occurs. The rows of another duty are gaps, since something else then acts on the plant.
 /// </summary>
 internal static class Duties
 {
@@ -50,7 +50,8 @@ internal static class Duties
         Labels labels = source.Cells.Labels!;
         int first = Enumerable.Range(0, source.Count).First(i => labels.Texts[labels.Ids[source.RowOf(i)]] == other);
         return new RecordingWarning(Fault.MixedDuties, source.PlaceOf(first),
-            $"{Quote(source.Name)} has both {Quote(taken)} and {Quote(other)}. The first is taken as 1, and the rows of the second are gaps. " +
+            $"{Quote(source.Name)} has both {Quote(taken)} and {Quote(other)}. The first is taken as 1, " +
+                "and the rows of the second are gaps. " +
             $"To use them, give each an input of its own, with `column` as in \"{source.Name}, {other}\".");
     }
 

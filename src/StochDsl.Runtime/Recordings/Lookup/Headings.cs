@@ -7,7 +7,8 @@ namespace StochDsl.Runtime.Recordings.Lookup;
 internal static partial class Headings
 {
     private const string TimeWords = " time timestamp datetime date stamp epoch unix elapsed millis micros tout clock changed updated zeit zeitstempel uhrzeit datum temps tiempo tempo tijd ";
-    private const string TimeFillers = " utc gmt local last since start in of day the ts t x rel relative abs absolute log sample system pc string serial excel stamp iso hh mm ss ";
+    private const string TimeFillers = " utc gmt local last since start in of day the ts t x rel relative abs absolute" +
+        " log sample system pc string serial excel stamp iso hh mm ss ";
 
     /// <summary>Whether it can only mean the time of its row: "Time (min)", but not "solve time".</summary>
     public static bool IsTime(string name) => Words(name) is var words

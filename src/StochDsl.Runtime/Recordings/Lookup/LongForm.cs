@@ -94,7 +94,9 @@ internal static class LongForm
     private static bool IsHeader(Experiment experiment, string name) =>
         ColumnLookup.Matches(experiment.Header.Names, name).Length > 1 || ColumnLookup.Has(experiment, new(name, name), alone: false);
 
-    /// <summary>Home Assistant repeats an attribute's header for each kind of device that has it. An entity fills only one of them.</summary>
+    /// <summary>
+    /// Home Assistant repeats an attribute's header for each kind of device that has it. An entity fills only one of them.
+    /// </summary>
     private static int AttributeColumn(Experiment experiment, string header, int[] rows)
     {
         int[] filled = Array.FindAll(ColumnLookup.Matches(experiment.Header.Names, header),

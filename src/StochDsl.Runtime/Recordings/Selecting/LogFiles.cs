@@ -130,7 +130,8 @@ internal sealed class LogFiles
             if (Apart(file, SameRow) is Clock late)
             {
                 file.Warnings.Add(new RecordingWarning(Fault.UnevenTime, file.Experiment.PlaceOf(0, late.Column),
-                    $"The times of {Quote(late.Name)} are about a row off those of {Quote(first.Name)}, but each row is taken as one step. " +
+                    $"The times of {Quote(late.Name)} are about a row off those of {Quote(first.Name)}, " +
+                        "but each row is taken as one step. " +
                     $"To align them, declare the time between steps, such as `{Suggestion()}`."));
             }
 

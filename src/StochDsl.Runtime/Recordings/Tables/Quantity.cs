@@ -14,7 +14,8 @@ internal static class Quantity
             .ToFrozenDictionary(position => position.Word, position => position.Value, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>
-    /// What a thermostat says that it does. Each is 1 while it is the only one in a signal. A message cannot show that, so it has none of them.
+    /// What a thermostat says that it does. Each is 1 while it is the only one in a signal.
+    /// A single message cannot show that, so these are not read from one.
     /// </summary>
     private static readonly FrozenSet<string> OtherDuties =
         "cool cooling dry drying humidifying dehumidifying".Split(' ').ToFrozenSet(StringComparer.OrdinalIgnoreCase);

@@ -92,7 +92,9 @@ internal sealed class Gzip : ForwardStream
             return count;
         }
 
-        /// <summary>Whether the inflater stopped after a whole member, with nothing behind it but zeros, as a tape or an archive adds.</summary>
+        /// <summary>
+        /// Whether the inflater stopped after a whole member, with nothing behind it but zeros, as a tape or an archive adds.
+        /// </summary>
         public bool EndedWhole()
         {
             bool whole = gaveZeros && !overrun;

@@ -1,6 +1,5 @@
 using StochDsl.Runtime.Generated;
 using StochDsl.Runtime.Recordings.Lookup;
-using StochDsl.Runtime.Recordings.Tables;
 using static StochDsl.Runtime.Contracts.Wording;
 
 namespace StochDsl.Runtime.Recordings.Timing;
@@ -15,7 +14,9 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     /// <summary>Of several clocks, one that changes less than this share as often as another is too coarse.</summary>
     private const double FineEnough = 0.9;
 
-    /// <summary>A column of words under a time's name is worth a warning if it has more different ones than a list of states would.</summary>
+    /// <summary>
+    /// A column of words under a time's name is worth a warning if it has more different ones than a list of states would.
+    /// </summary>
     private const int FewestUnreadTimes = 10;
 
     /// <summary>A clock that is named as one moves at least so many times as often one way as the other.</summary>
@@ -30,13 +31,17 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     /// <summary>How far off a usual interval may be. Where not even a name speaks for a column, it must be nearly exact.</summary>
     private const double NamedJitter = 0.25, UnnamedJitter = 0.05;
 
-    /// <summary>Shuffled rows are timed if, sorted, this share of their times differ. Dates may repeat more, since they are nothing else.</summary>
+    /// <summary>
+    /// Shuffled rows are timed if, sorted, this share of their times differ. Dates may repeat more, since they are nothing else.
+    /// </summary>
     private const double DistinctDates = 0.4, DistinctTimes = 0.9;
 
     /// <summary>Without dates, this share of their intervals must then be usual ones too.</summary>
     private const double EvenShareOfShuffled = 0.8;
 
-    private IEnumerable<int> Free => Enumerable.Range(experiment.Margin, experiment.Columns.Count - experiment.Margin).Except(used);
+    private readonly ClockReader reader = new(experiment, used, sample, format);
+
+    private IEnumerable<int> Free => reader.Free;
 
     /// <summary>One clock, or one for each signal where every signal has its own, or none.</summary>
     public List<Clock> Find()
@@ -60,7 +65,7 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
         // Stamps may be coarser than a number beside them, or mark something else, such as the start of a query.
         int[] changes = [.. sure.Select(clock => Moves.Of(clock.Times)).Select(moves => moves.Up + moves.Down)];
         IEnumerable<Clock> fine = sure.Where((_, i) => changes[i] >= FineEnough * changes.Max());
-        return [fine.MaxBy(clock => (HasStamps(clock.Column), clock.Base))!];
+        return [fine.MaxBy(clock => (reader.HasStamps(clock.Column), clock.Base))!];
     }
 
     /// <summary>Every column that could be the time.</summary>
@@ -77,18 +82,24 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
                 $"There is no column {(choice.Header is null ? Figure(choice.Number) : Quote(choice.Header))} for the time. The columns are {List([.. experiment.Names])}. Choose one with `time`.");
         }
 
-        return Read(column) is Clock clock ? clock with { Base = clock.Base == TimeBase.Count ? TimeBase.Unlabelled : clock.Base }
+        return reader.Read(column) is Clock clock ? clock with { Base = clock.Base == TimeBase.Count ? TimeBase.Unlabelled : clock.Base }
             : throw new RecordingException(Fault.NoTime, experiment.PlaceOf(0, column), $"{Unreadable(column)}. Write times as 2024-05-03 14:30:00, or as seconds.");
     }
 
     /// <summary>For a file in which no clock was found, though a column is named as one.</summary>
-    public RecordingWarning? PassedOver() => Free.Where(i => Headings.IsTime(experiment.NameOf(i)) && experiment.Columns[i] is { Values: null, Labels.Texts.Count: > FewestUnreadTimes }).Select(i => new RecordingWarning(
-        Fault.UnevenTime, experiment.PlaceOf(0, i), $"{Unreadable(i)}. So the rows are taken as they stand, one for each step. Write times as 2024-05-03 14:30:00, or add `time none` to the data block.")).FirstOrDefault();
+    public RecordingWarning? PassedOver() => Free
+        .Where(i => Headings.IsTime(experiment.NameOf(i)))
+        .Where(i => experiment.Columns[i] is { Values: null, Labels.Texts.Count: > FewestUnreadTimes })
+        .Select(i => new RecordingWarning(Fault.UnevenTime, experiment.PlaceOf(0, i),
+            $"{Unreadable(i)}. So the rows are taken as they stand, one for each step. " +
+            "Write times as 2024-05-03 14:30:00, or add `time none` to the data block."))
+        .FirstOrDefault();
 
     /// <summary>The clocks that the file's format gives the signals, or null unless each has one. Equal ones count as one.</summary>
     private List<Clock>? Assigned()
     {
-        Clock?[] own = [.. used.Select(i => experiment.Columns[i].TimedBy).Distinct().Select(i => i is int column ? Read(column) : null)];
+        Clock?[] own =
+            [.. used.Select(i => experiment.Columns[i].TimedBy).Distinct().Select(i => i is int column ? reader.Read(column) : null)];
         if (own.Length == 0 || !Array.TrueForAll(own, clock => clock is not null && Runs(clock, sure: true)))
         {
             return null;
@@ -99,18 +110,15 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     }
 
     private IEnumerable<Clock> Sure() => Free
-        .Where(i => HasStamps(i) || Headings.IsTime(experiment.NameOf(i)) || NumericTime.Increment(experiment, i) is not null)
-        .Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: true));
+        .Where(i => reader.HasStamps(i) || Headings.IsTime(experiment.NameOf(i)) || NumericTime.Increment(experiment, i) is not null)
+        .Select(reader.Read).OfType<Clock>().Where(clock => Runs(clock, sure: true));
 
     private IEnumerable<Clock> Doubtful() => Free.Where(i => Headings.MayBeTime(experiment.NameOf(i)) || IsUnnamed(i))
         .Concat(Free.Where(i => Headings.IsCounter(experiment.NameOf(i))))
-        .Select(Read).OfType<Clock>().Where(clock => Runs(clock, sure: false));
+        .Select(reader.Read).OfType<Clock>().Where(clock => Runs(clock, sure: false));
 
     private string Unreadable(int column) => $"Column {Quote(experiment.NameOf(column))} cannot be read as time: its first cell " +
         experiment.Columns[column].WhyGap(0).Replace(", which is not a usable number", "", StringComparison.Ordinal);
-
-    private bool HasStamps(int index) => experiment.Columns[index] is { Stamps: Stamps stamps } column
-        && 2 * stamps.Seconds.Count(double.IsFinite) > experiment.Rows - (column.Labels?.Ids.AsSpan().Count(Labels.Blank) ?? 0);
 
     private bool IsUnnamed(int index) => experiment.Header.Names.ElementAtOrDefault(index) is null or ""
         && (index == experiment.Margin || (longForm && experiment.Columns[index].Values?[0] > LongForm.Epoch));
@@ -118,63 +126,6 @@ internal sealed class ClockSearch(Experiment experiment, int[] used, bool longFo
     private bool Alternate(List<Clock> clocks) => clocks[1].Column - clocks[0].Column is > 1 and int stride && clocks[0].Column < used.DefaultIfEmpty(int.MaxValue).Min()
         && clocks.Select((clock, i) => clock.Column == clocks[0].Column + (i * stride) && clock.Base == clocks[0].Base
             && experiment.Columns.ElementAtOrDefault(clock.Column + 1) is { Values: not null }).All(fits => fits);
-
-    /// <summary>Where a column can be read in two ways, a count with a unit in another column decides, or else the sample time.</summary>
-    private Clock Settled(Clock clock)
-    {
-        if (clock.Doubt is null)
-        {
-            return clock;
-        }
-
-        IEnumerable<Clock> counts = Free.Where(i => Headings.IsTime(experiment.NameOf(i)) || Headings.MayBeTime(experiment.NameOf(i)))
-            .Select(ReadNumbers).OfType<Clock>();
-        clock = TimeDoubt.Settle(clock, counts.Where(count => count.Base > TimeBase.Unlabelled));
-        return sample is double step ? UndatedStamps.Settle(clock, step) : clock;
-    }
-
-    private Clock? ReadNumbers(int column) => !HasStamps(column) && Array.Exists(experiment.Columns[column].Values ?? [], double.IsFinite)
-        ? NumericTime.Read(experiment, column, sample, format)
-        : null;
-
-    private Clock? Read(int column)
-    {
-        if (!HasStamps(column))
-        {
-            return ReadNumbers(column) is Clock count ? Settled(count) : null;
-        }
-
-        // A date and a time of day may stand in two columns.
-        Stamps own = experiment.Columns[column].Stamps!;
-        Stamps? Nearest(Func<int, Stamps?> read) => Free.Where(i => i != column).OrderBy(i => Math.Abs(i - column)).Select(read).FirstOrDefault(stamps => stamps is not null);
-        Stamps? date = own.Dates is not null ? own : TimesOfDay(column) is null ? null : Nearest(DatesAlone);
-        Stamps time = (DatesAlone(column) is null ? null : Nearest(TimesOfDay)) ?? own;
-        if (date?.Dates is not WrittenDate[] dates)
-        {
-            return Settled(UndatedStamps.Read(experiment, column, format));
-        }
-
-        bool open = Array.Exists(dates, day => day.IsOpen);
-        double[] times = open ? Enum.GetValues<DateOrder>().Select(order => Clock.Join(dates, time.Seconds, order)).MinBy(read => read.Count(double.IsNaN))! : Clock.Join(dates, time.Seconds, default);
-        TimeBase kind = time.Form.HasFlag(StampForm.Zoned) ? TimeBase.Universal : TimeBase.Local;
-        Clock dated = new(experiment, column, kind, times) { Open = open ? (dates, time.Seconds) : null };
-        return open && format.Order() is DateOrder declared ? DateOrders.Declared(dated, declared) : dated;
-    }
-
-    /// <summary>Beside a date, 14:30 is a time of day unless something shows that it is not.</summary>
-    private Stamps? TimesOfDay(int column)
-    {
-        if (!HasStamps(column) || experiment.Columns[column].Stamps is not { Dates: null, Form: StampForm.None or StampForm.Zoned } stamps)
-        {
-            return null;
-        }
-
-        bool hasHours = stamps.HasTwoFields is null || Settled(UndatedStamps.Read(experiment, column, format)).Base == TimeBase.TimeOfDay;
-        return hasHours ? stamps : null;
-    }
-
-    private Stamps? DatesAlone(int column) =>
-        HasStamps(column) && experiment.Columns[column].Stamps is { Dates: not null } stamps && Array.TrueForAll(stamps.Seconds, seconds => seconds is 0 or double.NaN) ? stamps : null;
 
     private bool Runs(Clock clock, bool sure)
     {

@@ -19,7 +19,8 @@ internal static class DateOrders
         string first = order == DateOrder.DayFirst ? "day" : "month";
         return misfit < 0 ? clock with { Open = null, Times = Clock.Join(dates, seconds, order) }
             : throw new RecordingException(Fault.AmbiguousDate, clock.Experiment.PlaceOf(misfit, clock.Column),
-                $"{dates[misfit]} in column {Quote(clock.Name)} cannot have the {first} first, as `time in` says. Correct or remove that setting.");
+                $"{dates[misfit]} in column {Quote(clock.Name)} cannot have the {first} first, as `time in` says. " +
+                    "Correct or remove that setting.");
     }
 
     /// <summary>The clocks with their final times, in the same order.</summary>
@@ -45,7 +46,8 @@ internal static class DateOrders
     private static Dictionary<DateOrder, double[]> Best(Clock clock)
     {
         (WrittenDate[] dates, double[] seconds) = clock.Open!.Value;
-        Dictionary<DateOrder, double[]> read = Enum.GetValues<DateOrder>().Where(order => Misfit(dates, order) < 0).ToDictionary(order => order, order => Clock.Join(dates, seconds, order));
+        Dictionary<DateOrder, double[]> read = Enum.GetValues<DateOrder>()
+            .Where(order => Misfit(dates, order) < 0).ToDictionary(order => order, order => Clock.Join(dates, seconds, order));
         if (read.Count == 0)
         {
             (int first, int second) = (Misfit(dates, DateOrder.MonthFirst), Misfit(dates, DateOrder.DayFirst));
@@ -66,7 +68,8 @@ internal static class DateOrders
         {
             WrittenDate[] dates = clock.Open!.Value.Dates;
             throw new RecordingException(Fault.AmbiguousDate, clock.Experiment.PlaceOf(row, clock.Column),
-                $"The dates of column {Quote(clock.Name)} are ambiguous: they go from {dates[..row].Last(date => date.Exists)} to {dates[row]}, and none shows whether the day or the month comes first. {Choice}");
+                $"The dates of column {Quote(clock.Name)} are ambiguous: they go from {dates[..row].Last(date => date.Exists)} " +
+                $"to {dates[row]}, and none shows whether the day or the month comes first. {Choice}");
         }
 
         double Length(DateOrder order) => read[order].Where(double.IsFinite).Max() - read[order].Where(double.IsFinite).Min();

@@ -19,7 +19,8 @@ internal static class NumericTime
         (double low, double high) = (values.Where(double.IsFinite).Min(), values.Where(double.IsFinite).Max());
         double? unit = format.Unit() ?? UnitOf(experiment, column);
         Clock Scaled(TimeBase kind, double factor, double origin = 0) => new(experiment, column, kind, Array.ConvertAll(values, value => (value - origin) * factor));
-        if ((Headings.IsCounter(name) && format.Unit() is null) || (column < experiment.Header.Names.Count && experiment.Header.Names[column].Length == 0 && unit is null && high < LongForm.Epoch))
+        bool isIndex = experiment.Header.Names.ElementAtOrDefault(column) is "" && unit is null && high < LongForm.Epoch;
+        if (isIndex || (Headings.IsCounter(name) && format.Unit() is null))
         {
             return new(experiment, column, TimeBase.Count, values);
         }

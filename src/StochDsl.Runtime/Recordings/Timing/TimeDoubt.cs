@@ -8,7 +8,9 @@ namespace StochDsl.Runtime.Recordings.Timing;
 /// <param name="Other">How <paramref name="Rival"/> is.</param>
 internal sealed record TimeDoubt(TimeFormat Taken, TimeFormat Other, Clock Rival)
 {
-    /// <summary>Two clocks agree if their usual intervals differ by less than this share. The two readings differ 60-fold or more.</summary>
+    /// <summary>
+    /// Two clocks agree if their usual intervals differ by less than this share. The two readings differ 60-fold or more.
+    /// </summary>
     private const double Agreement = 0.25;
 
     /// <summary>The reading that another clock of the same rows agrees with. Without one, the doubt stays.</summary>

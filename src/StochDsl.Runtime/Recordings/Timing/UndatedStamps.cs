@@ -9,7 +9,9 @@ internal static class UndatedStamps
 {
     private const double Minute = 60;
 
-    /// <summary>An interval of more than so many usual ones is a jump, as where a clock turns over at another number than was thought.</summary>
+    /// <summary>
+    /// An interval of more than so many usual ones is a jump, as where a clock turns over at another number than was thought.
+    /// </summary>
     private const double Jump = 3;
 
     public static Clock Read(Experiment experiment, int column, TimeFormat format)
@@ -25,8 +27,7 @@ internal static class UndatedStamps
 
         // A stopwatch goes on from 59:59 to 1:00:00, so only the stamps of two fields change their meaning.
         double[] seconds = [.. stamps.Seconds.Select((time, row) => hasTwoFields[row] ? time / Minute : time)];
-        bool turnsHourly = !Array.Exists(seconds, time => time >= Timestamp.Hour);
-        Clock inMinutes = new(experiment, column, TimeBase.Elapsed, turnsHourly ? Dial.Unwind(seconds, Timestamp.Hour) : seconds);
+        Clock inMinutes = new(experiment, column, TimeBase.Elapsed, TurnsHourly(seconds) ? Dial.Unwind(seconds, Timestamp.Hour) : seconds);
 
         TimeFormat stated = format is TimeFormat.MinutesAndSeconds or TimeFormat.HoursAndMinutes
             ? format
@@ -61,6 +62,14 @@ internal static class UndatedStamps
 
         bool suitsHours = Cadence.Usual(clock.Times) <= sample;
         return suitsHours && Cadence.IsTooShort(inMinutes.Times, sample) ? clock with { Doubt = null } : clock;
+    }
+
+    /// <summary>Whether it goes from 59:59 to 00:00. Any other step back begins another run, or in long form another signal.</summary>
+    private static bool TurnsHourly(double[] seconds)
+    {
+        double[] known = Array.FindAll(seconds, double.IsFinite);
+        double nearlyAnHour = Timestamp.Hour - (Jump * Cadence.Usual(known));
+        return known.Max() < Timestamp.Hour && known.Zip(known.Skip(1)).Any(pair => Math.Abs(pair.Second - pair.First) > nearlyAnHour);
     }
 
     private static double TurnOf(Stamps stamps) => stamps.Form.HasFlag(StampForm.WithoutHours) ? Timestamp.Hour : Timestamp.Day;

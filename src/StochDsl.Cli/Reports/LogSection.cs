@@ -54,7 +54,7 @@ internal static class LogSection
         }
 
         Timeline time = Timeline.Of(problem, seconds, steps);
-        string origin = samples.Provenance.Clock is Clock clock && double.IsFinite(stretches[0].Time)
+        string origin = samples.Provenance.Clock is { Base: >= TimeBase.TimeOfDay } clock && double.IsFinite(stretches[0].Time)
             ? $" from {clock.Moment(stretches[0].Time)}"
             : "";
         double[] at = [.. stretches.SelectMany(stretch => Enumerable.Range(0, stretch.Count).Select(row => time[StartOf(stretch) + row]))];

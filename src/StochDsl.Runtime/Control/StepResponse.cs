@@ -7,7 +7,7 @@ using StochDsl.Runtime.Problem.Stages;
 namespace StochDsl.Runtime.Control;
 
 /// <summary>How a signal answers when an input or a known signal is raised by 1 at step 0 and held.</summary>
-/// <param name="Values">By step, until a little after it has settled. One that never settles has three horizons.</param>
+/// <param name="Values">By step, until a little after it has settled. One that never settles has at most three horizons.</param>
 /// <param name="Errors">The standard error of each: 0 for a written model, and NaN where it is not known.</param>
 /// <param name="Settling">The step from which it stays near its final value, and that value. Null if it never does.</param>
 internal sealed record StepResponse(string Driver, string Output, double[] Values, double[] Errors, (int Step, double Value)? Settling)
@@ -21,6 +21,9 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
     /// <summary>It is shown for so many times its settling time, and for at least so many steps.</summary>
     private const double Shown = 1.25;
     private const int FewestSteps = 10;
+
+    /// <summary>A response that runs away is shown until it has grown by this factor.</summary>
+    private const double MostGrowth = 1000;
 
     /// <summary>Less than this is rounding, as a share of the largest response to the same signal.</summary>
     private const double Negligible = 1e-12;
@@ -41,9 +44,7 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
             foreach ((int output, double[] course) in outputs.Zip(courses).Where(pair => pair.Second.Any(value => Math.Abs(value) > least)))
             {
                 (int Step, double Value)? settling = SettlingOf(course);
-                int count = settling is var (step, _)
-                    ? Math.Max((int)(Shown * step), FewestSteps) + 1
-                    : StepResponses.RowsFor(layout.Horizon);
+                int count = settling is var (step, _) ? Math.Max((int)(Shown * step), FewestSteps) + 1 : Unsettled(course, layout.Horizon);
                 later = count > (later ?? instance.Model?.StepErrors)?.Rows ? errorsOver?.Invoke(count) : later;
                 double[] errors = [.. Enumerable.Range(0, count).Select(k => ErrorAt(instance, later, k, output, driver))];
                 yield return new StepResponse(layout.NameOf(slot), layout.NameOf(output), [.. course.Take(count)], errors, settling);
@@ -51,11 +52,12 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
         }
     }
 
-    /// <summary>By output, then by step. A nonlinear model answers along its tangent.</summary>
+    /// <summary>By output, then by step. A nonlinear model answers along its tangent, and one with curves by its linear part.</summary>
     private static double[][] Follow(Instance instance, int driver, int[] outputs)
     {
         Layout layout = instance.Layout;
         OpenLoop open = new(layout, instance.Values);
+        double[] noConstants = new double[layout.Defined];
         double[][] courses = Array.ConvertAll(outputs, _ => new double[MostSteps]);
 
         // A known signal is a state, and so is each step of its preview. Its next value may act a step before it is there.
@@ -67,7 +69,9 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
 
         for (int step = isKnown ? -1 : 0; step < MostSteps; step++)
         {
-            open.Define(Math.Max(step, 0), [], []);
+            StageDynamics dynamics = instance.Values.Dynamics;
+            ReadOnlySpan<double> factors = instance.LearnedCurves is null ? dynamics.FactorsAt(Math.Max(step, 0)) : dynamics.LearnedFactors;
+            layout.Formulation.Predict(factors, noConstants, open.Stage);
             for (int i = 0; i < outputs.Length && step >= 0; i++)
             {
                 courses[i][step] = Magnitude.Clamp(open.Stage[outputs[i]]);
@@ -87,6 +91,19 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
         return hasSettled ? (step, Math.Abs(final) < Negligible * peak ? 0 : final) : null;
     }
 
+    /// <summary>How many steps show a response that never settles. One that runs away would flatten its own start in three horizons.</summary>
+    private static int Unsettled(double[] course, int horizon)
+    {
+        int count = StepResponses.RowsFor(horizon);
+        if (course.Max(Math.Abs) < Magnitude.Largest)
+        {
+            return count;
+        }
+
+        double first = Math.Abs(Array.Find(course, value => value != 0));
+        return Math.Min(Math.Max(Array.FindIndex(course, value => Math.Abs(value) > MostGrowth * first), FewestSteps + 1), count);
+    }
+
     private static double ErrorAt(Instance instance, StepResponses? later, int step, int output, int driver)
     {
         if (instance.Model is not LearnedModel model)
@@ -95,16 +112,7 @@ internal sealed record StepResponse(string Driver, string Output, double[] Value
         }
 
         int place = instance.Layout.PlaceInKind[instance.Layout.Slots[output].Signal];
-        int kept = model.StepErrors.Rows - 1;
-        double linear = step <= kept ? model.StepError(step, place, driver) : later?[step, place, driver] ?? double.NaN;
-        if (instance.LearnedCurves is null)
-        {
-            return Magnitude.IsUsable(linear) ? linear : double.NaN;
-        }
-
-        // Curves scale a response and its errors alike. The instance knows that factor for the inputs.
-        return driver < instance.Layout.Actuators
-            ? linear * instance.StepError(kept, output, driver) / model.StepError(kept, place, driver)
-            : double.NaN;
+        double error = step < model.StepErrors.Rows ? model.StepError(step, place, driver) : later?[step, place, driver] ?? double.NaN;
+        return Magnitude.IsUsable(error) ? error : double.NaN;
     }
 }

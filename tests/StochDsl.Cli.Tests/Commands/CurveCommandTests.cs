@@ -18,6 +18,16 @@ public sealed class CurveCommandTests : Workspace
         Assert.Matches(@"<h2>Curves</h2>[\s\S]*local gain over the mean gain[^\n]*<svg", report);
     }
 
+    /// <summary>Between 1 and 4 the slope of x² is 2 to 8, and its mean is 5.</summary>
+    [Fact]
+    public void AStepResponseThroughACurveHasTheMeanGain()
+    {
+        Log("log.csv", seed: 1);
+        Ask("check", Problem("curve y"), "--report", PathOf("check.html"));
+
+        Assert.Matches(@"after a step of u; settles at (4\.[89]|5\.[01]|5 )", File.ReadAllText(PathOf("check.html")));
+    }
+
     [Fact]
     public void CheckGivesTheLearnedCurveAndTheMeanGain()
     {

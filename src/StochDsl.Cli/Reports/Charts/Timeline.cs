@@ -47,5 +47,5 @@ internal sealed record Timeline(double Step, string? Unit)
     public string Moment(int step) => Unit is null ? $"step {step}" : Span(step);
 
     /// <summary>A length of time, for a caption.</summary>
-    public string Span(int steps) => Unit is null ? Wording.Count(steps, "step") : $"{Format.Figure(this[steps], 4)} {Unit}";
+    public string Span(int steps) => Unit is null ? Wording.Count(steps, "step") : $"{Format.Figure(this[steps], 3)} {Unit}";
 }

@@ -13,7 +13,7 @@ public class FuzzTests(ITestOutputHelper output)
             .Subject("P(-v[k + 1] <= x <= 9*r) >= p soft 1e3", "mean(y) == p for k in N", "prev(u) - i <= u <= 2 for i in 1..2"),
         Files.Recorded.With(
             "disturbance w[2] ~ beta(2, 3, -1, 1)",
-            "data \"a\", \"b\" {\nlag 2\nrows 1..99\ncolumn y = [\"a\", 2]\nfeedthrough\ntime \"t\"\nmissing -9999, [1 2]\nestimate likelihood\nintegral 0.1\nhankel 50\nsegment 5\nrank 9\nslack l1 1e5\n}"),
+            "data \"a\", \"b\" {\nlag 2\nrows 1..99\ncolumn y = [\"a\", 2]\nfeedthrough\ntime \"t\" in mm:ss\nmissing -9999, [1 2]\nestimate likelihood\nintegral 0.1\nhankel 50\nsegment 5\nrank 9\nslack l1 1e5\n}"),
     ];
 
     [Fact]
@@ -22,14 +22,19 @@ public class FuzzTests(ITestOutputHelper output)
         int count = int.TryParse(Environment.GetEnvironmentVariable("STOCHDSL_FUZZ"), out int asked) ? asked : 1000;
         Assert.All(Others, file => file.Checked());
         var mutator = new Mutator([.. Files.SampleNames.Select(Files.Sample), .. Others, .. Others, .. Others]);
+        List<string> faults = [];
         int accepted = 0;
         for (int seed = 0; seed < count; seed++)
         {
             string text = mutator.Mutate(seed);
             Exception? fault = Record.Exception(() => accepted += Check(text) ? 1 : 0);
-            Assert.True(fault is null, fault is null ? null : $"Seed {seed}: {fault}\n{text}");
+            if (fault is not null)
+            {
+                faults.Add($"Seed {seed}: {fault}\n{text}");
+            }
         }
 
+        Assert.True(faults.Count == 0, $"{faults.Count} faults.\n{string.Join('\n', faults.Take(10))}");
         output.WriteLine($"{count} inputs, {accepted} accepted");
         Assert.InRange(accepted, count / 20, count);
     }

@@ -9,7 +9,8 @@ internal static class Invariants
         Assert.True(problem.Model is null != problem.Data is null);
         Assert.Contains(problem.Signals, signal => signal.Kind == SignalKind.Input);
         int ofParams = problem.Params.Sum(param => param.Size * (param.PerStep ? problem.Horizon + 1 : 1));
-        Assert.Equal(ofParams + problem.Unknowns.Count, problem.ParamValues.Count);
+        int ofKnownFactors = problem.KnownFactors.Count * (problem.Horizon + 1);
+        Assert.Equal(ofParams + problem.Unknowns.Count + ofKnownFactors, problem.ParamValues.Count);
         Assert.Equal(problem.SignalsOf(SignalKind.Disturbance), problem.Disturbances.Select(disturbance => disturbance.Signal));
         foreach (Monomial monomial in problem.Disturbances.SelectMany(disturbance => disturbance.Value?.Monomials ?? []))
         {

@@ -1,5 +1,4 @@
 using StochDsl.Parser.Algebra;
-using StochDsl.Parser.Syntax;
 
 namespace StochDsl.Parser.Reduction;
 
@@ -19,8 +18,7 @@ internal sealed class KnownFactors(Draft draft)
 
     public List<KnownFactor> All { get; } = [];
 
-    /// <summary>The file's <c>initial</c> statements, which give the values that the problem is checked at.</summary>
-    public IReadOnlyList<Statement> InitialStatements { get; set; } = [];
+    public KnownStarts Starts { get; } = new(draft);
 
     /// <summary>Takes note of an output, in case that it is made of known signals alone.</summary>
     public void NoteOutput(Atom output, Expansion value)
@@ -139,39 +137,11 @@ internal sealed class KnownFactors(Draft draft)
 
     private Scalar Add(Atom atom)
     {
-        double initial = InitialValueOf(atom.Signal);
+        double initial = Starts.ValueOf(atom.Signal);
         int offset = draft.ParamValues.Count;
         draft.Budget.Spend(draft.LastStep);
         draft.ParamValues.AddRange(Enumerable.Repeat(initial, draft.LastStep + 1));
         All.Add(new KnownFactor(atom, offset));
         return Scalar.Known(offset);
-    }
-
-    /// <summary>The statements are checked in their own turn, so one with a mistake is passed over here.</summary>
-    private double InitialValueOf(int signal)
-    {
-        var scope = new Scope("an initial value", Allowed.Varying | Allowed.Sources) { Once = true, AtStart = true };
-        var ofValues = new Evaluator(draft, scope);
-        var ofTargets = new Evaluator(draft, scope with { Allowed = Allowed.Varying | Allowed.Signals });
-        foreach (Statement statement in InitialStatements)
-        {
-            try
-            {
-                Atom[] targets = ofTargets.Targets(statement.Target!, "initial x = [1; 0] or initial prev(u) = 0");
-                if (Array.IndexOf(targets, new Atom(signal, 0)) is >= 0 and int place)
-                {
-                    Position position = statement.Value.Position;
-                    Scalar mean =
-                        ofValues.AsVector(ofValues.Evaluate(statement.Value), targets.Length, position, "the left side")[place].Constant;
-                    return draft.Values.At(draft.Values.Finite(mean, new Steps(0, 0), position), 0);
-                }
-            }
-            catch (MistakeException)
-            {
-                continue;
-            }
-        }
-
-        return 0;
     }
 }

@@ -14,7 +14,7 @@ internal static class ProblemChecker
             return null;
         }
 
-        draft.Known.InitialStatements = file.All("initial");
+        draft.Known.Starts.Statements = file.All("initial");
         Declarations.Read(draft, outline);
         int truncate = ReadTruncate(draft, outline.Truncate);
         List<Disturbance> disturbances = Disturbances.Read(draft, outline);

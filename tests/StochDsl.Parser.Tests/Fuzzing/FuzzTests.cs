@@ -11,6 +11,8 @@ public class FuzzTests(ITestOutputHelper output)
             "param p = 0.9", "param r[2] = [1, 2] per step", "const v = 1..20", "random b ~ gamma(2, p) once", "disturbance w = b*uniform(-1, 1)^2/100",
             "initial x ~ normal(r, covariance = [1, p; p, 2])", "initial prev(u) = b", "terminal (x - r)'*[2 p; p 1]^2*(x - r)")
             .Subject("P(-v[k + 1] <= x <= 9*r) >= p soft 1e3", "mean(y) == p for k in N", "prev(u) - i <= u <= 2 for i in 1..2"),
+        Files.Model.With("known d", "model { next(x) = x/(1 + d^2) + d*u; y = x[1] }", "initial d = 2", "initial prev(d) = 1")
+            .Subject("P(y <= 3*d) >= 0.9", "-d <= u <= exp(d)"),
         Files.Recorded.With(
             "disturbance w[2] ~ beta(2, 3, -1, 1)",
             "data \"a\", \"b\" {\nlag 2\nrows 1..99\ncolumn y = [\"a\", 2]\nfeedthrough\ntime \"t\" in mm:ss\nmissing -9999, [1 2]\nestimate likelihood\nintegral 0.1\nhankel 50\nsegment 5\nrank 9\nslack l1 1e5\n}"),

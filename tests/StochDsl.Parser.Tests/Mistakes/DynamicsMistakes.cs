@@ -4,6 +4,8 @@ namespace StochDsl.Parser.Tests;
 
 internal static class DynamicsMistakes
 {
+    private static string Weathered => Model.With("known d", "model { next(x) = x + d*u; y = x[1] }");
+
     public static Mistake[] All =>
     [
         new("product of signals", Model.With("subject to { ‸y*u <= 1 }"), 40),
@@ -20,6 +22,11 @@ internal static class DynamicsMistakes
         new("nothing measured", Recorded.Replace("data { lag 2 }", "‸model { y = 0.5*prev(y) + prev(u) + w }"), 46),
         new("initial input", Model.With("initial ‸u = 1"), 41),
         new("initial value of a computed output", Model.With("initial ‸y = 1"), 41),
+        new("initial value of a function of a known signal", Model.With("known d", "initial ‸exp(d) = 1"), 41),
+        new("initial value of a quotient by a factor", Weathered.With("initial ‸x[1]/d = 1"), 41),
+        new("undeclared initial value of a factor", Weathered.With("initial d = ‸outside"), 10),
+        new("undeclared initial signal beside a factor", Weathered.With("initial ‸level = 1"), 10),
+        new("infinite initial value of a factor", Weathered.With("initial d = ‸inf"), 24),
         new("two initial values", Model.With("initial x = 1", "initial ‸x[2] = 2"), 43),
         new("plant state in the cost", Recorded.With("minimize ‸z^2", "plant { state z; next(z) = u; y = z }"), 14),
         new("plant without an output", Recorded.With("output ‸y[2]", "plant { state z; next(z) = u }"), 42),

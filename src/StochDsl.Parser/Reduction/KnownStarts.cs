@@ -8,8 +8,7 @@ namespace StochDsl.Parser.Reduction;
 /// </summary>
 internal sealed class KnownStarts(Draft draft)
 {
-    private static readonly Scope OfValues = new("an initial value", Allowed.Varying | Allowed.Sources) { Once = true, AtStart = true };
-
+    private readonly InitialSides sides = new(draft, inPlant: false);
     private bool isLookingAhead;
 
     public IReadOnlyList<Statement> Statements { get; set; } = [];
@@ -37,18 +36,15 @@ internal sealed class KnownStarts(Draft draft)
 
     private double? ValueIn(Statement statement, int signal)
     {
-        var ofTargets = new Evaluator(draft, OfValues with { Allowed = Allowed.Varying | Allowed.Signals });
-        Atom[] targets = ofTargets.Targets(statement.Target!, "initial x = [1; 0] or initial prev(u) = 0");
+        Atom[] targets = sides.Targets(statement);
         int place = Array.IndexOf(targets, new Atom(signal, 0));
         if (place < 0)
         {
             return null;
         }
 
-        var ofValues = new Evaluator(draft, OfValues);
-        Position position = statement.Value.Position;
-        Expansion[] values = ofValues.AsVector(ofValues.Evaluate(statement.Value), targets.Length, position, "the left side");
-        Scalar mean = draft.Values.Finite(values[place].Constant, new Steps(0, 0), position);
+        Expansion[] values = sides.Values(statement, targets.Length);
+        Scalar mean = draft.Values.Finite(values[place].Constant, new Steps(0, 0), statement.Value.Position);
         return draft.Values.At(mean, 0);
     }
 }

@@ -10,15 +10,14 @@ internal static class InitialValues
     /// <param name="isFree">Whether the value of an output or a state at step 0 is given, and not computed.</param>
     public static List<InitialValue> Read(Draft draft, Block block, bool inPlant, Func<int, bool> isFree)
     {
-        var scope = new Scope("an initial value", Allowed.Varying | Allowed.Sources) { InPlant = inPlant, Once = true, AtStart = true };
-        var evaluator = new Evaluator(draft, scope);
+        var sides = new InitialSides(draft, inPlant);
         var values = new List<InitialValue>();
         var lines = new Dictionary<int, int>();
         void Read(Statement statement)
         {
             Position left = statement.Target!.Position, right = statement.Value.Position;
-            Atom[] targets = new Evaluator(draft, scope with { Allowed = Allowed.Varying | Allowed.Signals }).Targets(statement.Target, "initial x = [1; 0] or initial prev(u) = 0");
-            Expansion[] given = evaluator.AsVector(evaluator.Evaluate(statement.Value), targets.Length, right, "the left side");
+            Atom[] targets = sides.Targets(statement);
+            Expansion[] given = sides.Values(statement, targets.Length);
             for (int i = 0; i < targets.Length; i++)
             {
                 CheckTarget(draft, targets[i], left, isFree);

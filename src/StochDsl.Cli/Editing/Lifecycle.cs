@@ -12,7 +12,10 @@ namespace StochDsl.Cli.Editing;
 /// </summary>
 internal sealed class Lifecycle : Receiver, IOutputFilter
 {
-    private bool begun, shutDown;
+    private bool begun;
+
+    /// <summary>Whether the editor has asked for a shutdown. The library can report one that nobody asked for.</summary>
+    public bool IsShutDown { get; private set; }
 
     /// <summary>A refusal is sent at once, and so is all else once the server is initialised.</summary>
     bool IOutputFilter.ShouldOutput(object value) => value is RpcError || _initialized;
@@ -27,7 +30,7 @@ internal sealed class Lifecycle : Receiver, IOutputFilter
             {
                 admitted.Add(Admit(request) is ErrorMessage refusal ? new RpcError(request.Id, request.Method, refusal) : message);
             }
-            else if (message.Notification is null or { Method: GeneralNames.Exit } || (begun && !shutDown))
+            else if (message.Notification is null or { Method: GeneralNames.Exit } || (begun && !IsShutDown))
             {
                 admitted.Add(message);
             }
@@ -39,7 +42,7 @@ internal sealed class Lifecycle : Receiver, IOutputFilter
     /// <returns>Why the request is refused, or null.</returns>
     private ErrorMessage? Admit(Request request)
     {
-        if (shutDown)
+        if (IsShutDown)
         {
             return new ErrorMessage(ErrorCodes.InvalidRequest, "The server is shut down. Send 'exit', and start another.");
         }
@@ -56,7 +59,7 @@ internal sealed class Lifecycle : Receiver, IOutputFilter
             return new ErrorMessage(ErrorCodes.ServerNotInitialized, "The server is not initialized. Send 'initialize' first.");
         }
 
-        shutDown = request.Method == GeneralNames.Shutdown;
+        IsShutDown = request.Method == GeneralNames.Shutdown;
         return null;
     }
 }

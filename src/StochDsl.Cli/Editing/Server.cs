@@ -36,8 +36,8 @@ internal sealed class Server
         using LanguageServer server = LanguageServer.Create(options => Configure(options.WithInput(watched).WithOutput(output)));
         editor = server;
 
-        // Each read of these listens anew, and misses what came before.
-        (Task shutDown, Task exited) = (server.WasShutDown, server.WaitForExit);
+        // Each read of this listens anew, and misses what came before.
+        Task exited = server.WaitForExit;
         _ = server.Initialize(CancellationToken.None);
         if (await Task.WhenAny(exited, watched.Ended) == watched.Ended)
         {
@@ -45,7 +45,7 @@ internal sealed class Server
             await Task.WhenAny(exited, Task.Delay(TimeSpan.FromSeconds(1)));
         }
 
-        return shutDown.IsCompletedSuccessfully;
+        return lifecycle.IsShutDown;
     }
 
     /// <summary>The library offers a feature only to an editor that lists it, and the protocol leaves those lists optional.</summary>
